@@ -1,0 +1,17 @@
+#pragma once
+
+#include <memory>
+
+#include "protocol/model/model.hpp"
+
+namespace protocol {
+
+std::vector<std::string> built_in_model_names();
+
+/// Takes the name as people write it ("Dell 7700 FullHD"). Throws BadInput.
+std::shared_ptr<const Model> built_in_model(std::string_view name);
+
+/// Reads a description in the format of docs/model-files.md. Throws BadInput.
+std::shared_ptr<const Model> parse_model(std::string_view json_text);
+
+}  // namespace protocol

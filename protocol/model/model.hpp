@@ -1,0 +1,130 @@
+#pragma once
+
+#include <map>
+#include <optional>
+#include <set>
+#include <string>
+#include <variant>
+#include <vector>
+
+#include "protocol/wire/frame.hpp"
+
+namespace protocol {
+
+/// What a setting holds: nothing known, a number, or a label or text.
+using Value = std::variant<std::monostate, int, std::string>;
+
+inline bool is_known(const Value& value) { return value.index() != 0; }
+
+/// The plain-text form, "None" when unknown.
+std::string to_text(const Value& value);
+
+enum class Type {
+  on_off,
+  number,
+  choice,
+  text,    ///< read-only ASCII
+  key,     ///< each option is a button of the remote control
+  action,  ///< one command without a value
+  secret,  ///< a password, which is never shown
+  raw,
+};
+std::string_view to_string(Type type);
+
+/// Where a user interface should put a setting.
+enum class Group { control, config, diagnostic };
+
+/// What must stand in a projector's `allow` list before a command is taken.
+enum class Guard { none, factory_reset, passwords, raw };
+using Guards = std::set<Guard>;
+std::string_view to_string(Guard guard);
+/// Throws BadInput.
+Guard parse_guard(std::string_view name);
+
+/// How a setting or a key is shown to people.
+struct Appearance {
+  std::string title;
+  std::string icon;
+  bool rarely_used = false;
+  bool operator==(const Appearance&) const = default;
+};
+
+struct Option {
+  std::string label;
+  std::vector<std::string> aliases;
+  std::optional<Byte> value;    ///< what a read gives and a write takes
+  std::optional<Code> command;  ///< selects this option without a value byte
+  Appearance appearance;        ///< keys only
+  bool operator==(const Option&) const = default;
+};
+
+struct Range {
+  int min = 0;
+  int max = 0;
+  bool contains(int number) const { return number >= min && number <= max; }
+  bool operator==(const Range&) const = default;
+};
+
+struct Setting {
+  std::string name;
+  Type type = Type::number;
+
+  std::optional<Code> read;
+  std::optional<Code> write;
+  std::optional<Code> step_up;  ///< for a choice: the toggle that moves on to the next option
+  std::optional<Code> step_down;
+
+  std::vector<Option> options;  ///< a switch has OFF and ON, in that order
+  std::optional<Byte> none;     ///< the reading that means "no value", as "No source" does
+  std::vector<Byte> off_when;   ///< for a switch derived from another setting's read
+  Range range;                  ///< what may be commanded
+  Range readable_range;         ///< what may be read, which can be wider
+  int step = 1;
+  Range size{1, 1};  ///< value bytes in a reading, or in a password
+
+  bool live = false;        ///< describes the picture, so is unknown while the projector is off
+  bool fast = false;        ///< polled every few seconds
+  bool persistent = false;  ///< restored from retained state after a restart
+  Guard guard = Guard::none;
+
+  Appearance appearance;
+  Group group = Group::config;
+  std::string unit;
+  std::string device_class;
+
+  bool writable() const;
+  /// Whether it appears in state. Keys, actions, passwords and raw commands do not.
+  bool has_state() const { return type <= Type::text; }
+  /// Whether it can only be toggled or stepped towards a value.
+  bool stepped() const { return step_up && !write; }
+  std::vector<std::string> labels() const;
+  /// By label or alias, whatever the case and punctuation.
+  const Option* find_option(std::string_view text) const;
+  /// Nothing if the model's document does not list this reading.
+  std::optional<Value> decode(ByteView reading) const;
+
+  bool operator==(const Setting&) const = default;
+};
+
+struct Model {
+  std::string name;
+  std::string manufacturer;
+  std::string connector;
+  /// In the order that a scene applies them. Always has `power` and `status`.
+  std::vector<Setting> settings;
+  std::map<Code, Misprint> misprints;
+
+  /// Whatever the case and punctuation; null if this model lacks it.
+  const Setting* find(std::string_view setting_name) const;
+  /// The same, but throws BadInput.
+  const Setting& at(std::string_view setting_name) const;
+  /// The first setting that `code` reads, or null.
+  const Setting* read_by(Code code) const;
+  /// Every read code once, in the order of the settings.
+  std::vector<Code> read_codes() const;
+  Misprint misprint(Code code) const;
+
+  bool operator==(const Model&) const = default;
+};
+
+}  // namespace protocol

@@ -1,0 +1,60 @@
+#include "protocol/text/json.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <nlohmann/json.hpp>
+#include <set>
+#include <vector>
+
+#include "protocol/bad_input.hpp"
+#include "protocol/text/text.hpp"
+
+namespace protocol {
+namespace {
+
+std::string place_of(std::string_view text, std::size_t offset) {
+  const std::string_view before = text.substr(0, offset > 0 ? offset - 1 : 0);
+  const std::size_t line_start = before.rfind('\n') + 1;
+  return fmt::format("line {}, column {}", std::count(before.begin(), before.end(), '\n') + 1,
+                     before.size() - line_start + 1);
+}
+
+}  // namespace
+
+Json parse_json(std::string_view text) {
+  std::vector<std::set<std::string>> open_objects;
+  const auto guard = [&](int depth, Json::parse_event_t event, Json& parsed) {
+    if (depth > max_json_depth) {
+      throw BadInput(fmt::format("The JSON is nested more than {} deep.", max_json_depth));
+    }
+    if (event == Json::parse_event_t::object_start) {
+      open_objects.emplace_back();
+    } else if (event == Json::parse_event_t::object_end) {
+      open_objects.pop_back();
+    } else if (event == Json::parse_event_t::key) {
+      const auto& key = parsed.get_ref<const std::string&>();
+      if (!open_objects.back().insert(key).second) {
+        throw BadInput("The JSON has the key " + quote(key) + " twice.");
+      }
+      if (open_objects.back().size() > max_json_keys) {
+        throw BadInput(fmt::format("A JSON object has more than {} keys.", max_json_keys));
+      }
+    }
+    return true;
+  };
+  try {
+    return Json::parse(text, guard);
+  } catch (const Json::parse_error& error) {
+    throw BadInput("The JSON has a syntax error at " + place_of(text, error.byte) +
+                   ". Look there for a missing or surplus comma, double quote or bracket.");
+  } catch (const Json::out_of_range&) {
+    throw BadInput("The JSON holds a number that is too large.");
+  }
+}
+
+std::string dump_json(const Json& json, int indent) {
+  return json.dump(indent, ' ', false, Json::error_handler_t::replace);
+}
+
+}  // namespace protocol

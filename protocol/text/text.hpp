@@ -1,0 +1,42 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "protocol/time.hpp"
+
+namespace protocol {
+
+std::string_view trim(std::string_view text);
+std::string to_lower(std::string_view text);
+
+/// What is compared when case and punctuation do not matter: "HDMI-A" and "hdmi_a" fold alike.
+std::string fold(std::string_view text);
+
+/// Quotes someone else's text for a message: one line, valid UTF-8, of bounded length.
+std::string quote(std::string_view text);
+
+std::string join(const std::vector<std::string>& words);
+
+/// " Did you mean ...?" if one candidate is close to `word`, else nothing.
+std::string did_you_mean(std::string_view word, const std::vector<std::string>& candidates);
+
+/// The length of the longest start of `text` that is well-formed UTF-8.
+std::size_t valid_utf8_length(std::string_view text);
+
+/// Whether `text` consists of [a-z0-9_-], as ids and setting names must.
+bool is_identifier(std::string_view text);
+
+/// Takes "12", "+12" and "12.0".
+std::optional<int> parse_integer(std::string_view text);
+
+/// Takes true, on, yes and 1, and their opposites, in any case.
+std::optional<bool> parse_boolean(std::string_view text);
+
+/// Takes "500ms", "1.5 s", "3min" and "1h". A bare number has no unit and is not taken.
+std::optional<Duration> parse_duration(std::string_view text);
+std::string format_duration(Duration duration);
+
+}  // namespace protocol

@@ -1,0 +1,45 @@
+# Installs pinned versions of Home Assistant and Node-RED into the cache, once.
+# shellcheck shell=bash disable=SC2154 # common.sh is sourced first
+
+home_assistant_version=2026.12.2
+node_red_version=5.0.7
+node_version=22.23.3
+
+export HOME_ASSISTANT_DIR=$cache_dir/home-assistant-$home_assistant_version
+export NODE_RED_DIR=$cache_dir/node-red-$node_red_version
+
+# Home Assistant needs Python 3.14, which Debian 12 and 13 lack. It comes from a Debian 14 root,
+# and runs through that root's own loader, so that the tests need neither chroot nor root.
+install_home_assistant() {
+  local target=$HOME_ASSISTANT_DIR root=$cache_dir/roots/python-3.14 libraries
+  [[ -e $target/.complete ]] && return
+  bootstrap forky "$root" python3.14,python3-pip
+  say "Installing Home Assistant $home_assistant_version"
+  libraries=$root/usr/lib/$(gcc -dumpmachine)
+  rm -rf "$target"
+  mkdir -p "$target"
+  {
+    echo '#!/bin/bash'
+    printf 'export PYTHONHOME=%q PYTHONUSERBASE=%q\n' "$root/usr" "$target"
+    printf 'exec %q --library-path %q --argv0 %q %q "$@"\n' \
+      "$libraries"/ld-linux*.so.* "$libraries" "$target/python" "$root/usr/bin/python3.14"
+  } >"$target/python"
+  chmod +x "$target/python"
+  local pip=("$target/python" -m pip install --quiet --user --break-system-packages
+    --no-warn-script-location --root-user-action ignore)
+  "${pip[@]}" "homeassistant==$home_assistant_version"
+  "$target/python" "$source_dir/tests/clients/integration_requirements.py" >"$target/requirements.txt"
+  "${pip[@]}" --requirement "$target/requirements.txt"
+  touch "$target/.complete"
+}
+
+# Node-RED 5 needs Node.js 22, which npm has as a package.
+install_node_red() {
+  [[ -e $NODE_RED_DIR/.complete ]] && return
+  command -v npm >/dev/null || need npm
+  say "Installing Node-RED $node_red_version"
+  mkdir -p "$NODE_RED_DIR"
+  npm install --prefix "$NODE_RED_DIR" --silent --no-audit --no-fund \
+    "node@$node_version" "node-red@$node_red_version"
+  touch "$NODE_RED_DIR/.complete"
+}

@@ -1,0 +1,86 @@
+# Sourced by every script: where things are, installing packages, and building.
+# shellcheck shell=bash
+
+source_dir=$(cd "$(dirname "${BASH_SOURCE[0]}")/../.." && pwd)
+# Downloads and Debian roots live outside the source tree.
+cache_dir=${XDG_CACHE_HOME:-$HOME/.cache}/projector-bridge
+
+say() { printf '==> %s\n' "$*" >&2; }
+
+die() {
+  printf '%s: %s\n' "${0##*/}" "$*" >&2
+  exit 1
+}
+
+as_root() {
+  if ((EUID == 0)); then "$@"; else sudo "$@"; fi
+}
+
+# packages GROUP...: the Debian packages that scripts/lib/packages.txt lists under these groups.
+packages() {
+  local group
+  for group; do sed -n "s/^$group: //p" "$source_dir/scripts/lib/packages.txt"; done | xargs -n1
+}
+
+# need GROUP...: installs what is missing of these groups.
+need() {
+  command -v dpkg-query >/dev/null || die "this needs Debian or a derivative; see docs/installation.md"
+  local package missing=()
+  for package in $(packages "$@"); do
+    [[ $(dpkg-query -W -f '${db:Status-Status}' "$package" 2>/dev/null) == installed* ]] ||
+      missing+=("$package")
+  done
+  ((${#missing[@]})) || return 0
+  say "Installing ${missing[*]}"
+  as_root apt-get update -qq >&2
+  as_root env DEBIAN_FRONTEND=noninteractive \
+    apt-get install -y -qq --no-install-recommends "${missing[@]}" >&2
+}
+
+# A compiler takes up to 700 MB, and a Raspberry Pi has more cores than memory for that.
+build_jobs() {
+  local by_memory
+  by_memory=$(awk '/^MemAvailable/ { print int($2 / 700000) }' /proc/meminfo)
+  ((by_memory > 0)) || by_memory=1
+  echo $((by_memory < $(nproc) ? by_memory : $(nproc)))
+}
+
+# configure FOLDER [CMAKE OPTION...]
+configure() {
+  local folder=$source_dir/$1
+  shift
+  if command -v ccache >/dev/null; then set -- -DCMAKE_CXX_COMPILER_LAUNCHER=ccache "$@"; fi
+  cmake -S "$source_dir" -B "$folder" -G Ninja --log-level=WARNING "$@" >/dev/null
+}
+
+# build FOLDER [TARGET...]
+build() {
+  local folder=$source_dir/$1
+  shift
+  CCACHE_BASEDIR=$source_dir ninja -C "$folder" -j "$(build_jobs)" "$@" >&2
+}
+
+# The mirror that this machine's apt already uses.
+debian_mirror() {
+  local mirror
+  # shellcheck disable=SC2016 # apt expands the field, not the shell
+  mirror=$(apt-get indextargets --format '$(REPO_URI)' 'Label: Debian' | head -n 1)
+  [[ -n $mirror ]] || die "apt knows no Debian mirror; run apt-get update"
+  echo "$mirror"
+}
+
+# bootstrap SUITE FOLDER [PACKAGE,...]: a minimal Debian root, unless a finished one is there.
+bootstrap() {
+  [[ -e $2/.complete ]] && return
+  need roots
+  say "Making a Debian $1 root in $2"
+  as_root apt-get update -qq >&2
+  as_root rm -rf --one-file-system "$2"
+  mkdir -p "$cache_dir/debs" "$(dirname "$2")"
+  as_root debootstrap --variant=minbase --cache-dir="$cache_dir/debs" ${3:+"--include=$3"} \
+    "$1" "$2" "$(debian_mirror)" >/dev/null
+  as_root touch "$2/.complete"
+}
+
+# Debian's Python, which sees Debian's python3-* packages whatever else is on the PATH.
+python() { PYTHONPATH=$source_dir/tests PYTHONDONTWRITEBYTECODE=1 /usr/bin/python3 "$@"; }
