@@ -18,10 +18,10 @@ set(CMAKE_CXX_SCAN_FOR_MODULES OFF)
 set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
 
-# g++ 12 reports overlaps inside std::string that cannot happen (GCC bug 105329), and notes an
-# ABI change from 2017 on every 32-bit Raspberry Pi build.
+# g++ 12 reports overlaps inside std::string (GCC bug 105329) and unset std::optional values (80635)
+# that cannot happen, and notes an ABI change from 2017 on every 32-bit Raspberry Pi build.
 add_compile_options(-Wall -Wextra -Wpedantic -Wshadow -Wno-missing-field-initializers
-                    "$<$<CXX_COMPILER_ID:GNU>:-Wno-restrict;-Wno-psabi>")
+                    "$<$<CXX_COMPILER_ID:GNU>:-Wno-restrict;-Wno-maybe-uninitialized;-Wno-psabi>")
 if(WARNINGS_AS_ERRORS)
   add_compile_options(-Werror)
 endif()

@@ -19,9 +19,13 @@ const std::map<std::string_view, std::string_view>& data_files() {
 
 std::string_view file_for(std::string_view name, bool shared_too) {
   std::string wanted = fold(name);
-  if (wanted.starts_with("dell")) wanted.erase(0, 4);
+  if (wanted.starts_with("dell")) {
+    wanted.erase(0, 4);
+  }
   for (const auto& [stem, text] : data_files()) {
-    if (fold(stem) == wanted && (shared_too || !stem.starts_with('_'))) return text;
+    if (fold(stem) == wanted && (shared_too || !stem.starts_with('_'))) {
+      return text;
+    }
   }
   const auto names = built_in_model_names();
   throw BadInput("There is no model " + quote(name) + "." + did_you_mean(wanted, names) +
@@ -31,13 +35,18 @@ std::string_view file_for(std::string_view name, bool shared_too) {
 /// Only built-in files can be extended, so the recursion ends.
 Json with_inherited(std::string_view text) {
   Json own = parse_json(text);
-  if (!own.is_object() || !own.contains("extends")) return own;
-  if (!own["extends"].is_string()) throw BadInput("extends: must be a model's name in quotes.");
+  if (!own.is_object() || !own.contains("extends")) {
+    return own;
+  }
+  if (!own["extends"].is_string()) {
+    throw BadInput("extends: must be a model's name in quotes.");
+  }
   Json merged = with_inherited(file_for(own["extends"].get<std::string>(), true));
   const Json settings = own.value("settings", Json::object());
   for (const auto& [name, setting] : settings.items()) {
     if (setting.is_null() && !merged["settings"].contains(name)) {
-      throw BadInput("settings: cannot remove " + quote(name) + ", which the extended model lacks.");
+      throw BadInput("settings: cannot remove " + quote(name) +
+                     ", which the extended model lacks.");
     }
   }
   own.erase("extends");
@@ -51,7 +60,9 @@ Json with_inherited(std::string_view text) {
 std::vector<std::string> built_in_model_names() {
   std::vector<std::string> names;
   for (const auto& file : data_files()) {
-    if (!file.first.starts_with('_')) names.emplace_back(file.first);
+    if (!file.first.starts_with('_')) {
+      names.emplace_back(file.first);
+    }
   }
   return names;
 }
@@ -60,7 +71,9 @@ std::shared_ptr<const Model> built_in_model(std::string_view name) {
   static std::map<const char*, std::shared_ptr<const Model>> parsed;
   const std::string_view text = file_for(name, false);
   auto& model = parsed[text.data()];
-  if (!model) model = parse_model(text);
+  if (!model) {
+    model = parse_model(text);
+  }
   return model;
 }
 

@@ -24,16 +24,24 @@ class Field {
   }
 
   std::vector<std::pair<std::string, Field>> members() const {
-    if (!json_.is_object()) fail("must be an object in braces.");
+    if (!json_.is_object()) {
+      fail("must be an object in braces.");
+    }
     std::vector<std::pair<std::string, Field>> all;
-    for (const auto& member : json_.items()) all.emplace_back(member.key(), *get(member.key()));
+    for (const auto& member : json_.items()) {
+      all.emplace_back(member.key(), *get(member.key()));
+    }
     return all;
   }
 
   std::vector<Field> elements() const {
-    if (!json_.is_array()) fail("must be a list in square brackets.");
+    if (!json_.is_array()) {
+      fail("must be a list in square brackets.");
+    }
     std::vector<Field> all;
-    for (const Json& element : json_) all.emplace_back(element, fmt::format("{}[{}]", path_, all.size()));
+    for (const Json& element : json_) {
+      all.emplace_back(element, fmt::format("{}[{}]", path_, all.size()));
+    }
     return all;
   }
 
@@ -46,18 +54,24 @@ class Field {
   }
 
   std::optional<Field> get(const std::string& key) const {
-    if (!json_.contains(key)) return std::nullopt;
+    if (!json_.contains(key)) {
+      return std::nullopt;
+    }
     const std::string shown = is_identifier(key) ? key : quote(key);
     return Field(json_[key], path_.empty() ? shown : path_ + "." + shown);
   }
 
   Field at(const std::string& key) const {
-    if (!json_.contains(key)) fail("lacks " + quote(key) + ".");
+    if (!json_.contains(key)) {
+      fail("lacks " + quote(key) + ".");
+    }
     return *get(key);
   }
 
   std::string text() const {
-    if (!json_.is_string()) fail("must be text in quotes.");
+    if (!json_.is_string()) {
+      fail("must be text in quotes.");
+    }
     auto text = json_.get<std::string>();
     if (text.empty() || text.size() > 64 ||
         std::any_of(text.begin(), text.end(), [](unsigned char c) { return c < ' '; })) {
@@ -70,16 +84,21 @@ class Field {
     const bool hex = json_.is_string() && json_.get<std::string>().starts_with("0x");
     const auto bytes = hex ? parse_hex(json_.get<std::string>()) : std::nullopt;
     std::optional<int> number = json_.is_number() ? parse_integer(json_.dump()) : std::nullopt;
-    if (bytes && bytes->size() <= 2) number = bytes->size() == 1 ? (*bytes)[0] : (*bytes)[0] << 8 | (*bytes)[1];
+    if (bytes && bytes->size() <= 2) {
+      number = bytes->size() == 1 ? (*bytes)[0] : (*bytes)[0] << 8 | (*bytes)[1];
+    }
     if (!number || *number < min || *number > max) {
-      fail(fmt::format("must be a whole number from {} to {}, or hex in quotes such as \"0x4f\".", min, max));
+      fail(fmt::format("must be a whole number from {} to {}, or hex in quotes such as \"0x4f\".",
+                       min, max));
     }
     return *number;
   }
 
   std::size_t one_of(const std::vector<std::string>& words) const {
     const auto found = std::find(words.begin(), words.end(), text());
-    if (found == words.end()) fail("must be one of " + join(words) + "." + did_you_mean(text(), words));
+    if (found == words.end()) {
+      fail("must be one of " + join(words) + "." + did_you_mean(text(), words));
+    }
     return static_cast<std::size_t>(found - words.begin());
   }
 
@@ -92,12 +111,16 @@ class Field {
   }
 
   std::optional<Byte> byte(const std::string& key) const {
-    if (!json_.contains(key)) return std::nullopt;
+    if (!json_.contains(key)) {
+      return std::nullopt;
+    }
     return static_cast<Byte>(at(key).integer(0, 0xff));
   }
 
   bool flag(const std::string& key) const {
-    if (json_.contains(key) && !json_[key].is_boolean()) at(key).fail("must be true or false.");
+    if (json_.contains(key) && !json_[key].is_boolean()) {
+      at(key).fail("must be true or false.");
+    }
     return json_.value(key, false);
   }
 
@@ -108,16 +131,22 @@ class Field {
 
 Appearance read_appearance(const Field& field, std::string name) {
   std::replace(name.begin(), name.end(), '_', ' ');
-  if (!name.empty() && name[0] >= 'a' && name[0] <= 'z') name[0] = static_cast<char>(name[0] - 'a' + 'A');
+  if (!name.empty() && name[0] >= 'a' && name[0] <= 'z') {
+    name[0] = static_cast<char>(name[0] - 'a' + 'A');
+  }
   return {field.text_or("title", name), field.text_or("icon"), field.flag("rarely_used")};
 }
 
 Option read_option(const std::string& label, const Field& field) {
   field.allow_only({"value", "command", "aliases", "title", "icon", "rarely_used"});
-  Option option{.label = label, .value = field.byte("value"), .command = field.byte("command"),
+  Option option{.label = label,
+                .value = field.byte("value"),
+                .command = field.byte("command"),
                 .appearance = read_appearance(field, label)};
   if (const auto aliases = field.get("aliases")) {
-    for (const Field& alias : aliases->elements()) option.aliases.push_back(alias.text());
+    for (const Field& alias : aliases->elements()) {
+      option.aliases.push_back(alias.text());
+    }
   }
   return option;
 }
@@ -134,8 +163,12 @@ void read_values(const Field& field, Setting& setting) {
                      [](const Option& a, const Option& b) { return a.value < b.value; });
   }
   if (setting.type == Type::on_off) {
-    if (setting.options.empty()) setting.options = {{.label = "OFF", .value = 0}, {.label = "ON", .value = 1}};
-    if (setting.options.front().label == "ON") std::swap(setting.options.front(), setting.options.back());
+    if (setting.options.empty()) {
+      setting.options = {{.label = "OFF", .value = 0}, {.label = "ON", .value = 1}};
+    }
+    if (setting.options.front().label == "ON") {
+      std::swap(setting.options.front(), setting.options.back());
+    }
   }
   if (const auto off_when = field.get("off_when")) {
     for (const Field& value : off_when->elements()) {
@@ -144,7 +177,8 @@ void read_values(const Field& field, Setting& setting) {
   }
   setting.none = field.byte("none");
   setting.size.min = field.integer_or("size", 1, 1, max_value_size);
-  setting.size.max = field.integer_or("max_size", setting.size.min, setting.size.min, max_value_size);
+  setting.size.max =
+      field.integer_or("max_size", setting.size.min, setting.size.min, max_value_size);
   if (setting.type == Type::number) {
     Range& range = setting.range;
     range.min = field.integer_or("min", 0, -128, 0xfffe);
@@ -156,10 +190,10 @@ void read_values(const Field& field, Setting& setting) {
 }
 
 Setting read_setting(const std::string& name, const Field& field) {
-  field.allow_only({"type", "read", "write", "step_up", "step_down", "options", "none", "off_when",
-                    "min", "max", "read_min", "read_max", "step", "size", "max_size", "live", "fast",
-                    "persistent", "guard", "title", "icon", "rarely_used", "group", "unit",
-                    "device_class"});
+  field.allow_only({"type",        "read",  "write", "step_up",     "step_down", "options", "none",
+                    "off_when",    "min",   "max",   "read_min",    "read_max",  "step",    "size",
+                    "max_size",    "live",  "fast",  "persistent",  "guard",     "title",   "icon",
+                    "rarely_used", "group", "unit",  "device_class"});
   Setting setting{.name = name};
   setting.type = static_cast<Type>(field.at("type").one_of(
       {"switch", "number", "choice", "text", "key", "action", "secret", "raw"}));
@@ -181,17 +215,23 @@ Setting read_setting(const std::string& name, const Field& field) {
   }
   setting.unit = field.text_or("unit");
   setting.device_class = field.text_or("device_class");
-  if (const std::string flaw = find_flaw(setting); !flaw.empty()) field.fail(flaw);
+  if (const std::string flaw = find_flaw(setting); !flaw.empty()) {
+    field.fail(flaw);
+  }
   return setting;
 }
 
 void read_misprints(const Field& misprints, Model& model) {
   for (const auto& [key, field] : misprints.members()) {
     const auto code = parse_hex(key);
-    if (!code || code->size() != 1) field.fail("is not a code such as \"0x26\".");
+    if (!code || code->size() != 1) {
+      field.fail("is not a code such as \"0x26\".");
+    }
     field.allow_only({"crc", "payload_size", "message_size"});
     Misprint& misprint = model.misprints[code->front()];
-    if (const auto crc = field.get("crc")) misprint.crc = static_cast<std::uint16_t>(crc->integer(0, 0xffff));
+    if (const auto crc = field.get("crc")) {
+      misprint.crc = static_cast<std::uint16_t>(crc->integer(0, 0xffff));
+    }
     misprint.payload_size = field.byte("payload_size");
     misprint.message_size = field.byte("message_size");
   }
@@ -205,14 +245,21 @@ Model read_description(const Json& description) {
     root.at("format").fail("is newer than this program, which reads format 1.");
   }
   root.allow_only({"format", "name", "manufacturer", "connector", "settings", "misprints"});
-  Model model{.name = root.at("name").text(), .manufacturer = root.text_or("manufacturer", "Dell"),
+  Model model{.name = root.at("name").text(),
+              .manufacturer = root.text_or("manufacturer", "Dell"),
               .connector = root.text_or("connector")};
   for (const auto& [name, field] : root.at("settings").members()) {
-    if (model.find(name) != nullptr) field.fail("differs from another name only in punctuation.");
+    if (model.find(name) != nullptr) {
+      field.fail("differs from another name only in punctuation.");
+    }
     model.settings.push_back(read_setting(name, field));
   }
-  if (const auto misprints = root.get("misprints")) read_misprints(*misprints, model);
-  if (const std::string flaw = find_flaw(model); !flaw.empty()) root.at("settings").fail(flaw);
+  if (const auto misprints = root.get("misprints")) {
+    read_misprints(*misprints, model);
+  }
+  if (const std::string flaw = find_flaw(model); !flaw.empty()) {
+    root.at("settings").fail(flaw);
+  }
   return model;
 }
 

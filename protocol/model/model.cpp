@@ -11,14 +11,17 @@ namespace {
 std::optional<Value> decode_text(ByteView reading) {
   std::string text(reading.begin(), reading.end());
   text.erase(text.find_last_not_of(std::string_view("\0 ", 2)) + 1);
-  const bool printable = std::all_of(text.begin(), text.end(), [](char c) { return c >= ' ' && c <= '~'; });
+  const bool printable =
+      std::all_of(text.begin(), text.end(), [](char c) { return c >= ' ' && c <= '~'; });
   return printable && !text.empty() ? std::optional<Value>(text) : std::nullopt;
 }
 
 }  // namespace
 
 std::string to_text(const Value& value) {
-  if (const int* number = std::get_if<int>(&value)) return std::to_string(*number);
+  if (const int* number = std::get_if<int>(&value)) {
+    return std::to_string(*number);
+  }
   return is_known(value) ? std::get<std::string>(value) : "None";
 }
 
@@ -36,7 +39,9 @@ std::string_view to_string(Guard guard) {
 Guard parse_guard(std::string_view name) {
   std::vector<std::string> names;
   for (const Guard guard : {Guard::factory_reset, Guard::passwords, Guard::raw}) {
-    if (fold(name) == fold(to_string(guard))) return guard;
+    if (fold(name) == fold(to_string(guard))) {
+      return guard;
+    }
     names.emplace_back(to_string(guard));
   }
   throw BadInput(quote(name) + " is not one of " + join(names) + "." + did_you_mean(name, names));
@@ -49,14 +54,19 @@ bool Setting::writable() const {
 std::vector<std::string> Setting::labels() const {
   std::vector<std::string> all;
   all.reserve(options.size());
-  for (const Option& option : options) all.push_back(option.label);
+  for (const Option& option : options) {
+    all.push_back(option.label);
+  }
   return all;
 }
 
 const Option* Setting::find_option(std::string_view text) const {
-  const auto matches = [wanted = fold(text)](const std::string& label) { return fold(label) == wanted; };
+  const auto matches = [wanted = fold(text)](const std::string& label) {
+    return fold(label) == wanted;
+  };
   for (const Option& option : options) {
-    if (matches(option.label) || std::any_of(option.aliases.begin(), option.aliases.end(), matches)) {
+    if (matches(option.label) ||
+        std::any_of(option.aliases.begin(), option.aliases.end(), matches)) {
       return &option;
     }
   }
@@ -64,12 +74,18 @@ const Option* Setting::find_option(std::string_view text) const {
 }
 
 std::optional<Value> Setting::decode(ByteView reading) const {
-  if (reading.empty()) return std::nullopt;
-  if (type == Type::text) return decode_text(reading);
+  if (reading.empty()) {
+    return std::nullopt;
+  }
+  if (type == Type::text) {
+    return decode_text(reading);
+  }
   const Byte first = reading[0];
-  if (first == none) return Value{};
+  if (first == none) {
+    return Value{};
+  }
   if (type == Type::number) {
-    const int number = reading.size() > 1 ? first | reading[1] << 8
+    const int number = reading.size() > 1              ? first | reading[1] << 8
                        : range.min < 0 && first > 0x7f ? first - 0x100
                                                        : first;
     return readable_range.contains(number) ? std::optional<Value>(number) : std::nullopt;
@@ -78,34 +94,46 @@ std::optional<Value> Setting::decode(ByteView reading) const {
     return std::find(off_when.begin(), off_when.end(), first) != off_when.end() ? "OFF" : "ON";
   }
   for (const Option& option : options) {
-    if (option.value == first) return option.label;
+    if (option.value == first) {
+      return option.label;
+    }
   }
   return std::nullopt;
 }
 
 const Setting* Model::find(std::string_view setting_name) const {
   for (const Setting& setting : settings) {
-    if (setting.name == setting_name) return &setting;
+    if (setting.name == setting_name) {
+      return &setting;
+    }
   }
   const std::string wanted = fold(setting_name);
   for (const Setting& setting : settings) {
-    if (fold(setting.name) == wanted) return &setting;
+    if (fold(setting.name) == wanted) {
+      return &setting;
+    }
   }
   return nullptr;
 }
 
 const Setting& Model::at(std::string_view setting_name) const {
-  if (const Setting* setting = find(setting_name)) return *setting;
+  if (const Setting* setting = find(setting_name)) {
+    return *setting;
+  }
   std::vector<std::string> names;
   names.reserve(settings.size());
-  for (const Setting& setting : settings) names.push_back(setting.name);
+  for (const Setting& setting : settings) {
+    names.push_back(setting.name);
+  }
   throw BadInput("The " + name + " has no setting " + quote(setting_name) + "." +
                  did_you_mean(setting_name, names) + " It has: " + join(names) + ".");
 }
 
 const Setting* Model::read_by(Code code) const {
   for (const Setting& setting : settings) {
-    if (setting.read == code) return &setting;
+    if (setting.read == code) {
+      return &setting;
+    }
   }
   return nullptr;
 }
@@ -113,7 +141,9 @@ const Setting* Model::read_by(Code code) const {
 std::vector<Code> Model::read_codes() const {
   std::vector<Code> codes;
   for (const Setting& setting : settings) {
-    if (setting.read && read_by(*setting.read) == &setting) codes.push_back(*setting.read);
+    if (setting.read && read_by(*setting.read) == &setting) {
+      codes.push_back(*setting.read);
+    }
   }
   return codes;
 }

@@ -23,45 +23,72 @@ std::string flaw_in_option(const Setting& setting, const Option& option) {
   std::vector<std::string> names = option.aliases;
   names.push_back(option.label);
   for (const std::string& name : names) {
-    if (setting.find_option(name) != &option) return subject + ", which reads like another one.";
+    if (setting.find_option(name) != &option) {
+      return subject + ", which reads like another one.";
+    }
   }
   if ((setting.read || setting.write) && setting.off_when.empty() && !option.value) {
     return subject + " without a \"value\".";
   }
-  if (option.command.has_value() != (setting.options.front().command || setting.type == Type::key)) {
+  if (option.command.has_value() !=
+      (setting.options.front().command || setting.type == Type::key)) {
     return subject + ", but either every option has a \"command\" or none has.";
   }
   const auto same_value = [&](const Option& other) { return other.value == option.value; };
-  if (option.value && std::count_if(setting.options.begin(), setting.options.end(), same_value) > 1) {
+  if (option.value &&
+      std::count_if(setting.options.begin(), setting.options.end(), same_value) > 1) {
     return subject + " with the same value as another one.";
   }
   return "";
 }
 
 std::string flaw_for_type(const Setting& setting) {
-  const bool has_options = setting.type == Type::on_off || setting.type == Type::choice || setting.type == Type::key;
+  const bool has_options =
+      setting.type == Type::on_off || setting.type == Type::choice || setting.type == Type::key;
   if (has_options == setting.options.empty()) {
     return has_options ? "needs \"options\"." : "is of a type that takes no \"options\".";
   }
-  if (!setting.has_state() && (setting.read || setting.step_up)) return "is of a type that cannot be read or stepped.";
-  if (setting.type != Type::on_off && !setting.off_when.empty()) return "has \"off_when\", which is for switches.";
-  if (has_options && setting.size.max > 1) return "has options, so its \"size\" is 1.";
+  if (!setting.has_state() && (setting.read || setting.step_up)) {
+    return "is of a type that cannot be read or stepped.";
+  }
+  if (setting.type != Type::on_off && !setting.off_when.empty()) {
+    return "has \"off_when\", which is for switches.";
+  }
+  if (has_options && setting.size.max > 1) {
+    return "has options, so its \"size\" is 1.";
+  }
   switch (setting.type) {
     case Type::on_off:
-      if (setting.labels() != std::vector<std::string>{"OFF", "ON"}) return "is a switch, so its options are OFF and ON.";
-      if (setting.write && !(setting.options[0].value && setting.options[1].value)) return "has \"write\", so its options need a \"value\".";
+      if (setting.labels() != std::vector<std::string>{"OFF", "ON"}) {
+        return "is a switch, so its options are OFF and ON.";
+      }
+      if (setting.write && !(setting.options[0].value && setting.options[1].value)) {
+        return "has \"write\", so its options need a \"value\".";
+      }
       break;
     case Type::number:
-      if (setting.size.max > 2) return "is a number, so its \"size\" is 1 or 2.";
-      if (setting.range.max > 0xff && setting.size.max < 2) return "has a \"max\" above 255, so needs \"size\": 2.";
-      if (setting.range.min < 0 && setting.size.max > 1) return "is signed, so its \"size\" is 1.";
-      if (setting.step_up.has_value() != setting.step_down.has_value()) return "needs both \"step_up\" and \"step_down\".";
+      if (setting.size.max > 2) {
+        return "is a number, so its \"size\" is 1 or 2.";
+      }
+      if (setting.range.max > 0xff && setting.size.max < 2) {
+        return "has a \"max\" above 255, so needs \"size\": 2.";
+      }
+      if (setting.range.min < 0 && setting.size.max > 1) {
+        return "is signed, so its \"size\" is 1.";
+      }
+      if (setting.step_up.has_value() != setting.step_down.has_value()) {
+        return "needs both \"step_up\" and \"step_down\".";
+      }
       break;
     case Type::text:
-      if (setting.writable()) return "is text, which can only be read.";
+      if (setting.writable()) {
+        return "is text, which can only be read.";
+      }
       break;
     case Type::raw:
-      if (setting.guard != Guard::raw) return "must have \"guard\": \"raw\".";
+      if (setting.guard != Guard::raw) {
+        return "must have \"guard\": \"raw\".";
+      }
       break;
     default: break;
   }
@@ -75,25 +102,35 @@ std::string find_flaw(const Setting& setting) {
       setting.name == "transaction") {
     return "is not a usable name: use a-z, 0-9 and _, and not \"transaction\".";
   }
-  if (std::string flaw = flaw_for_type(setting); !flaw.empty()) return flaw;
-  for (const Option& option : setting.options) {
-    if (std::string flaw = flaw_in_option(setting, option); !flaw.empty()) return flaw;
+  if (std::string flaw = flaw_for_type(setting); !flaw.empty()) {
+    return flaw;
   }
-  if (!setting.read && !setting.writable()) return "can be neither read nor written.";
-  if (setting.stepped() && !setting.read) return "is stepped, so needs a \"read\".";
+  for (const Option& option : setting.options) {
+    if (std::string flaw = flaw_in_option(setting, option); !flaw.empty()) {
+      return flaw;
+    }
+  }
+  if (!setting.read && !setting.writable()) {
+    return "can be neither read nor written.";
+  }
+  if (setting.stepped() && !setting.read) {
+    return "is stepped, so needs a \"read\".";
+  }
   return "";
 }
 
 std::string find_flaw(const Model& model) {
   const Setting* status = model.find("status");
   const std::vector<std::string> phases{"standby", "warming_up", "on", "cooling", "power_saving"};
-  if (status == nullptr || status->name != "status" || !status->read || status->writable() || status->labels() != phases) {
+  if (status == nullptr || status->name != "status" || !status->read || status->writable() ||
+      status->labels() != phases) {
     return "must have a read-only \"status\" with the options " + join(phases) + ".";
   }
   const Setting* power = model.find("power");
-  if (power == nullptr || power->name != "power" || power->type != Type::on_off || power->read != status->read ||
-      !power->options.front().command) {
-    return "must have a switch \"power\" with the read of \"status\" and a command for each option.";
+  if (power == nullptr || power->name != "power" || power->type != Type::on_off ||
+      power->read != status->read || !power->options.front().command) {
+    return "must have a switch \"power\" with the read of \"status\" and a command for each "
+           "option.";
   }
   for (const Setting& setting : model.settings) {
     const Setting* first = setting.read ? model.read_by(*setting.read) : &setting;
@@ -101,11 +138,14 @@ std::string find_flaw(const Model& model) {
       return fmt::format("{} and {} share a read but differ in size.", first->name, setting.name);
     }
     std::vector commands{setting.write, setting.step_up, setting.step_down};
-    for (const Option& option : setting.options) commands.push_back(option.command);
+    for (const Option& option : setting.options) {
+      commands.push_back(option.command);
+    }
     for (const std::optional<Code>& code : commands) {
       // Polling would otherwise operate the projector.
       if (const Setting* reader = code ? model.read_by(*code) : nullptr) {
-        return fmt::format("the code 0x{:02x} both reads {} and changes {}.", *code, reader->name, setting.name);
+        return fmt::format("the code 0x{:02x} both reads {} and changes {}.", *code, reader->name,
+                           setting.name);
       }
     }
   }

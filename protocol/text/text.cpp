@@ -30,13 +30,19 @@ std::size_t edit_distance(std::string_view from, std::string_view to) {
 /// The byte length of the first character, or 0 if it is malformed.
 std::size_t character_length(std::string_view text) {
   const auto lead = static_cast<unsigned char>(text[0]);
-  if (lead < 0x80) return 1;
+  if (lead < 0x80) {
+    return 1;
+  }
   const std::size_t length = lead >= 0xf0 ? 4 : lead >= 0xe0 ? 3 : 2;
-  if (lead < 0xc2 || lead > 0xf4 || text.size() < length) return 0;
+  if (lead < 0xc2 || lead > 0xf4 || text.size() < length) {
+    return 0;
+  }
   unsigned point = lead & (0x7fU >> length);
   for (const char c : text.substr(1, length - 1)) {
     const auto next = static_cast<unsigned char>(c);
-    if ((next & 0xc0) != 0x80) return 0;
+    if ((next & 0xc0) != 0x80) {
+      return 0;
+    }
     point = point << 6 | (next & 0x3fU);
   }
   constexpr std::array<unsigned, 5> smallest{0, 0, 0x80, 0x800, 0x10000};
@@ -48,7 +54,9 @@ std::optional<double> parse_decimal(std::string_view text) {
   double number = 0;
   const char* const end = text.data() + text.size();
   const auto [stop, error] = std::from_chars(text.data(), end, number);
-  if (error != std::errc{} || stop != end || !(std::abs(number) < 1e9)) return std::nullopt;
+  if (error != std::errc{} || stop != end || !(std::abs(number) < 1e9)) {
+    return std::nullopt;
+  }
   return number;
 }
 
@@ -57,22 +65,26 @@ std::optional<double> parse_decimal(std::string_view text) {
 std::string_view trim(std::string_view text) {
   constexpr std::string_view space = " \t\r\n";
   const auto first = text.find_first_not_of(space);
-  if (first == std::string_view::npos) return {};
+  if (first == std::string_view::npos) {
+    return {};
+  }
   return text.substr(first, text.find_last_not_of(space) - first + 1);
 }
 
 std::string to_lower(std::string_view text) {
   std::string lower(text);
   for (char& c : lower) {
-    if (c >= 'A' && c <= 'Z') c = static_cast<char>(c - 'A' + 'a');
+    if (c >= 'A' && c <= 'Z') {
+      c = static_cast<char>(c - 'A' + 'a');
+    }
   }
   return lower;
 }
 
 std::string fold(std::string_view text) {
   std::string folded = to_lower(text);
-  std::erase_if(folded,
-                [](char c) { return static_cast<unsigned char>(c) < 0x80 && !is_lower_or_digit(c); });
+  std::erase_if(
+      folded, [](char c) { return static_cast<unsigned char>(c) < 0x80 && !is_lower_or_digit(c); });
   return folded;
 }
 
@@ -108,7 +120,8 @@ std::string did_you_mean(std::string_view word, const std::vector<std::string>& 
   for (const std::string& candidate : candidates) {
     const std::string folded = fold(candidate);
     const bool shortened = typed.size() >= 4 && folded.starts_with(typed);
-    const std::size_t distance = std::min<std::size_t>(edit_distance(typed, folded), shortened ? 2 : 9);
+    const std::size_t distance =
+        std::min<std::size_t>(edit_distance(typed, folded), shortened ? 2 : 9);
     if (distance < best_distance) {
       best = &candidate;
       best_distance = distance;
@@ -121,7 +134,9 @@ std::size_t valid_utf8_length(std::string_view text) {
   std::size_t valid = 0;
   while (valid < text.size()) {
     const std::size_t length = character_length(text.substr(valid));
-    if (length == 0) break;
+    if (length == 0) {
+      break;
+    }
     valid += length;
   }
   return valid;
@@ -135,17 +150,25 @@ bool is_identifier(std::string_view text) {
 
 std::optional<int> parse_integer(std::string_view text) {
   text = trim(text);
-  if (text.starts_with('+') && !text.starts_with("+-")) text.remove_prefix(1);
+  if (text.starts_with('+') && !text.starts_with("+-")) {
+    text.remove_prefix(1);
+  }
   const auto number = parse_decimal(text);
-  if (!number || *number != std::floor(*number)) return std::nullopt;
+  if (!number || *number != std::floor(*number)) {
+    return std::nullopt;
+  }
   return static_cast<int>(*number);
 }
 
 std::optional<bool> parse_boolean(std::string_view text) {
   const std::string word = to_lower(trim(text));
   const auto number = parse_integer(word);
-  if (word == "on" || word == "true" || word == "yes" || number == 1) return true;
-  if (word == "off" || word == "false" || word == "no" || number == 0) return false;
+  if (word == "on" || word == "true" || word == "yes" || number == 1) {
+    return true;
+  }
+  if (word == "off" || word == "false" || word == "no" || number == 0) {
+    return false;
+  }
   return std::nullopt;
 }
 
@@ -167,7 +190,9 @@ std::optional<Duration> parse_duration(std::string_view text) {
 
 std::string format_duration(Duration duration) {
   const auto ms = std::chrono::round<std::chrono::milliseconds>(duration).count();
-  if (ms % 1000 != 0) return fmt::format("{}ms", ms);
+  if (ms % 1000 != 0) {
+    return fmt::format("{}ms", ms);
+  }
   return ms >= 120'000 && ms % 60'000 == 0 ? fmt::format("{}min", ms / 60'000)
                                            : fmt::format("{}s", ms / 1000);
 }

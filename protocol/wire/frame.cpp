@@ -30,7 +30,9 @@ std::uint16_t crc16(ByteView bytes) {
 
 Bytes encode_frame(Code code, ByteView value, Framing framing, const Misprint& misprint) {
   Bytes frame{frame_start[0], frame_start[1], frame_start[2], 0, 0, 0, 0, 0x11, 0x11, 0, 0, code};
-  for (const Byte byte : value) frame.push_back(byte);
+  for (const Byte byte : value) {
+    frame.push_back(byte);
+  }
   frame[payload_size_at] = static_cast<Byte>(5 + value.size());
   frame[message_size_at] = static_cast<Byte>(1 + value.size());
 

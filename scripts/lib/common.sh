@@ -77,8 +77,9 @@ bootstrap() {
   as_root apt-get update -qq >&2
   as_root rm -rf --one-file-system "$2"
   mkdir -p "$cache_dir/debs" "$(dirname "$2")"
+  # Every Debian suite shares the script "sid"; an older debootstrap lacks the newer names for it.
   as_root debootstrap --variant=minbase --cache-dir="$cache_dir/debs" ${3:+"--include=$3"} \
-    "$1" "$2" "$(debian_mirror)" >/dev/null
+    "$1" "$2" "$(debian_mirror)" sid >"$2.log" || die "debootstrap failed: $(tail -n 3 "$2.log")"
   as_root touch "$2/.complete"
 }
 

@@ -1,0 +1,11 @@
+find_package(PahoMqttCpp REQUIRED)
+find_package(OpenSSL REQUIRED)
+find_package(spdlog REQUIRED GLOBAL)
+find_package(CLI11 REQUIRED)
+
+add_folder_library(bridge discovery simulator spdlog::spdlog)
+target_link_libraries(bridge PRIVATE PahoMqttCpp::paho-mqttpp3 OpenSSL::SSL CLI11::CLI11)
+set_source_files_properties(version.cpp PROPERTIES COMPILE_DEFINITIONS VERSION="${PROJECT_VERSION}")
+
+add_executable(projector-bridge main.cpp)
+target_link_libraries(projector-bridge PRIVATE bridge)

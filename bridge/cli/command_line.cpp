@@ -1,0 +1,218 @@
+#include <CLI/CLI.hpp>
+
+#include "bridge/cli/commands.hpp"
+#include "bridge/cli/console.hpp"
+#include "bridge/version.hpp"
+#include "protocol/bad_input.hpp"
+#include "protocol/text/text.hpp"
+#include "simulator/quirks.hpp"
+
+namespace bridge::cli {
+namespace {
+
+class CommandLine {
+ public:
+  CommandLine() {
+    app_.set_version_flag("--version", "projector-bridge " + version());
+    app_.require_subcommand(0, 1);
+    app_.footer("Exit status: 0 done, 1 failed, 2 bad usage or configuration.");
+    add_bridge_commands();
+    add_direct_commands();
+    add_simulate();
+  }
+
+  int execute(int argc, char** argv) {
+    try {
+      app_.parse(argc, argv);
+    } catch (const CLI::ExtrasError&) {
+      // Not CLI11's message, which repeats the words: one might be a password.
+      const std::string first = app_.remaining(true).front();
+      if (app_.get_subcommands().empty()) {
+        throw protocol::BadInput("There is no such command or option." +
+                                 protocol::did_you_mean(first, names_) + " See --help.");
+      }
+      throw protocol::BadInput(
+          (first.starts_with('-')
+               ? "Unknown option " + protocol::quote(first.substr(0, first.find('=')))
+               : "Too many arguments") +
+          ". See --help.");
+    } catch (const CLI::ParseError& error) {
+      return app_.exit(error) == 0 ? exit_done : exit_bad_usage;
+    }
+    if (chosen_ != nullptr) {
+      return chosen_(arguments_);
+    }
+    print_error(app_.help());
+    return exit_bad_usage;
+  }
+
+ private:
+  CLI::App& add(const char* name, const char* description, int (*command)(const Arguments&)) {
+    names_.emplace_back(name);
+    return *app_.add_subcommand(name, description)->callback([this, command] {
+      chosen_ = command;
+    });
+  }
+
+  CLI::Option* add_config(CLI::App& command) {
+    return command.add_option("-c,--config", arguments_.config_file, "The configuration file")
+        ->type_name("FILE")
+        ->capture_default_str();
+  }
+
+  CLI::Option* add_port(CLI::App& command) {
+    return command
+        .add_option("--port", arguments_.projector.port, "A serial device, or tcp://host:port")
+        ->type_name("PORT");
+  }
+
+  CLI::Option* add_model_file(CLI::App& command) {
+    return command
+        .add_option("--model-file", arguments_.projector.model_file, "Your own model description")
+        ->type_name("FILE");
+  }
+
+  CLI::Option* add_model(CLI::App& command) {
+    auto* model =
+        command.add_option("--model", arguments_.projector.model, "One that \"models\" lists")
+            ->type_name("MODEL");
+    add_model_file(command)->excludes(model);
+    return model;
+  }
+
+  CLI::Option* add_allow(CLI::App& command) {
+    return command
+        .add_option("--allow", arguments_.projector.allow,
+                    "Guarded commands: factory_reset, passwords, raw")
+        ->type_name("LIST")
+        ->delimiter(',')
+        ->allow_extra_args(false);
+  }
+
+  void add_broker(CLI::App& command, const char* description) {
+    command.add_option("--broker", arguments_.broker, description)->type_name("URL");
+  }
+
+  void add_json(CLI::App& command) { command.add_flag("--json", arguments_.json, "Print JSON"); }
+
+  void add_bridge_commands() {
+    CLI::App& running = add("run", "Run the bridge, from a file or for one projector", run);
+    CLI::Option* file = add_config(running);
+    CLI::Option* port = add_port(running)->excludes(file);
+    add_model(running)->needs(port);
+    running.get_option("--model-file")->needs(port);
+    running.add_option("--id", arguments_.projector.id, "The projector's id in topics")
+        ->type_name("ID")
+        ->capture_default_str()
+        ->needs(port);
+    add_allow(running)->needs(port);
+    add_broker(running, "The broker; mqtt://localhost:1883 unless configured");
+
+    CLI::App& demonstration =
+        add("demo", "Run the bridge with a simulated projector, and print what to try", demo);
+    add_broker(demonstration, "Use this broker instead of starting Mosquitto");
+    add_model(demonstration);
+
+    add_config(add("check", "Validate a configuration, and print it with secrets masked", check));
+
+    CLI::App& exporting =
+        add("export", "Print Home Assistant YAML or a Node-RED flow", export_for_client);
+    exporting.add_option("what", arguments_.name, "What to export")
+        ->required()
+        ->check(CLI::IsMember({"dashboard", "media-player", "node-red"}));
+    add_config(exporting);
+
+    CLI::App& forgetting =
+        add("forget", "Remove retained topics and Home Assistant entities", forget);
+    add_config(forgetting);
+    forgetting.add_option("id", arguments_.name, "One projector; without it, the whole bridge");
+  }
+
+  CLI::App& add_direct(const char* name, const char* description,
+                       int (*command)(const Arguments&)) {
+    CLI::App& direct = add(name, description, command);
+    add_port(direct)->required();
+    add_model(direct);
+    add_json(direct);
+    direct.add_flag("--trace", arguments_.trace, "Show every byte on the wire");
+    return direct;
+  }
+
+  void add_direct_commands() {
+    add_direct("get", "Read one setting, or all, straight from a projector", get)
+        .add_option("name", arguments_.name, "The setting");
+
+    CLI::App& setting = add_direct("set", "Change one setting straight on a projector", set);
+    add_allow(setting);
+    setting.add_option("name", arguments_.name, "The setting")->required();
+    setting.add_option_function<std::string>(
+        "value", [this](const std::string& value) { arguments_.value = value; }, "Its new value");
+
+    CLI::App& probing =
+        add("probe", "Test the cable and suggest the model, with reads only", probe);
+    add_port(probing)->required();
+    probing
+        .add_option("--report", arguments_.report_file,
+                    "Save every request and reply, with timings")
+        ->type_name("FILE");
+
+    CLI::App& listing =
+        add("models", "List the models, or one model's settings and values", models);
+    add_model_file(listing)->excludes(
+        listing.add_option("model", arguments_.projector.model, "The model"));
+    add_json(listing);
+  }
+
+  void add_simulate() {
+    Arguments::Simulation& simulation = arguments_.simulation;
+    CLI::App& command = add("simulate", "Run a simulated projector", simulate);
+    add_model(command);
+    auto* pty = command.add_option("--pty", simulation.pty, "Make a pty, and link this path to it")
+                    ->type_name("PATH");
+    auto* listen = command
+                       .add_option("--listen", simulation.listen,
+                                   "Act as a serial server; port 0 picks a free one")
+                       ->type_name("HOST:PORT")
+                       ->excludes(pty);
+    command.add_option("--count", simulation.count, "How many projectors, on consecutive ports")
+        ->check(CLI::Range(1, 1000))
+        ->needs(listen);
+    command
+        .add_option("--dialect", simulation.dialect,
+                    "Comma-separated firmware quirks and line faults")
+        ->type_name("LIST");
+    command.add_option("--warm-up", simulation.warm_up, "How long warm-up takes")
+        ->type_name("TIME")
+        ->capture_default_str();
+    command.add_option("--cooling", simulation.cooling, "How long cooling takes")
+        ->type_name("TIME")
+        ->capture_default_str();
+    command.add_flag("--on", simulation.on, "Start switched on");
+    command.add_flag("--unthrottled", simulation.unthrottled,
+                     "Answer at once instead of at 19200 baud");
+    command.add_flag("--console", simulation.console,
+                     "Take commands such as \"remote volume 5\" on standard input");
+    command.footer("Dialects: " + protocol::join(simulator::dialect_switches()));
+  }
+
+  CLI::App app_{"Puts Dell RS232 projectors on MQTT.", "projector-bridge"};
+  Arguments arguments_;
+  std::vector<std::string> names_;
+  int (*chosen_)(const Arguments&) = nullptr;
+};
+
+}  // namespace
+
+int main(int argc, char** argv) {
+  try {
+    return CommandLine().execute(argc, argv);
+  } catch (const protocol::BadInput& error) {
+    print_error(error.what());
+    return exit_bad_usage;
+  } catch (const std::exception& error) {
+    print_error(error.what());
+    return exit_failed;
+  }
+}
+
+}  // namespace bridge::cli

@@ -1,0 +1,53 @@
+#pragma once
+
+#include "config/load.hpp"
+
+/// The subcommands. Each returns an exit status, or throws: BadInput for bad usage or
+/// configuration, anything else for a failure.
+namespace bridge::cli {
+
+inline constexpr int exit_done = 0;
+inline constexpr int exit_failed = 1;
+inline constexpr int exit_bad_usage = 2;
+
+inline constexpr const char* default_config_file = "/etc/projector-bridge/projector-bridge.yaml";
+
+/// Whatever the chosen subcommand takes.
+struct Arguments {
+  std::string config_file = default_config_file;
+  std::string broker;
+  config::Flags projector;
+  std::string name;  ///< a setting, a model, a kind of export, or a projector's id
+  std::optional<std::string> value;
+  bool json = false;
+  bool trace = false;
+  std::string report_file;
+
+  struct Simulation {
+    std::string pty;
+    std::string listen;
+    std::string dialect;
+    std::string warm_up = "8s";
+    std::string cooling = "5s";
+    int count = 1;
+    bool on = false;
+    bool unthrottled = false;
+    bool console = false;
+  } simulation;
+};
+
+int run(const Arguments& arguments);
+int check(const Arguments& arguments);
+int export_for_client(const Arguments& arguments);
+int demo(const Arguments& arguments);
+int get(const Arguments& arguments);
+int set(const Arguments& arguments);
+int probe(const Arguments& arguments);
+int models(const Arguments& arguments);
+int simulate(const Arguments& arguments);
+int forget(const Arguments& arguments);
+
+/// Parses the command line and runs the subcommand.
+int main(int argc, char** argv);
+
+}  // namespace bridge::cli

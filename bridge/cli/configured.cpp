@@ -1,0 +1,46 @@
+// The subcommands that do no more than load a configuration and hand it on.
+#include "bridge/cli/commands.hpp"
+#include "bridge/cli/console.hpp"
+#include "bridge/service/service.hpp"
+#include "config/show.hpp"
+#include "discovery/exports.hpp"
+
+namespace bridge::cli {
+
+int run(const Arguments& arguments) {
+  protocol::EventLoop loop;
+  Service(loop, [&] {
+    const auto environment = config::Environment::of_process();
+    return arguments.projector.port.empty()
+               ? config::load_file(arguments.config_file, environment, arguments.broker)
+               : config::load_flags(arguments.projector, environment, arguments.broker);
+  }).run();
+  return exit_done;
+}
+
+int check(const Arguments& arguments) {
+  const config::Config config =
+      config::load_file(arguments.config_file, config::Environment::of_process());
+  for (const std::string& warning : config.warnings) {
+    print_error("Warning: " + warning);
+  }
+  print(config::show(config));
+  return exit_done;
+}
+
+int export_for_client(const Arguments& arguments) {
+  const config::Config config =
+      config::load_file(arguments.config_file, config::Environment::of_process());
+  const Topics topics(config);
+  std::vector<discovery::Device> devices;
+  devices.reserve(config.projectors.size());
+  for (const config::Projector& projector : config.projectors) {
+    devices.push_back(topics.device(projector));
+  }
+  print(arguments.name == "dashboard"      ? discovery::export_dashboard(devices)
+        : arguments.name == "media-player" ? discovery::export_media_player(devices)
+                                           : discovery::export_node_red(devices, config.mqtt));
+  return exit_done;
+}
+
+}  // namespace bridge::cli

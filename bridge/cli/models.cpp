@@ -1,0 +1,62 @@
+#include <nlohmann/json.hpp>
+
+#include "bridge/cli/commands.hpp"
+#include "bridge/cli/console.hpp"
+#include "protocol/engine/command.hpp"
+#include "protocol/model/catalogue.hpp"
+#include "protocol/model/value_json.hpp"
+
+namespace bridge::cli {
+namespace {
+
+using protocol::Json;
+
+std::string access_of(const protocol::Setting& setting) {
+  if (setting.guard != protocol::Guard::none) {
+    return "allow " + std::string(to_string(setting.guard));
+  }
+  if (!setting.writable()) {
+    return "read";
+  }
+  if (!setting.read) {
+    return "write";
+  }
+  return setting.stepped() ? "read, step" : "read, write";
+}
+
+Json summary_of(const protocol::Model& model) {
+  return {
+      {"name", model.name}, {"manufacturer", model.manufacturer}, {"connector", model.connector}};
+}
+
+void print_model(const protocol::Model& model, bool json) {
+  Json described = summary_of(model);
+  described["settings"] = protocol::settings_json(model);
+  std::vector<std::vector<std::string>> rows{{"SETTING", "ACCESS", "VALUES"}};
+  for (const protocol::Setting& setting : model.settings) {
+    rows.push_back(
+        {setting.name, access_of(setting),
+         protocol::describe_values(setting) + (setting.unit.empty() ? "" : " " + setting.unit)});
+  }
+  print(json ? protocol::dump_json(described, 2) : format_table(rows));
+}
+
+}  // namespace
+
+int models(const Arguments& arguments) {
+  if (!arguments.projector.model.empty() || !arguments.projector.model_file.empty()) {
+    print_model(*config::load_model(arguments.projector), arguments.json);
+    return exit_done;
+  }
+  Json listed = Json::array();
+  std::vector<std::vector<std::string>> rows{{"MODEL", "CONNECTOR", "SETTINGS"}};
+  for (const std::string& name : protocol::built_in_model_names()) {
+    const auto model = protocol::built_in_model(name);
+    listed.push_back(summary_of(*model));
+    rows.push_back({model->name, model->connector, std::to_string(model->settings.size())});
+  }
+  print(arguments.json ? protocol::dump_json(listed, 2) : format_table(rows));
+  return exit_done;
+}
+
+}  // namespace bridge::cli

@@ -1,0 +1,30 @@
+#pragma once
+
+#include <set>
+#include <string>
+
+/// spdlog, behind a header that is quick to compile.
+namespace bridge::log {
+
+/// Logs go to standard error. Takes a level of `log.level`.
+void set_level(const std::string& level);
+bool tracing();
+
+void trace(const std::string& message);
+void debug(const std::string& message);
+void info(const std::string& message);
+void warning(const std::string& message);
+void error(const std::string& message);
+
+/// A fault that may last for months gets one line for each cause, and one when it ends.
+class Outage {
+ public:
+  void report(const std::string& cause, const std::string& message);
+  /// Whether there was one to end.
+  bool end();
+
+ private:
+  std::set<std::string> causes_;
+};
+
+}  // namespace bridge::log

@@ -1,0 +1,25 @@
+#include <sys/resource.h>
+
+#include <algorithm>
+#include <csignal>
+#include <cstdlib>
+
+#include "bridge/cli/commands.hpp"
+#include "bridge/mqtt/paho.hpp"
+
+int main(int argc, char** argv) {
+  std::signal(SIGPIPE, SIG_IGN);
+  // Paho would send even plain MQTT to a web proxy.
+  unsetenv("http_proxy");
+  unsetenv("https_proxy");
+  // Each projector takes a descriptor, and the usual soft limit is 1024.
+  if (rlimit files{}; getrlimit(RLIMIT_NOFILE, &files) == 0) {
+    files.rlim_cur = std::max(files.rlim_cur, std::min<rlim_t>(files.rlim_max, 4096));
+    setrlimit(RLIMIT_NOFILE, &files);
+  }
+  const int status = bridge::cli::main(argc, argv);
+  if (bridge::Paho::left_threads_running()) {
+    std::_Exit(status);
+  }
+  return status;
+}

@@ -1,0 +1,23 @@
+#pragma once
+
+#include "protocol/io/event_loop.hpp"
+
+namespace bridge {
+
+/// Carries work from Paho's threads to the event loop, in order.
+class HandOver {
+ public:
+  explicit HandOver(protocol::EventLoop& loop);
+
+  /// From any thread. If the loop has fallen behind, this holds the caller for a moment, which
+  /// leaves a flood in the broker instead of in our memory.
+  void post(std::function<void()> task, std::size_t bytes = 0);
+  /// On the loop. No task runs after this.
+  void close();
+
+ private:
+  struct Shared;
+  std::shared_ptr<Shared> shared_;
+};
+
+}  // namespace bridge

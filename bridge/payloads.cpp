@@ -1,0 +1,183 @@
+#include "bridge/payloads.hpp"
+
+#include <fmt/core.h>
+
+#include <cmath>
+#include <nlohmann/json.hpp>
+
+#include "discovery/document.hpp"
+#include "protocol/bad_input.hpp"
+#include "protocol/model/value_json.hpp"
+#include "protocol/text/text.hpp"
+
+namespace bridge {
+namespace {
+
+using protocol::Json;
+
+Json text_or_null(const std::string& text) { return text.empty() ? Json() : Json(text); }
+
+std::string hex(protocol::Code code) { return protocol::to_hex({&code, 1}); }
+
+Json dialect_json(const protocol::Model& model, const protocol::Dialect& dialect) {
+  const Json none = Json::object();
+  Json learned{{"replies", none},
+               {"framings", none},
+               {"missing_reads", Json::array()},
+               {"unlisted_readings", none},
+               {"echoes", dialect.echoes},
+               {"needs_second_power_off", dialect.needs_second_power_off},
+               {"silent_in_standby", dialect.silent_in_standby}};
+  for (const auto& [key, shape] : dialect.shapes) {
+    if (!shape.certain) {
+      continue;
+    }
+    std::string form = fmt::format("0{}", static_cast<int>(key.second));
+    for (std::size_t i = 1; i < shape.size; ++i) {
+      form += i == 1 ? " code" : " value";
+    }
+    learned["replies"][form].push_back(hex(key.first));
+  }
+  for (const auto& [code, framing] : dialect.framings) {
+    learned["framings"][hex(code)] = to_string(framing);
+  }
+  for (const protocol::Code code : dialect.missing_reads) {
+    learned["missing_reads"].push_back(model.read_by(code)->name);
+  }
+  for (const auto& [code, bytes] : dialect.unlisted_readings) {
+    learned["unlisted_readings"]
+           [code == model.at("status").read ? "status" : model.read_by(code)->name] =
+               protocol::to_hex(bytes);
+  }
+  return learned;
+}
+
+std::string_view link_state(const protocol::Projector& projector) {
+  if (projector.link_error()) {
+    return "down";
+  }
+  if (projector.engine().online()) {
+    return "up";
+  }
+  return projector.engine().presence().silent() ? "silent" : "connecting";
+}
+
+}  // namespace
+
+std::string result_payload(const protocol::Result& result) {
+  Json payload{
+      {"name", text_or_null(result.name)},
+      {"value", protocol::to_json(result.value)},
+      {"status", to_string(result.status)},
+      {"error", text_or_null(result.error)},
+      {"transaction", result.transaction.empty() ? Json() : Json::parse(result.transaction)}};
+  if (!result.reply.empty()) {
+    payload["reply"] = protocol::to_hex(result.reply);
+  }
+  return protocol::dump_json(payload);
+}
+
+std::string state_payload(const protocol::Model& model, const protocol::State& state) {
+  return protocol::dump_json(protocol::state_json(
+      model, [&](const protocol::Setting& setting) { return state.value(setting); }));
+}
+
+std::string info_payload(const config::Projector& projector, const std::string& bridge_id,
+                         const protocol::Value& firmware, const std::string& discovery_topic) {
+  Json info{{"id", projector.id},
+            {"name", projector.name},
+            {"model", projector.model->name},
+            {"firmware", protocol::to_json(firmware)},
+            {"bridge_id", bridge_id},
+            {"discovery_topic", text_or_null(discovery_topic)},
+            {"source_names", projector.source_names},
+            {"allow", Json::array()},
+            {"settings", nullptr}};
+  for (const protocol::Guard guard : projector.allow) {
+    info["allow"].push_back(to_string(guard));
+  }
+  info["settings"] = protocol::settings_json(*projector.model);
+  return protocol::dump_json(info);
+}
+
+Json health_of(const config::Projector& config, const protocol::Projector& projector,
+               const std::string& last_error) {
+  const protocol::Engine& engine = projector.engine();
+  const protocol::Counters& counters = engine.counters();
+  Json results = Json::object();
+  for (std::size_t status = 0; status < counters.results.size(); ++status) {
+    results[std::string(to_string(static_cast<protocol::Status>(status)))] =
+        counters.results[status];
+  }
+  const double reply_ms = std::chrono::duration<double, std::milli>(counters.reply_time).count();
+  return {{"link", link_state(projector)},
+          {"port", to_string(config.port)},
+          {"requests", counters.requests},
+          {"timeouts", counters.timeouts},
+          {"noisy_replies", counters.noisy_replies},
+          {"results", results},
+          {"queued", engine.pending_commands()},
+          {"reply_time_ms", reply_ms > 0 ? Json(std::round(reply_ms * 10) / 10) : Json()},
+          {"last_error", text_or_null(last_error)},
+          {"dialect", dialect_json(*config.model, engine.dialect())}};
+}
+
+Json parse_object(std::string_view payload) {
+  try {
+    Json parsed = protocol::parse_json(payload);
+    return parsed.is_object() ? parsed : Json::object();
+  } catch (const protocol::BadInput&) {
+    return Json::object();
+  }
+}
+
+std::string text_member(const Json& object, const char* key) {
+  return object.contains(key) && object[key].is_string() ? object[key].get<std::string>() : "";
+}
+
+std::optional<Claim> parse_info(const std::string& projector_id, std::string_view payload) {
+  const Json info = parse_object(payload);
+  Claim claim{.bridge_id = text_member(info, "bridge_id"), .model = text_member(info, "model")};
+  if (!protocol::is_identifier(projector_id) || !protocol::is_identifier(claim.bridge_id) ||
+      !info.contains("settings")) {
+    return std::nullopt;
+  }
+  for (const auto& setting : info["settings"].items()) {
+    if (protocol::is_identifier(setting.key())) {
+      claim.settings.push_back(setting.key());
+    }
+  }
+  const std::string topic = text_member(info, "discovery_topic");
+  const bool plain = std::none_of(topic.begin(), topic.end(),
+                                  [](unsigned char c) { return c < ' ' || c == '+' || c == '#'; });
+  if (plain && topic.size() < 512 && topic.ends_with(discovery::config_topic("", projector_id))) {
+    claim.discovery_topic = topic;
+  }
+  return claim;
+}
+
+std::vector<std::pair<const protocol::Setting*, protocol::Value>> persistent_values(
+    const protocol::Model& model, std::string_view payload) {
+  const Json state = parse_object(payload);
+  std::vector<std::pair<const protocol::Setting*, protocol::Value>> values;
+  for (const protocol::Setting& setting : model.settings) {
+    if (!setting.persistent || !state.contains(setting.name)) {
+      continue;
+    }
+    const Json& value = state[setting.name];
+    const auto number = value.is_number() ? protocol::parse_integer(value.dump()) : std::nullopt;
+    const std::string text = text_member(state, setting.name.c_str());
+    if (setting.type == protocol::Type::number && number &&
+        setting.readable_range.contains(*number)) {
+      values.emplace_back(&setting, *number);
+    } else if (setting.type == protocol::Type::text && !text.empty() &&
+               std::ssize(text) <= setting.size.max) {
+      values.emplace_back(&setting, text);
+    } else if (const protocol::Option* option = setting.find_option(text)) {
+      values.emplace_back(&setting, option->label);
+    }
+  }
+  return values;
+}
+
+}  // namespace bridge

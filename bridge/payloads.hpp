@@ -1,0 +1,39 @@
+#pragma once
+
+#include "config/config.hpp"
+#include "protocol/io/projector.hpp"
+#include "protocol/text/json.hpp"
+
+namespace bridge {
+
+std::string result_payload(const protocol::Result& result);
+std::string state_payload(const protocol::Model& model, const protocol::State& state);
+
+/// `discovery_topic` is empty without Home Assistant.
+std::string info_payload(const config::Projector& projector, const std::string& bridge_id,
+                         const protocol::Value& firmware, const std::string& discovery_topic);
+
+/// One projector's part of `health`.
+protocol::Json health_of(const config::Projector& config, const protocol::Projector& projector,
+                         const std::string& last_error);
+
+/// What a retained `info` says of who published what. It comes from the broker, so only what is
+/// safe to build a topic from is kept.
+struct Claim {
+  std::string bridge_id;
+  std::string model;
+  std::vector<std::string> settings;
+  std::string discovery_topic;
+};
+std::optional<Claim> parse_info(const std::string& projector_id, std::string_view payload);
+
+/// The values in a retained `state` that outlive a restart.
+std::vector<std::pair<const protocol::Setting*, protocol::Value>> persistent_values(
+    const protocol::Model& model, std::string_view payload);
+
+/// An object, which is empty if the text is none.
+protocol::Json parse_object(std::string_view payload);
+/// Empty if the member is absent or no string.
+std::string text_member(const protocol::Json& object, const char* key);
+
+}  // namespace bridge

@@ -1,0 +1,139 @@
+#include "bridge/requests.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <nlohmann/json.hpp>
+
+#include "protocol/bad_input.hpp"
+#include "protocol/text/json.hpp"
+#include "protocol/text/text.hpp"
+
+namespace bridge {
+namespace {
+
+using protocol::BadInput;
+using protocol::Json;
+using protocol::Setting;
+
+constexpr std::size_t max_transaction_size = 256;
+constexpr std::size_t max_echo_size = 64;
+constexpr std::size_t max_scene_size = 100;
+
+/// Dell's label for one of the user's own names; any other text as it is.
+std::string with_dell_label(const config::Projector& projector, const Setting& setting,
+                            std::string_view text) {
+  if (config::takes_source_names(setting)) {
+    for (const auto& [label, name] : projector.source_names) {
+      if (protocol::fold(name) == protocol::fold(text)) {
+        return label;
+      }
+    }
+  }
+  return std::string(text);
+}
+
+/// `flaw` is a reason to reject it that the caller has found already.
+void add(Requests& requests, const config::Projector& projector, std::string_view name,
+         std::string_view text, const std::string& transaction = "", const std::string& flaw = "") {
+  const Setting* setting = nullptr;
+  try {
+    setting = &projector.model->at(name);
+    if (!flaw.empty()) {
+      throw BadInput(flaw);
+    }
+    requests.commands.push_back(protocol::parse_command(
+        *projector.model, *setting, with_dell_label(projector, *setting, text), projector.allow));
+    requests.commands.back().transaction = transaction;
+  } catch (const BadInput& error) {
+    protocol::Result result = rejection(setting != nullptr ? setting->name : name, error.what());
+    result.transaction = transaction;
+    // The value of a guarded or misspelt name may be a password.
+    if (setting != nullptr && setting->guard == protocol::Guard::none && flaw.empty()) {
+      const auto number = protocol::parse_integer(text);
+      result.value = number ? protocol::Value(*number) : std::string(text.substr(0, max_echo_size));
+    }
+    requests.rejections.push_back(std::move(result));
+  }
+}
+
+std::string take_transaction(Json& scene) {
+  const Json transaction = scene.value("transaction", Json());
+  scene.erase("transaction");
+  std::string text = transaction.is_null() ? "" : protocol::dump_json(transaction);
+  if (text.size() > max_transaction_size) {
+    throw BadInput(fmt::format("The transaction is longer than {} bytes.", max_transaction_size));
+  }
+  return text;
+}
+
+void add_scene(Requests& requests, const config::Projector& projector, std::string_view payload) {
+  Json scene = protocol::parse_json(payload);
+  const std::string transaction = take_transaction(scene);
+  if (scene.empty() || scene.size() > max_scene_size) {
+    requests.rejections.push_back(
+        rejection("", fmt::format("The JSON object must name 1 to {} settings.", max_scene_size)));
+    requests.rejections.back().transaction = transaction;
+    return;
+  }
+  std::map<std::string, int> mentions;
+  for (const auto& member : scene.items()) {
+    ++mentions[protocol::fold(member.key())];
+  }
+  for (const auto& member : scene.items()) {
+    const Json& value = member.value();
+    const char* flaw = mentions[protocol::fold(member.key())] > 1
+                           ? "This setting is named twice in one message."
+                       : value.is_structured() || value.is_null()
+                           ? "A value must be text, a number, true or false."
+                           : "";
+    add(requests, projector, member.key(),
+        value.is_string() ? value.get<std::string>() : protocol::dump_json(value), transaction,
+        flaw);
+  }
+}
+
+/// ON, OFF or TOGGLE for power. Anything else may be a scene without its braces, and is not
+/// repeated in the result.
+void add_bare(Requests& requests, const config::Projector& projector, std::string_view payload) {
+  add(requests, projector, "power", payload);
+  if (requests.rejections.empty()) {
+    return;
+  }
+  requests.rejections = {rejection(
+      "power", "This topic takes ON, OFF, TOGGLE, or a JSON object such as {\"volume\":8}.")};
+}
+
+}  // namespace
+
+protocol::Result rejection(std::string_view name, std::string error) {
+  return {.name = std::string(name.substr(0, max_echo_size)),
+          .status = protocol::Status::rejected,
+          .error = std::move(error)};
+}
+
+Requests parse_set(const config::Projector& projector, const std::optional<std::string>& name,
+                   std::string_view payload) {
+  Requests requests;
+  try {
+    if (payload.size() > max_payload_size) {
+      throw BadInput("The payload is larger than the limit of 16 KiB.");
+    }
+    if (payload.starts_with("\xef\xbb\xbf")) {
+      payload.remove_prefix(3);
+    }
+    payload = protocol::trim(payload);
+    if (name) {
+      add(requests, projector, *name, payload);
+    } else if (payload.starts_with('{')) {
+      add_scene(requests, projector, payload);
+    } else {
+      add_bare(requests, projector, payload);
+    }
+  } catch (const BadInput& error) {
+    requests.rejections.push_back(rejection(name.value_or(""), error.what()));
+  }
+  return requests;
+}
+
+}  // namespace bridge

@@ -1,0 +1,22 @@
+#pragma once
+
+#include "config/config.hpp"
+#include "protocol/engine/command.hpp"
+
+namespace bridge {
+
+inline constexpr std::size_t max_payload_size = std::size_t{16} * 1024;
+
+/// What one message asks for. Each name in it ends up in one list or the other.
+struct Requests {
+  std::vector<protocol::Command> commands;
+  std::vector<protocol::Result> rejections;
+};
+
+/// Reads a message on `set/<name>`, or on `set` if there is no name. It never throws.
+Requests parse_set(const config::Projector& projector, const std::optional<std::string>& name,
+                   std::string_view payload);
+
+protocol::Result rejection(std::string_view name, std::string error);
+
+}  // namespace bridge

@@ -1,0 +1,350 @@
+#include "bridge/session/session.hpp"
+
+#include <fmt/core.h>
+
+#include <nlohmann/json.hpp>
+#include <utility>
+
+#include "bridge/requests.hpp"
+#include "bridge/version.hpp"
+#include "config/load.hpp"
+#include "protocol/bad_input.hpp"
+#include "protocol/text/text.hpp"
+
+namespace bridge {
+namespace {
+
+using namespace std::chrono_literals;
+using protocol::Clock;
+using protocol::Json;
+
+/// A bridge with our id has this long to speak up before we take its projectors for our ghosts.
+constexpr auto twin_patience = 1s;
+constexpr auto mend_delay = 1s;
+constexpr auto health_delay = 500ms;
+constexpr auto farewell_patience = 1500ms;
+constexpr std::size_t most_retained_command_warnings = 20;
+
+}  // namespace
+
+Session::Session(protocol::EventLoop& loop, const config::Config& config, const Units& units,
+                 protocol::Time started, OnForget on_forget)
+    : mqtt_(config.mqtt),
+      bridge_(config.bridge),
+      home_assistant_(config.home_assistant),
+      units_(units),
+      started_(started),
+      on_forget_(std::move(on_forget)),
+      topics_(config),
+      client_(loop, mqtt_, topics_.of_bridge("availability"),
+              {.connected = [this] { on_connected(); },
+               .fault =
+                   [this](const BrokerFault& fault) { outage_.report(fault.cause, fault.message); },
+               .message = [this](const Message& message) { on_message(message); }}),
+      housekeeper_(client_, topics_, units),
+      rivals_(bridge_.id),
+      health_timer_(loop, [this] { publish_health(); }),
+      ghost_timer_(loop,
+                   [this] {
+                     if (!rivals_.has_twin() && !retired_) {
+                       housekeeper_.remove_ghosts();
+                     }
+                   }),
+      mend_timer_(loop, [this] { mend(); }),
+      close_timer_(loop, [this] {
+        client_.when_drained(nullptr);
+        std::exchange(closed_, nullptr)();
+      }) {}
+
+Publisher* Session::publisher_of(const std::string& id) {
+  const auto found = publishers_.find(id);
+  return found != publishers_.end() ? &found->second : nullptr;
+}
+
+void Session::attach(Unit& unit) {
+  publishers_.erase(unit.config().id);
+  publishers_.try_emplace(unit.config().id, client_, topics_, unit, home_assistant_.enabled);
+}
+
+void Session::detach(const Unit& unit) {
+  const std::string& id = unit.config().id;
+  publishers_.erase(id);
+  rivals_.release(id);
+  client_.unsubscribe({topics_.of(id, "set/#"), topics_.of(id, "get/#")});
+}
+
+void Session::on_connected() {
+  ++connections_;
+  log::info(fmt::format("Connected{} to the broker at {} as the bridge \"{}\".",
+                        outage_.end() && connections_ > 1 ? " again" : "", to_string(mqtt_.url),
+                        bridge_.id));
+  announced_ = false;
+  for (auto& [id, publisher] : publishers_) {
+    publisher.hold();
+  }
+  if (!retired_) {
+    resurvey();
+  }
+}
+
+void Session::resurvey() {
+  retired_ = false;
+  ghost_timer_.at(protocol::never);
+  housekeeper_.start_survey();
+  rivals_.forget_twin();
+  std::vector<Client::Subscription> subscriptions{{topics_.of_bridge("control"), mqtt_.qos}};
+  for (const auto& [id, publisher] : publishers_) {
+    subscriptions.insert(subscriptions.end(), {{topics_.of(id, "set/#"), mqtt_.qos},
+                                               {topics_.of(id, "get/#"), mqtt_.qos}});
+    if (!publisher.announced()) {
+      subscriptions.push_back({topics_.of(id, "state")});
+    }
+  }
+  subscriptions.insert(subscriptions.end(),
+                       {{topics_.any_bridge_availability()}, {topics_.of("+", "info")}});
+  if (home_assistant_.enabled) {
+    subscriptions.insert(subscriptions.end(),
+                         {{home_assistant_.status_topic}, {topics_.any_discovery()}});
+  }
+  client_.subscribe(subscriptions, [this] { on_surveyed(); });
+}
+
+void Session::on_surveyed() {
+  if (retired_) {
+    return;
+  }
+  say("hello");
+  ghost_timer_.after(twin_patience);
+  std::vector<std::string> state_topics;
+  for (auto& [id, publisher] : publishers_) {
+    if (publisher.announced()) {
+      continue;
+    }
+    state_topics.push_back(topics_.of(id, "state"));
+    housekeeper_.take_over(*units_.at(id), publisher);
+    publisher.announce();
+  }
+  client_.unsubscribe(state_topics);
+  const bool was_announced = std::exchange(announced_, true);
+  publish_health();
+  // Last, so that nobody takes the state of an earlier run for the present.
+  if (!was_announced) {
+    client_.retain(topics_.of_bridge("availability"), "online");
+  }
+}
+
+void Session::on_message(const Message& message) {
+  if (retired_) {
+    return;
+  }
+  if (home_assistant_.enabled && message.topic == home_assistant_.status_topic) {
+    if (!message.retained && message.payload == "online") {
+      on_home_assistant_birth();
+    }
+  } else if (const auto id = topics_.discovered_id(message.topic)) {
+    if (message.retained) {
+      housekeeper_.on_retained_discovery(*id, message.payload, publisher_of(*id));
+    }
+    // Deleting one entity in Home Assistant can blank the whole device.
+    if (message.payload.empty()) {
+      mend_soon(*id);
+    }
+  } else if (const auto parts = topics_.split(message.topic)) {
+    if (parts->owner == "bridge") {
+      on_bridge_message(*parts, message);
+    } else {
+      on_projector_message(*parts, message);
+    }
+  }
+}
+
+void Session::on_projector_message(const Topics::Parts& topic, const Message& message) {
+  const std::string& id = topic.owner;
+  const bool ours = publishers_.contains(id);
+  if (topic.kind == "info") {
+    auto claim = parse_info(id, message.payload);
+    if (ours && claim && claim->bridge_id != bridge_.id) {
+      rivals_.on_claim(id, claim->bridge_id, !message.retained);
+      publish_health_soon();
+    } else if (ours && message.payload.empty()) {
+      rivals_.release(id);
+      mend_soon(id);
+    }
+    housekeeper_.on_info(id, std::move(claim));
+  } else if (ours && topic.kind == "state") {
+    if (message.retained) {
+      housekeeper_.on_retained_state(id, message.payload);
+    }
+  } else if (ours) {
+    on_command(*units_.at(id), topic, message);
+  }
+}
+
+void Session::on_command(Unit& unit, const Topics::Parts& topic, const Message& message) {
+  Publisher& publisher = *publisher_of(unit.config().id);
+  if (message.retained) {
+    if (retained_commands_.size() < most_retained_command_warnings &&
+        retained_commands_.insert(message.topic).second) {
+      log::warning(fmt::format(
+          "Ignoring the retained command on {}. Publish commands without the retain flag.",
+          protocol::quote(message.topic)));
+    }
+  } else if (topic.kind == "set") {
+    Requests requests = parse_set(unit.config(), topic.rest, message.payload);
+    for (const protocol::Result& result : requests.rejections) {
+      log::debug(unit.config().id + ": Rejected: " + result.error);
+      publisher.publish_result(result);
+    }
+    unit.projector().submit(std::move(requests.commands));
+  } else {
+    try {
+      const protocol::Setting* setting =
+          topic.rest ? &unit.config().model->at(*topic.rest) : nullptr;
+      if (setting != nullptr && !setting->has_state()) {
+        throw protocol::BadInput(setting->name + " has no value to read.");
+      }
+      publisher.refresh(setting);
+    } catch (const protocol::BadInput& error) {
+      publisher.publish_result(rejection(topic.rest.value_or(""), error.what()));
+    }
+  }
+}
+
+void Session::on_bridge_message(const Topics::Parts& topic, const Message& message) {
+  const bool online = message.payload == "online";
+  if (topic.rest == "control") {
+    if (!message.retained) {
+      on_control(message.payload);
+    }
+  } else if (topic.kind != bridge_.id) {
+    for (const std::string& id : rivals_.on_availability(topic.kind, online)) {
+      mend_soon(id);
+    }
+  } else if (announced_ && !online && !message.retained) {
+    // The last will of a twin, or of our own run before a power cut.
+    client_.retain(message.topic, "online");
+    if (!rivals_.has_twin()) {
+      return;
+    }
+    rivals_.forget_twin();
+    for (const auto& [id, publisher] : publishers_) {
+      mend_soon(id);
+    }
+  }
+}
+
+void Session::say(std::string_view word) {
+  const Json message{
+      {"say", word}, {"from", client_.id()}, {"host", config::Environment::of_process().host_name}};
+  client_.send_event(topics_.of_bridge("control"), protocol::dump_json(message), true);
+}
+
+void Session::on_control(const std::string& payload) {
+  const Json message = parse_object(payload);
+  const std::string word = text_member(message, "say");
+  if (word == "forget") {
+    const std::string id = text_member(message, "id");
+    if (id.empty()) {
+      retired_ = true;
+      announced_ = false;
+    }
+    on_forget_(id);
+  } else if ((word == "hello" || word == "here") && text_member(message, "from") != client_.id()) {
+    rivals_.on_twin(text_member(message, "host"));
+    if (word == "hello") {
+      say("here");
+    }
+  }
+  publish_health_soon();
+}
+
+void Session::on_home_assistant_birth() {
+  housekeeper_.repeat_removals([this](const std::string& id) { return publisher_of(id); });
+  for (auto& [id, publisher] : publishers_) {
+    publisher.announce_discovery();
+  }
+}
+
+void Session::mend_soon(const std::string& projector_id) {
+  if (!publishers_.contains(projector_id)) {
+    return;
+  }
+  to_mend_.insert(projector_id);
+  if (!mend_timer_.pending()) {
+    mend_timer_.after(mend_delay);
+  }
+}
+
+void Session::mend() {
+  for (const std::string& id : std::exchange(to_mend_, {})) {
+    Publisher* publisher = publisher_of(id);
+    if (publisher != nullptr && publisher->announced()) {
+      publisher->announce();
+    }
+  }
+  publish_health_soon();
+}
+
+void Session::on_changed(Unit& unit) {
+  Publisher* publisher = publisher_of(unit.config().id);
+  if (publisher != nullptr && client_.connected() && publisher->update()) {
+    publish_health_soon();
+  }
+}
+
+void Session::on_result(Unit& unit, const protocol::Result& result) {
+  if (Publisher* publisher = publisher_of(unit.config().id)) {
+    publisher->publish_result(result);
+  }
+}
+
+void Session::publish_health_soon() {
+  health_due_ = std::min(health_due_, Clock::now() + health_delay);
+  health_timer_.at(health_due_);
+}
+
+void Session::publish_health() {
+  health_due_ = Clock::now() + bridge_.health_interval;
+  health_timer_.at(health_due_);
+  if (!announced_ || retired_ || !client_.connected()) {
+    return;
+  }
+  Json health{{"version", version()},
+              {"uptime_s", (Clock::now() - started_) / 1s},
+              {"connections", connections_},
+              {"dropped_results", client_.dropped_events()},
+              {"conflicts", rivals_.conflicts()},
+              {"projectors", Json::object()}};
+  Json& projectors = health["projectors"];
+  projectors.get_ref<Json::object_t&>().reserve(units_.size());
+  for (const auto& [id, unit] : units_) {
+    projectors[id] = health_of(unit->config(), unit->projector(), unit->last_error());
+  }
+  client_.retain(topics_.of_bridge("health"), protocol::dump_json(health));
+}
+
+void Session::close(Farewell farewell, std::function<void()> closed) {
+  if (!std::exchange(retired_, true)) {
+    client_.retain(topics_.of_bridge("availability"), farewell.clear_bridge ? "" : "offline");
+    if (farewell.clear_bridge) {
+      client_.retain(topics_.of_bridge("health"), "");
+    }
+  }
+  for (auto& [id, publisher] : publishers_) {
+    publisher.hold();
+    Claim claim{.discovery_topic = farewell.clear_discovery ? publisher.discovery_topic() : ""};
+    for (const protocol::Setting& setting : units_.at(id)->config().model->settings) {
+      claim.settings.push_back(setting.name);
+    }
+    if (farewell.clear_projectors) {
+      clear_topics(client_, topics_, id, claim);
+    } else {
+      client_.retain(topics_.of(id, "availability"), "offline");
+    }
+  }
+  closed_ = std::move(closed);
+  close_timer_.after(farewell_patience);
+  client_.when_drained([this] { close_timer_.after({}); });
+}
+
+}  // namespace bridge

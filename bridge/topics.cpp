@@ -1,0 +1,56 @@
+#include "bridge/topics.hpp"
+
+#include <fmt/core.h>
+
+#include "bridge/version.hpp"
+#include "discovery/document.hpp"
+
+namespace bridge {
+
+Topics::Topics(const config::Config& config)
+    : base_(config.mqtt.base_topic + "/"),
+      bridge_id_(config.bridge.id),
+      discovery_prefix_(config.home_assistant.discovery_prefix),
+      qos_(config.mqtt.qos) {}
+
+std::string Topics::of(std::string_view projector_id, std::string_view suffix) const {
+  return fmt::format("{}{}/{}", base_, projector_id, suffix);
+}
+
+std::string Topics::discovery(std::string_view projector_id) const {
+  return discovery::config_topic(discovery_prefix_, projector_id);
+}
+
+std::optional<Topics::Parts> Topics::split(std::string_view topic) const {
+  const std::size_t first = topic.find('/', base_.size());
+  if (!topic.starts_with(base_) || first == std::string::npos) {
+    return std::nullopt;
+  }
+  const std::size_t second = std::min(topic.find('/', first + 1), topic.size());
+  Parts parts{std::string(topic.substr(base_.size(), first - base_.size())),
+              std::string(topic.substr(first + 1, second - first - 1))};
+  if (second < topic.size()) {
+    parts.rest = topic.substr(second + 1);
+  }
+  return parts;
+}
+
+std::optional<std::string> Topics::discovered_id(std::string_view topic) const {
+  const std::string pattern = discovery("+");
+  const std::size_t id_at = pattern.find('+');
+  if (topic.size() < pattern.size()) {
+    return std::nullopt;
+  }
+  std::string id(topic.substr(id_at, topic.size() - pattern.size() + 1));
+  return discovery(id) == topic ? std::optional(std::move(id)) : std::nullopt;
+}
+
+discovery::Device Topics::device(const config::Projector& projector) const {
+  return {.projector = projector,
+          .topic = base_ + projector.id,
+          .bridge_topic = of("bridge", bridge_id_),
+          .version = version(),
+          .qos = qos_};
+}
+
+}  // namespace bridge

@@ -1,0 +1,43 @@
+#pragma once
+
+#include <optional>
+
+#include "discovery/device.hpp"
+
+namespace bridge {
+
+/// The names of one bridge's topics; docs/topics.md is their reference.
+class Topics {
+ public:
+  /// A topic under the base: "<owner>/<kind>/<rest>".
+  struct Parts {
+    std::string owner;  ///< a projector's id, or "bridge"
+    std::string kind;
+    std::optional<std::string> rest;
+  };
+
+  explicit Topics(const config::Config& config);
+
+  std::string of(std::string_view projector_id, std::string_view suffix) const;
+  std::string of_bridge(std::string_view suffix) const {
+    return of("bridge", bridge_id_) + "/" + std::string(suffix);
+  }
+  std::string any_bridge_availability() const { return of("bridge", "+/availability"); }
+  std::string discovery(std::string_view projector_id) const;
+  std::string any_discovery() const { return discovery_prefix_ + "/device/+/config"; }
+  const std::string& bridge_id() const { return bridge_id_; }
+
+  std::optional<Parts> split(std::string_view topic) const;
+  /// The projector whose discovery document goes to `topic`.
+  std::optional<std::string> discovered_id(std::string_view topic) const;
+
+  discovery::Device device(const config::Projector& projector) const;
+
+ private:
+  std::string base_;
+  std::string bridge_id_;
+  std::string discovery_prefix_;
+  int qos_;
+};
+
+}  // namespace bridge

@@ -1,0 +1,130 @@
+#include "bridge/unit.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+namespace bridge {
+
+using protocol::Phase;
+using protocol::Status;
+
+Unit::Unit(protocol::EventLoop& loop, config::Projector config, Events events)
+    : config_(std::move(config)),
+      events_(std::move(events)),
+      projector_(loop, config_.model, config_.port, config_.timings,
+                 {.changed =
+                      [this] {
+                        log_reachability();
+                        log_dialect();
+                        events_.changed(*this);
+                      },
+                  .result =
+                      [this](const protocol::Result& result) {
+                        log_result(result);
+                        events_.result(*this, result);
+                      },
+                  .trace =
+                      [this](std::string_view direction, const std::string& bytes) {
+                        log::trace(fmt::format("{}: {} {}", config_.id, direction, bytes));
+                      }}) {}
+
+bool Unit::adopt(const config::Projector& config) {
+  if (*config.model != *config_.model || config.port != config_.port ||
+      config.timings != config_.timings) {
+    return false;
+  }
+  // Commands in the queue point into the model that we have.
+  auto model = config_.model;
+  config_ = config;
+  config_.model = std::move(model);
+  return true;
+}
+
+void Unit::log_reachability() {
+  const Phase phase = engine().state().phase();
+  if (const std::string problem = projector_.problem(); !problem.empty()) {
+    const auto& link_error = projector_.link_error();
+    if (!link_error && engine().dialect().silent_in_standby) {
+      if (logged_phase_ != Phase::unknown) {
+        log::info(config_.id + ": Silent since it cooled down, as some models are in standby.");
+      }
+    } else {
+      last_error_ = problem;
+      outage_.report(
+          link_error ? fmt::format("link {}", static_cast<int>(link_error->kind)) : "silence",
+          config_.id + ": " + problem);
+    }
+    logged_phase_ = Phase::unknown;
+  }
+  if (phase == Phase::unknown || phase == logged_phase_) {
+    return;
+  }
+  const std::string status =
+      phase == Phase::unlisted
+          ? "not one that Dell lists"
+          : protocol::to_text(engine().state().value(config_.model->at("status")));
+  if (logged_phase_ == Phase::unknown) {
+    log::info(fmt::format("{}: The projector answers{} on {}; its status is {}.", config_.id,
+                          outage_.end() ? " again" : "", to_string(config_.port), status));
+  } else {
+    log::info(fmt::format("{}: The status is {}.", config_.id, status));
+  }
+  logged_phase_ = phase;
+}
+
+void Unit::log_dialect() {
+  const protocol::Dialect& dialect = engine().dialect();
+  const std::size_t lessons = count_lessons(dialect);
+  if (lessons == lessons_seen_) {
+    return;
+  }
+  lessons_seen_ = lessons;
+  const auto log_once = [this](const std::string& lesson) {
+    if (logged_lessons_.insert(lesson).second) {
+      log::info(config_.id + ": " + lesson);
+    }
+  };
+  for (const auto& [code, framing] : dialect.framings) {
+    log_once(fmt::format("This firmware wants the framing {} for some commands; health lists them.",
+                         to_string(framing)));
+  }
+  for (const protocol::Code code : dialect.missing_reads) {
+    log_once(fmt::format("This firmware cannot read {}, so it is not polled.",
+                         config_.model->read_by(code)->name));
+  }
+  for (const auto& [code, reading] : dialect.unlisted_readings) {
+    log_once(
+        fmt::format("The read {:02x} gives a value that the model does not list. It shows as "
+                    "unknown; health has the bytes.",
+                    code));
+  }
+}
+
+void Unit::log_result(const protocol::Result& result) {
+  const std::string line =
+      fmt::format("{}: {} {}: {}. {}", config_.id, result.name, protocol::to_text(result.value),
+                  to_string(result.status), result.error);
+  const bool went_wrong = result.status == Status::failed || result.status == Status::expired;
+  if (went_wrong) {
+    last_error_ = result.error;
+  }
+  const protocol::Time now = protocol::Clock::now();
+  // Nobody may be listening to results at night, and a lamp that stays on is worth a line.
+  if (went_wrong && result.name == "power" && now >= next_power_warning_) {
+    next_power_warning_ = now + std::chrono::minutes(1);
+    log::warning(line);
+  } else {
+    log::debug(line);
+  }
+}
+
+std::size_t count_lessons(const protocol::Dialect& dialect) {
+  const auto shapes = std::count_if(dialect.shapes.begin(), dialect.shapes.end(),
+                                    [](const auto& shape) { return shape.second.certain; });
+  return static_cast<std::size_t>(shapes) + dialect.framings.size() + dialect.missing_reads.size() +
+         dialect.unlisted_readings.size() + (dialect.echoes ? 1 : 0) +
+         (dialect.needs_second_power_off ? 1 : 0) + (dialect.silent_in_standby ? 1 : 0);
+}
+
+}  // namespace bridge

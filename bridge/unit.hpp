@@ -1,0 +1,49 @@
+#pragma once
+
+#include "bridge/log.hpp"
+#include "config/config.hpp"
+#include "protocol/io/projector.hpp"
+
+namespace bridge {
+
+/// One configured projector at work, and what the log says of it. It outlives connections to
+/// the broker, and reloads that do not change its link.
+class Unit {
+ public:
+  struct Events {
+    std::function<void(Unit&)> changed;
+    std::function<void(Unit&, const protocol::Result&)> result;
+  };
+
+  Unit(protocol::EventLoop& loop, config::Projector config, Events events);
+
+  /// Takes on a new configuration if that needs no new engine: names, area and `allow`.
+  bool adopt(const config::Projector& config);
+
+  const config::Projector& config() const { return config_; }
+  protocol::Projector& projector() { return projector_; }
+  const protocol::Engine& engine() const { return projector_.engine(); }
+  const std::string& last_error() const { return last_error_; }
+
+ private:
+  void log_reachability();
+  void log_dialect();
+  void log_result(const protocol::Result& result);
+
+  config::Projector config_;
+  Events events_;
+  log::Outage outage_;
+  std::string last_error_;
+  protocol::Phase logged_phase_ = protocol::Phase::unknown;
+  std::set<std::string> logged_lessons_;
+  std::size_t lessons_seen_ = 0;
+  protocol::Time next_power_warning_;
+  protocol::Projector projector_;
+};
+
+using Units = std::map<std::string, std::unique_ptr<Unit>>;
+
+/// Changes whenever the engine has learned something of the unit's firmware.
+std::size_t count_lessons(const protocol::Dialect& dialect);
+
+}  // namespace bridge

@@ -1,0 +1,7 @@
+#include "bridge/version.hpp"
+
+namespace bridge {
+
+std::string version() { return VERSION; }
+
+}  // namespace bridge

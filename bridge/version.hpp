@@ -1,0 +1,9 @@
+#pragma once
+
+#include <string>
+
+namespace bridge {
+
+std::string version();
+
+}  // namespace bridge

@@ -1,0 +1,76 @@
+#include "config/broker_url.hpp"
+
+#include <algorithm>
+
+#include "protocol/bad_input.hpp"
+#include "protocol/text/text.hpp"
+#include "protocol/wire/bytes.hpp"
+
+namespace config {
+namespace {
+
+using protocol::BadInput;
+
+std::string percent_decode(std::string_view text) {
+  std::string decoded;
+  while (!text.empty()) {
+    const auto byte = text[0] == '%' ? protocol::parse_hex(text.substr(1, 2)) : std::nullopt;
+    const bool escaped = byte && byte->size() == 1;
+    decoded += escaped ? static_cast<char>(byte->front()) : text[0];
+    text.remove_prefix(escaped ? 3 : 1);
+  }
+  return decoded;
+}
+
+}  // namespace
+
+ParsedUrl parse_broker_url(std::string_view text) {
+  text = protocol::trim(text);
+  std::string scheme = "mqtt";
+  if (const std::size_t end = text.find("://"); end != std::string::npos) {
+    scheme = protocol::to_lower(text.substr(0, end));
+    text.remove_prefix(end + 3);
+  }
+  ParsedUrl parsed;
+  BrokerUrl& url = parsed.url;
+  url.websocket = scheme == "ws" || scheme == "wss";
+  url.tls = scheme == "mqtts" || scheme == "ssl" || scheme == "wss";
+  if (!url.websocket && !url.tls && scheme != "mqtt" && scheme != "tcp") {
+    throw BadInput("A broker's URL starts with mqtt://, mqtts://, ws:// or wss://.");
+  }
+  // The last @, as people paste passwords that hold one.
+  if (const std::size_t at = text.rfind('@'); at != std::string::npos) {
+    const std::size_t colon = std::min(text.find(':'), at);
+    parsed.username = percent_decode(text.substr(0, colon));
+    if (colon < at) {
+      parsed.password = percent_decode(text.substr(colon + 1, at - colon - 1));
+    }
+    text.remove_prefix(at + 1);
+  }
+  const std::size_t path_start = std::min(text.find_first_of("/?"), text.size());
+  const int default_port = url.websocket ? (url.tls ? 443 : 80) : (url.tls ? 8883 : 1883);
+  url.endpoint = protocol::parse_endpoint(text.substr(0, path_start), default_port);
+  if (url.endpoint.port == 0) {
+    throw BadInput("A broker's port number cannot be 0.");
+  }
+  const std::string_view path = text.substr(path_start);
+  if (!url.websocket && path.size() > 1) {
+    throw BadInput("Only a ws:// or wss:// URL takes a path or a query.");
+  }
+  if (std::any_of(path.begin(), path.end(), [](unsigned char c) { return c <= ' '; })) {
+    throw BadInput("A URL's path cannot hold spaces.");
+  }
+  if (url.websocket) {
+    url.path = (path.starts_with('?') ? "/" : "") + std::string(path);
+  }
+  return parsed;
+}
+
+std::string to_string(const BrokerUrl& url) {
+  const std::size_t query = url.path.find('?');
+  return std::string(url.websocket ? "ws" : "mqtt") + (url.tls ? "s" : "") + "://" +
+         to_string(url.endpoint) + url.path.substr(0, query) +
+         (query != std::string::npos ? "?********" : "");
+}
+
+}  // namespace config

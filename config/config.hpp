@@ -1,0 +1,75 @@
+#pragma once
+
+#include <memory>
+
+#include "config/broker_url.hpp"
+#include "protocol/engine/timings.hpp"
+#include "protocol/model/model.hpp"
+
+namespace config {
+
+struct Tls {
+  std::string ca_file;
+  std::string cert_file;
+  std::string key_file;
+  bool insecure = false;
+  bool operator==(const Tls&) const = default;
+};
+
+struct Mqtt {
+  BrokerUrl url;
+  std::string username;
+  std::string password;
+  std::string password_file;
+  std::string base_topic = "projector";
+  int qos = 1;
+  protocol::Duration keep_alive = std::chrono::seconds(10);
+  bool low_latency = true;
+  Tls tls;
+  bool operator==(const Mqtt&) const = default;
+};
+
+struct Bridge {
+  std::string id;
+  protocol::Duration health_interval = std::chrono::seconds(60);
+  bool operator==(const Bridge&) const = default;
+};
+
+struct HomeAssistant {
+  bool enabled = true;
+  std::string discovery_prefix = "homeassistant";
+  std::string status_topic = "homeassistant/status";
+  bool operator==(const HomeAssistant&) const = default;
+};
+
+/// The user's name for a source, by Dell's label.
+using SourceNames = std::map<std::string, std::string>;
+
+inline bool takes_source_names(const protocol::Setting& setting) {
+  return setting.name == "source" || setting.name == "pip_source";
+}
+
+struct Projector {
+  std::string id;
+  std::string name;
+  std::shared_ptr<const protocol::Model> model;
+  std::string model_file;
+  protocol::Port port;
+  std::string area;
+  SourceNames source_names;
+  protocol::Guards allow;
+  protocol::Timings timings;
+};
+
+/// A configuration that has passed every check.
+struct Config {
+  Mqtt mqtt;
+  Bridge bridge;
+  HomeAssistant home_assistant;
+  std::string log_level = "info";
+  protocol::Timings timings;  ///< the projectors' defaults
+  std::vector<Projector> projectors;
+  std::vector<std::string> warnings;
+};
+
+}  // namespace config

@@ -1,0 +1,217 @@
+#include "config/keys.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "protocol/bad_input.hpp"
+#include "protocol/text/text.hpp"
+
+namespace config {
+namespace {
+
+using namespace std::chrono_literals;
+using protocol::BadInput;
+using protocol::Duration;
+using protocol::quote;
+
+Duration to_duration(const std::string& text, Duration least, Duration most) {
+  const auto duration = protocol::parse_duration(text);
+  if (!duration || *duration < least || *duration > most) {
+    throw BadInput(fmt::format(
+        "{} is not a duration from {} to {}. Write it with its unit, as in 500ms, 2s or 3min.",
+        quote(text), protocol::format_duration(least), protocol::format_duration(most)));
+  }
+  return *duration;
+}
+
+std::string to_topic(const std::string& text) {
+  std::string topic(protocol::trim(text));
+  if (topic.ends_with('/')) {
+    topic.pop_back();
+  }
+  const bool control =
+      std::any_of(topic.begin(), topic.end(), [](unsigned char c) { return c < ' ' || c == 0x7f; });
+  if (topic.empty() || topic.size() > 200 || topic.find_first_of("+#") != std::string::npos ||
+      topic[0] == '$' || control || protocol::valid_utf8_length(topic) != topic.size()) {
+    throw BadInput(quote(text) +
+                   " cannot be a topic: it must be 1 to 200 bytes of UTF-8, without +, #, control "
+                   "characters or a leading $.");
+  }
+  return topic;
+}
+
+std::string to_log_level(const std::string& text) {
+  const std::vector<std::string> levels{"trace", "debug", "info", "warning", "error", "off"};
+  std::string level = protocol::fold(text) == "warn" ? "warning" : protocol::fold(text);
+  if (std::find(levels.begin(), levels.end(), level) == levels.end()) {
+    throw BadInput(quote(text) + " is not one of " + protocol::join(levels) + "." +
+                   protocol::did_you_mean(text, levels));
+  }
+  return level;
+}
+
+std::string as_typed(const std::string& text) { return text; }
+
+/// `field` gives a reference to the member, in a configuration that is const or not.
+template <class Field>
+Key text_key(std::string path, Field field, std::string (*convert)(const std::string&) = as_typed) {
+  return {std::move(path),
+          [=](Config& config, const std::string& text) { field(config) = convert(text); },
+          [=](const Config& config) { return field(config); }};
+}
+
+template <class Field>
+Key flag_key(std::string path, Field field) {
+  return {std::move(path),
+          [=](Config& config, const std::string& text) {
+            const auto flag = protocol::parse_boolean(text);
+            if (!flag) {
+              throw BadInput(quote(text) + " is neither true nor false.");
+            }
+            field(config) = *flag;
+          },
+          [=](const Config& config) { return field(config) ? "true" : "false"; }};
+}
+
+template <class Field>
+Key duration_key(std::string path, Field field, Duration least, Duration most) {
+  return {std::move(path),
+          [=](Config& config, const std::string& text) {
+            field(config) = to_duration(text, least, most);
+          },
+          [=](const Config& config) { return protocol::format_duration(field(config)); }};
+}
+
+void set_password(Config& config, const std::string& password) {
+  config.mqtt.password = password;
+  config.mqtt.password_file.clear();
+}
+
+void set_url(Config& config, const std::string& text) {
+  const ParsedUrl parsed = parse_broker_url(text);
+  config.mqtt.url = parsed.url;
+  if (parsed.username) {
+    config.mqtt.username = *parsed.username;
+  }
+  if (parsed.password) {
+    set_password(config, *parsed.password);
+  }
+}
+
+void set_qos(Config& config, const std::string& text) {
+  const int qos = protocol::parse_integer(text).value_or(-1);
+  if (qos < 0 || qos > 2) {
+    throw BadInput(quote(text) + " is not 0, 1 or 2.");
+  }
+  config.mqtt.qos = qos;
+}
+
+#define FIELD(member) [](auto& config) -> auto& { return config.member; }
+
+std::vector<Key> make_scalar_keys() {
+  std::vector<Key> keys{
+      {"mqtt.url", set_url, [](const Config& config) { return to_string(config.mqtt.url); }},
+      text_key("mqtt.username", FIELD(mqtt.username)),
+      {"mqtt.password", set_password,
+       [](const Config& config) {
+         return config.mqtt.password.empty() || !config.mqtt.password_file.empty() ? ""
+                                                                                   : "********";
+       }},
+      text_key("mqtt.password_file", FIELD(mqtt.password_file)),
+      text_key("mqtt.base_topic", FIELD(mqtt.base_topic), to_topic),
+      {"mqtt.qos", set_qos, [](const Config& config) { return std::to_string(config.mqtt.qos); }},
+      duration_key("mqtt.keep_alive", FIELD(mqtt.keep_alive), 2s, 1h),
+      flag_key("mqtt.low_latency", FIELD(mqtt.low_latency)),
+      text_key("mqtt.tls.ca_file", FIELD(mqtt.tls.ca_file)),
+      text_key("mqtt.tls.cert_file", FIELD(mqtt.tls.cert_file)),
+      text_key("mqtt.tls.key_file", FIELD(mqtt.tls.key_file)),
+      flag_key("mqtt.tls.insecure", FIELD(mqtt.tls.insecure)),
+      text_key("bridge.id", FIELD(bridge.id),
+               [](const std::string& id) {
+                 check_id(id);
+                 return id;
+               }),
+      duration_key("bridge.health_interval", FIELD(bridge.health_interval), 1s, 24h),
+      flag_key("home_assistant.enabled", FIELD(home_assistant.enabled)),
+      text_key("home_assistant.discovery_prefix", FIELD(home_assistant.discovery_prefix), to_topic),
+      text_key("home_assistant.status_topic", FIELD(home_assistant.status_topic), to_topic),
+      text_key("log.level", FIELD(log_level), to_log_level),
+  };
+  for (const TimingKey& timing : timing_keys()) {
+    keys.push_back(duration_key(
+        "timings." + timing.name,
+        [member = timing.member](auto& config) -> auto& { return config.timings.*member; },
+        timing.least, timing.most));
+  }
+  return keys;
+}
+
+#undef FIELD
+
+}  // namespace
+
+std::string Key::variable() const {
+  std::string name(variable_prefix);
+  for (const char c : path) {
+    name += c == '.' || c == '_' ? '_' : static_cast<char>(c - 'a' + 'A');
+  }
+  return name;
+}
+
+const std::vector<Key>& scalar_keys() {
+  static const std::vector<Key> keys = make_scalar_keys();
+  return keys;
+}
+
+void TimingKey::set(protocol::Timings& timings, const std::string& text) const {
+  timings.*member = to_duration(text, least, most);
+}
+
+const std::vector<TimingKey>& timing_keys() {
+  using protocol::Timings;
+  static const std::vector<TimingKey> keys{
+      {"poll_status", &Timings::poll_status, 50ms, 1min},
+      {"poll_fast", &Timings::poll_fast, 50ms, 1h},
+      {"poll_slow", &Timings::poll_slow, 500ms, 24h},
+      {"reply_timeout", &Timings::reply_timeout, 50ms, 10s},
+      {"reply_gap", &Timings::reply_gap, 2ms, 1s},
+      {"confirm_timeout", &Timings::confirm_timeout, 100ms, 1min},
+      {"command_wait", &Timings::command_wait, 500ms, 1h},
+  };
+  return keys;
+}
+
+void check_id(const std::string& id) {
+  if (protocol::is_identifier(id) && !protocol::fold(id).empty()) {
+    return;
+  }
+  const std::string usable = id_from_name(id);
+  throw BadInput(quote(id) + " is not an id: use up to 64 of a-z, 0-9, _ and -." +
+                 (usable.empty() ? "" : " Did you mean " + quote(usable) + "?"));
+}
+
+std::string id_from_name(std::string_view name) {
+  // U+00C0 to U+00FF without their accents.
+  constexpr std::string_view plain_letters =
+      "aaaaaaaceeeeiiiidnooooo_ouuuuytsaaaaaaaceeeeiiiidnooooo_ouuuuyty";
+  const std::string lower = protocol::to_lower(name);
+  std::string id;
+  for (std::size_t i = 0; i < lower.size() && id.size() < 64; ++i) {
+    char c = lower[i];
+    if (c == '\xc3' && i + 1 < lower.size()) {
+      c = plain_letters[static_cast<unsigned char>(lower[++i]) & 0x3fU];
+    }
+    if ((c >= 'a' && c <= 'z') || (c >= '0' && c <= '9') || (c == '-' && !id.empty())) {
+      id += c;
+    } else if (!id.empty() && id.back() != '_') {
+      id += '_';
+    }
+  }
+  if (id.ends_with('_')) {
+    id.pop_back();
+  }
+  return id;
+}
+
+}  // namespace config

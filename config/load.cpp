@@ -1,0 +1,260 @@
+#include "config/load.hpp"
+
+#include <unistd.h>
+
+#include <algorithm>
+
+#include "config/keys.hpp"
+#include "config/projectors.hpp"
+#include "config/text_file.hpp"
+#include "protocol/model/catalogue.hpp"
+#include "protocol/text/text.hpp"
+
+namespace config {
+namespace {
+
+using protocol::BadInput;
+
+/// A key's text, and where it came from.
+struct Assignment {
+  std::string text;
+  std::string origin;
+};
+using Layer = std::map<std::string, Assignment>;
+
+/// The keys directly under `prefix`, which is empty or ends in a dot.
+std::vector<std::string> keys_under(const std::string& prefix) {
+  std::vector<std::string> names;
+  for (const Key& key : scalar_keys()) {
+    if (!key.path.starts_with(prefix)) {
+      continue;
+    }
+    const std::string name =
+        key.path.substr(prefix.size(), key.path.find('.', prefix.size()) - prefix.size());
+    if (names.empty() || names.back() != name) {
+      names.push_back(name);
+    }
+  }
+  return names;
+}
+
+void collect(const Place& place, Layer& layer) {
+  const std::vector<std::string> keys = keys_under(place.path() + ".");
+  if (keys.empty()) {
+    layer[place.path()] = {place.path().ends_with("_file") ? place.file_path() : place.text(),
+                           place.label()};
+    return;
+  }
+  for (const Place& member : place.members(keys)) {
+    collect(member, layer);
+  }
+}
+
+Layer layer_of_file(const Place& root) {
+  std::vector<std::string> sections = keys_under("");
+  sections.insert(sections.end(), {"projectors", "format"});
+  Layer layer;
+  for (const Place& section : root.members(sections)) {
+    if (section.path() == "format") {
+      if (protocol::parse_integer(section.text()) != 1) {
+        section.fail("This program reads format 1.");
+      }
+    } else if (section.path() != "projectors") {
+      collect(section, layer);
+    }
+  }
+  return layer;
+}
+
+Layer layer_of_environment(const Environment& environment, std::vector<std::string>& warnings) {
+  std::vector<std::string> names;
+  for (const Key& key : scalar_keys()) {
+    names.push_back(key.variable());
+  }
+  Layer layer;
+  for (const auto& [name, value] : environment.variables) {
+    const auto known = std::find(names.begin(), names.end(), name);
+    if (known == names.end()) {
+      warnings.push_back("The variable " + protocol::quote(name) +
+                         " is no setting, and is ignored." + protocol::did_you_mean(name, names));
+    } else if (!value.empty()) {
+      // Compose files pass an unset variable on as an empty one.
+      layer[scalar_keys()[static_cast<std::size_t>(known - names.begin())].path] = {value, name};
+    }
+  }
+  return layer;
+}
+
+/// Applies layers one over the other, and remembers where each key came from.
+class Assembler {
+ public:
+  explicit Assembler(Config& config) : config_(config) {}
+
+  void apply(const Layer& layer) {
+    if (layer.contains("mqtt.password") && layer.contains("mqtt.password_file")) {
+      throw BadInput(layer.at("mqtt.password_file").origin +
+                     ": Give password or password_file, not both.");
+    }
+    for (const Key& key : scalar_keys()) {
+      const auto given = layer.find(key.path);
+      if (given == layer.end()) {
+        continue;
+      }
+      origins_[key.path] = given->second.origin;
+      blame(key.path, [&] { key.set(config_, given->second.text); });
+    }
+  }
+
+  void finish() {
+    read_password();
+    check_tls();
+  }
+
+ private:
+  template <class Work>
+  void blame(const std::string& path, Work work) {
+    try {
+      work();
+    } catch (const BadInput& error) {
+      fail(path, error.what());
+    }
+  }
+
+  [[noreturn]] void fail(const std::string& path, const std::string& why) const {
+    throw BadInput((origins_.contains(path) ? origins_.at(path) : path) + ": " + why);
+  }
+
+  void read_password() {
+    Mqtt& mqtt = config_.mqtt;
+    if (!mqtt.password_file.empty()) {
+      blame("mqtt.password_file", [&] { mqtt.password = read_text_file(mqtt.password_file); });
+      mqtt.password.erase(mqtt.password.find_last_not_of('\n') + 1);
+      if (mqtt.password.empty() || mqtt.password.find('\n') != std::string::npos) {
+        fail("mqtt.password_file",
+             "The file must hold the password and nothing else, on one line.");
+      }
+    }
+    if (!mqtt.password.empty() && mqtt.username.empty()) {
+      fail(mqtt.password_file.empty() ? "mqtt.password" : "mqtt.password_file",
+           "MQTT takes no password without mqtt.username.");
+    }
+  }
+
+  void check_tls() {
+    const Tls& tls = config_.mqtt.tls;
+    for (const auto& entry : {std::pair{"mqtt.tls.ca_file", tls.ca_file},
+                              {"mqtt.tls.cert_file", tls.cert_file},
+                              {"mqtt.tls.key_file", tls.key_file}}) {
+      if (entry.second.empty()) {
+        continue;
+      }
+      if (!config_.mqtt.url.tls) {
+        fail(entry.first,
+             "This needs a URL that starts with mqtts:// or wss://, or nothing is encrypted.");
+      }
+      blame(entry.first, [&] {
+        if (read_text_file(entry.second).find("-----BEGIN ") == std::string::npos) {
+          throw BadInput("The file is not in PEM format.");
+        }
+      });
+    }
+    if (!tls.key_file.empty() && tls.cert_file.empty()) {
+      fail("mqtt.tls.key_file", "A key needs its cert_file.");
+    }
+    if (tls.insecure && config_.mqtt.url.tls) {
+      config_.warnings.emplace_back(
+          "mqtt.tls.insecure is set: the broker's certificate is not checked, so anyone on the "
+          "network can pose as it.");
+    }
+  }
+
+  Config& config_;
+  std::map<std::string, std::string> origins_;
+};
+
+Config assemble(const Place& root, const Environment& environment, const std::string& broker_url) {
+  Config config;
+  config.bridge.id = id_from_name(environment.host_name);
+  if (config.bridge.id.empty()) {
+    config.bridge.id = "bridge";
+  }
+  Assembler assembler(config);
+  assembler.apply(layer_of_file(root));
+  assembler.apply(layer_of_environment(environment, config.warnings));
+  if (!broker_url.empty()) {
+    assembler.apply({{"mqtt.url", {broker_url, "--broker"}}});
+  }
+  assembler.finish();
+
+  const Node* list = root.node().find("projectors");
+  if (list == nullptr) {
+    root.fail("There is no \"projectors\" list. \"projector-bridge probe\" prints one to paste.");
+  }
+  config.projectors = read_projectors(root.member(*list), config.timings);
+  if (config.projectors.empty()) {
+    config.warnings.emplace_back("The list of projectors is empty.");
+  }
+  return config;
+}
+
+}  // namespace
+
+Environment Environment::of_process() {
+  Environment environment;
+  for (char** entry = environ; *entry != nullptr; ++entry) {
+    const std::string_view text = *entry;
+    const std::size_t equals = text.find('=');
+    if (text.starts_with(variable_prefix) && equals != std::string::npos) {
+      environment.variables.emplace(text.substr(0, equals), text.substr(equals + 1));
+    }
+  }
+  std::array<char, 256> name{};
+  gethostname(name.data(), name.size() - 1);
+  environment.host_name = name.data();
+  return environment;
+}
+
+Config load_file(const std::string& path, const Environment& environment,
+                 const std::string& broker_url) {
+  return load_text(read_text_file(path), path, environment, broker_url);
+}
+
+Config load_text(const std::string& yaml, const std::string& file_name,
+                 const Environment& environment, const std::string& broker_url) {
+  const Node root = parse_yaml(yaml, file_name);
+  return assemble(Place(file_name, root), environment, broker_url);
+}
+
+std::shared_ptr<const protocol::Model> load_model(const Flags& flags) {
+  if (!flags.model_file.empty()) {
+    return load_model_file(flags.model_file);
+  }
+  if (!flags.model.empty()) {
+    return protocol::built_in_model(flags.model);
+  }
+  throw BadInput("Give --model, one of " + protocol::join(protocol::built_in_model_names()) +
+                 "; or --model-file.");
+}
+
+Config load_flags(const Flags& flags, const Environment& environment,
+                  const std::string& broker_url) {
+  load_model(flags);
+  Node entry{.kind = Node::Kind::map};
+  Node allow{.kind = Node::Kind::list, .key = "allow"};
+  for (const std::string& guard : flags.allow) {
+    allow.children.push_back({.kind = Node::Kind::scalar, .text = guard});
+  }
+  entry.children = {allow,
+                    {Node::Kind::scalar, "id", flags.id},
+                    {Node::Kind::scalar, "port", flags.port},
+                    flags.model_file.empty()
+                        ? Node{Node::Kind::scalar, "model", flags.model}
+                        : Node{Node::Kind::scalar, "model_file", flags.model_file}};
+  const Node root{
+      .kind = Node::Kind::map,
+      .children = {{.kind = Node::Kind::list, .key = "projectors", .children = {entry}}}};
+  const std::string no_file;
+  return assemble(Place(no_file, root), environment, broker_url);
+}
+
+}  // namespace config

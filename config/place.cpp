@@ -1,0 +1,80 @@
+#include "config/place.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <filesystem>
+
+#include "protocol/text/text.hpp"
+
+namespace config {
+
+std::string Place::label() const {
+  if (file_.empty()) {
+    return "--" + path_.substr(path_.rfind('.') + 1);
+  }
+  return fmt::format("{}:{}{}{}", file_, node_.line, path_.empty() ? "" : ": ", path_);
+}
+
+void Place::fail(const std::string& why) const { throw protocol::BadInput(label() + ": " + why); }
+
+Place Place::member(const Node& child) const {
+  // In "password:secret" the whole text is a key, and must not be shown.
+  std::string key = child.key.substr(0, child.key.find_first_of(":="));
+  if (!protocol::is_identifier(protocol::to_lower(key))) {
+    key = protocol::quote(key);
+  }
+  return {file_, child, path_.empty() ? key : path_ + "." + key};
+}
+
+std::vector<Place> Place::members() const {
+  if (node_.kind != Node::Kind::map && node_.kind != Node::Kind::empty) {
+    fail("Expected lines of \"key: value\" here, with a space after each colon.");
+  }
+  std::vector<Place> places;
+  places.reserve(node_.children.size());
+  for (const Node& child : node_.children) {
+    places.push_back(member(child));
+  }
+  return places;
+}
+
+std::vector<Place> Place::members(const std::vector<std::string>& known_keys) const {
+  std::vector<Place> places = members();
+  for (const Place& place : places) {
+    if (std::find(known_keys.begin(), known_keys.end(), place.node_.key) == known_keys.end()) {
+      place.fail("Unknown key." + protocol::did_you_mean(place.node_.key, known_keys) +
+                 " The keys here are " + protocol::join(known_keys) + ".");
+    }
+  }
+  return places;
+}
+
+std::vector<Place> Place::elements() const {
+  if (node_.kind != Node::Kind::list && node_.kind != Node::Kind::empty) {
+    fail("Expected a list here: start each entry with \"- \".");
+  }
+  std::vector<Place> places;
+  for (const Node& child : node_.children) {
+    places.emplace_back(file_, child, fmt::format("{}[{}]", path_, places.size()));
+  }
+  return places;
+}
+
+const std::string& Place::text() const {
+  if (node_.kind == Node::Kind::empty) {
+    fail(
+        "The value is missing. If it starts with # or is the word null, put it in 'single "
+        "quotes'.");
+  }
+  if (node_.kind != Node::Kind::scalar) {
+    fail("Expected a single value. If it holds brackets or a colon, put it in 'single quotes'.");
+  }
+  return node_.text;
+}
+
+std::string Place::file_path() const {
+  return text().empty() ? "" : (std::filesystem::path(file_).parent_path() / text()).string();
+}
+
+}  // namespace config

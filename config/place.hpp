@@ -1,0 +1,45 @@
+#pragma once
+
+#include "config/yaml_tree.hpp"
+#include "protocol/bad_input.hpp"
+
+namespace config {
+
+/// A node together with where it stands, so that every error carries file, line and key.
+class Place {
+ public:
+  Place(const std::string& file, const Node& node, std::string path = "")
+      : file_(file), node_(node), path_(std::move(path)) {}
+
+  const Node& node() const { return node_; }
+  const std::string& path() const { return path_; }
+  /// "file:line: key"
+  std::string label() const;
+  [[noreturn]] void fail(const std::string& why) const;
+
+  /// Gives any BadInput from `work` this place.
+  template <class Work>
+  auto check(Work work) const {
+    try {
+      return work();
+    } catch (const protocol::BadInput& error) {
+      fail(error.what());
+    }
+  }
+
+  std::vector<Place> members() const;
+  /// The same, but any other key is an error.
+  std::vector<Place> members(const std::vector<std::string>& known_keys) const;
+  std::vector<Place> elements() const;
+  Place member(const Node& child) const;
+  const std::string& text() const;
+  /// A path that is relative counts from the configuration file's folder.
+  std::string file_path() const;
+
+ private:
+  const std::string& file_;
+  const Node& node_;
+  std::string path_;
+};
+
+}  // namespace config

@@ -1,0 +1,218 @@
+#include "config/projectors.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <filesystem>
+
+#include "config/keys.hpp"
+#include "config/text_file.hpp"
+#include "protocol/model/catalogue.hpp"
+#include "protocol/text/text.hpp"
+
+namespace config {
+namespace {
+
+using protocol::fold;
+using protocol::quote;
+
+std::string read_name(const Place& place) {
+  const std::string_view name = protocol::trim(place.text());
+  const bool one_line =
+      std::none_of(name.begin(), name.end(), [](unsigned char c) { return c < ' '; });
+  if (name.size() > 200 || !one_line || protocol::valid_utf8_length(name) != name.size()) {
+    place.fail("Must be one line of up to 200 bytes.");
+  }
+  return std::string(name);
+}
+
+SourceNames read_source_names(const Place& map, const protocol::Model& model) {
+  SourceNames names;
+  for (const Place& place : map.members()) {
+    const protocol::Setting& source = *place.check([&] { return &model.at("source"); });
+    const protocol::Option* option = source.find_option(place.node().key);
+    if (option == nullptr) {
+      place.fail(fmt::format("The {} has no such source.{} It has {}.", model.name,
+                             protocol::did_you_mean(place.node().key, source.labels()),
+                             protocol::join(source.labels())));
+    }
+    const std::string name = read_name(place);
+    if (fold(name).empty() || fold(name) == "none") {
+      place.fail(quote(name) + " cannot name a source: it stands for no value.");
+    }
+    const protocol::Option* other = source.find_option(name);
+    const bool taken = std::any_of(names.begin(), names.end(), [&](const auto& entry) {
+      return fold(entry.second) == fold(name);
+    });
+    if (taken || (other != nullptr && other != option)) {
+      place.fail(quote(name) + " already names another source.");
+    }
+    if (!names.emplace(option->label, name).second) {
+      place.fail(option->label + " is named twice.");
+    }
+  }
+  return names;
+}
+
+protocol::Guards read_allow(const Place& list) {
+  protocol::Guards guards;
+  for (const Place& place :
+       list.node().kind == Node::Kind::scalar ? std::vector{list} : list.elements()) {
+    const std::string& name = place.text();
+    guards.insert(place.check([&] { return protocol::parse_guard(name); }));
+  }
+  return guards;
+}
+
+void read_timings(const Place& map, protocol::Timings& timings) {
+  std::vector<std::string> names;
+  for (const TimingKey& key : timing_keys()) {
+    names.push_back(key.name);
+  }
+  for (const Place& place : map.members(names)) {
+    const std::string& text = place.text();
+    for (const TimingKey& key : timing_keys()) {
+      if (key.name == place.node().key) {
+        place.check([&] { key.set(timings, text); });
+      }
+    }
+  }
+}
+
+/// One entry of the list.
+class Entry {
+ public:
+  explicit Entry(const Place& place) : place_(place) {
+    place.members(
+        {"id", "name", "model", "model_file", "port", "area", "source_names", "allow", "timings"});
+  }
+
+  std::optional<Place> get(std::string_view key) const {
+    const Node* node = place_.node().find(key);
+    return node != nullptr ? std::optional(place_.member(*node)) : std::nullopt;
+  }
+
+  Place id_place() const { return get("id") ? *get("id") : *get("name"); }
+
+  Projector read(const protocol::Timings& defaults) const {
+    Projector projector{.timings = defaults};
+    read_model(projector);
+    const auto port = get("port");
+    if (!port) {
+      place_.fail("Lacks \"port\": a device such as /dev/ttyUSB0, or tcp://host:port.");
+    }
+    projector.port = port->check([&text = port->text()] { return protocol::parse_port(text); });
+    read_identity(projector);
+    if (const auto area = get("area"); area && area->node().kind != Node::Kind::empty) {
+      projector.area = read_name(*area);
+    }
+    if (const auto names = get("source_names")) {
+      projector.source_names = read_source_names(*names, *projector.model);
+    }
+    if (const auto allow = get("allow")) {
+      projector.allow = read_allow(*allow);
+    }
+    if (const auto timings = get("timings")) {
+      read_timings(*timings, projector.timings);
+    }
+    return projector;
+  }
+
+ private:
+  void read_model(Projector& projector) const {
+    const auto name = get("model");
+    const auto file = get("model_file");
+    if (name && file) {
+      file->fail(
+          "Give model or model_file, not both. A model file names its base with \"extends\".");
+    }
+    if (name) {
+      projector.model =
+          name->check([&text = name->text()] { return protocol::built_in_model(text); });
+    } else if (file) {
+      projector.model_file = file->file_path();
+      projector.model = file->check([&] { return load_model_file(projector.model_file); });
+    } else {
+      place_.fail("Lacks \"model\": one of " + protocol::join(protocol::built_in_model_names()) +
+                  ".");
+    }
+  }
+
+  void read_identity(Projector& projector) const {
+    const auto id = get("id");
+    if (const auto name = get("name")) {
+      projector.name = read_name(*name);
+    } else if (!id) {
+      place_.fail("Lacks \"id\" or \"name\".");
+    }
+    projector.id = id ? id->text() : id_from_name(projector.name);
+    if (!id && projector.id.empty()) {
+      id_place().fail("No id can be made of this name. Add an \"id\" of a-z, 0-9, _ and -.");
+    }
+    id_place().check([&] { check_id(projector.id); });
+    if (projector.id == "bridge") {
+      id_place().fail("The id \"bridge\" is taken by the bridge's own topics.");
+    }
+    if (projector.name.empty()) {
+      projector.name = projector.id;
+    }
+  }
+
+  const Place& place_;
+};
+
+/// The same for two names of one device.
+std::string identity_of(const protocol::Port& port) {
+  const auto* path = std::get_if<std::string>(&port);
+  std::error_code error;
+  const std::string device =
+      path != nullptr ? std::filesystem::canonical(*path, error).string() : "";
+  return device.empty() ? to_string(port) : device;
+}
+
+/// The same for two ids that Home Assistant would give the same entity ids.
+std::string identity_of(std::string id) {
+  std::replace(id.begin(), id.end(), '-', '_');
+  return id_from_name(id);
+}
+
+}  // namespace
+
+std::vector<Projector> read_projectors(const Place& list, const protocol::Timings& defaults) {
+  if (list.node().children.size() > max_projectors) {
+    list.fail(fmt::format("One bridge takes up to {} projectors.", max_projectors));
+  }
+  std::vector<Projector> projectors;
+  std::map<std::string, int> id_lines;
+  std::map<std::string, int> port_lines;
+  for (const Place& place : list.elements()) {
+    const Entry entry(place);
+    const Projector& projector = projectors.emplace_back(entry.read(defaults));
+    if (const auto [first, added] =
+            id_lines.emplace(identity_of(projector.id), entry.id_place().node().line);
+        !added) {
+      entry.id_place().fail(fmt::format(
+          "Duplicate id {}: the projector on line {} has it already (- and _ count as the same).",
+          quote(projector.id), first->second));
+    }
+    if (const auto [first, added] =
+            port_lines.emplace(identity_of(projector.port), entry.get("port")->node().line);
+        !added) {
+      entry.get("port")->fail(
+          fmt::format("Duplicate port {}: the projector on line {} has it already.",
+                      to_string(projector.port), first->second));
+    }
+  }
+  return projectors;
+}
+
+std::shared_ptr<const protocol::Model> load_model_file(const std::string& path) {
+  const std::string text = read_text_file(path);
+  try {
+    return protocol::parse_model(text);
+  } catch (const protocol::BadInput& error) {
+    throw protocol::BadInput(path + ": " + error.what());
+  }
+}
+
+}  // namespace config

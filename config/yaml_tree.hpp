@@ -1,0 +1,28 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+namespace config {
+
+inline constexpr int max_yaml_depth = 16;
+/// Counted with every alias written out.
+inline constexpr std::size_t max_yaml_nodes = 100'000;
+
+/// A YAML value. Scalars stay text, so that a password of 007 or a name of "no" stays as typed.
+struct Node {
+  enum class Kind { empty, scalar, map, list };
+
+  Kind kind = Kind::empty;
+  std::string key;  ///< within its map
+  std::string text;
+  std::vector<Node> children;
+  int line = 1;
+
+  const Node* find(std::string_view wanted) const;
+};
+
+/// Resolves aliases and merge keys. Throws BadInput with the file's name and the line.
+Node parse_yaml(const std::string& text, const std::string& file_name);
+
+}  // namespace config

@@ -1,0 +1,62 @@
+#include "config/yaml_writer.hpp"
+
+#include <yaml-cpp/emitter.h>
+
+#include <nlohmann/json.hpp>
+
+#include "protocol/text/text.hpp"
+
+namespace config {
+namespace {
+
+void emit_text(YAML::Emitter& out, const std::string& text) {
+  const std::string lower = protocol::to_lower(text);
+  const bool starts_as_word =
+      !lower.empty() && ((lower[0] >= 'a' && lower[0] <= 'z') || lower[0] == '/');
+  const bool plain =
+      (starts_as_word &&
+       lower.find_first_not_of("abcdefghijklmnopqrstuvwxyz0123456789_-./:| ") ==
+           std::string::npos &&
+       !protocol::parse_boolean(text) && lower != "y" && lower != "n" && lower != "null") ||
+      protocol::parse_duration(text);
+  if (!plain) {
+    out << YAML::DoubleQuoted;
+  }
+  out << text;
+}
+
+void emit(YAML::Emitter& out, const protocol::Json& json) {
+  if (json.is_structured() && json.empty()) {
+    out << YAML::Flow;
+  }
+  if (json.is_object()) {
+    out << YAML::BeginMap;
+    for (const auto& member : json.items()) {
+      out << YAML::Key;
+      emit_text(out, member.key());
+      out << YAML::Value;
+      emit(out, member.value());
+    }
+    out << YAML::EndMap;
+  } else if (json.is_array()) {
+    out << YAML::BeginSeq;
+    for (const protocol::Json& element : json) {
+      emit(out, element);
+    }
+    out << YAML::EndSeq;
+  } else if (json.is_string()) {
+    emit_text(out, json.get<std::string>());
+  } else {
+    out << json.dump();
+  }
+}
+
+}  // namespace
+
+std::string to_yaml(const protocol::Json& json) {
+  YAML::Emitter out;
+  emit(out, json);
+  return std::string(out.c_str()) + "\n";
+}
+
+}  // namespace config

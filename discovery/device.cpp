@@ -1,0 +1,82 @@
+#include "discovery/device.hpp"
+
+#include <fmt/core.h>
+
+namespace discovery {
+namespace {
+
+using protocol::Type;
+
+std::string platform_of(const protocol::Setting& setting) {
+  switch (setting.type) {
+    case Type::on_off: return setting.writable() ? "switch" : "binary_sensor";
+    case Type::number: return setting.writable() ? "number" : "sensor";
+    case Type::choice: return setting.writable() ? "select" : "sensor";
+    case Type::text: return "sensor";
+    case Type::key:
+    case Type::action: return "button";
+    default: return "text";
+  }
+}
+
+}  // namespace
+
+std::string Device::source_name(const std::string& label) const {
+  const auto named = projector.source_names.find(label);
+  return named != projector.source_names.end() ? named->second : label;
+}
+
+std::vector<Entity> entities_of(const Device& device) {
+  std::vector<Entity> entities;
+  for (const protocol::Setting& setting : device.model().settings) {
+    if (setting.guard != protocol::Guard::none && !device.projector.allow.contains(setting.guard)) {
+      continue;
+    }
+    if (setting.type != Type::key) {
+      entities.push_back({setting.name, platform_of(setting), &setting});
+      continue;
+    }
+    // No setting's name holds a dash, so these cannot collide with one.
+    for (const protocol::Option& button : setting.options) {
+      entities.push_back(
+          {setting.name + "-" + button.label, platform_of(setting), &setting, &button});
+    }
+  }
+  return entities;
+}
+
+std::string entity_id(const Device& device, std::string_view platform, std::string_view key) {
+  std::string id = std::string(platform) + ".";
+  for (const char c : fmt::format("{}_{}", device.projector.id, key)) {
+    if (c != '-' && c != '_') {
+      id += c;
+    } else if (id.back() != '_' && id.back() != '.') {
+      id += '_';
+    }
+  }
+  if (id.back() == '_') {
+    id.pop_back();
+  }
+  return id;
+}
+
+std::string entity_id(const Device& device, std::string_view key) {
+  for (const Entity& entity : entities_of(device)) {
+    if (entity.key == key) {
+      return entity_id(device, entity.platform, key);
+    }
+  }
+  return "";
+}
+
+std::string jinja_string(std::string_view text) {
+  std::string literal = "'";
+  for (const char c : text) {
+    const auto byte = static_cast<unsigned char>(c);
+    const bool special = byte < ' ' || std::string_view("'\"\\{}%#").find(c) != std::string::npos;
+    literal += special ? fmt::format("\\x{:02x}", byte) : std::string(1, c);
+  }
+  return literal + "'";
+}
+
+}  // namespace discovery

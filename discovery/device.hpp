@@ -1,0 +1,41 @@
+#pragma once
+
+#include "config/config.hpp"
+
+namespace discovery {
+
+/// Everything that Home Assistant and the exports need to know of one projector.
+struct Device {
+  const config::Projector& projector;
+  std::string topic;         ///< under which its own topics lie
+  std::string bridge_topic;  ///< the same for its bridge
+  std::string version;
+  int qos = 1;
+  std::string firmware;
+  std::set<protocol::Code> missing_reads;
+
+  const protocol::Model& model() const { return *projector.model; }
+  /// The user's name for a source, else Dell's label.
+  std::string source_name(const std::string& label) const;
+};
+
+/// One Home Assistant entity that stands for a setting, or for one key.
+struct Entity {
+  std::string key;  ///< unique within the device, and the end of the unique id
+  std::string platform;
+  const protocol::Setting* setting = nullptr;
+  const protocol::Option* button = nullptr;
+};
+
+/// Guarded settings are left out unless they are allowed.
+std::vector<Entity> entities_of(const Device& device);
+
+/// Such as "switch.cinema_power".
+std::string entity_id(const Device& device, std::string_view platform, std::string_view key);
+/// The same for one of `entities_of`; empty if the device lacks it.
+std::string entity_id(const Device& device, std::string_view key);
+
+/// A Jinja literal that is this text and nothing more, whatever the text holds.
+std::string jinja_string(std::string_view text);
+
+}  // namespace discovery

@@ -1,0 +1,16 @@
+#pragma once
+
+#include "discovery/device.hpp"
+
+namespace discovery {
+
+/// A Home Assistant dashboard with a view for each projector, as YAML.
+std::string export_dashboard(const std::vector<Device>& devices);
+
+/// A Universal Media Player for each projector, as YAML.
+std::string export_media_player(const std::vector<Device>& devices);
+
+/// A Node-RED flow of core nodes, as JSON. It holds no credentials.
+std::string export_node_red(const std::vector<Device>& devices, const config::Mqtt& mqtt);
+
+}  // namespace discovery

@@ -1,0 +1,152 @@
+#include "protocol/engine/command.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "protocol/bad_input.hpp"
+#include "protocol/text/text.hpp"
+
+namespace protocol {
+namespace {
+
+constexpr std::size_t password_size = 4;
+
+[[noreturn]] void reject_value(const Setting& setting, std::string_view text) {
+  const bool hidden = setting.guard != Guard::none;
+  const bool listed = setting.type == Type::choice || setting.type == Type::key;
+  throw BadInput(fmt::format("{} is not valid for {}, which takes {}.{}",
+                             text.empty() ? "An empty value"
+                             : hidden     ? "That value"
+                                          : quote(text),
+                             setting.name, describe_values(setting),
+                             listed && !text.empty() ? did_you_mean(text, setting.labels()) : ""));
+}
+
+std::optional<Bytes> parse_password(const Setting& setting, std::string_view text) {
+  Bytes bytes;
+  for (const char c : text) {
+    const bool separator = (c == ' ' || c == ':' || c == ',') && bytes.size() == password_size;
+    if ((c >= '0' && c <= '9') || (c >= 'A' && c <= 'Z')) {
+      bytes.push_back(static_cast<Byte>(c));
+    } else if (!separator) {
+      return std::nullopt;
+    }
+  }
+  if (!setting.size.contains(static_cast<int>(bytes.size()))) {
+    return std::nullopt;
+  }
+  return bytes;
+}
+
+bool fill_raw(Command& command, const Model& model, std::string_view text) {
+  command.bytes = parse_hex(text).value_or(Bytes{});
+  if (command.bytes.empty() || command.bytes.size() > 1 + max_value_size) {
+    return false;
+  }
+  command.secret =
+      std::any_of(model.settings.begin(), model.settings.end(), [&](const Setting& other) {
+        return other.type == Type::secret && other.write == command.bytes[0];
+      });
+  if (!command.secret) {
+    command.value = to_hex(command.bytes);
+  }
+  return true;
+}
+
+/// False if the text is no value of the command's setting.
+bool fill(Command& command, const Model& model, std::string_view text) {
+  const Setting& setting = *command.setting;
+  switch (setting.type) {
+    case Type::on_off: {
+      const auto on = parse_boolean(text);
+      command.toggle = to_lower(text) == "toggle";
+      command.value = command.toggle ? "TOGGLE" : on == true ? "ON" : "OFF";
+      return on || command.toggle;
+    }
+    case Type::number: {
+      const auto number = parse_integer(text);
+      command.value = number.value_or(0);
+      return number && setting.range.contains(*number) &&
+             (*number - setting.range.min) % setting.step == 0;
+    }
+    case Type::action:
+      command.value = "PRESS";
+      return to_lower(text) == "press" || parse_boolean(text) == true;
+    case Type::secret:
+      command.secret = true;
+      command.bytes = parse_password(setting, text).value_or(Bytes{});
+      return !command.bytes.empty();
+    case Type::raw: return fill_raw(command, model, text);
+    default: {
+      const Option* option = setting.find_option(text);
+      if (option != nullptr) {
+        command.value = option->label;
+      }
+      return option != nullptr;
+    }
+  }
+}
+
+}  // namespace
+
+std::string_view to_string(Status status) {
+  constexpr std::array<std::string_view, 6> names{"ok",      "superseded", "rejected",
+                                                  "refused", "failed",     "expired"};
+  return names.at(static_cast<std::size_t>(status));
+}
+
+Command parse_command(const Model& model, const Setting& setting, std::string_view text,
+                      const Guards& allowed) {
+  if (!setting.writable()) {
+    throw BadInput(setting.name + " is read-only.");
+  }
+  if (setting.guard != Guard::none && !allowed.contains(setting.guard)) {
+    throw BadInput(
+        fmt::format("{} is guarded: add \"{}\" to this projector's allow list to use it.",
+                    setting.name, to_string(setting.guard)));
+  }
+  text = trim(text);
+  if (text.size() >= 2 && text.front() == text.back() && (text[0] == '"' || text[0] == '\'')) {
+    text = trim(text.substr(1, text.size() - 2));
+  }
+  Command command{.setting = &setting};
+  if (!fill(command, model, text)) {
+    reject_value(setting, text);
+  }
+  return command;
+}
+
+std::string describe_values(const Setting& setting) {
+  switch (setting.type) {
+    case Type::on_off: return setting.writable() ? "ON, OFF, TOGGLE" : "ON, OFF";
+    case Type::number:
+      return fmt::format("{} to {}{}", setting.range.min, setting.range.max,
+                         setting.step > 1 ? fmt::format(" in steps of {}", setting.step) : "");
+    case Type::text: return "text";
+    case Type::action: return "PRESS";
+    case Type::secret:
+      return setting.size.min == 2 * password_size
+                 ? "the old and the new password, each 4 characters of 0-9 and A-Z, as OLD:NEW"
+                 : fmt::format("{} characters of 0-9 and A-Z", setting.size.min);
+    case Type::raw:
+      return fmt::format("a code and up to {} value bytes in hex, such as 68 08", max_value_size);
+    default: return join(setting.labels());
+  }
+}
+
+void sort_as_scene(std::vector<Command>& commands) {
+  const auto rank = [](const Command& command) {
+    if (command.is_power()) {
+      return command.value == Value("OFF") ? 3 : 0;
+    }
+    const bool unlocks = command.setting->name == "password";
+    return command.setting->has_state() || unlocks ? 1 : 2;
+  };
+  // Within a rank the model's order holds: the source and the video mode reset other settings.
+  std::stable_sort(commands.begin(), commands.end(), [&](const Command& a, const Command& b) {
+    return std::pair(rank(a), a.setting) < std::pair(rank(b), b.setting);
+  });
+}
+
+}  // namespace protocol

@@ -1,0 +1,41 @@
+#pragma once
+
+#include "protocol/model/model.hpp"
+
+namespace protocol {
+
+/// One checked wish for one setting.
+struct Command {
+  const Setting* setting = nullptr;
+  Value value;  ///< as a result shows it: unknown for a password
+  bool toggle = false;
+  Bytes bytes;              ///< a password, or a raw command's code and value
+  bool secret = false;      ///< `bytes` must appear nowhere
+  std::string transaction;  ///< the sender's, handed back untouched
+
+  bool is_power() const { return setting->name == "power"; }
+};
+
+enum class Status { ok, superseded, rejected, refused, failed, expired };
+std::string_view to_string(Status status);
+
+struct Result {
+  std::string name;
+  Value value;
+  Status status = Status::ok;
+  std::string error;
+  std::string transaction;
+  Bytes reply;  ///< raw commands only
+};
+
+/// Checks what a user typed for a setting. Throws BadInput, whose message holds no password.
+Command parse_command(const Model& model, const Setting& setting, std::string_view text,
+                      const Guards& allowed);
+
+/// "0 to 20", "ON, OFF, TOGGLE" and so on.
+std::string describe_values(const Setting& setting);
+
+/// Orders the commands of one scene so that each finds the projector ready for it.
+void sort_as_scene(std::vector<Command>& commands);
+
+}  // namespace protocol

@@ -1,0 +1,176 @@
+#include "protocol/engine/observer.hpp"
+
+namespace protocol {
+
+Observer::Observer(const Model& model, const Timings& timings, Dialect& dialect)
+    : model_(model),
+      status_(model.at("status")),
+      dialect_(dialect),
+      state_(model),
+      poller_(model, timings) {}
+
+void Observer::link_opened(Time now) {
+  if (!presence_.silent()) {
+    presence_.restart(now);
+  }
+  poller_.want(*status_.read, now);
+}
+
+void Observer::link_lost() {
+  state_.lose_contact(false);
+  presence_.restart({});
+  poller_.want_nothing();
+  followed_phase_ = Phase::unknown;
+}
+
+void Observer::on_reply(const Reply& reply, bool polled, bool busy, Time now) {
+  const Code code = reply.request.code;
+  const bool is_read = reply.request.is_read();
+  if (is_read) {
+    poller_.done(code, now);
+  }
+  if (reply.answer == Answer::none || (code == status_.read && !reply.accepted())) {
+    on_miss(reply, busy, now);
+  } else if (is_read && reply.answer == Answer::unknown_command) {
+    on_unknown_read(code, now);
+  } else if (is_read) {
+    on_reading(reply, polled, now);
+  }
+  if (reply.accepted()) {
+    presence_.heard(state_.phase() == Phase::unknown ? presence_.last_phase() : state_.phase(),
+                    now);
+  }
+  follow_phase(now);
+}
+
+void Observer::on_reading(const Reply& reply, bool polled, Time now) {
+  const Code code = reply.request.code;
+  unknown_once_.erase(code);
+  dialect_.missing_reads.erase(code);
+  if (!reply.accepted() && !polled) {
+    return;
+  }
+  if (state_.observe(code, reply.value(),
+                     reply.suspect ? State::Trust::suspect : State::Trust::normal)) {
+    poller_.want(code, now);
+    // The status goes first, and tells whether the refusal came from switching off.
+    if (!reply.accepted()) {
+      poller_.want(*status_.read, now);
+    }
+  } else if (reply.accepted() && state_.has_reading(code)) {
+    const Setting& setting = code == status_.read ? status_ : *model_.read_by(code);
+    if (!setting.decode(reply.value()) && !is_known(state_.value(setting))) {
+      dialect_.unlisted_readings[code].assign(reply.value().begin(), reply.value().end());
+    }
+  }
+}
+
+void Observer::on_unknown_read(Code code, Time now) {
+  if (state_.phase() != Phase::on) {
+    return;
+  }
+  if (unknown_once_.insert(code).second) {
+    poller_.want(code, now);
+    poller_.want(*status_.read, now);
+    return;
+  }
+  dialect_.missing_reads.insert(code);
+  poller_.suspend(code);
+}
+
+void Observer::on_miss(const Reply& reply, bool busy, Time now) {
+  // A projector that is off may ignore everything but the status.
+  if (state_.phase() != Phase::on) {
+    poller_.want_nothing();
+  }
+  const bool was_silent = presence_.silent();
+  presence_.missed(reply, busy, now);
+  if (!presence_.silent() || was_silent) {
+    return;
+  }
+  if (state_.phase() == Phase::cooling) {
+    dialect_.silent_in_standby = true;
+  }
+  state_.lose_contact(is_off(state_.phase()));
+  poller_.want_nothing();
+}
+
+void Observer::follow_phase(Time now) {
+  const Phase phase = state_.phase();
+  if (phase == followed_phase_) {
+    return;
+  }
+  if (phase == Phase::standby) {
+    dialect_.silent_in_standby = false;
+  }
+  poller_.want_nothing();
+  if (phase == Phase::on) {
+    unknown_once_.clear();
+    poller_.want_all(true, now);
+  } else if (followed_phase_ == Phase::unknown && is_off(phase)) {
+    poller_.want_all(false, now);
+  }
+  followed_phase_ = phase;
+}
+
+void Observer::on_finished(const Command& command, Status status, Time now) {
+  const Setting& commanded = *command.setting;
+  if (state_.phase() != Phase::on || (status != Status::ok && status != Status::failed)) {
+    return;
+  }
+  if (commanded.guard == Guard::factory_reset) {
+    for (const Setting& setting : model_.settings) {
+      if (!setting.read || dialect_.missing_reads.contains(*setting.read)) {
+        state_.assume(setting, {});
+      }
+    }
+  }
+  const bool changes_others =
+      commanded.guard == Guard::factory_reset || commanded.type == Type::raw ||
+      (commanded.type == Type::choice && (commanded.live || commanded.stepped()));
+  const Option* key =
+      commanded.type == Type::key ? commanded.find_option(to_text(command.value)) : nullptr;
+  for (const Setting& setting : model_.settings) {
+    if (!setting.read || dialect_.missing_reads.contains(*setting.read)) {
+      continue;
+    }
+    const bool stepped =
+        key != nullptr && (setting.step_up == key->command || setting.step_down == key->command);
+    if (changes_others || stepped) {
+      poller_.want(*setting.read, now);
+    }
+  }
+}
+
+void Observer::want(const Setting* setting, Time now) {
+  const bool on = state_.phase() == Phase::on;
+  if (presence_.silent()) {
+    return;
+  }
+  if (setting == nullptr) {
+    poller_.want_all(on, now);
+  } else if (setting->read && (on || !setting->live)) {
+    poller_.want(*setting->read, now);
+  }
+}
+
+const Setting* Observer::fence(const Line& line, Time now) const {
+  if (presence_.silent()) {
+    return nullptr;
+  }
+  if (line.can_be_fence(*status_.read, now)) {
+    return &status_;
+  }
+  if (state_.phase() != Phase::on) {
+    return nullptr;
+  }
+  for (const Setting& setting : model_.settings) {
+    if (setting.read && state_.has_reading(*setting.read) &&
+        line.can_be_fence(*setting.read, now)) {
+      return &setting;
+    }
+  }
+  return nullptr;
+}
+
+}  // namespace protocol

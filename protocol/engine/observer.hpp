@@ -1,0 +1,50 @@
+#pragma once
+
+#include "protocol/engine/command.hpp"
+#include "protocol/engine/line.hpp"
+#include "protocol/engine/poller.hpp"
+#include "protocol/engine/presence.hpp"
+#include "protocol/engine/state.hpp"
+
+namespace protocol {
+
+/// Knows the projector: turns replies into state, and decides what is worth reading next.
+class Observer {
+ public:
+  Observer(const Model& model, const Timings& timings, Dialect& dialect);
+
+  void link_opened(Time now);
+  void link_lost();
+  /// `polled` is false for a command's own requests. `busy` is true while any is under way.
+  void on_reply(const Reply& reply, bool polled, bool busy, Time now);
+  /// Reads again what a finished command may have changed besides its own setting.
+  void on_finished(const Command& command, Status status, Time now);
+  /// Reads one setting now, or all if it is null.
+  void want(const Setting* setting, Time now);
+
+  Poller::Poll next_poll(Time now) const { return poller_.next(state_.phase() == Phase::on, now); }
+  bool wants_any() const { return poller_.wants_any(); }
+  /// A read that is likely to be answered and can serve as the line's fence; null if none.
+  const Setting* fence(const Line& line, Time now) const;
+
+  State& state() { return state_; }
+  const State& state() const { return state_; }
+  const Presence& presence() const { return presence_; }
+
+ private:
+  void on_reading(const Reply& reply, bool polled, Time now);
+  void on_unknown_read(Code code, Time now);
+  void on_miss(const Reply& reply, bool busy, Time now);
+  void follow_phase(Time now);
+
+  const Model& model_;
+  const Setting& status_;
+  Dialect& dialect_;
+  State state_;
+  Presence presence_;
+  Poller poller_;
+  Phase followed_phase_ = Phase::unknown;
+  std::set<Code> unknown_once_;
+};
+
+}  // namespace protocol

@@ -1,0 +1,106 @@
+#include "protocol/engine/state.hpp"
+
+namespace protocol {
+namespace {
+
+/// A value that jitters must not keep the line busy.
+constexpr int most_repeats = 2;
+
+}  // namespace
+
+State::State(const Model& model)
+    : model_(model),
+      status_(model.at("status")),
+      power_(model.at("power")),
+      values_(model.settings.size()) {}
+
+Phase State::phase_of(ByteView status_reading) const {
+  for (std::size_t i = 0; i < status_.options.size(); ++i) {
+    if (status_.options[i].value == status_reading[0]) {
+      return static_cast<Phase>(i);
+    }
+  }
+  return Phase::unlisted;
+}
+
+bool State::has_reading(Code code) const {
+  const auto found = readings_.find(code);
+  return found != readings_.end() && found->second.believed && !found->second.believed->empty();
+}
+
+bool State::observe(Code code, ByteView reading, Trust trust) {
+  const bool is_status = code == status_.read;
+  if (is_status && expecting_warm_up_ && is_off(phase_of(reading))) {
+    return false;
+  }
+  if (!is_status && phase_ != Phase::on && (reading.empty() || model_.read_by(code)->live)) {
+    return false;
+  }
+
+  Reading& known = readings_[code];
+  const Bytes bytes(reading.begin(), reading.end());
+  // A refusal may only mean that the projector has just been switched off.
+  const bool loses_value = reading.empty() && is_known(value(*model_.read_by(code)));
+  const bool unsurprising = !known.believed && !is_status && !loses_value && trust == Trust::normal;
+  if (bytes == known.believed || bytes == known.candidate || trust == Trust::expected ||
+      unsurprising) {
+    known = {.believed = bytes};
+    believe(code, reading);
+    return false;
+  }
+  known.candidate = bytes;
+  known.repeats = (known.repeats + 1) % (most_repeats + 1);
+  return known.repeats != 0;
+}
+
+void State::believe(Code code, ByteView reading) {
+  if (code == status_.read) {
+    enter(phase_of(reading));
+    return;
+  }
+  for (const Setting& setting : model_.settings) {
+    if (setting.read == code) {
+      assume(setting, setting.decode(reading).value_or(Value{}));
+    }
+  }
+}
+
+void State::assume(const Setting& setting, const Value& value) {
+  if (values_[index(setting)] == value) {
+    return;
+  }
+  values_[index(setting)] = value;
+  ++revision_;
+}
+
+void State::expect_warm_up() {
+  expecting_warm_up_ = true;
+  readings_.erase(*status_.read);
+  enter(Phase::warming_up);
+}
+
+void State::lose_contact(bool known_off) {
+  readings_.erase(*status_.read);
+  enter(Phase::unknown, known_off);
+}
+
+void State::enter(Phase phase, bool known_off) {
+  phase_ = phase;
+  assume(status_, phase < Phase::unlisted ? status_.options[static_cast<std::size_t>(phase)].label
+                                          : Value{});
+  assume(power_, is_lit(phase) ? "ON" : is_off(phase) || known_off ? "OFF" : Value{});
+  if (phase == Phase::on) {
+    return;
+  }
+  for (const Setting& setting : model_.settings) {
+    if (!setting.live) {
+      continue;
+    }
+    assume(setting, {});
+    if (setting.read) {
+      readings_.erase(*setting.read);
+    }
+  }
+}
+
+}  // namespace protocol

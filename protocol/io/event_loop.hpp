@@ -1,0 +1,68 @@
+#pragma once
+
+#include <functional>
+#include <memory>
+
+#include "protocol/time.hpp"
+
+namespace boost::asio {
+class io_context;
+}
+
+namespace protocol {
+
+/// The one thread that owns all state. It also keeps Asio, which is slow to compile, out of
+/// the headers.
+class EventLoop {
+ public:
+  EventLoop();
+  ~EventLoop();
+
+  void run();
+  void stop();
+  /// The only call that other threads may make.
+  void post(std::function<void()> task);
+  void on_signal(int signal, std::function<void()> handler);
+  boost::asio::io_context& context();
+
+ private:
+  struct Impl;
+  std::unique_ptr<Impl> impl_;
+};
+
+/// Calls back at a set time, and never after its destruction.
+class Timer {
+ public:
+  Timer(EventLoop& loop, std::function<void()> callback);
+  Timer(const Timer&) = delete;
+  Timer& operator=(const Timer&) = delete;
+  ~Timer();
+
+  /// Replaces any earlier time. `never` cancels.
+  void at(Time when);
+  void after(Duration delay) { at(Clock::now() + delay); }
+  bool pending() const;
+
+ private:
+  struct Impl;
+  std::shared_ptr<Impl> impl_;
+};
+
+/// Runs a blocking call on a thread of its own, so that one that hangs holds up nothing else,
+/// shutdown included. The work returns what to do on the loop, which is dropped if this object
+/// has gone by then.
+class BackgroundTask {
+ public:
+  using Completion = std::function<void()>;
+
+  BackgroundTask(EventLoop& loop, std::function<Completion()> work);
+  BackgroundTask(const BackgroundTask&) = delete;
+  BackgroundTask& operator=(const BackgroundTask&) = delete;
+  ~BackgroundTask();
+
+ private:
+  struct Shared;
+  std::shared_ptr<Shared> shared_;
+};
+
+}  // namespace protocol

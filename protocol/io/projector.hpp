@@ -1,0 +1,54 @@
+#pragma once
+
+#include "protocol/engine/engine.hpp"
+#include "protocol/io/link.hpp"
+
+namespace protocol {
+
+/// An engine on a real link and a real clock.
+class Projector {
+ public:
+  struct Events {
+    /// Anything about the engine may have changed. Comes before the results that it explains.
+    std::function<void()> changed;
+    std::function<void(const Result&)> result;
+    /// Optional. Bytes on the wire as text, with passwords masked.
+    std::function<void(std::string_view direction, const std::string& bytes)> trace;
+  };
+
+  Projector(EventLoop& loop, std::shared_ptr<const Model> model, Port port, const Timings& timings,
+            Events events);
+
+  /// The commands enter the queue together, as one scene.
+  void submit(std::vector<Command> commands);
+  void refresh(const Setting* setting);
+  void restore(const Setting& setting, const Value& value);
+  /// Fails every unfinished command with this reason, and reports nothing else from then on.
+  void stop(const std::string& reason);
+  void set_tracing(bool tracing) { tracing_ = tracing; }
+
+  const Engine& engine() const { return engine_; }
+  const std::optional<LinkError>& link_error() const { return link_error_; }
+  /// Why the projector is out of reach; empty if it is not, or not yet known to be.
+  std::string problem() const;
+
+ private:
+  void transmit(ByteView frame, bool secret);
+  void on_received(ByteView bytes);
+  void advance();
+  void report_results();
+  void reopen_if_stuck(Time now);
+
+  std::shared_ptr<const Model> model_;
+  Events events_;
+  Engine engine_;
+  Timer timer_;
+  Link link_;
+  std::vector<Result> results_;
+  std::optional<LinkError> link_error_;
+  Time reopen_at_ = never;
+  bool tracing_ = false;
+  bool stopped_ = false;
+};
+
+}  // namespace protocol

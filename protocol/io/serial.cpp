@@ -1,0 +1,120 @@
+#include "protocol/io/serial.hpp"
+
+#include <fcntl.h>
+#include <fmt/core.h>
+#include <grp.h>
+#include <sys/file.h>
+#include <sys/ioctl.h>
+#include <sys/stat.h>
+#include <termios.h>
+#include <unistd.h>
+
+#include <algorithm>
+#include <cstring>
+#include <filesystem>
+#include <set>
+
+namespace protocol {
+namespace {
+
+namespace fs = std::filesystem;
+
+LinkError forbidden(const std::string& path) {
+  struct stat status {};
+  const group* owner = stat(path.c_str(), &status) == 0 ? getgrgid(status.st_gid) : nullptr;
+  const std::string name = owner != nullptr ? owner->gr_name : "dialout";
+  const std::string advice =
+      name == "root"
+          ? "It belongs to the group root; give it to the group dialout with a udev rule."
+          : fmt::format(
+                "It belongs to the group {0}: run \"sudo usermod -aG {0} $USER\" and log in again.",
+                name);
+  return {LinkError::Kind::forbidden, fmt::format("No permission to open {}. {}", path, advice)};
+}
+
+LinkError explain(const std::string& path, int error) {
+  switch (error) {
+    case ENOENT:
+    case ENODEV:
+    case ENXIO:
+      return {LinkError::Kind::missing,
+              fmt::format("There is no device {}. Check that the adapter is plugged in.", path)};
+    case EACCES:
+    case EPERM: return forbidden(path);
+    case EBUSY:
+    case EWOULDBLOCK:
+      return {LinkError::Kind::busy,
+              fmt::format("{} is in use by another program. Check for a running bridge, ser2net, "
+                          "ModemManager or a serial console.",
+                          path)};
+    case ENOTTY: return {LinkError::Kind::other, path + " is not a serial port. Check the path."};
+    default:
+      return {LinkError::Kind::other,
+              fmt::format("Cannot open {}: {}. Check the path and the adapter.", path,
+                          std::strerror(error))};
+  }
+}
+
+bool configure(int descriptor) {
+  termios settings{};
+  if (tcgetattr(descriptor, &settings) != 0) {
+    return false;
+  }
+  cfmakeraw(&settings);
+  settings.c_cflag = (settings.c_cflag & ~(CSTOPB | CRTSCTS)) | CLOCAL | CREAD;
+  settings.c_iflag &= ~(IXOFF | IXANY | INPCK);
+  cfsetspeed(&settings, B19200);
+  return tcsetattr(descriptor, TCSANOW, &settings) == 0 && tcflush(descriptor, TCIOFLUSH) == 0;
+}
+
+std::vector<fs::path> entries_of(const fs::path& folder) {
+  std::error_code missing;
+  std::vector<fs::path> entries(fs::directory_iterator(folder, missing), fs::directory_iterator{});
+  std::sort(entries.begin(), entries.end());
+  return entries;
+}
+
+}  // namespace
+
+Opened open_serial(const std::string& path) {
+  const int descriptor = open(path.c_str(), O_RDWR | O_NOCTTY | O_NONBLOCK | O_CLOEXEC);
+  if (descriptor < 0) {
+    return explain(path, errno);
+  }
+  // Both locks: TIOCEXCL does not bind root, and many programs ignore flock.
+  if (flock(descriptor, LOCK_EX | LOCK_NB) == 0 && configure(descriptor) &&
+      ioctl(descriptor, TIOCEXCL) == 0) {
+    return descriptor;
+  }
+  const int error = errno;
+  close(descriptor);
+  return explain(path, error);
+}
+
+void release_serial(int descriptor) {
+  tcflush(descriptor, TCOFLUSH);
+  ioctl(descriptor, TIOCNXCL);
+}
+
+std::vector<std::string> list_serial_ports(const std::string& dev) {
+  std::vector<fs::path> candidates = entries_of(fs::path(dev) / "serial/by-id");
+  for (const fs::path& entry : entries_of(dev)) {
+    const std::string name = entry.filename();
+    const bool is_alias = name.starts_with("serial") && name != "serial";
+    if (is_alias || name.starts_with("ttyUSB") || name.starts_with("ttyACM") ||
+        name.starts_with("ttyAMA") || name == "ttyS0") {
+      candidates.push_back(entry);
+    }
+  }
+  std::vector<std::string> ports;
+  std::set<fs::path> devices;
+  for (const fs::path& candidate : candidates) {
+    std::error_code dangling;
+    if (devices.insert(fs::canonical(candidate, dangling)).second && !dangling) {
+      ports.push_back(candidate);
+    }
+  }
+  return ports;
+}
+
+}  // namespace protocol

@@ -1,0 +1,52 @@
+#include "protocol/model/value_json.hpp"
+
+#include <nlohmann/json.hpp>
+
+namespace protocol {
+
+Json to_json(const Value& value) {
+  if (const int* number = std::get_if<int>(&value)) {
+    return *number;
+  }
+  return is_known(value) ? Json(std::get<std::string>(value)) : Json();
+}
+
+Json state_json(const Model& model, const std::function<Value(const Setting&)>& value_of) {
+  Json state = Json::object();
+  // Names are unique, so appending saves the ordered object's linear search.
+  auto& members = state.get_ref<Json::object_t&>();
+  members.reserve(model.settings.size());
+  for (const Setting& setting : model.settings) {
+    if (setting.has_state()) {
+      members.emplace_back(setting.name, to_json(value_of(setting)));
+    }
+  }
+  return state;
+}
+
+Json settings_json(const Model& model) {
+  Json settings = Json::object();
+  for (const Setting& setting : model.settings) {
+    Json& entry = settings[setting.name];
+    entry["type"] = to_string(setting.type);
+    entry["readable"] = setting.read.has_value();
+    entry["writable"] = setting.writable();
+    if (setting.type == Type::number) {
+      entry["min"] = setting.range.min;
+      entry["max"] = setting.range.max;
+      entry["step"] = setting.step;
+    }
+    if (!setting.options.empty()) {
+      entry["options"] = setting.labels();
+    }
+    if (!setting.unit.empty()) {
+      entry["unit"] = setting.unit;
+    }
+    if (setting.guard != Guard::none) {
+      entry["guard"] = to_string(setting.guard);
+    }
+  }
+  return settings;
+}
+
+}  // namespace protocol

@@ -1,0 +1,18 @@
+#pragma once
+
+#include <functional>
+
+#include "protocol/model/model.hpp"
+#include "protocol/text/json.hpp"
+
+namespace protocol {
+
+Json to_json(const Value& value);
+
+/// Every setting that has state, null when unknown.
+Json state_json(const Model& model, const std::function<Value(const Setting&)>& value_of);
+
+/// Each setting's type, range or options, by name.
+Json settings_json(const Model& model);
+
+}  // namespace protocol

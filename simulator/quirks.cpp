@@ -1,0 +1,85 @@
+#include "simulator/quirks.hpp"
+
+#include <algorithm>
+
+#include "protocol/bad_input.hpp"
+#include "protocol/text/text.hpp"
+
+namespace simulator {
+namespace {
+
+using namespace std::chrono_literals;
+using protocol::Framing;
+
+struct Switch {
+  std::string_view name;
+  void (*apply)(Quirks&);
+};
+
+constexpr double sometimes = 0.05;
+
+const std::vector<Switch>& switches() {
+  static const std::vector<Switch> all{
+      {"ack-bare", [](Quirks& q) { q.acknowledgement = Shape::bare; }},
+      {"ack-value", [](Quirks& q) { q.acknowledgement = Shape::value; }},
+      {"ack-mixed", [](Quirks& q) { q.acknowledgement = Shape::mixed; }},
+      {"refusal-code", [](Quirks& q) { q.refusal = Shape::code; }},
+      {"refusal-mixed", [](Quirks& q) { q.refusal = Shape::mixed; }},
+      {"crc-whole-frame", [](Quirks& q) { q.framing = Framing::whole_frame_crc; }},
+      {"crc-printed", [](Quirks& q) { q.framing = Framing::printed_crc; }},
+      {"row-as-printed", [](Quirks& q) { q.framing = Framing::printed_row; }},
+      {"crc-unchecked", [](Quirks& q) { q.framing.reset(); }},
+      {"power-toggle", [](Quirks& q) { q.power_toggles = true; }},
+      {"power-off-prompt", [](Quirks& q) { q.power_off_prompts = true; }},
+      {"silent-standby", [](Quirks& q) { q.silent_in_standby = true; }},
+      {"standby-reads", [](Quirks& q) { q.reads_in_standby = true; }},
+      {"old-firmware",
+       [](Quirks& q) {
+         q.missing_codes = {0x26, 0x65, 0x6a, 0x84};
+       }},
+      {"wide-frequencies", [](Quirks& q) { q.wide_frequencies = true; }},
+      {"first-press-shows", [](Quirks& q) { q.first_press_only_shows = true; }},
+      {"slow-read-back", [](Quirks& q) { q.read_back_lag = 1500ms; }},
+      {"deaf-after-source", [](Quirks& q) { q.deaf_after_source = 2500ms; }},
+      {"unsolicited", [](Quirks& q) { q.unsolicited_frames = true; }},
+      {"text", [](Quirks& q) { q.debug_text = true; }},
+      {"echo", [](Quirks& q) { q.echo = true; }},
+      {"split", [](Quirks& q) { q.faults.split = 1; }},
+      {"stalled", [](Quirks& q) { q.faults.stalled = sometimes; }},
+      {"late", [](Quirks& q) { q.faults.late = sometimes; }},
+      {"lost", [](Quirks& q) { q.faults.lost_reply = q.faults.lost_request = sometimes / 2; }},
+      {"truncated", [](Quirks& q) { q.faults.truncated = sometimes; }},
+      {"noise", [](Quirks& q) { q.faults.noise = sometimes; }},
+      {"corrupt-status", [](Quirks& q) { q.faults.corrupt_status = sometimes; }},
+  };
+  return all;
+}
+
+}  // namespace
+
+std::vector<std::string> dialect_switches() {
+  std::vector<std::string> names;
+  for (const Switch& known : switches()) {
+    names.emplace_back(known.name);
+  }
+  return names;
+}
+
+void apply_dialect(Quirks& quirks, std::string_view list) {
+  while (!list.empty()) {
+    const std::size_t end = std::min(list.find(','), list.size());
+    const std::string_view name = protocol::trim(list.substr(0, end));
+    list.remove_prefix(std::min(end + 1, list.size()));
+    const auto found = std::find_if(switches().begin(), switches().end(),
+                                    [name](const Switch& known) { return known.name == name; });
+    if (found == switches().end()) {
+      const auto names = dialect_switches();
+      throw protocol::BadInput("There is no dialect " + protocol::quote(name) + "." +
+                               protocol::did_you_mean(name, names) + " The dialects are " +
+                               protocol::join(names) + ".");
+    }
+    found->apply(quirks);
+  }
+}
+
+}  // namespace simulator

@@ -1,0 +1,234 @@
+#include "simulator/wire.hpp"
+
+#include <algorithm>
+
+namespace simulator {
+namespace {
+
+using namespace std::chrono_literals;
+using protocol::Byte;
+using protocol::frame_head_size;
+using protocol::frame_start;
+
+constexpr std::size_t most_breaches = 100;
+/// More in a row is an outage, which nobody can tell from a silent standby.
+constexpr int most_losses_in_a_row = 2;
+/// As a 5100MP is reported to send it.
+constexpr std::array<Byte, 16> unsolicited_frame{0xbe, 0xef, 0x10, 0x09, 0x00, 0x70, 0x17, 0x33,
+                                                 0x33, 0x05, 0x00, 0xd1, 0x41, 0x31, 0x30, 0x30};
+
+Shape shape_for(Shape shape, Code code) {
+  return shape == Shape::mixed ? static_cast<Shape>((code + code / 3) % 3) : shape;
+}
+
+}  // namespace
+
+Wire::Wire(const protocol::Model& model, Device& device, const Quirks& quirks, std::uint64_t seed)
+    : model_(model),
+      device_(device),
+      quirks_(quirks),
+      status_code_(*model.at("status").read),
+      power_on_code_(*model.at("power").options.back().command),
+      random_(seed) {}
+
+void Wire::receive(ByteView bytes, Time now) {
+  if (now < silent_until_) {
+    breach("bytes within 5 s of Power On: " + protocol::to_hex(bytes));
+  }
+  for (const Byte byte : bytes) {
+    input_.push_back(byte);
+    if (input_.size() <= frame_start.size() && byte != frame_start[input_.size() - 1]) {
+      breach("bytes outside a frame: " + protocol::to_hex(input_));
+      input_.clear();
+    }
+    if (input_.size() < frame_head_size) {
+      continue;
+    }
+    // The code tells the length, as rows with misprinted sizes must get through too.
+    const Code code = input_[frame_head_size - 1];
+    const auto declared = static_cast<std::size_t>(std::max(input_[3] - 5, 0));
+    const bool misprinted = model_.misprint(code).payload_size == input_[3];
+    if (input_.size() ==
+        frame_head_size + (misprinted ? device_.value_size(code).value_or(declared) : declared)) {
+      on_frame(input_, now);
+      input_.clear();
+    }
+  }
+}
+
+bool Wire::is_well_framed(const Bytes& frame) const {
+  const Code code = frame[frame_head_size - 1];
+  return !quirks_.framing ||
+         frame == protocol::encode_frame(code, ByteView(frame).subspan(frame_head_size),
+                                         *quirks_.framing, model_.misprint(code));
+}
+
+void Wire::on_frame(const Bytes& frame, Time now) {
+  const Code code = frame[frame_head_size - 1];
+  const ByteView value = ByteView(frame).subspan(frame_head_size);
+  ++requests_;
+  bytes_carried_ += frame.size();
+  if (std::any_of(output_.begin(), output_.end(),
+                  [now](const Chunk& chunk) { return chunk.awaited && chunk.at > now; })) {
+    breach("a request before the reply to the last one: code " + protocol::to_hex({&code, 1}));
+  }
+  if (quirks_.echo) {
+    send(frame, now, false);
+  }
+  now += time_for(frame.size());
+
+  const bool may_lose = losses_in_a_row_ < most_losses_in_a_row;
+  if (may_lose && random_.chance(quirks_.faults.lost_request)) {
+    ++losses_in_a_row_;
+    return;
+  }
+  device_.advance(now);
+  const bool answered_before = device_.answers(now);
+  const Phase phase_before = device_.phase();
+  const Device::Response response = is_well_framed(frame)
+                                        ? device_.execute(code, value, now)
+                                        : Device::Response{Answer::unknown_command};
+  if (code == power_on_code_ && response.answer == Answer::accepted) {
+    silent_until_ = now + protocol::power_on_silence;
+  }
+  if (!answered_before && !device_.answers(now)) {
+    return;
+  }
+
+  send_with_faults(reply_to(code, value, response), code, now);
+  if (quirks_.debug_text && (device_.phase() != phase_before || random_.chance(0.02))) {
+    constexpr std::string_view text = "Fan 2 at 1800 rpm, lamp driver idle\r\n";
+    send(Bytes(text.begin(), text.end()), now + 60ms, false);
+  }
+}
+
+Bytes Wire::reply_to(Code code, ByteView value, const Device::Response& response) const {
+  Bytes reply{static_cast<Byte>(response.answer), code};
+  const bool accepted = response.answer == Answer::accepted;
+  const Shape shape = shape_for(accepted ? quirks_.acknowledgement : quirks_.refusal, code);
+  if (!response.reading.empty()) {
+    for (const Byte byte : response.reading) {
+      reply.push_back(byte);
+    }
+  } else if (shape == Shape::bare) {
+    reply.pop_back();
+  } else if (shape == Shape::value && accepted) {
+    reply.push_back(value.empty() ? 1 : value[0]);
+  }
+  return reply;
+}
+
+void Wire::send_with_faults(Bytes reply, Code code, Time now) {
+  const Quirks::Faults& faults = quirks_.faults;
+  const bool may_lose = losses_in_a_row_ < most_losses_in_a_row;
+  const bool lost = may_lose && random_.chance(faults.lost_reply);
+  const bool late = may_lose && random_.chance(faults.late);
+  const bool truncated = may_lose && reply.size() > 2 && random_.chance(faults.truncated);
+  losses_in_a_row_ = lost || late || truncated ? losses_in_a_row_ + 1 : 0;
+  if (lost) {
+    return;
+  }
+  if (late) {
+    delayed_until_ = std::max(delayed_until_, now + random_.milliseconds(1000, 2500));
+  }
+  if (truncated) {
+    reply.pop_back();
+  }
+  // The same corruption in readings close together would pass for a real change.
+  if (code == status_code_ && reply.size() == 3 && clean_statuses_ > 8 &&
+      random_.chance(faults.corrupt_status)) {
+    reply[2] = static_cast<Byte>(random_.between(0, 6));
+    clean_statuses_ = 0;
+  } else if (code == status_code_ && clean_statuses_ <= 8) {
+    ++clean_statuses_;
+  }
+
+  const bool split = random_.chance(faults.split);
+  const bool stalled = random_.chance(faults.stalled);
+  // After a stall or a cut, the other end may fairly take a reply's start for all of it.
+  has_stalled_ = has_stalled_ || stalled || truncated;
+  const bool on_time = delayed_until_ <= now;
+  Time at = std::max(now, delayed_until_);
+  if (random_.chance(faults.noise / 2)) {
+    send(noise(code), at, false);
+  }
+  if (split || stalled || has_stalled_) {
+    const auto stall_before = static_cast<std::size_t>(random_.between(1, 3));
+    for (std::size_t i = 0; i < reply.size(); ++i) {
+      if (split) {
+        at += random_.milliseconds(0, 16);
+      }
+      if (stalled && i == stall_before) {
+        at += random_.milliseconds(60, 250);
+      }
+      send({&reply[i], 1}, at, on_time && (i == 0 || !has_stalled_));
+    }
+  } else {
+    send(reply, at, on_time);
+  }
+  if (truncated) {
+    next_unsolicited_ = at + 1s;
+  } else if (random_.chance(faults.noise / 2)) {
+    send(noise(code), at, false);
+  }
+}
+
+/// Any bytes but these, which no reader could tell from a reply: a first or last byte of 00, 01
+/// or 02, and the request's own code.
+Bytes Wire::noise(Code code) {
+  Bytes bytes(static_cast<std::size_t>(random_.between(1, 6)));
+  for (Byte& byte : bytes) {
+    const bool inside = &byte != &bytes.front() && &byte != &bytes.back();
+    do {
+      byte = static_cast<Byte>(!inside ? random_.between(0xc0, 0xff)
+                                       : random_.between(0, random_.chance(0.5) ? 2 : 0xff));
+    } while (byte == code);
+  }
+  return bytes;
+}
+
+void Wire::send(ByteView bytes, Time not_before, bool awaited) {
+  const Time start = output_.empty() ? not_before : std::max(not_before, output_.back().at);
+  output_.push_back({start + time_for(bytes.size()), Bytes(bytes.begin(), bytes.end()), awaited});
+  bytes_carried_ += bytes.size();
+}
+
+Bytes Wire::take_output(Time now) {
+  device_.advance(now);
+  if (quirks_.unsolicited_frames && now >= next_unsolicited_) {
+    next_unsolicited_ = now + random_.milliseconds(2000, 4000);
+    if (protocol::is_lit(device_.phase())) {
+      send(ByteView(unsolicited_frame).first(5), now, false);
+      send(ByteView(unsolicited_frame).subspan(5), now, false);
+    }
+  }
+  Bytes bytes;
+  for (; !output_.empty() && output_.front().at <= now; output_.pop_front()) {
+    for (const Byte byte : output_.front().bytes) {
+      bytes.push_back(byte);
+    }
+  }
+  return bytes;
+}
+
+Time Wire::next_deadline() const {
+  const Time unsolicited = quirks_.unsolicited_frames ? next_unsolicited_ : protocol::never;
+  return output_.empty() ? unsolicited : std::min(unsolicited, output_.front().at);
+}
+
+void Wire::disconnect() {
+  input_.clear();
+  output_.clear();
+}
+
+Duration Wire::time_for(std::size_t byte_count) const {
+  return quirks_.throttled ? protocol::byte_time * static_cast<int>(byte_count) : Duration{};
+}
+
+void Wire::breach(const std::string& what) {
+  if (breaches_.size() < most_breaches) {
+    breaches_.push_back(what);
+  }
+}
+
+}  // namespace simulator

@@ -1,0 +1,61 @@
+#pragma once
+
+#include "simulator/device.hpp"
+#include "simulator/random.hpp"
+
+namespace simulator {
+
+/// A projector's serial port: frames in, replies out at wire speed, with the dialect's shapes
+/// and the line's faults. It notes every breach of the protocol. It does no I/O.
+class Wire {
+ public:
+  Wire(const protocol::Model& model, Device& device, const Quirks& quirks, std::uint64_t seed);
+
+  void receive(ByteView bytes, Time now);
+  /// The bytes that have reached the other end by now.
+  Bytes take_output(Time now);
+  Time next_deadline() const;
+  /// The cable is pulled: what was under way is lost.
+  void disconnect();
+
+  const std::vector<std::string>& breaches() const { return breaches_; }
+  std::uint64_t requests() const { return requests_; }
+  /// Both directions, for comparing a measured time with the wire's own.
+  std::uint64_t bytes_carried() const { return bytes_carried_; }
+
+ private:
+  struct Chunk {
+    Time at;
+    Bytes bytes;
+    bool awaited;  ///< part of a reply that the other end has no excuse not to wait for
+  };
+
+  void on_frame(const Bytes& frame, Time now);
+  bool is_well_framed(const Bytes& frame) const;
+  Bytes reply_to(Code code, ByteView value, const Device::Response& response) const;
+  void send_with_faults(Bytes reply, Code code, Time now);
+  Bytes noise(Code code);
+  void send(ByteView bytes, Time not_before, bool awaited);
+  Duration time_for(std::size_t byte_count) const;
+  void breach(const std::string& what);
+
+  const protocol::Model& model_;
+  Device& device_;
+  const Quirks& quirks_;
+  Code status_code_;
+  Code power_on_code_;
+  Random random_;
+  Bytes input_;
+  std::deque<Chunk> output_;
+  std::vector<std::string> breaches_;
+  Time silent_until_ = protocol::long_ago;
+  Time next_unsolicited_ = protocol::long_ago;
+  Time delayed_until_ = protocol::long_ago;
+  std::uint64_t requests_ = 0;
+  std::uint64_t bytes_carried_ = 0;
+  int losses_in_a_row_ = 0;
+  int clean_statuses_ = 0;
+  bool has_stalled_ = false;
+};
+
+}  // namespace simulator
