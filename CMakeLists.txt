@@ -36,7 +36,14 @@ endif()
 
 find_package(Threads REQUIRED)
 find_package(nlohmann_json REQUIRED)
-find_package(fmt REQUIRED)
+if(PROTOCOL_ONLY)
+  # From its headers alone, a cross build needs no library for the other architecture.
+  add_library(fmt::fmt INTERFACE IMPORTED)
+  target_compile_definitions(fmt::fmt INTERFACE FMT_HEADER_ONLY)
+  target_compile_options(fmt::fmt INTERFACE "SHELL:-include fmt/format.h")
+else()
+  find_package(fmt REQUIRED)
+endif()
 find_path(ASIO_INCLUDE_DIR boost/asio.hpp REQUIRED)
 
 include(cmake/libraries.cmake)

@@ -90,6 +90,7 @@ class View {
     const Json while_on{{"visibility", power_is("state", "on")}};
     add_tile("source", 12, while_on);
     add_tile("volume", 12, while_on);
+    add_tile("audio_source", 12, while_on);
     Json upright = while_on;
     upright.update({{"vertical", true}, {"hide_state", true}});
     for (const char* name : {"mute", "blank", "freeze"}) {

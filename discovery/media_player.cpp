@@ -24,8 +24,8 @@ Json player_for(const Device& device) {
                 {"turn_off", action("switch.turn_off", power)}};
   Json attributes = Json::object();
   if (const std::string source = entity_id(device, "source"); source.starts_with("select.")) {
-    commands["select_source"] =
-        action("select.select_option", source, {{"option", "{{ source }}"}});
+    // A template's result is parsed: alone, a name such as 1.50 would turn into a number.
+    commands["select_source"] = action("select.select_option", source, "{{ {'option': source} }}");
     attributes.update({{"source", source}, {"source_list", source + "|options"}});
   }
   if (const std::string volume = entity_id(device, "volume"); volume.starts_with("number.")) {

@@ -150,7 +150,7 @@ void Wire::send_with_faults(Bytes reply, Code code, Time now) {
   const bool on_time = delayed_until_ <= now;
   Time at = std::max(now, delayed_until_);
   if (random_.chance(faults.noise / 2)) {
-    send(noise(code), at, false);
+    send(noise(), at, false);
   }
   if (split || stalled || has_stalled_) {
     const auto stall_before = static_cast<std::size_t>(random_.between(1, 3));
@@ -167,22 +167,25 @@ void Wire::send_with_faults(Bytes reply, Code code, Time now) {
     send(reply, at, on_time);
   }
   if (truncated) {
-    next_unsolicited_ = at + 1s;
+    // Other bytes straight after the cut would pass for the missing ones, beyond all detection.
+    send({}, output_.back().at + 100ms, false);
   } else if (random_.chance(faults.noise / 2)) {
-    send(noise(code), at, false);
+    send(noise(), at, false);
   }
 }
 
-/// Any bytes but these, which no reader could tell from a reply: a first or last byte of 00, 01
-/// or 02, and the request's own code.
-Bytes Wire::noise(Code code) {
+/// Any bytes but those that no reader could tell from a reply: 00, 01 or 02 as the first or last
+/// byte, or before a command's code.
+Bytes Wire::noise() {
   Bytes bytes(static_cast<std::size_t>(random_.between(1, 6)));
+  bool follows_answer = false;
   for (Byte& byte : bytes) {
     const bool inside = &byte != &bytes.front() && &byte != &bytes.back();
     do {
       byte = static_cast<Byte>(!inside ? random_.between(0xc0, 0xff)
                                        : random_.between(0, random_.chance(0.5) ? 2 : 0xff));
-    } while (byte == code);
+    } while (follows_answer && device_.value_size(byte));
+    follows_answer = byte <= static_cast<Byte>(Answer::unknown_command);
   }
   return bytes;
 }

@@ -34,7 +34,7 @@ class Wire {
   bool is_well_framed(const Bytes& frame) const;
   Bytes reply_to(Code code, ByteView value, const Device::Response& response) const;
   void send_with_faults(Bytes reply, Code code, Time now);
-  Bytes noise(Code code);
+  Bytes noise();
   void send(ByteView bytes, Time not_before, bool awaited);
   Duration time_for(std::size_t byte_count) const;
   void breach(const std::string& what);

@@ -145,7 +145,8 @@ void Session::on_message(const Message& message) {
     if (message.retained) {
       housekeeper_.on_retained_discovery(*id, message.payload, publisher_of(*id));
     }
-    // Deleting one entity in Home Assistant can blank the whole device.
+    // Deleting the device in Home Assistant blanks its topic; in some versions, so does deleting
+    // one entity.
     if (message.payload.empty()) {
       mend_soon(*id);
     }

@@ -67,8 +67,13 @@ void Engine::advance(Time now) {
   if (const auto reply = line_.poll(now)) {
     on_reply(*reply, now);
   }
-  for (const Command& command : queue_.take_expired(now)) {
+  for (Command& command : queue_.take_expired(now)) {
     const Phase phase = state().phase();
+    // Slow commands ahead of it must not keep a lamp burning all night.
+    if (command.is_power() && command.value == Value("OFF") && phase == Phase::on) {
+      queue_.put_back({std::move(command), now + timings_.command_wait});
+      continue;
+    }
     report(command, {Status::expired,
                      fmt::format("It waited {} for {}.", format_duration(timings_.command_wait),
                                  phase == Phase::warming_up ? "warm-up to end"

@@ -1,6 +1,7 @@
 #include "protocol/engine/line.hpp"
 
 #include <algorithm>
+#include <utility>
 
 namespace protocol {
 namespace {
@@ -11,6 +12,7 @@ using namespace std::chrono_literals;
 constexpr int late_horizon = 3;
 /// An unsolicited frame or a burst of noise may pause for this many gaps.
 constexpr int longest_pause = 6;
+constexpr int most_lost_in_a_row = 3;
 /// Covers a clock in the projector that runs slower than ours.
 constexpr Duration silence_margin = 50ms;
 
@@ -26,7 +28,8 @@ Line::Line(const Model& model, const Timings& timings, Dialect& dialect, Transmi
 void Line::send(Request request, Time now) {
   std::erase_if(loose_ends_, [now](const LooseEnd& end) { return end.until <= now; });
   const auto learned = dialect_.framings.find(request.code);
-  exchange_ = Exchange{.request = std::move(request)};
+  const bool repeats_overdue = request.is_read() && needs_fence(request, now);
+  exchange_ = Exchange{.request = std::move(request), .repeats_overdue = repeats_overdue};
   transmit(learned != dialect_.framings.end() ? learned->second : Framing::rule, now);
 }
 
@@ -80,6 +83,9 @@ void Line::receive(ByteView bytes, Time now) {
   }
   cut_short_.reset();
 
+  if (!exchange_) {
+    note_late_replies(bytes);
+  }
   Decoded decoded = decoder_.feed(bytes);
   if (exchange_) {
     exchange_->paused =
@@ -90,14 +96,42 @@ void Line::receive(ByteView bytes, Time now) {
   last_byte_ = now;
 }
 
-bool Line::shape_is_known() const {
-  const Decoded& decoded = exchange_->decoded;
-  if (decoded.complete) {
-    return true;
+/// Between exchanges, where the decoder does not look for them.
+void Line::note_late_replies(ByteView bytes) {
+  for (const Byte byte : bytes) {
+    const auto is_owed = [byte](const LooseEnd& end) { return end.timed_out && end.code == byte; };
+    const bool follows_success = std::exchange(previous_byte_, byte) == 0;
+    heard_late_ = heard_late_ ||
+                  (follows_success && std::any_of(loose_ends_.begin(), loose_ends_.end(), is_owed));
   }
+}
+
+/// A row whose size is misprinted leaves other firmware waiting for a byte that never comes. If
+/// all other framings were unknown to it, that silence means the same.
+bool Line::stalls_on_printed_row() {
+  const Exchange& exchange = *exchange_;
+  return exchange.decoded.answer == Answer::none && exchange.request.is_read() &&
+         exchange.framing == Framing::printed_row && exchange.frames_tried.size() > 1 &&
+         ++unanswered_rows_[exchange.request.code] > most_lost_in_a_row;
+}
+
+bool Line::has_learned_shape() const {
+  const Decoded& decoded = exchange_->decoded;
   const auto shape = dialect_.shapes.find({exchange_->request.code, decoded.answer});
   return !exchange_->request.raw && shape != dialect_.shapes.end() && shape->second.certain &&
          shape->second.size == decoded.bytes.size();
+}
+
+/// A reading that lost its end may have borrowed the first byte of an unsolicited frame.
+bool Line::may_hold_frame() const {
+  const Bytes& bytes = exchange_->decoded.bytes;
+  return std::find(bytes.begin(), bytes.end(), frame_start[0]) != bytes.end();
+}
+
+/// Whether a reply without a code might belong to an earlier request.
+bool Line::could_be_older() const {
+  return !std::all_of(loose_ends_.begin(), loose_ends_.end(),
+                      [](const LooseEnd& end) { return end.is_refused_read(); });
 }
 
 Time Line::end_of_exchange() const {
@@ -107,17 +141,14 @@ Time Line::end_of_exchange() const {
     return timeout;
   }
   if (decoded.anonymous()) {
-    const bool could_be_older =
-        !std::all_of(loose_ends_.begin(), loose_ends_.end(),
-                     [](const LooseEnd& end) { return end.is_refused_read(); });
     // Were that 02 only noise, sending another framing would press a key twice.
     const bool risks_repeat = decoded.answer == Answer::unknown_command &&
                               !exchange_->request.repeatable && untried_framing();
-    if (decoded.noisy || could_be_older || risks_repeat) {
+    if (decoded.noisy || could_be_older() || risks_repeat) {
       return timeout;
     }
   }
-  if (!decoded.noisy && shape_is_known()) {
+  if (!decoded.noisy && !may_hold_frame() && (decoded.complete || has_learned_shape())) {
     return last_byte_;
   }
   return std::min(last_byte_ + timings_.reply_gap, timeout);
@@ -129,8 +160,8 @@ std::optional<Reply> Line::poll(Time now) {
   }
   Decoded& decoded = exchange_->decoded;
   if (decoded.answer == Answer::unknown_command) {
-    const bool unsure = decoded.anonymous() && (decoded.noisy || !loose_ends_.empty());
-    if (unsure && !exchange_->request.repeatable) {
+    const bool may_be_noise = decoded.noisy && !exchange_->request.repeatable;
+    if (decoded.anonymous() && (may_be_noise || could_be_older())) {
       decoded.answer = Answer::none;
     } else if (const auto framing = untried_framing()) {
       decoder_.rest();
@@ -165,26 +196,32 @@ void Line::learn() {
   }
 }
 
+bool Line::is_suspect() const {
+  const Decoded& decoded = exchange_->decoded;
+  const Range& size = exchange_->request.reading_size;
+  // A reading of unknown width may have borrowed a byte of noise.
+  const bool may_hold_noise = size.min != size.max && decoded.complete && !has_learned_shape();
+  return decoded.noisy || decoded.late || exchange_->paused || may_hold_frame() || may_hold_noise;
+}
+
 Reply Line::finish(Time now) {
   Exchange& exchange = *exchange_;
   const Decoded& decoded = exchange.decoded;
   const Code code = exchange.request.code;
   const bool answered = decoded.answer != Answer::none;
+  const Answer answer = stalls_on_printed_row() ? Answer::unknown_command : decoded.answer;
+  const bool suspect = is_suspect();
   if (answered) {
     learn();
   }
   Reply reply{.request = std::move(exchange.request),
-              .answer = decoded.answer,
+              .answer = answer,
               .bytes = decoded.bytes,
-              .suspect = decoded.noisy || exchange.paused,
+              .suspect = suspect,
               .noisy = decoded.noisy,
               .echoed = decoded.echoed,
-              .late = decoded.late,
+              .late = std::exchange(heard_late_, false) || decoded.late,
               .took = answered ? last_byte_ - exchange.sent : Duration{}};
-  // A reading that lost its end may have borrowed the start of an unsolicited frame.
-  const ByteView value = reply.value();
-  reply.suspect =
-      reply.suspect || std::find(value.begin(), value.end(), frame_start[0]) != value.end();
 
   const Time horizon = exchange.sent + late_horizon * timings_.reply_timeout;
   if (reply.request.is_read() && reply.accepted()) {
@@ -193,7 +230,7 @@ Reply Line::finish(Time now) {
     }
   } else {
     // A reading that may have been the overdue one: only waiting tells the two apart.
-    if (reply.request.is_read() && decoded.late && !can_be_fence(code, now)) {
+    if (exchange.repeats_overdue && decoded.late) {
       quiet_until_ = horizon;
     }
     const bool timed_out =
@@ -201,6 +238,7 @@ Reply Line::finish(Time now) {
     loose_ends_.push_back(
         {code, static_cast<std::size_t>(reply.request.reading_size.min), timed_out, horizon});
   }
+
   if (code == power_on_) {
     quiet_until_ = now + power_on_silence + silence_margin;
   }

@@ -71,6 +71,7 @@ class Line {
     Decoded decoded;
     bool paused = false;  ///< its bytes came with a gap
     bool heard = false;
+    bool repeats_overdue = false;  ///< an earlier read with this code is still unanswered
   };
 
   /// An exchange that did not end with a reading, so more of it may come.
@@ -87,7 +88,12 @@ class Line {
   std::optional<Framing> untried_framing() const;
   void transmit(Framing framing, Time now);
   Time end_of_exchange() const;
-  bool shape_is_known() const;
+  bool has_learned_shape() const;
+  bool may_hold_frame() const;
+  bool could_be_older() const;
+  bool is_suspect() const;
+  void note_late_replies(ByteView bytes);
+  bool stalls_on_printed_row();
   void learn();
   Reply finish(Time now);
 
@@ -100,6 +106,9 @@ class Line {
   std::optional<Exchange> exchange_;
   std::vector<LooseEnd> loose_ends_;
   std::optional<Dialect::ShapeKey> cut_short_;  ///< the last reply, if it might go on
+  std::map<Code, int> unanswered_rows_;
+  Byte previous_byte_ = 0xff;
+  bool heard_late_ = false;
   Time last_byte_ = long_ago;
   Time quiet_until_ = long_ago;
   Time secret_until_ = long_ago;

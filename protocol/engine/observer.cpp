@@ -52,7 +52,7 @@ void Observer::on_reading(const Reply& reply, bool polled, Time now) {
   }
   if (state_.observe(code, reply.value(),
                      reply.suspect ? State::Trust::suspect : State::Trust::normal)) {
-    poller_.want(code, now);
+    reread(code, now);
     // The status goes first, and tells whether the refusal came from switching off.
     if (!reply.accepted()) {
       poller_.want(*status_.read, now);
@@ -62,6 +62,18 @@ void Observer::on_reading(const Reply& reply, bool polled, Time now) {
     if (!setting.decode(reply.value()) && !is_known(state_.value(setting))) {
       dialect_.unlisted_readings[code].assign(reply.value().begin(), reply.value().end());
     }
+  }
+}
+
+/// Only a few times a second: a value that jitters must not keep the line busy.
+void Observer::reread(Code code, Time now) {
+  constexpr int most_rereads = 3;
+  Rereads& rereads = rereads_[code];
+  if (rereads.since < now - std::chrono::milliseconds(900)) {
+    rereads = {now};
+  }
+  if (++rereads.count <= most_rereads) {
+    poller_.want(code, now);
   }
 }
 

@@ -33,6 +33,7 @@ class Observer {
 
  private:
   void on_reading(const Reply& reply, bool polled, Time now);
+  void reread(Code code, Time now);
   void on_unknown_read(Code code, Time now);
   void on_miss(const Reply& reply, bool busy, Time now);
   void follow_phase(Time now);
@@ -45,6 +46,11 @@ class Observer {
   Poller poller_;
   Phase followed_phase_ = Phase::unknown;
   std::set<Code> unknown_once_;
+  struct Rereads {
+    Time since = long_ago;
+    int count = 0;
+  };
+  std::map<Code, Rereads> rereads_;
 };
 
 }  // namespace protocol

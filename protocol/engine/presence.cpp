@@ -6,6 +6,8 @@ namespace {
 using namespace std::chrono_literals;
 
 constexpr int fewest_misses = 3;
+/// More, as one late reply holds up the next two, and Power On may switch a running lamp off.
+constexpr int misses_for_standby = 5;
 constexpr Duration usual_patience = 4s;
 constexpr Duration deafness_patience = 10s;
 constexpr Duration warm_up_patience = 30s;
@@ -14,7 +16,7 @@ constexpr Duration warm_up_patience = 30s;
 
 void Presence::restart(Time now) {
   last_heard_ = now;
-  misses_ = 0;
+  misses_ = misses_since_sign_of_life_ = 0;
   silent_ = echoed_ = garbled_ = late_ = false;
 }
 
@@ -27,6 +29,8 @@ void Presence::missed(const Reply& reply, bool busy, Time now) {
   echoed_ = reply.echoed;
   garbled_ = reply.noisy || reply.answer != Answer::none;
   late_ = late_ || reply.late;
+  misses_since_sign_of_life_ =
+      reply.late ? 0 : std::min(misses_since_sign_of_life_ + 1, misses_for_standby);
   if (reply.late) {
     return;
   }
@@ -39,7 +43,8 @@ void Presence::missed(const Reply& reply, bool busy, Time now) {
 }
 
 bool Presence::presumed_off(Time now) const {
-  return silent_ && (!is_lit(last_phase_) || now - last_heard_ >= deafness_patience);
+  return silent_ && misses_since_sign_of_life_ == misses_for_standby &&
+         (!is_lit(last_phase_) || now - last_heard_ >= deafness_patience);
 }
 
 std::string Presence::diagnosis() const {

@@ -27,6 +27,7 @@ class Presence {
   Phase last_phase_ = Phase::unknown;
   Time last_heard_;
   int misses_ = 0;
+  int misses_since_sign_of_life_ = 0;  ///< a late reply is one
   bool silent_ = false;
   bool echoed_ = false;
   bool garbled_ = false;

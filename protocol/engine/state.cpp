@@ -1,12 +1,6 @@
 #include "protocol/engine/state.hpp"
 
 namespace protocol {
-namespace {
-
-/// A value that jitters must not keep the line busy.
-constexpr int most_repeats = 2;
-
-}  // namespace
 
 State::State(const Model& model)
     : model_(model),
@@ -49,8 +43,7 @@ bool State::observe(Code code, ByteView reading, Trust trust) {
     return false;
   }
   known.candidate = bytes;
-  known.repeats = (known.repeats + 1) % (most_repeats + 1);
-  return known.repeats != 0;
+  return true;
 }
 
 void State::believe(Code code, ByteView reading) {

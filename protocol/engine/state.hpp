@@ -30,7 +30,7 @@ class State {
   /// Goes up with every change of a value.
   unsigned revision() const { return revision_; }
 
-  /// An empty reading stands for a refusal. Returns whether to read it again at once.
+  /// An empty reading stands for a refusal. Returns whether it awaits confirmation.
   bool observe(Code code, ByteView reading, Trust trust);
   /// For a value that cannot be read, or not yet.
   void assume(const Setting& setting, const Value& value);
@@ -44,7 +44,6 @@ class State {
   struct Reading {
     std::optional<Bytes> believed;
     std::optional<Bytes> candidate;
-    int repeats = 0;
   };
 
   std::size_t index(const Setting& setting) const {

@@ -53,6 +53,10 @@ Model model_of_all_reads() {
       }
     }
   }
+  // A frame shorter than it says would leave a model without that row waiting for more.
+  for (auto& [code, misprint] : all.misprints) {
+    misprint.payload_size.reset();
+  }
   return all;
 }
 

@@ -20,6 +20,13 @@ std::size_t common_length(ByteView a, ByteView b) {
                                   a.begin());
 }
 
+/// How many of `size` value bytes are there. A reply that lost its end stops where a frame starts.
+std::size_t value_length(ByteView after_code, std::size_t size) {
+  const auto frame =
+      std::search(after_code.begin(), after_code.end(), frame_start.begin(), frame_start.end());
+  return std::min(static_cast<std::size_t>(frame - after_code.begin()), size);
+}
+
 /// One pass over an exchange's bytes. Each `take_` function consumes a token if one starts here.
 class Scan {
  public:
@@ -78,7 +85,7 @@ class Scan {
     if (read == overdue_.end()) {
       return false;
     }
-    take(2 + read->size);
+    take(2 + value_length(rest_.subspan(2), read->size));
     overdue_.erase(read);
     decoded_.late = true;
     return true;
@@ -117,7 +124,7 @@ class Scan {
       // A refusal ends with the code.
     } else if (expected_.open_ended || expected_.min_size > 0) {
       longest = expected_.open_ended ? max_buffer_size : expected_.max_size;
-      size = std::min(after.size(), longest);
+      size = value_length(after, longest);
       if (size < expected_.min_size) {
         take(2 + size);
         return;

@@ -13,7 +13,7 @@ export NODE_RED_DIR=$cache_dir/node-red-$node_red_version
 install_home_assistant() {
   local target=$HOME_ASSISTANT_DIR root=$cache_dir/roots/python-3.14 libraries
   [[ -e $target/.complete ]] && return
-  bootstrap forky "$root" python3.14,python3-pip
+  bootstrap forky "$root" python3.14,libpython3.14-dev,python3-pip
   say "Installing Home Assistant $home_assistant_version"
   libraries=$root/usr/lib/$(gcc -dumpmachine)
   rm -rf "$target"
@@ -29,7 +29,11 @@ install_home_assistant() {
     --no-warn-script-location --root-user-action ignore)
   "${pip[@]}" "homeassistant==$home_assistant_version"
   "$target/python" "$source_dir/tests/clients/integration_requirements.py" >"$target/requirements.txt"
-  "${pip[@]}" --requirement "$target/requirements.txt"
+  # Two of them have no wheel, and need this Python's headers but none of that root's others.
+  mkdir -p "$target/include/$(gcc -dumpmachine)"
+  ln -s "$root/usr/include/$(gcc -dumpmachine)/python3.14" "$target/include/$(gcc -dumpmachine)/"
+  CPPFLAGS="-I$root/usr/include/python3.14 -I$target/include" CFLAGS=-O0 CXXFLAGS=-O0 \
+    "${pip[@]}" --requirement "$target/requirements.txt"
   touch "$target/.complete"
 }
 

@@ -60,6 +60,22 @@ build() {
   CCACHE_BASEDIR=$source_dir ninja -C "$folder" -j "$(build_jobs)" "$@" >&2
 }
 
+build_program() {
+  [[ -e $source_dir/build/build.ninja ]] || configure build
+  build build projector-bridge
+}
+
+version() { sed -n 's/^project(.* VERSION \([0-9.]*\).*/\1/p' "$source_dir/CMakeLists.txt"; }
+
+# copy_sources FOLDER: all that it takes to build the program.
+copy_sources() {
+  mkdir -p "$1"
+  cp -r "$source_dir"/{CMakeLists.txt,LICENSE,bridge,cmake,config,discovery,docs,packaging,protocol,scripts,simulator} "$1"
+}
+
+# in_root FOLDER COMMAND...: as root in a Debian root. The mounts vanish with the command.
+in_root() { as_root "$source_dir/scripts/lib/in-root" "$@"; }
+
 # The mirror that this machine's apt already uses.
 debian_mirror() {
   local mirror

@@ -10,14 +10,14 @@ import homeassistant
 from homeassistant import bootstrap
 
 HOME = Path(homeassistant.__file__).parent
-pending = {"mqtt", "universal", "logbook", "history", *bootstrap.DEFAULT_INTEGRATIONS}
+pending = {"mqtt", "hassio", "universal", "logbook", "history", *bootstrap.DEFAULT_INTEGRATIONS}
 seen, requirements = set(), set()
 while pending:
     domain = pending.pop()
     seen.add(domain)
     manifest = json.loads((HOME / "components" / domain / "manifest.json").read_text())
     requirements.update(manifest.get("requirements", []))
-    pending |= {*manifest.get("dependencies", []), *manifest.get("after_dependencies", [])} - seen
+    pending |= set(manifest.get("dependencies", [])) - seen
 
 print(f"--constraint {HOME / 'package_constraints.txt'}")
 print(*sorted(requirements), sep="\n")

@@ -29,8 +29,7 @@ class PowerJob final : public Job {
     }
     const Phase previous = seen_;
     seen_ = reply.accepted() ? context_.state.phase_of(reply.value()) : Phase::unknown;
-    const bool sure =
-        reply.accepted() ? seen_ == previous : !reply.late && context_.presence.presumed_off(now);
+    const bool sure = reply.accepted() ? seen_ == previous : context_.presence.presumed_off(now);
     if (!sure) {
       if (++unclear_reads_ > most_unclear_reads) {
         return Done{Status::failed, context_.presence.diagnosis()};

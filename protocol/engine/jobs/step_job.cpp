@@ -7,11 +7,17 @@
 namespace protocol {
 namespace {
 
-/// The first press may only show the current mode, and the second must come while that shows.
-constexpr Duration second_press_after = std::chrono::seconds(1);
+using namespace std::chrono_literals;
+
+constexpr Duration margin = 500ms;
+constexpr Duration prompt_read_back = 100ms;
 constexpr int spare_presses = 6;
 
 /// Reaches an absolute value with a toggle or step keys: press, read until it moves, repeat.
+///
+/// A press that shows no effect either only brought the mode on screen, and a second must follow
+/// while that shows, or is slow to read back. So a second press goes out, and if both counted,
+/// two movements follow as far apart as the presses were.
 class StepJob final : public Job {
  public:
   using Job::Job;
@@ -23,13 +29,7 @@ class StepJob final : public Job {
 
   Step resume(const Reply& reply, Time now) override {
     if (!reply.request.is_read()) {
-      if (!reply.accepted() && reply.answer != Answer::none) {
-        return not_accepted(reply);
-      }
-      // After a lost reply only a movement shows that the press arrived.
-      may_press_again_ = may_press_again_ && reply.accepted();
-      last_event_ = now;
-      return read_now();
+      return on_pressed(reply, now);
     }
     const bool overdue = now - last_event_ >= context_.timings.confirm_timeout;
     const auto seen = reply.accepted() ? setting().decode(reply.value()) : std::nullopt;
@@ -45,49 +45,61 @@ class StepJob final : public Job {
     if (*seen != current_) {
       on_moved(*seen, now);
     }
+    if (now >= second_movement_by_) {
+      unseen_presses_.clear();
+      second_movement_by_ = never;
+    }
     if (current_ == command_.value) {
       return on_target(reply, now);
     }
-    if (unseen_presses_ == 0) {
-      return press();
-    }
-    if (may_press_again_ && unseen_presses_ == 1 && now - last_event_ >= second_press_after) {
-      may_press_again_ = false;
+    const bool press_again = unseen_presses_.size() == 1 && acknowledged_ &&
+                             second_movement_by_ == never &&
+                             now - unseen_presses_.front() >= patience_;
+    if (unseen_presses_.empty() || press_again) {
       return press();
     }
     if (now - last_event_ < context_.timings.confirm_timeout) {
       return read_soon(now);
     }
-    // One of two presses moved it, so the other only showed the mode.
-    if (moved_since_press_) {
-      unseen_presses_ = 0;
-      return press();
-    }
     return stopped("no longer moves");
   }
 
  private:
+  Step on_pressed(const Reply& reply, Time now) {
+    if (!reply.accepted() && reply.answer != Answer::none) {
+      return not_accepted(reply);
+    }
+    // After a lost reply, only a movement shows that the press arrived.
+    acknowledged_ = reply.accepted();
+    unseen_presses_.push_back(now);
+    last_event_ = last_press_ = now;
+    return read_now();
+  }
+
   void on_moved(const Value& seen, Time now) {
+    const bool is_number = setting().type == Type::number;
     if (!is_known(current_)) {
-      const int distance = setting().type == Type::number
-                               ? std::abs(std::get<int>(seen) - target())
-                               : static_cast<int>(setting().options.size());
-      presses_left_ = distance + spare_presses;
-    } else {
+      presses_left_ =
+          spare_presses + (is_number ? std::abs(std::get<int>(seen) - std::get<int>(command_.value))
+                                     : static_cast<int>(setting().options.size()));
+    } else if (!unseen_presses_.empty()) {
       // A ceiling mount may turn "up" into down.
-      if (setting().type == Type::number && unseen_presses_ > 0) {
-        inverted_ = (seen > current_) != pressed_up_;
-      }
-      unseen_presses_ = std::max(unseen_presses_ - 1, 0);
-      moved_since_press_ = true;
-      last_event_ = now;
+      inverted_ = is_number && (seen > current_) != pressed_up_;
+      const Duration delay = now - unseen_presses_.front();
+      patience_ = std::max(patience_, delay + margin);
+      unseen_presses_.erase(unseen_presses_.begin());
+      second_movement_by_ =
+          unseen_presses_.empty() ? never : unseen_presses_.front() + delay + margin;
     }
     current_ = seen;
+    last_event_ = now;
+    slow_ = slow_ || (last_press_ != long_ago && now - last_press_ > prompt_read_back);
   }
 
   Step on_target(const Reply& reply, Time now) {
-    // A press whose effect has not shown could still carry it past the target.
-    if (unseen_presses_ > 0 && now - last_event_ < context_.timings.confirm_timeout) {
+    // Where readings lag, a press whose effect is yet to show could carry it past the target.
+    if ((slow_ || !unseen_presses_.empty()) &&
+        now - last_press_ < context_.timings.confirm_timeout) {
       return read_soon(now);
     }
     context_.state.observe(reply.request.code, reply.value(), State::Trust::expected);
@@ -98,8 +110,6 @@ class StepJob final : public Job {
     if (presses_left_-- == 0) {
       return stopped("does not reach it");
     }
-    ++unseen_presses_;
-    moved_since_press_ = false;
     pressed_up_ = setting().type != Type::number || (current_ < command_.value) != inverted_;
     return Ask{{.code = pressed_up_ ? *setting().step_up : *setting().step_down}};
   }
@@ -110,14 +120,15 @@ class StepJob final : public Job {
                             to_text(command_.value), to_text(current_), why)};
   }
 
-  int target() const { return std::get<int>(command_.value); }
-
   Value current_;
+  std::vector<Time> unseen_presses_;
+  Duration patience_ = 1s;  ///< before a second press
+  Time second_movement_by_ = never;
+  Time last_press_ = long_ago;
   Time last_event_;  ///< the last press or movement
   int presses_left_ = 0;
-  int unseen_presses_ = 0;
-  bool may_press_again_ = true;
-  bool moved_since_press_ = false;
+  bool acknowledged_ = true;
+  bool slow_ = false;
   bool pressed_up_ = true;
   bool inverted_ = false;
 };

@@ -1,0 +1,32 @@
+blueprint:
+  name: Projector off without a signal
+  description: Switches a projector off once it has shown "No source" for a while.
+  domain: automation
+  input:
+    signal:
+      name: Signal sensor
+      selector:
+        entity:
+          filter: {integration: mqtt, domain: binary_sensor, device_class: connectivity}
+    power:
+      name: Power switch
+      selector:
+        entity:
+          filter: {integration: mqtt, domain: switch}
+    minutes:
+      name: Time without a signal
+      default: 15
+      selector:
+        number: {min: 1, max: 240, unit_of_measurement: min}
+
+triggers:
+  - trigger: state
+    entity_id: !input signal
+    to: "off"
+    for:
+      minutes: !input minutes
+
+actions:
+  - action: switch.turn_off
+    target:
+      entity_id: !input power

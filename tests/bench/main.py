@@ -1,0 +1,149 @@
+"""Prints the table of docs/performance.md. Arguments pick sections; --quick takes fewer samples."""
+
+import sys
+import tempfile
+from pathlib import Path
+
+import measures
+from harness.world import World
+
+QUICK = "--quick" in sys.argv
+IDLE_SECONDS = 10 if QUICK else 60
+
+
+def measure(experiment, *arguments):
+    with tempfile.TemporaryDirectory() as folder, World(Path(folder)) as world:
+        return experiment(world, *arguments)
+
+
+def row(what, bridge, goal, met, node_red="", python=""):
+    print(
+        f"| {what} | {bridge} | {node_red} | {python} | {goal} | {'yes' if met else '**no**'} |",
+        flush=True,
+    )
+
+
+def compare(floor):
+    ours, *others = (
+        measure(measures.contender, name, 100 if QUICK else 500, IDLE_SECONDS)
+        for name in ("bridge", "Node-RED", "Python")
+    )
+
+    def compared(what, key, form, goal, met):
+        row(what, form.format(ours[key]), goal, met, *(form.format(other[key]) for other in others))
+
+    noise = 0.5
+    keeps_up = ours["median"] <= min(1.25 * floor, *(other["median"] + noise for other in others))
+    compared(
+        "Command to confirmed result, median",
+        "median",
+        "{:.1f} ms",
+        f"{1.25 * floor:.1f} ms; behind neither by {noise} ms",
+        keeps_up,
+    )
+    compared(
+        "The same, 99th percentile",
+        "p99",
+        "{:.1f} ms",
+        f"{2.5 * floor:.1f} ms",
+        ours["p99"] <= 2.5 * floor,
+    )
+    compared(
+        "Last of 100 slider values",
+        "slider",
+        "{:.1f} ms",
+        f"{3 * floor:.1f} ms",
+        ours["slider"] <= 3 * floor,
+    )
+    small = ours["resident_mb"] <= min(12, others[0]["resident_mb"] / 5)
+    compared(
+        "One projector, resident memory",
+        "resident_mb",
+        "{:.1f} MB",
+        "12 MB; a fifth of Node-RED's",
+        small,
+    )
+    compared("One projector, share of a core", "cpu", "{:.2f} %", "0.3 %", ours["cpu"] < 0.3)
+
+
+def reading(_floor):
+    taken, wire_time = measure(measures.reading_everything)
+    row(
+        "Reading every setting",
+        f"{taken:.0f} ms",
+        f"{1.25 * wire_time:.0f} ms (wire: {wire_time:.0f} ms)",
+        taken <= 1.25 * wire_time,
+    )
+    power, others = measure(measures.remote_control, 2 if QUICK else 10)
+    row(
+        "Remote control to published: power, slowest",
+        f"{power / 1000:.2f} s",
+        "1.2 s",
+        power <= 1200,
+    )
+    row("The same: source, volume, mute, blank", f"{others / 1000:.2f} s", "2.2 s", others <= 2200)
+
+
+def scale(floor):
+    one, some, many = (
+        measure(measures.many_projectors, count, IDLE_SECONDS / 2 if count > 1 else 1)
+        for count in (1, 25, 250)
+    )
+    row(
+        "25 and 250 projectors, share of a core",
+        f"{some['cpu']:.2f} and {many['cpu']:.2f} %",
+        "11 times",
+        many["cpu"] <= 11 * some["cpu"],
+    )
+    added = [figures["resident_mb"] - one["resident_mb"] for figures in (some, many)]
+    row(
+        "The same, memory beyond one projector's",
+        f"{added[0]:.1f} and {added[1]:.1f} MB",
+        "11 times",
+        added[1] <= 11 * added[0],
+    )
+    row("250 projectors, peak memory", f"{many['peak_mb']:.1f} MB", "64 MB", many["peak_mb"] < 64)
+    row(
+        "250 projectors, median command",
+        f"{many['median']:.1f} ms",
+        f"{1.5 * floor:.1f} ms",
+        many["median"] <= 1.5 * floor,
+    )
+    row(
+        "250 projectors, all republished",
+        f"{many['republish_s']:.1f} s",
+        "5 s",
+        many["republish_s"] <= 5,
+    )
+
+
+def endurance(_floor):
+    commands = 50_000 if QUICK else 1_000_000
+    early, late = measure(measures.endurance, commands)
+    flat = late[0] - early[0] < 0.5 and late[1] == early[1]
+    row(
+        f"{commands:,} commands: after a tenth, and all",
+        f"{early[0]:.1f} and {late[0]:.1f} MB; {early[1]} and {late[1]} descriptors",
+        "flat",
+        flat,
+    )
+    before, peak, answered = measure(measures.flood, 100_000)
+    row(
+        "Flood of 100,000, then Power Off: before, peak",
+        f"{before:.1f} and {peak:.1f} MB; {answered:,} results",
+        "flat",
+        peak - before < 3,
+    )
+
+
+def main():
+    sections = {section.__name__: section for section in (compare, reading, scale, endurance)}
+    chosen = [sections[name] for name in sys.argv[1:] if name != "--quick"]
+    floor = measure(measures.floor)
+    print(f"The floor, a write and its read-back sent straight to the simulator: {floor:.1f} ms.\n")
+    print("| Measure | Bridge | Node-RED | Python | Goal | Met |\n|---|---|---|---|---|---|")
+    for section in chosen or sections.values():
+        section(floor)
+
+
+main()

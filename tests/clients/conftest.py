@@ -1,0 +1,25 @@
+import pytest
+from harness.house import House
+from harness.world import World
+
+
+@pytest.fixture(scope="session")
+def whole_house(tmp_path_factory):
+    with World(tmp_path_factory.mktemp("house")) as world:
+        yield House(world)
+
+
+@pytest.fixture
+def house(whole_house):
+    """Fails a test that leaves a warning or an error in Home Assistant's log."""
+    whole_house.expected_complaints = ()
+    before = len(whole_house.hass.complaints())
+    yield whole_house
+    new = whole_house.hass.complaints()[before:]
+    unexpected = [line for line in new if not any(text in line for text in whole_house.expected_complaints)]
+    assert not unexpected, "\n".join(unexpected)
+
+
+@pytest.fixture
+def hass(house):
+    return house.hass

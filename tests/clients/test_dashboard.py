@@ -1,0 +1,118 @@
+"""The exported dashboard in Chromium. Screenshots go to $SCREENSHOTS if that is set."""
+
+import json
+import os
+import shutil
+import time
+from pathlib import Path
+
+import pytest
+import yaml
+from harness.house import ODD_NAME
+from harness.process import wait_until
+from selenium import webdriver
+from selenium.webdriver.chrome.service import Service
+
+# The pages are web components, so a plain selector sees almost nothing.
+FIND = """
+const [tag, text] = arguments;
+const all = (root) => [...root.querySelectorAll('*')].flatMap((e) => e.shadowRoot ? [e, ...all(e.shadowRoot)] : [e]);
+return all(document).filter((e) => e.localName === tag && e.checkVisibility()
+    && (JSON.stringify(e._config ?? '') + (e.shadowRoot?.textContent ?? '')).includes(text));
+"""
+
+
+class Browser:
+    def __init__(self, hass, profile):
+        options = webdriver.ChromeOptions()
+        options.binary_location = shutil.which("chromium")
+        flags = "headless disable-gpu disable-quic no-first-run disable-background-networking disable-component-update disable-sync no-proxy-server"
+        for flag in [
+            *flags.split(),
+            f"user-data-dir={profile}",
+            "window-size=1400,720",
+            "host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
+        ]:
+            options.add_argument(f"--{flag}")
+        if os.geteuid() == 0:
+            options.add_argument("--no-sandbox")
+        self.driver = webdriver.Chrome(
+            service=Service(shutil.which("chromedriver")), options=options
+        )
+        self.url = hass.url
+        tokens = hass.tokens | {"hassUrl": hass.url, "clientId": f"{hass.url}/", "expires": 0}
+        self.open("/manifest.json")
+        self.driver.execute_script(
+            "localStorage.hassTokens = arguments[0]; localStorage.dockedSidebar = '\"always_hidden\"'",
+            json.dumps(tokens),
+        )
+
+    def open(self, path):
+        self.driver.get(self.url + path)
+
+    def find_all(self, tag, text=""):
+        return self.driver.execute_script(FIND, tag, text)
+
+    def find(self, tag, text=""):
+        return wait_until(lambda: self.find_all(tag, text), f"<{tag}> with {text}", 90, 0.3)[0]
+
+    def click(self, tag, text):
+        webdriver.ActionChains(self.driver).move_to_element(self.find(tag, text)).click().perform()
+
+    def screenshot(self, name, height):
+        if folder := os.environ.get("SCREENSHOTS"):
+            self.driver.set_window_size(1400, height)
+            time.sleep(4)
+            self.driver.save_screenshot(str(Path(folder, f"{name}.png")))
+
+
+@pytest.fixture(scope="module")
+def browser(whole_house, tmp_path_factory):
+    opened = Browser(whole_house.hass, tmp_path_factory.mktemp("chromium"))
+    yield opened
+    opened.driver.quit()
+
+
+def install_dashboard(house, path, only=None):
+    dashboard = yaml.safe_load(house.export("dashboard"))
+    dashboard["views"] = [view for view in dashboard["views"] if only in (None, view["path"])]
+    house.hass.ask("lovelace/dashboards/create", url_path=path, title="Projectors")
+    house.hass.ask("lovelace/config/save", url_path=path, config=dashboard)
+    return dashboard
+
+
+def test_a_click_switches_it_on_and_the_pad_works(house, hass, browser):
+    projector = house.switch("cinema", False)
+    install_dashboard(house, "one-projector", "projector-cinema")
+    browser.open("/one-projector")
+    browser.find("hui-tile-card", "switch.cinema_power")
+    browser.screenshot("dashboard-off", 720)
+    browser.click("hui-toggle-card-feature", "")
+    projector.wait_for("power", "ON")
+    browser.click("hui-button-card", "button.cinema_key_down")
+    wait_until(lambda: projector.presses("04") == 1, "the key")
+
+    assert house.mqtt.statuses(
+        source="Apple TV", volume=8, video_mode="Movie", aspect_ratio="16:9"
+    ) == {"ok"}
+    hass.wait_for("select.cinema_source", "Apple TV")
+    browser.screenshot("dashboard", 720)
+    browser.open(f"/config/devices/device/{hass.device('cinema')['id']}")
+    browser.find("ha-device-entities-card")
+    browser.screenshot("device", 1900)
+
+
+def test_every_view_renders_without_a_broken_card(house, browser):
+    dashboard = install_dashboard(house, "all-projectors")
+    assert "custom:" not in json.dumps(dashboard)
+    for view in dashboard["views"]:
+        browser.open(f"/all-projectors/{view['path']}")
+        browser.find("hui-button-card")
+        browser.find("hui-select-options-card-feature")
+        assert [
+            tag
+            for tag in ("hui-error-card", "hui-warning", "hui-error-heading-badge")
+            if browser.find_all(tag)
+        ] == []
+    assert view["path"] == "projector-odd-one"
+    assert ODD_NAME in browser.find("hui-heading-card").text

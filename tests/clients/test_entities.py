@@ -1,0 +1,180 @@
+import json
+
+import pytest
+from harness.house import ODD_NAME, ODD_SOURCES
+from harness.process import wait_until
+from harness.world import MODELS
+
+TEXTS = {"password": ("1234", "56"), "change_password": ("1234:1234", "57"), "raw": ("02", "02")}
+
+
+def announced(house, id):
+    return json.loads(house.mqtt.latest[f"homeassistant/device/projector-bridge_{id}/config"])[
+        "components"
+    ]
+
+
+@pytest.fixture(scope="module")
+def everything_enabled(whole_house):
+    hass = whole_house.hass
+    for model in MODELS:
+        for entry in hass.registry(f"m{model.lower()}").values():
+            if entry["disabled_by"]:
+                hass.ask(
+                    "config/entity_registry/update", entity_id=entry["entity_id"], disabled_by=None
+                )
+    hass.call("homeassistant.reload_config_entry", entry_id=hass.mqtt_entry)
+    for model in MODELS:
+        hass.wait_for(f"number.m{model.lower()}_saturation", 50, 120)
+
+
+def test_discovery_left_the_log_clean(hass):
+    assert hass.complaints() == []
+
+
+def test_the_device_reads_like_a_hand_made_one(hass):
+    device = hass.device("cinema")
+    assert [device[key] for key in ("name", "manufacturer", "model", "sw_version", "area_id")] == [
+        "Home cinema",
+        "Dell",
+        "7700FullHD",
+        "M0R001",
+        "living_room",
+    ]
+    entities = hass.registry("cinema")
+    category = {key: entry["entity_category"] for key, entry in entities.items()}
+    assert {key for key in category if category[key] is None} - {"media-player"} == {
+        "power",
+        "source",
+        "volume",
+        "mute",
+        "blank",
+        "freeze",
+        "status",
+    }
+    assert {category[key] for key in ("brightness", "projection")} == {"config"}
+    assert {category[key] for key in ("lamp_hours", "firmware", "overheating", "link-state")} == {
+        "diagnostic"
+    }
+    assert entities["tint"]["disabled_by"] == "integration"
+    assert "factory_reset" not in entities
+    assert hass.entity("switch.cinema_auto_source")["attributes"]["assumed_state"] is True
+    assert "assumed_state" not in hass.entity("switch.cinema_mute")["attributes"]
+    assert (
+        hass.entity("sensor.cinema_lamp_hours")["attributes"]["state_class"] == "total_increasing"
+    )
+
+
+def operate(hass, projector, name, component):
+    entity, platform = component["default_entity_id"], component["platform"]
+    if platform in ("button", "text"):
+        before = projector.console()["executed"]
+        if platform == "text":
+            hass.call("text.set_value", entity, value=TEXTS[name][0])
+        else:
+            hass.call("button.press", entity)
+        wait_until(
+            lambda: sum(projector.console()["executed"].values()) == sum(before.values()) + 1,
+            f"{entity} to arrive",
+        )
+        if platform == "text":
+            assert projector.presses(TEXTS[name][1]) == before.get(TEXTS[name][1], 0) + 1
+            assert hass.entity(entity)["state"] == "unknown"
+        return
+    values = {
+        "switch": ["ON", "OFF"],
+        "number": [component.get("max"), component.get("min")],
+        "select": component.get("options", [])[::-1],
+    }
+    for value in values[platform]:
+        if platform == "switch":
+            hass.call(f"switch.turn_{value.lower()}", entity)
+        elif platform == "number":
+            hass.call("number.set_value", entity, value=value)
+        else:
+            hass.call("select.select_option", entity, option=value)
+        projector.wait_for(name, value)
+        hass.wait_for(entity, value.lower() if platform == "switch" else value)
+
+
+@pytest.mark.parametrize("model", MODELS)
+def test_every_entity_exists_and_works_in_every_phase(house, hass, everything_enabled, model):
+    id = f"m{model.lower()}"
+    projector, components = house.projectors[id], announced(house, id)
+    registered = {
+        key: entry["entity_id"] for key, entry in hass.registry(id).items() if key != "media-player"
+    }
+    assert registered == {
+        key: component["default_entity_id"] for key, component in components.items()
+    }
+
+    for name, component in components.items():
+        if "command_topic" in component and name != "power":
+            projector.console(f"remote source {'S-Video' if name == 'tint' else 'VGA-A'}")
+            operate(hass, projector, name, component)
+        elif name in projector.console()["state"] and name != "power":
+            value = str(projector[name])
+            hass.wait_for(registered[name], value.lower() if value in ("ON", "OFF") else value)
+    assert hass.entity(registered["command-failed"])["state"] == "unknown"
+    hass.wait_for(registered["link-state"], "on")
+    assert float(hass.entity(registered["link-reply-time"])["state"]) >= 0
+
+    hass.call("switch.turn_off", registered["power"])
+    hass.wait_for(registered["status"], "standby")
+    states = {
+        name: hass.entity(registered[name])["state"]
+        for name in ("power", "volume", "source", "key-menu", "lamp_hours")
+    }
+    assert states == {
+        "power": "off",
+        "volume": "unavailable",
+        "source": "unavailable",
+        "key-menu": "unavailable",
+        "lamp_hours": "800",
+    }
+    hass.call("switch.turn_on", registered["power"])
+    for phase in ("warming_up", "on"):
+        hass.wait_for(registered["status"], phase)
+
+
+def test_values_that_no_document_lists_show_as_unknown(house, hass, everything_enabled):
+    projector = house.projectors["ms320"]
+    for name, raw, entity in [
+        ("source", 66, "select"),
+        ("volume", 99, "number"),
+        ("mute", 7, "switch"),
+        ("sharpness", 100, "number"),
+        ("v_keystone", 55, "number"),
+        ("h_sync_polarity", 9, "sensor"),
+    ]:
+        assert hass.entity(f"{entity}.ms320_{name}")["state"] != "unknown"
+        projector.console(f"force {name} {raw}")
+        hass.wait_for(f"{entity}.ms320_{name}", "unknown")
+    projector.console("doze")
+    hass.wait_for("sensor.ms320_status", "power_saving")
+
+
+def test_a_silent_projector_keeps_its_switch_and_hours_and_shows_a_failure(house, hass):
+    projector = house.switch("cinema", True)
+    projector.console("mains off")
+    hass.wait_for("binary_sensor.cinema_link_state", "off")
+    hass.wait_for("switch.cinema_power", "unknown")
+    assert hass.entity("sensor.cinema_lamp_hours")["state"] == "800"
+    hass.call("switch.turn_off", "switch.cinema_power")
+    event = wait_until(
+        lambda: (event := hass.entity("event.cinema_command_failed")["attributes"]).get("setting")
+        == "power"
+        and event,
+        "the event",
+    )
+    assert (event["event_type"], "does not answer" in event["error"]) == ("failed", True)
+    projector.console("mains on")
+
+
+def test_odd_names_stay_text(house, hass):
+    projector = house.switch("odd-one", True)
+    assert hass.device("odd-one")["name"] == ODD_NAME
+    for label, name in ODD_SOURCES.items():
+        hass.call("select.select_option", "select.odd_one_source", option=name)
+        hass.wait_for("select.odd_one_source", name)
+        assert projector["source"] == label

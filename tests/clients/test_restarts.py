@@ -1,0 +1,100 @@
+import itertools
+import signal
+
+import pytest
+from harness.process import run, wait_until
+
+# What Home Assistant says of its own connection while the broker is away.
+BROKER_AWAY = (
+    "Disconnected from MQTT",
+    "Failed to connect to MQTT",
+    "re-connecting to MQTT",
+    "Error returned from MQTT server",
+)
+PARTS = ["Home Assistant", "broker", "bridge"]
+
+
+def assert_works(house, volume):
+    house.switch("cinema", True)
+    house.hass.wait_for("number.cinema_volume", house.projectors["cinema"]["volume"])
+    house.hass.call("number.set_value", "number.cinema_volume", value=volume)
+    house.projectors["cinema"].wait_for("volume", volume)
+    house.hass.wait_for("number.cinema_volume", volume)
+
+
+@pytest.mark.parametrize(
+    "order", [(part,) for part in PARTS] + list(itertools.permutations(PARTS)), ids=", ".join
+)
+def test_it_survives_restarts_in_any_order(house, hass, order):
+    house.expected_complaints = BROKER_AWAY
+    before = {entry["entity_id"] for entry in hass.registry("cinema").values()}
+    stop = {
+        "Home Assistant": hass.stop,
+        "broker": house.broker.stop,
+        "bridge": lambda: house.bridge.stop(signal.SIGKILL),
+    }
+    start = {
+        "Home Assistant": hass.start,
+        "broker": house.broker.start,
+        "bridge": house.start_bridge,
+    }
+    for part in order:
+        stop[part]()
+    # Seen only once all three are back.
+    volume = (house.projectors["cinema"]["volume"] + 1) % 20
+    house.projectors["cinema"].console(f"remote volume {volume}")
+    for part in order:
+        start[part]()
+    assert_works(house, volume + 1)
+    assert {entry["entity_id"] for entry in hass.registry("cinema").values()} == before
+
+
+@pytest.mark.parametrize("home_assistant_is_up", [True, False])
+def test_a_new_model_and_a_new_id_leave_no_ghost(house, hass, home_assistant_is_up):
+    old, new, third = (f"{word}{int(home_assistant_is_up)}" for word in ("old", "new", "third"))
+    big, small, renamed = (
+        house.world.simulator(model, name)
+        for model, name in [("7700FullHD", old), ("1609WX", new), ("4220", third)]
+    )
+    house.bridge.reload(projectors=[*house.entries.values(), big.entry(third), renamed.entry(old)])
+    wait_until(
+        lambda: {"pip", "speaker"} <= hass.registry(third).keys() and hass.device(old),
+        "the devices",
+    )
+
+    if not home_assistant_is_up:
+        hass.stop()
+    house.bridge.reload(
+        projectors=[*house.entries.values(), small.entry(third), renamed.entry(new)]
+    )
+    house.mqtt.wait_for(f"projector/{old}/info", "")
+    if not home_assistant_is_up:
+        hass.start()
+    hass.wait_for(f"switch.{new}_power", "on")
+    wait_until(
+        lambda: not {"pip", "speaker"} & hass.registry(third).keys(),
+        "the old model's entities to go",
+        60,
+    )
+    wait_until(lambda: not hass.registry(old) and not hass.device(old), "the old device to go", 60)
+    assert hass.device(third)["model"] == "1609WX"
+    hass.wait_for(f"number.{third}_volume", 10)
+
+
+def test_a_deleted_device_returns_but_a_forgotten_one_does_not(house, hass):
+    house.bridge.reload(
+        projectors=[*house.entries.values(), house.world.simulator(name="spare").entry("spare")]
+    )
+    hass.wait_for("switch.spare_power", "on")
+    device = hass.device("spare")["id"]
+    hass.ask("config/device_registry/remove_config_entry", device_id=device, config_entry_id=hass.mqtt_entry)
+    wait_until(
+        lambda: "" in house.mqtt.history("homeassistant/device/projector-bridge_spare/config"),
+        "Home Assistant to blank the topic",
+    )
+    hass.wait_for("switch.spare_power", "on")
+
+    assert run("forget", "-c", house.bridge.file, "spare").returncode == 0
+    wait_until(lambda: not hass.registry("spare") and not hass.device("spare"), "the device to go")
+    assert_works(house, 5)
+    assert hass.device("spare") is None

@@ -1,0 +1,51 @@
+import pytest
+from harness.world import World
+
+
+@pytest.fixture
+def world(tmp_path):
+    with World(tmp_path) as parts:
+        yield parts
+
+
+@pytest.fixture
+def broker(world):
+    return world.broker()
+
+
+@pytest.fixture
+def mqtt(world, broker):
+    return world.listener(broker)
+
+
+@pytest.fixture
+def projector(world):
+    """A 7700FullHD that is on."""
+    return world.simulator()
+
+
+@pytest.fixture
+def start_bridge(world, broker, mqtt):
+    """Starts a bridge, and waits until it has announced itself and its projectors answer."""
+
+    def start(*projectors, bridge_id="pi", **sections):
+        availabilities = [
+            f"projector/{name}/availability"
+            for name in [f"bridge/{bridge_id}", *(entry["id"] for entry in projectors)]
+        ]
+        bridge = world.bridge(broker, *projectors, bridge_id=bridge_id, **sections)
+        bridge.wait_for_log("Connected")
+        for topic in availabilities:
+            mqtt.wait_for(topic, "online")
+        return bridge
+
+    return start
+
+
+@pytest.fixture
+def bridge(start_bridge, projector, mqtt):
+    """A bridge for `projector` that has read every setting."""
+    started = start_bridge(projector.entry())
+    mqtt.wait_for("projector/cinema/state/pip_size", "Small")
+    mqtt.wait_for_json("projector/cinema/info", lambda info: info["firmware"])
+    return started

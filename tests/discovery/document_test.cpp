@@ -1,0 +1,90 @@
+#include "discovery/document.hpp"
+
+#include <nlohmann/json.hpp>
+
+#include "protocol/model/catalogue.hpp"
+#include "tests/support/matchers.hpp"
+
+namespace tests {
+namespace {
+
+using nlohmann::json;
+
+config::Projector projector(const std::string& model) {
+  return {.id = "home-cinema", .name = "Cinema", .model = protocol::built_in_model(model)};
+}
+discovery::Device device(const config::Projector& config) {
+  return {config, "p/home-cinema", "p/bridge/pi", "1"};
+}
+json components(const discovery::Device& described) {
+  return json::parse(discovery::device_document(described))["components"];
+}
+
+TEST(Discovery, EveryModelHasAnEntityForEachUnguardedSettingAndKey) {
+  for (const std::string& model : protocol::built_in_model_names()) {
+    const config::Projector config = projector(model);
+    const json all = components(device(config));
+    for (const protocol::Setting& setting : config.model->settings) {
+      if (setting.type != protocol::Type::key) {
+        EXPECT_EQ(all.contains(setting.name), setting.guard == protocol::Guard::none)
+            << model << " " << setting.name;
+        continue;
+      }
+      for (const std::string& key : setting.labels()) {
+        EXPECT_EQ(all.at("key-" + key)["payload_press"], key);
+      }
+    }
+  }
+}
+
+TEST(Discovery, IdsDependOnlyOnTheProjectorsIdAndTheName) {
+  const config::Projector config = projector("4220");
+  const json all = components(device(config));
+  EXPECT_EQ(discovery::config_topic("homeassistant", config.id),
+            "homeassistant/device/projector-bridge_home-cinema/config");
+  EXPECT_EQ(all["volume"]["unique_id"], "projector-bridge:home-cinema:volume");
+  EXPECT_EQ(all["volume"]["default_entity_id"], "number.home_cinema_volume");
+  EXPECT_EQ(all["key-menu"]["default_entity_id"], "button.home_cinema_key_menu");
+}
+
+TEST(Discovery, OnlyTheDailyControlsAreUpFront) {
+  const config::Projector config = projector("7700FullHD");
+  const json all = components(device(config));
+  std::vector<std::string> up_front;
+  for (const auto& component : all.items()) {
+    if (!component.value().contains("entity_category")) {
+      up_front.push_back(component.key());
+    }
+  }
+  EXPECT_THAT(up_front,
+              ElementsAre("blank", "freeze", "mute", "power", "source", "status", "volume"));
+}
+
+TEST(Discovery, WhatCannotBeReadIsAssumed) {
+  const config::Projector config = projector("4220");
+  discovery::Device described = device(config);
+  EXPECT_TRUE(components(described)["freeze"].contains("optimistic"));
+  EXPECT_FALSE(components(described)["source"].contains("optimistic"));
+  described.missing_reads = {0x26};
+  EXPECT_TRUE(components(described)["source"].contains("optimistic"));
+}
+
+TEST(Discovery, RemovesAComponentByReducingItToItsPlatform) {
+  const config::Projector before = projector("7700FullHD");
+  const config::Projector after = projector("4220");
+  const std::string removal =
+      discovery::removal_document(device(after), discovery::device_document(device(before)));
+  EXPECT_EQ(json::parse(removal)["components"]["pip"], (json{{"platform", "switch"}}));
+  for (const std::string& earlier :
+       {removal, discovery::device_document(device(after)), std::string("[1"),
+        std::string("{\"components\":{\"a\":1}}")}) {
+    EXPECT_EQ(discovery::removal_document(device(after), earlier), "");
+  }
+}
+
+TEST(Discovery, ANameStaysTextInATemplate) {
+  EXPECT_EQ(discovery::jinja_string("a'}}{%\\é"), R"('a\x27\x7d\x7d\x7b\x25\x5cé')");
+}
+
+}  // namespace
+}  // namespace tests

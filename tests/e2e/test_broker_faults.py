@@ -1,0 +1,123 @@
+import signal
+import time
+
+from harness.mqtt import retained
+from harness.process import wait_until
+
+ONLINE = "projector/bridge/pi/availability", "online"
+
+
+def assert_one_line_each(bridge, why, recovery="Connected again"):
+    bridge.wait_for_log(recovery)
+    assert len(bridge.complaints()) == 1, bridge.log
+    assert why in bridge.complaints()[0]
+    assert "Check" in bridge.complaints()[0]
+
+
+def test_it_starts_without_a_broker(world, projector):
+    broker = world.broker(start=False)
+    bridge = world.bridge(broker, projector.entry())
+    bridge.wait_for_log("Cannot connect")
+    time.sleep(2)
+    mqtt = world.listener(broker.start())
+    mqtt.wait_for(*ONLINE)
+    assert mqtt.statuses(volume=1) == {"ok"}
+    assert_one_line_each(bridge, "Connection refused", "Connected to")
+
+
+def test_a_broker_that_lost_everything_gets_it_all_again(world, bridge, broker, projector):
+    before = retained(broker)
+    broker.stop()
+    projector.console("remote mute ON")
+    time.sleep(2.5)
+    mqtt = world.listener(broker.start())
+    mqtt.wait_for(*ONLINE)
+    after = retained(broker)
+    assert after.keys() == before.keys()
+    assert after["projector/cinema/state/mute"] == "ON"
+    assert mqtt.statuses(volume=1) == {"ok"}
+    assert_one_line_each(bridge, "Lost the connection")
+
+
+def test_a_frozen_broker_is_noticed(start_bridge, broker, mqtt, projector):
+    bridge = start_bridge(projector.entry(), mqtt={"keep_alive": "2s"})
+    broker.process.send_signal(signal.SIGSTOP)
+    bridge.wait_for_log("Lost the connection")
+    polls = projector.console()["requests"]
+    wait_until(lambda: projector.console()["requests"] > polls + 30, "polling to go on")
+    broker.process.send_signal(signal.SIGCONT)
+    mqtt.wait_for_json("projector/bridge/pi/health", lambda health: health["connections"] > 1)
+    mqtt.wait_for(*ONLINE)
+    assert mqtt.statuses(volume=1) == {"ok"}
+    assert_one_line_each(bridge, "Lost the connection")
+
+
+def test_shutdown_does_not_wait_for_a_frozen_broker(bridge, broker):
+    broker.process.send_signal(signal.SIGSTOP)
+    assert bridge.stop() == 0
+    broker.process.send_signal(signal.SIGCONT)
+
+
+def test_a_result_waits_for_the_broker_to_return(world, start_bridge, broker, mqtt):
+    projector = world.simulator(on=False)
+    bridge = start_bridge(projector.entry())
+    mqtt.publish("projector/cinema/set", {"power": "ON", "volume": 3})
+    projector.wait_for("status", "warming_up")
+    broker.stop()
+    projector.wait_for("volume", 3)
+    bridge.send_signal(signal.SIGSTOP)
+    later = world.listener(broker.start())
+    bridge.send_signal(signal.SIGCONT)
+    wait_until(lambda: [result["status"] for result in later.results] == ["ok", "ok"], "results")
+
+
+def test_commands_for_a_killed_bridge_are_never_executed(bridge, start_bridge, mqtt, projector):
+    bridge.stop(signal.SIGKILL)
+    mqtt.wait_for("projector/bridge/pi/availability", "offline")
+    mqtt.publish("projector/cinema/set/volume", "1")
+    mqtt.publish("projector/cinema/set", "OFF", retain=True)
+    again = start_bridge(projector.entry())
+    assert mqtt.statuses(mute="ON") == {"ok"}
+    assert projector.console()["executed"] == {"0d": 1}
+    assert "retained command" in again.complaints()[0]
+
+
+def test_two_bridges_with_one_id_name_it_and_leave_each_other_alone(
+    world, bridge, start_bridge, broker, mqtt
+):
+    twin = start_bridge(world.simulator(name="b").entry("hall"))
+    for each in bridge, twin:
+        each.wait_for_log('same bridge id "pi"')
+    time.sleep(2)
+    assert {"projector/cinema/info", "projector/hall/info"} <= retained(broker).keys()
+    assert len(bridge.complaints()) == len(twin.complaints()) == 1
+    twin.stop()
+    wait_until(
+        lambda: mqtt.history(ONLINE[0])[-2:] == ["offline", "online"],
+        "the first to say that it is still there",
+    )
+
+
+def test_two_bridges_with_one_projector_id_name_each_other(world, bridge, start_bridge, mqtt):
+    rival = start_bridge(world.simulator("4220", name="b").entry(), bridge_id="attic")
+    bridge.wait_for_log('The bridge "attic" uses the projector id "cinema"')
+    rival.wait_for_log('The bridge "pi" uses the projector id "cinema"')
+    rival.stop()
+    mqtt.wait_for_json("projector/cinema/info", lambda info: info["bridge_id"] == "pi")
+    mqtt.wait_for("projector/cinema/availability", "online")
+    mqtt.wait_for_json("projector/bridge/pi/health", lambda health: not health["conflicts"])
+
+
+def test_power_off_gets_through_a_flood(bridge, mqtt, projector):
+    for _ in range(5000):
+        mqtt.client.publish("projector/cinema/set/key", "down")
+    assert mqtt.statuses(power="OFF") == {"ok"}
+    assert projector["power"] == "OFF"
+    assert any("queue is full" in (result["error"] or "") for result in mqtt.results)
+    assert bridge.complaints() == []
+
+
+def test_an_oversized_payload_is_refused(bridge, mqtt):
+    mqtt.publish("projector/cinema/set", "{" * 5_000_000)
+    assert "16 KiB" in wait_until(lambda: mqtt.results, "a result")[0]["error"]
+    assert mqtt.statuses(volume=1) == {"ok"}

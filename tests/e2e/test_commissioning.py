@@ -1,0 +1,152 @@
+"""`probe`, `get`, `set` and model files."""
+
+import contextlib
+import grp
+import json
+import os
+import pty
+import re
+import select
+import shutil
+import subprocess
+import tempfile
+import threading
+from pathlib import Path
+
+import pytest
+from harness.process import PROGRAM, ROOT, run
+
+
+@contextlib.contextmanager
+def cable(answer):
+    """A pty whose far end gives `answer(request)`."""
+    master, slave = pty.openpty()
+    done = threading.Event()
+
+    def serve():
+        while not done.is_set():
+            if select.select([master], [], [], 0.1)[0]:
+                os.write(master, answer(os.read(master, 256)))
+
+    thread = threading.Thread(target=serve)
+    thread.start()
+    try:
+        yield os.ttyname(slave)
+    finally:
+        done.set()
+        thread.join()
+        os.close(master)
+        os.close(slave)
+
+
+@pytest.mark.parametrize(
+    ("answer", "words"),
+    [
+        (lambda _: b"", ["Silence", "pins 2 and 3", "null-modem", "baud", "mains"]),
+        (lambda request: request, ["Echo"]),
+        (lambda _: b"\xf8\x80\x00\xfe", ["Garbage", "19200"]),
+    ],
+)
+def test_probe_tells_cable_faults_apart(answer, words):
+    with cable(answer) as port:
+        done = run("probe", "--port", port)
+    assert done.returncode == 1
+    assert [word for word in words if word not in done.stdout] == []
+
+
+def test_probe_explains_a_missing_or_busy_port(world, bridge, projector):
+    assert re.search(
+        "no device.*\n.*serial ports", run("probe", "--port", world.folder / "none").stdout
+    )
+    assert "in use" in run("probe", "--port", projector.port).stdout
+
+
+def test_probe_names_the_group_that_has_permission():
+    with cable(lambda _: b"") as port, tempfile.TemporaryDirectory() as folder:
+        os.chmod(port, 0)
+        os.chmod(folder, 0o755)
+        # Root may open anything.
+        user = {"user": "nobody", "extra_groups": []} if os.geteuid() == 0 else {}
+        done = subprocess.run(
+            [shutil.copy(PROGRAM, folder), "probe", "--port", port],
+            capture_output=True,
+            text=True,
+            **user,
+        )
+        assert f"group {grp.getgrgid(os.stat(port).st_gid).gr_name}" in done.stdout
+    assert (done.returncode, "No permission" in done.stdout) == (1, True)
+
+
+def test_probe_finds_a_projector_in_standby(world):
+    done = run("probe", "--port", world.simulator(on=False).port)
+    assert (done.returncode, "status is standby" in done.stdout) == (0, True)
+
+
+@pytest.mark.parametrize(
+    ("model", "dialect", "verdict"),
+    [
+        ("7700FullHD", "crc-printed", "fit the 7700FullHD.\n\n"),
+        ("1609WX", "echo", "fit the 1609WX.\n\n"),
+        ("1609WX", "old-firmware", "lacks the read of source"),
+        ("4320", "split", "one of 4220, 4320. Their reads cannot tell them apart"),
+        ("S320wi", "unsolicited", "S320, S320wi. Their reads cannot tell them apart"),
+    ],
+)
+def test_probe_works_out_the_family_with_reads_alone(world, model, dialect, verdict):
+    projector = world.simulator(model, dialect=dialect)
+    report = world.folder / "report.txt"
+    done = run("probe", "--port", projector.port, "--report", report)
+    assert (done.returncode, verdict in done.stdout) == (0, True), done.stdout
+    assert projector.console()["executed"] == {}
+    assert len(re.findall(r"\d ms > be ef", report.read_text())) == projector.console()["requests"]
+
+    pasted = world.folder / "pasted.yaml"
+    pasted.write_text(done.stdout[done.stdout.index("projectors:") :])
+    assert projector.port in run("check", "-c", pasted).stdout
+
+
+def test_get_and_set_work_without_a_broker(world):
+    projector = world.simulator(on=False, warm_up="8s")
+
+    def outcome(command, *arguments):
+        done = run(command, "--port", projector.port, "--model", "7700FullHD", *arguments)
+        return done.returncode, done.stdout.strip() or done.stderr.strip()
+
+    assert outcome("get", "status") == (0, "standby")
+    assert outcome("get", "volume") == (1, "None")
+    assert outcome("set", "volume", "3")[0] == 1
+    assert outcome("set", "volume", "30") == (
+        2,
+        'rejected: "30" is not valid for volume, which takes 0 to 20.',
+    )
+    assert outcome("set", "power", "on") == (0, "ok")
+    waited = run(
+        "set", "--port", projector.port, "--model", "7700FullHD", "v_keystone", "-3", "--json"
+    )
+    assert "Waiting for warm-up" in waited.stderr
+    assert json.loads(waited.stdout)["status"] == "ok"
+    assert json.loads(outcome("get", "--json")[1])["v_keystone"] == -3
+    assert re.search(r"^lamp_hours +800 h$", outcome("get")[1], re.M)
+    assert outcome("get", "wireless")[0] == outcome("set", "raw", "2f")[0] == 2
+    assert outcome("set", "--allow", "raw", "raw", "2f") == (0, "00 2f 20 03")
+    projector.console("mains off")
+    assert outcome("get")[0] == 1
+
+
+def test_the_documented_model_file_works_end_to_end(world, start_bridge, mqtt):
+    file = world.folder / "mine.json"
+    example = re.search(r"```json\n(.*?)```", (ROOT / "docs/model-files.md").read_text(), re.S)[1]
+    file.write_text(example, encoding="utf-16")
+    projector = world.simulator(file)
+    start_bridge(projector.entry(model_file="mine.json"))
+    assert mqtt.statuses(high_altitude="ON", source="HDMI") == {"ok"}
+    assert projector["high_altitude"] == "ON"
+    assert mqtt.statuses(degamma=1) == {"rejected"}
+    assert (
+        "high_altitude"
+        in mqtt.wait_for_json("homeassistant/device/projector-bridge_cinema/config")["components"]
+    )
+
+    Path(file).write_text(example.replace('"write"', '"wirte"'))
+    done = run("models", "--model-file", file)
+    assert (done.returncode, "mine.json: settings.high_altitude" in done.stderr) == (2, True)

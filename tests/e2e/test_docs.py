@@ -1,0 +1,67 @@
+"""The docs say what the program does."""
+
+import json
+import re
+import subprocess
+import sys
+
+import yaml
+from harness.process import PROGRAM, ROOT, run
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def test_the_table_of_models_is_up_to_date():
+    generated = subprocess.check_output(
+        [sys.executable, ROOT / "scripts/model-table", PROGRAM], text=True
+    )
+    assert (ROOT / "docs/models.md").read_text() == generated
+
+
+def test_every_link_leads_somewhere():
+    for page in PAGES:
+        for path, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", page.read_text()):
+            target = page.parent / (path or page.name)
+            assert target.exists(), (page.name, path)
+            if anchor:
+                headings = re.findall(r"^#+ (.*)", target.read_text(), re.M)
+                assert anchor in [heading.lower().replace(" ", "-") for heading in headings], (
+                    page.name,
+                    anchor,
+                )
+
+
+def test_the_example_is_valid_and_every_key_is_documented():
+    done = run("check", "-c", ROOT / "packaging/projector-bridge.yaml")
+    assert done.returncode == 0, done.stderr
+    reference = (ROOT / "docs/configuration.md").read_text()
+    sections = yaml.safe_load(done.stdout)
+    del sections["projectors"]
+    assert [
+        key
+        for section in sections.values()
+        for key in section
+        if f"{key}`" not in reference and key != "tls"
+    ] == []
+
+
+def test_the_manual_page_completion_and_add_on_know_every_command_and_model():
+    commands = re.findall(r"^  ([a-z]+)  ", run("--help").stdout, re.M)
+    assert len(commands) == 10
+    manual = (ROOT / "packaging/projector-bridge.1.in").read_text()
+    assert [command for command in commands if f"\n\\fB{command}" not in manual] == []
+
+    def complete(*words):
+        script = 'source "$0"; COMP_WORDS=("$@"); COMP_CWORD=$(($# - 1)); _projector_bridge; echo "${COMPREPLY[@]}"'
+        return subprocess.check_output(
+            ["bash", "-c", script, ROOT / "packaging/completion.bash", PROGRAM, *words], text=True
+        ).split()
+
+    models = [model["name"] for model in json.loads(run("models", "--json").stdout)]
+    assert set(commands) <= set(complete(""))
+    assert complete("get", "--model", "") == models
+    assert complete("set", "--model", "4220", "vol") == ["volume"]
+    offered = yaml.safe_load((ROOT / "packaging/add-on/manifest.yaml").read_text())["schema"][
+        "projectors"
+    ][0]["model"]
+    assert sorted(offered[len("list(") : -1].split("|")) == models

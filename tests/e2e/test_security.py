@@ -1,0 +1,209 @@
+import re
+import signal
+import subprocess
+from pathlib import Path
+
+import pytest
+from harness.mqtt import password_file, retained
+from harness.process import ROOT, free_port, run, wait_until
+
+ONLINE = "projector/bridge/pi/availability", "online"
+
+
+@pytest.fixture(scope="module")
+def certificates(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("certificates")
+
+    def openssl(*arguments):
+        subprocess.run(["openssl", *arguments], cwd=folder, check=True, capture_output=True)
+
+    def new_key(name):
+        return (
+            "req",
+            "-newkey",
+            "ec",
+            "-pkeyopt",
+            "ec_paramgen_curve:P-256",
+            "-nodes",
+            "-keyout",
+            f"{name}.key",
+            "-subj",
+            f"/CN={name}",
+        )
+
+    for authority in "ca", "stranger":
+        openssl(*new_key(authority), "-x509", "-out", f"{authority}.pem")
+    (folder / "index").touch()
+    (folder / "ca.conf").write_text(
+        "[ca]\ndefault_ca=own\n[own]\ndatabase=index\nrand_serial=yes\nnew_certs_dir=.\ndefault_md=sha256\n"
+        "policy=any\ncopy_extensions=copy\n[any]\ncommonName=supplied\n"
+    )
+    for name, host, until in [
+        ("good", "localhost", 2090),
+        ("misnamed", "other.test", 2090),
+        ("expired", "localhost", 2021),
+        ("client", "client", 2090),
+    ]:
+        openssl(*new_key(name), "-addext", f"subjectAltName=DNS:{host}", "-out", "request")
+        openssl(
+            *[
+                "ca",
+                "-batch",
+                "-config",
+                "ca.conf",
+                "-cert",
+                "ca.pem",
+                "-keyfile",
+                "ca.key",
+                "-in",
+                "request",
+                "-out",
+                f"{name}.pem",
+            ],
+            *["-startdate", "20200101000000Z", "-enddate", f"{until}0101000000Z"],
+        )
+    return folder
+
+
+@pytest.fixture
+def connect(world, certificates, projector):
+    """Starts a bridge on a broker's second listener, and watches through the first."""
+
+    def start(scheme, certificate="good", listener="", env=None, host="localhost", **tls):
+        port = free_port()
+        settings = f"allow_anonymous true\nlistener {port} 127.0.0.1\n{listener}\n"
+        if scheme.startswith("ws"):
+            settings += "protocol websockets\nsocket_domain ipv4\n"
+        if scheme != "ws":
+            settings += f"cafile {certificates}/ca.pem\ncertfile {certificates}/{certificate}.pem\nkeyfile {certificates}/{certificate}.key\n"
+        broker = world.broker(settings)
+        files = {
+            key: str(certificates / name) if key.endswith("_file") else name
+            for key, name in tls.items()
+        }
+        mqtt = {"url": f"{scheme}://{host}:{port}", "tls": files}
+        return world.listener(broker), world.bridge(broker, projector.entry(), mqtt=mqtt, env=env)
+
+    return start
+
+
+@pytest.mark.parametrize(
+    ("scheme", "options"),
+    [
+        ("mqtts", {"ca_file": "ca.pem"}),
+        (
+            "mqtts",
+            {
+                "ca_file": "ca.pem",
+                "cert_file": "client.pem",
+                "key_file": "client.key",
+                "listener": "require_certificate true",
+            },
+        ),
+        ("mqtts", {"certificate": "misnamed", "insecure": True}),
+        ("ws", {}),
+        ("wss", {"ca_file": "ca.pem"}),
+    ],
+)
+def test_it_works_over(connect, scheme, options):
+    mqtt, _ = connect(scheme, **options)
+    mqtt.wait_for(*ONLINE)
+    assert mqtt.statuses(volume=1) == {"ok"}
+
+
+def test_the_systems_trust_is_the_default(connect, certificates):
+    mqtt, _ = connect("mqtts", env={"SSL_CERT_FILE": str(certificates / "ca.pem")})
+    mqtt.wait_for(*ONLINE)
+
+
+@pytest.mark.parametrize(
+    ("scheme", "options", "why"),
+    [
+        (
+            "mqtts",
+            {"certificate": "misnamed", "ca_file": "ca.pem"},
+            "not for the host name localhost",
+        ),
+        (
+            "wss",
+            {"certificate": "misnamed", "ca_file": "ca.pem"},
+            "not for the host name localhost",
+        ),
+        ("mqtts", {"host": "127.0.0.1", "ca_file": "ca.pem"}, "not for the host name 127.0.0.1"),
+        ("mqtts", {"certificate": "expired", "ca_file": "ca.pem"}, "has expired"),
+        ("mqtts", {"ca_file": "stranger.pem"}, "not signed by a trusted CA"),
+        ("mqtts", {}, "not signed by a trusted CA"),
+        (
+            "mqtts",
+            {"ca_file": "ca.pem", "listener": "require_certificate true"},
+            "client certificate",
+        ),
+        (
+            "mqtts",
+            {"ca_file": "ca.pem", "cert_file": "client.pem", "key_file": "good.key"},
+            "must match",
+        ),
+    ],
+)
+def test_a_bad_certificate_is_refused_with_its_cause(connect, scheme, options, why):
+    mqtt, bridge = connect(scheme, **options)
+    bridge.wait_for_log(why)
+    assert mqtt.messages == []
+
+
+def test_a_wrong_password_is_named_once_and_shown_nowhere(world, projector):
+    file = world.folder / "passwords"
+    broker = world.broker(password_file(file, bridge="other", admin="a"))
+    mqtt = world.listener(broker, login=("admin", "a"))
+    url = broker.url.replace("//", "//bridge:hunter2@")
+    bridge = world.bridge(broker, projector.entry(), mqtt={"url": url}, log={"level": "trace"})
+    broker.process.wait_for_log("not authorised", 3)
+    password_file(file, bridge="hunter2", admin="a")
+    broker.process.send_signal(signal.SIGHUP)
+    mqtt.wait_for(*ONLINE)
+    assert len(bridge.complaints()) == 1
+    assert "password" in bridge.complaints()[0]
+    printed = [
+        run(*words, "-c", bridge.file).stdout for words in (["check"], ["export", "node-red"])
+    ]
+    assert all(printed)
+    assert "hunter2" not in f"{bridge.log} {printed} {mqtt.messages}"
+
+
+def test_everything_works_under_the_documented_acl(world, projector):
+    documented = re.search(
+        r"```\n(user bridge\n.*?)```", (ROOT / "docs/security.md").read_text(), re.S
+    )[1]
+    acl = world.folder / "acl"
+    acl.write_text(f"{documented.replace('hall-pi', 'pi')}\nuser admin\ntopic #\n")
+    passwords = password_file(world.folder / "passwords", bridge="007", admin="a")
+    broker = world.broker(f"{passwords}\nacl_file {acl}\nlog_type all")
+    admin = ("admin", "a")
+    mqtt = world.listener(broker, login=admin)
+    (world.folder / "secret").write_bytes(b"\xef\xbb\xbf007\r\n")
+    bridge = world.bridge(
+        broker, projector.entry(), mqtt={"username": "bridge", "password_file": "secret"}
+    )
+    mqtt.wait_for(*ONLINE)
+    assert mqtt.statuses(volume=1) == {"ok"}
+
+    mqtt.wait_for_json("projector/cinema/info", lambda info: info["firmware"])
+    discovery = "homeassistant/device/projector-bridge_cinema/config"
+    mqtt.publish(discovery, retain=True)
+    wait_until(lambda: "" in mqtt.history(discovery)[:-1], "a new announcement")
+    assert run("forget", "-c", bridge.file).returncode == 0
+    assert retained(broker, admin) == {}
+    assert broker.process.lines("Denied") == []
+
+
+def test_the_bridge_listens_on_no_port(bridge):
+    own = {name[8:-1] for name in bridge.descriptors() if name.startswith("socket:")}
+    tables = [Path("/proc/net", name) for name in ("tcp", "tcp6", "udp", "udp6")]
+    rows = [
+        line.split()
+        for table in tables
+        if table.exists()
+        for line in table.read_text().splitlines()[1:]
+    ]
+    established = "01"
+    assert [row[3] for row in rows if row[9] in own] == [established]

@@ -1,0 +1,79 @@
+"""Throwaway copies of a debootstrap root, and a Dockerfile's steps run in them."""
+
+import json
+import os
+import shutil
+import subprocess
+
+from harness.process import ROOT, Process
+
+
+class Root:
+    def __init__(self, original, path):
+        self.path = path
+        self.user = "root"
+        self.start_command = {"ENTRYPOINT": [], "CMD": []}
+        subprocess.run(["cp", "-a", original, path], check=True)
+
+    def __truediv__(self, inside):
+        return self.path / inside.lstrip("/")
+
+    def remove(self):
+        subprocess.run(["rm", "-rf", "--one-file-system", self.path], check=True)
+
+    def command(self, *words, user=None):
+        return [ROOT / "scripts/lib/in-root", self.path, f"--userspec={user or self.user}", *words]
+
+    def shell(self, line, user=None, status=0):
+        done = subprocess.run(
+            self.command("sh", "-ec", line, user=user),
+            stdout=subprocess.PIPE,
+            stderr=subprocess.STDOUT,
+            text=True,
+        )
+        assert done.returncode == status, done.stdout[-5000:]
+        return done.stdout
+
+    def start(self, world, *words, user=None):
+        return world.adopt(Process(self.command(*words, user=user), world.folder / "in-root.log"))
+
+    def plug_in(self, simulator, device="/srv/ttyUSB0"):
+        """Gives a simulator's pty the owner and mode of a real adapter."""
+        pty = os.path.realpath(simulator.port)
+        shutil.chown(pty, "root", "dialout")
+        os.chmod(pty, 0o660)
+        (self / device).unlink(missing_ok=True)
+        (self / device).symlink_to(pty)
+        return device
+
+
+def run_dockerfile(context, base_images, folder):
+    """Returns a root for each stage. This is no container engine: it knows only what we use."""
+    stages = {}
+    for line in (context / "Dockerfile").read_text().replace("\\\n", " ").splitlines():
+        instruction, _, rest = line.partition(" ")
+        words = rest.split()
+        if instruction == "FROM":
+            name = words[2] if len(words) > 1 else "last"
+            parent = stages.get(words[0])
+            stage = stages[name] = Root(
+                parent.path if parent else base_images[words[0]], folder / name
+            )
+            if parent:
+                stage.user, stage.start_command = parent.user, dict(parent.start_command)
+        elif instruction == "COPY":
+            source = (
+                stages[words[0].removeprefix("--from=")] / words[1]
+                if len(words) == 3
+                else context / words[0]
+            )
+            shutil.copytree(source, stage / words[-1])
+        elif instruction == "RUN":
+            stage.shell(rest)
+        elif instruction == "USER":
+            stage.user = rest
+        elif instruction in ("ENTRYPOINT", "CMD"):
+            stage.start_command[instruction] = json.loads(rest)
+        else:
+            assert instruction in ("", "#"), f"cannot run {instruction}"
+    return stages

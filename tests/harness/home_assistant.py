@@ -1,0 +1,184 @@
+import json
+import os
+import re
+import shutil
+import urllib.parse
+from pathlib import Path
+
+import websocket
+
+from harness.process import ROOT, Process, free_port, is_listening, wait_until
+from harness.web import request
+
+CONFIGURATION = """
+homeassistant: {name: Home, time_zone: UTC, country: GB}
+recorder: {commit_interval: 30}
+history:
+logbook:
+automation: !include automations.yaml
+"""
+
+
+class HomeAssistant:
+    """The pinned Home Assistant, set up through the same API that its own pages use."""
+
+    def __init__(self, folder, broker, more_configuration=""):
+        self.home = folder / "home-assistant"
+        self.port = free_port()
+        self.url = f"http://127.0.0.1:{self.port}"
+        self.process = self.tokens = self.socket = None
+        self.past_logs = ""
+        self.broker = broker
+        shutil.copytree(
+            ROOT / "packaging/blueprints", self.home / "blueprints/automation/projector-bridge"
+        )
+        (self.home / "configuration.yaml").write_text(CONFIGURATION + more_configuration)
+        (self.home / "automations.yaml").write_text("[]")
+        (self.home / ".storage").mkdir()
+        self._store("http", 1, {"server_host": ["127.0.0.1"], "server_port": self.port})
+        # These steps of onboarding would set up services on the internet.
+        self._store("onboarding", 4, {"done": ["core_config", "analytics", "integration"]})
+
+    def _store(self, key, version, data):
+        (self.home / ".storage" / key).write_text(
+            json.dumps({"key": key, "version": version, "data": data})
+        )
+
+    def start(self):
+        python = Path(os.environ["HOME_ASSISTANT_DIR"]) / "python"
+        self.process = Process(
+            [python, "-m", "homeassistant", "-c", self.home, "--skip-pip"],
+            self.home / "output",
+            {"PYTHONPATH": "", "PYTHONDONTWRITEBYTECODE": ""},
+        )
+        wait_until(lambda: is_listening(self.port), lambda: self.process.log, 300)
+        first_start = self.tokens is None
+        if first_start:
+            self.tokens = wait_until(self._create_owner, "onboarding", 120, 0.5)
+        self.socket = websocket.create_connection(
+            f"ws://127.0.0.1:{self.port}/api/websocket", timeout=120, http_no_proxy=["127.0.0.1"]
+        )
+        self.socket.recv()
+        self.socket.send(json.dumps({"type": "auth", "access_token": self.tokens["access_token"]}))
+        assert json.loads(self.socket.recv())["type"] == "auth_ok"
+        self.last_id = 0
+        wait_until(lambda: self.ask("get_config")["state"] == "RUNNING", "start-up", 300, 0.5)
+        if first_start:
+            self._add_mqtt()
+        return self
+
+    def stop(self):
+        if self.socket:
+            self.socket.close()
+        if self.process:
+            self.process.stop()
+            self.past_logs += self.process.log
+        self.process = self.socket = None
+
+    def _create_owner(self):
+        owner = {
+            "name": "Owner",
+            "username": "owner",
+            "password": "test",
+            "language": "en",
+            "client_id": f"{self.url}/",
+        }
+        try:
+            code = request(f"{self.url}/api/onboarding/users", owner)["auth_code"]
+        except OSError:
+            return None
+        form = {"grant_type": "authorization_code", "code": code, "client_id": owner["client_id"]}
+        return request(f"{self.url}/auth/token", urllib.parse.urlencode(form).encode())
+
+    def _add_mqtt(self):
+        flow = self.rest("config/config_entries/flow", {"handler": "mqtt"})
+        other = {"set_client_cert": False, "set_ca_cert": "off", "transport": "tcp"}
+        form = {
+            "broker": "127.0.0.1",
+            "port": self.broker.port,
+            "protocol": "5",
+            "other_settings": other,
+        }
+        self.mqtt_entry = self.rest(f"config/config_entries/flow/{flow['flow_id']}", form)[
+            "result"
+        ]["entry_id"]
+
+    def rest(self, path, body=None):
+        return request(
+            f"{self.url}/api/{path}",
+            body,
+            {"Authorization": f"Bearer {self.tokens['access_token']}"},
+        )
+
+    def ask(self, type, **fields):
+        self.last_id += 1
+        self.socket.send(json.dumps({"id": self.last_id, "type": type} | fields))
+        answer = json.loads(self.socket.recv())
+        assert answer["success"], (type, fields, answer)
+        return answer["result"]
+
+    def call(self, action, entity=None, **data):
+        domain, service = action.split(".")
+        self.ask(
+            "call_service",
+            domain=domain,
+            service=service,
+            service_data=data,
+            target={"entity_id": entity} if entity else {},
+        )
+
+    def entity(self, entity_id):
+        try:
+            return self.rest(f"states/{entity_id}")
+        except OSError:
+            return {"state": None, "attributes": {}}
+
+    def wait_for(self, entity_id, state, timeout=60):
+        # Home Assistant shows a negative number with a decimal point.
+        forms = (str(state), f"{state}.0")
+        wait_until(
+            lambda: self.entity(entity_id)["state"] in forms,
+            lambda: f"{entity_id} = {state}: {self.entity(entity_id)}",
+            timeout,
+            0.05,
+        )
+
+    def registry(self, projector):
+        """A projector's entities, by the end of their unique id."""
+        prefix = f"projector-bridge:{projector}:"
+        entries = self.ask("config/entity_registry/list")
+        return {
+            entry["unique_id"].removeprefix(prefix): entry
+            for entry in entries
+            if entry["unique_id"].startswith(prefix)
+        }
+
+    def device(self, projector):
+        wanted = [["mqtt", f"projector-bridge:{projector}"]]
+        return next(
+            (
+                device
+                for device in self.ask("config/device_registry/list")
+                if device["identifiers"] == wanted
+            ),
+            None,
+        )
+
+    def complaints(self):
+        """Warnings and errors, but for those that an offline, minimal installation causes."""
+        not_ours = (
+            "ffmpeg",
+            "turbojpeg",
+            "Skipping pip",
+            "zlib_ng",
+            "marketplace",
+            "SyntaxWarning",
+        )
+        # A record includes its traceback.
+        lines = re.split(r"\n(?=\d{4}-)", (self.past_logs + self.process.log).strip())
+        return [
+            line
+            for line in lines
+            if (" WARNING " in line or " ERROR " in line)
+            and not any(word in line for word in not_ours)
+        ]

@@ -1,0 +1,37 @@
+import json
+import os
+from pathlib import Path
+
+from harness.process import Process, free_port
+from harness.web import request
+
+
+class NodeRed(Process):
+    """The pinned Node-RED, running one flow."""
+
+    def __init__(self, folder, flow):
+        modules = Path(os.environ["NODE_RED_DIR"]) / "node_modules"
+        home = folder / "node-red"
+        home.mkdir()
+        port = free_port()
+        self.url = f"http://127.0.0.1:{port}"
+        settings = {
+            "uiHost": "127.0.0.1",
+            "uiPort": port,
+            "flowFile": "flows.json",
+            "credentialSecret": False,
+            "telemetry": {"enabled": False},
+            "editorTheme": {"tours": False, "palette": {"catalogues": []}},
+        }
+        (home / "settings.js").write_text(f"module.exports = {json.dumps(settings)}")
+        (home / "flows.json").write_text(json.dumps(flow))
+        super().__init__(
+            [modules / "node/bin/node", modules / "node-red/red.js", "--userDir", home],
+            home / "log",
+        )
+
+    def wait_until_connected(self):
+        self.wait_for_log("Connected to broker", timeout=120)
+
+    def inject(self, node_id):
+        request(f"{self.url}/inject/{node_id}", b"")

@@ -1,0 +1,112 @@
+"""Child processes with their output on file, and waiting for things to happen."""
+
+import os
+import signal
+import socket
+import subprocess
+import time
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parents[2]
+PROGRAM = os.environ.get("BRIDGE_PROGRAM", str(ROOT / "build" / "projector-bridge"))
+
+
+def wait_until(condition, what, timeout=30, interval=0.02):
+    """Returns the first true result. The time-out only ends a test that would hang."""
+    deadline = time.monotonic() + timeout
+    while not (result := condition()):
+        if time.monotonic() > deadline:
+            raise AssertionError(f"timed out waiting for {what() if callable(what) else what}")
+        time.sleep(interval)
+    return result
+
+
+def _ports():
+    # Below the kernel's own range, and a share for each pytest worker: a port stays free while
+    # a test has its server down.
+    worker = int(os.environ.get("PYTEST_XDIST_WORKER", "gw-1")[2:]) + 1
+    while True:
+        yield from range(20000 + 500 * worker, 20500 + 500 * worker)
+
+
+_PORTS = _ports()
+
+
+def free_port():
+    for port in _PORTS:
+        with socket.socket() as probe:
+            try:
+                probe.bind(("127.0.0.1", port))
+            except OSError:
+                continue
+            return port
+
+
+def is_listening(port):
+    """Looks without connecting, which a serial server would take for a client."""
+    lines = Path("/proc/net/tcp").read_text().splitlines()[1:]
+    return any(
+        line.split()[1].endswith(f":{port:04X}") and line.split()[3] == "0A" for line in lines
+    )
+
+
+def run(*arguments, env=None, timeout=90, **options):
+    """Runs the program to its end."""
+    return subprocess.run(
+        [PROGRAM, *map(str, arguments)],
+        env=os.environ | (env or {}),
+        capture_output=True,
+        text=True,
+        timeout=timeout,
+        **options,
+    )
+
+
+class Process:
+    def __init__(self, command, log_path, env=None, **options):
+        self.log_path = Path(log_path)
+        with self.log_path.open("w") as log:
+            self.popen = subprocess.Popen(
+                list(map(str, command)),
+                env=os.environ | (env or {}),
+                **{"stdin": subprocess.DEVNULL, "stdout": log, "stderr": log} | options,
+            )
+
+    @property
+    def log(self):
+        return self.log_path.read_text(errors="replace")
+
+    def lines(self, text):
+        return [line for line in self.log.splitlines() if text in line]
+
+    def wait_for_log(self, text, count=1, timeout=30):
+        wait_until(
+            lambda: len(self.lines(text)) >= count,
+            lambda: f"{text!r} in:\n{self.log[-4000:]}",
+            timeout,
+        )
+        return self.lines(text)[count - 1]
+
+    def send_signal(self, number):
+        self.popen.send_signal(number)
+
+    def stop(self, number=signal.SIGTERM):
+        if self.popen.poll() is None:
+            self.send_signal(signal.SIGCONT)
+            self.send_signal(number)
+        try:
+            return self.popen.wait(30)
+        except subprocess.TimeoutExpired:
+            self.popen.kill()
+            raise
+
+    def resident_kb(self, field="VmRSS"):
+        status = Path(f"/proc/{self.popen.pid}/status").read_text()
+        return int(status.split(f"{field}:")[1].split()[0])
+
+    def descriptors(self):
+        return [os.readlink(link) for link in Path(f"/proc/{self.popen.pid}/fd").iterdir()]
+
+    def cpu_seconds(self):
+        threads = Path(f"/proc/{self.popen.pid}/task").iterdir()
+        return sum(int((thread / "schedstat").read_text().split()[0]) for thread in threads) / 1e9

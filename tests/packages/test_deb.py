@@ -1,0 +1,115 @@
+import os
+import re
+import shutil
+import stat
+import subprocess
+from pathlib import Path
+
+import pytest
+import yaml
+from harness.debian_root import Root
+from harness.process import ROOT
+
+CONFIGURATION = "/etc/projector-bridge/projector-bridge.yaml"
+
+
+@pytest.fixture(scope="module")
+def deb(tmp_path_factory):
+    return Path(
+        subprocess.check_output(
+            [ROOT / "scripts/package", tmp_path_factory.mktemp("deb")], text=True
+        ).strip()
+    )
+
+
+@pytest.fixture(scope="module")
+def root(deb, tmp_path_factory):
+    copy = Root(os.environ["OWN_RELEASE_ROOT"], tmp_path_factory.mktemp("roots") / "minimal")
+    shutil.copy(deb, copy / "/tmp/new.deb")
+    copy.shell("apt-get update && apt-get install -y --no-install-recommends /tmp/new.deb")
+    yield copy
+    copy.remove()
+
+
+def test_lintian_finds_no_error(deb):
+    done = subprocess.run(
+        ["lintian", "--allow-root", "--fail-on", "error", deb], capture_output=True, text=True
+    )
+    print(done.stdout)
+    assert done.returncode == 0
+
+
+def test_it_has_every_part(root):
+    installed = root.shell("dpkg -L projector-bridge")
+    parts = [
+        "man1/projector-bridge.1.gz",
+        "completions/projector-bridge",
+        "blueprints/power_off_at_night.yaml",
+        "system/projector-bridge.service",
+        "docs/topics.md",
+    ]
+    assert [part for part in parts if part not in installed] == []
+
+
+def test_it_does_the_main_job_as_its_own_user(root, world, broker, mqtt):
+    projector = world.simulator(on=False)
+    settings = {
+        "mqtt": {"url": broker.url},
+        "projectors": [projector.entry(port=root.plug_in(projector))],
+    }
+    (root / CONFIGURATION).write_text(yaml.safe_dump(settings))
+    unit = dict(
+        re.findall(
+            r"^(\w+)=(.*)",
+            (root / "/usr/lib/systemd/system/projector-bridge.service").read_text(),
+            re.M,
+        )
+    )
+    bridge = root.start(world, *unit["ExecStart"].split(), user=unit["User"])
+    mqtt.wait_for("projector/cinema/availability", "online")
+    assert mqtt.statuses(power="ON", source="HDMI-A", volume=8) == {"ok"}
+    assert projector["volume"] == 8
+    assert (
+        Path(f"/proc/{bridge.popen.pid}").stat().st_uid
+        == int(root.shell("id -u projector-bridge"))
+        != 0
+    )
+    assert bridge.stop() == 0
+
+
+def test_others_cannot_read_the_configuration_or_a_password_beside_it(root):
+    assert stat.S_IMODE((root / CONFIGURATION).stat().st_mode) == 0o640
+    root.shell("echo secret >/etc/projector-bridge/password")
+    assert root.shell("cat /etc/projector-bridge/password", "projector-bridge") == "secret\n"
+    assert "Permission denied" in root.shell(
+        "cat /etc/projector-bridge/password", "nobody", status=1
+    )
+
+
+def test_systemd_accepts_the_unit_and_rates_it_well(root):
+    root.shell("apt-get install -y --no-install-recommends systemd man-db")
+    assert root.shell("systemd-analyze verify projector-bridge.service") == ""
+    print(
+        root.shell(
+            "systemd-analyze security --offline=true --threshold=20 projector-bridge.service"
+        ).splitlines()[-1]
+    )
+
+
+def test_an_upgrade_keeps_the_configuration_and_a_purge_removes_it(root):
+    (root / CONFIGURATION).write_text("# mine\n")
+    root.shell(
+        "cd /tmp; dpkg-deb -R new.deb later; sed -i 's/^Version: .*/Version: 999/' later/DEBIAN/control;"
+        "echo '# newer' >>later/usr/share/projector-bridge/projector-bridge.yaml; dpkg-deb -b later; dpkg -i later.deb"
+    )
+    assert (root / CONFIGURATION).read_text() == "# mine\n"
+    root.shell("dpkg --purge projector-bridge")
+    assert os.listdir(root / "/etc/projector-bridge") == ["password"]
+
+
+def test_cmake_installs_a_program_that_stands_alone(tmp_path):
+    subprocess.run(["cmake", "--install", ROOT / "build", "--prefix", tmp_path], check=True)
+    example = tmp_path / "share/projector-bridge/projector-bridge.yaml"
+    assert "7700FullHD" in subprocess.check_output(
+        [tmp_path / "bin/projector-bridge", "check", "-c", example], cwd="/", text=True
+    )

@@ -1,0 +1,162 @@
+#include <algorithm>
+#include <sstream>
+
+#include "protocol/model/catalogue.hpp"
+#include "tests/support/engine_test.hpp"
+
+namespace tests {
+namespace {
+
+using protocol::Byte;
+using protocol::Bytes;
+
+std::vector<std::string> split(const std::string& text, char separator) {
+  std::vector<std::string> parts;
+  std::istringstream stream(text);
+  for (std::string part; std::getline(stream, part, separator);) {
+    parts.push_back(part);
+  }
+  return parts;
+}
+
+struct Row {
+  std::vector<std::string> models;
+  Byte code;
+  Byte payload_size;
+  Byte message_size;
+  Bytes crc;
+  std::string misprint;
+  std::string setting;
+  std::string value;
+  Bytes value_bytes;
+
+  /// Built from Dell's columns alone.
+  Bytes frame(bool mend_sizes) const {
+    const auto size = static_cast<Byte>(value_bytes.size());
+    Bytes bytes{0xbe,   0xef, 0x10, mend_sizes ? Byte(5 + size) : payload_size, 0, crc[1],
+                crc[0], 0x11, 0x11, mend_sizes ? Byte(1 + size) : message_size, 0, code};
+    bytes.insert(bytes.end(), value_bytes.begin(), value_bytes.end());
+    return bytes;
+  }
+};
+
+std::vector<Row> dell_rows() {
+  const std::map<std::string, std::string> files{
+#include "dell_rows.inc"
+  };
+  std::vector<Row> rows;
+  for (const std::string& line : split(files.at("dell_rows"), '\n')) {
+    if (line.starts_with('#')) {
+      continue;
+    }
+    const auto cells = split(line, '\t');
+    rows.push_back({split(cells[0], ','), hex(cells[1])[0], static_cast<Byte>(std::stoi(cells[2])),
+                    static_cast<Byte>(std::stoi(cells[3])), hex(cells[4]), cells[5], cells[6],
+                    cells[7], cells[8] == "-" ? Bytes{} : hex(cells[8])});
+  }
+  return rows;
+}
+
+class DellRows : public EngineTest {
+ protected:
+  /// Performs a row's operation, and returns the frames with its code.
+  std::vector<Bytes> perform(const Row& row, const std::string& model, std::string_view dialect) {
+    Rig& rig = start(row.code != 0x01, dialect, model);
+    if (row.setting == "tint") {
+      rig.remote("source", "S-Video");
+    }
+    if (row.value == "?") {
+      rig.engine.refresh(&rig.model->at(row.setting), rig.now);
+      rig.run_for(1s);
+      EXPECT_EQ(rig.published(row.setting), rig.truth(row.setting));
+      EXPECT_NE(rig.published(row.setting), "None");
+    } else {
+      EXPECT_EQ(rig.command(row.setting, row.value).status, Status::ok);
+    }
+    std::vector<Bytes> frames;
+    for (const Rig::Frame& frame : rig.frames) {
+      if (frame.code() == row.code) {
+        frames.push_back(frame.bytes);
+      }
+    }
+    return frames;
+  }
+};
+
+TEST_F(DellRows, TheTableHasEveryRowAndListsItsMisprints) {
+  std::map<std::string, int> counts;
+  for (const Row& row : dell_rows()) {
+    ++counts[row.misprint];
+  }
+  EXPECT_EQ(counts,
+            (std::map<std::string, int>{{"-", 355}, {"size", 27}, {"crc", 11}, {"sized", 14}}));
+}
+
+TEST_F(DellRows, EveryRowIsReachedWithThePrintedCrcUnlessThatIsAMisprint) {
+  for (const Row& row : dell_rows()) {
+    for (const std::string& model : row.models) {
+      SCOPED_TRACE(model + " " + row.setting + " " + row.value);
+      const auto frames = perform(row, model, "");
+      ASSERT_THAT(frames, Not(IsEmpty()));
+      EXPECT_EQ(frames.front() == row.frame(true), row.misprint == "-" || row.misprint == "size");
+    }
+  }
+}
+
+TEST_F(DellRows, AMisprintedCrcIsSentAsAnotherDocumentPrintsIt) {
+  const std::vector<Row> rows = dell_rows();
+  for (const Row& row : rows) {
+    if (row.misprint != "crc") {
+      continue;
+    }
+    const auto good = std::find_if(rows.begin(), rows.end(), [&](const Row& other) {
+      return other.code == row.code && other.misprint == "-";
+    });
+    ASSERT_NE(good, rows.end());
+    EXPECT_EQ(perform(row, row.models[0], "").front(), good->frame(true));
+  }
+}
+
+TEST_F(DellRows, FirmwareThatWantsAMisprintGetsIt) {
+  for (const Row& row : dell_rows()) {
+    for (const std::string& model : row.misprint == "-" ? std::vector<std::string>{} : row.models) {
+      SCOPED_TRACE(model + " " + row.setting + " " + row.value);
+      EXPECT_EQ(perform(row, model, "row-as-printed").back(), row.frame(false));
+      EXPECT_EQ(perform(row, model, "crc-printed").back(), row.frame(true));
+    }
+  }
+}
+
+TEST_F(DellRows, NoModelHasACodeThatItsDocumentLacks) {
+  std::map<std::string, std::set<Byte>> documented;
+  for (const Row& row : dell_rows()) {
+    for (const std::string& model : row.models) {
+      documented[model].insert(row.code);
+    }
+  }
+  EXPECT_THAT(protocol::built_in_model_names(),
+              ElementsAre("1609WX", "4220", "4320", "7700FullHD", "S320", "S320wi"));
+  for (const std::string& name : protocol::built_in_model_names()) {
+    std::set<Byte> used;
+    for (const protocol::Setting& setting : protocol::built_in_model(name)->settings) {
+      std::vector codes{setting.read, setting.write, setting.step_up, setting.step_down};
+      for (const protocol::Option& option : setting.options) {
+        codes.push_back(option.command);
+      }
+      for (const auto& code : codes) {
+        if (code) {
+          used.insert(*code);
+        }
+      }
+    }
+    EXPECT_EQ(used, documented[name]) << name;
+  }
+}
+
+TEST(Frame, MatchesDellsWorkedExampleAndTheCrcsCheckValue) {
+  EXPECT_EQ(protocol::encode_frame(0x01, {}), hex("be ef 10 05 00 c6 ff 11 11 01 00 01"));
+  EXPECT_EQ(protocol::crc16(hex("31 32 33 34 35 36 37 38 39")), 0x4b37);
+}
+
+}  // namespace
+}  // namespace tests

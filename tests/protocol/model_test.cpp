@@ -1,0 +1,128 @@
+#include "protocol/engine/command.hpp"
+#include "protocol/model/catalogue.hpp"
+#include "tests/support/matchers.hpp"
+
+namespace tests {
+namespace {
+
+using protocol::built_in_model;
+
+std::string reading(const char* model, const char* setting, const char* bytes) {
+  const auto value = built_in_model(model)->at(setting).decode(hex(bytes));
+  return value ? protocol::to_text(*value) : "(unlisted)";
+}
+
+std::string values(const char* model, const char* setting) {
+  return protocol::describe_values(built_in_model(model)->at(setting));
+}
+
+std::string parsed(const char* setting, const char* text) {
+  const auto model = built_in_model("7700FullHD");
+  return protocol::to_text(protocol::parse_command(*model, model->at(setting), text, {}).value);
+}
+
+std::string flaw(const std::string& settings) {
+  return complaint([&] {
+    protocol::parse_model(R"({"name": "X", "extends": "4220", "settings": {)" + settings + "}}");
+  });
+}
+
+TEST(Models, ReadTheSameByteEachInTheirOwnWay) {
+  EXPECT_EQ(reading("1609WX", "auto_keystone", "00"), "ON");
+  EXPECT_EQ(reading("4220", "auto_keystone", "00"), "OFF");
+  EXPECT_EQ(reading("4220", "keypad_lock", "01"), "ON");
+  EXPECT_EQ(reading("4220", "keypad_lock", "02"), "OFF");
+  EXPECT_EQ(reading("1609WX", "source", "03"), "DVI-D");
+  EXPECT_EQ(reading("S320", "source", "03"), "HDMI");
+  EXPECT_EQ(reading("7700FullHD", "source", "10"), "HDMI-B");
+  EXPECT_EQ(reading("7700FullHD", "source", "0a"), "(unlisted)");
+  EXPECT_EQ(reading("7700FullHD", "source", "00"), "None");
+  EXPECT_EQ(reading("7700FullHD", "signal", "00"), "OFF");
+  EXPECT_EQ(reading("7700FullHD", "audio_source", "08"), "HDMI-B");
+  EXPECT_EQ(reading("1609WX", "video_mode", "01"), "Movie");
+  EXPECT_EQ(reading("S320", "video_mode", "01"), "Bright Mode");
+  EXPECT_EQ(reading("1609WX", "v_position", "fb"), "-5");
+  EXPECT_EQ(reading("4220", "v_position", "fb"), "(unlisted)");
+  EXPECT_EQ(reading("1609WX", "v_keystone", "dd"), "-35");
+  EXPECT_EQ(reading("S320", "sharpness", "64"), "100");
+  EXPECT_EQ(reading("4220", "lamp_hours", "20 03"), "800");
+  EXPECT_EQ(reading("4220", "firmware", "4d 30 52 30 30 31"), "M0R001");
+  EXPECT_EQ(reading("4220", "firmware", "4d 30 ff 30 30 31"), "(unlisted)");
+}
+
+TEST(Models, HaveTheirOwnRanges) {
+  EXPECT_EQ(values("7700FullHD", "sharpness"), "0 to 100");
+  EXPECT_EQ(values("S320", "sharpness"), "0 to 31");
+  EXPECT_EQ(values("S320wi", "v_position"), "-5 to 0");
+  EXPECT_EQ(values("S320", "zoom"), "1 to 10");
+  EXPECT_EQ(values("S320", "power_saving"), "0 to 120 in steps of 5");
+  EXPECT_EQ(values("4320", "power_saving"), "0 to 120 in steps of 30");
+  EXPECT_EQ(values("7700FullHD", "osd_transparency"), "0 to 20");
+  EXPECT_EQ(values("4220", "osd_transparency"), "0 to 15");
+  EXPECT_EQ(values("1609WX", "color_temperature"), "Low, Mid, High");
+  EXPECT_EQ(values("4220", "audio_source"), "Audio-A, Audio-B, Audio-C, HDMI, Wireless/LAN");
+}
+
+TEST(Models, AreFoundAsPeopleWriteThem) {
+  EXPECT_EQ(built_in_model("Dell 7700 FullHD")->name, "7700FullHD");
+  EXPECT_EQ(built_in_model("s320WI")->name, "S320wi");
+  EXPECT_THAT(complaint([] { built_in_model("7700"); }), HasSubstr("Did you mean \"7700FullHD\""));
+  EXPECT_THAT(complaint([] { built_in_model("common"); }), HasSubstr("There is no model"));
+}
+
+TEST(Values, AreForgivingInFormAndExactInMeaning) {
+  EXPECT_EQ(parsed("source", " hdmi_a\n"), "HDMI-A");
+  EXPECT_EQ(parsed("source", "\"HDMI-B\""), "HDMI-B");
+  EXPECT_EQ(parsed("aspect_ratio", "16:9"), "Wide (16:9)");
+  EXPECT_EQ(parsed("video_mode", "movie"), "Movie Mode");
+  EXPECT_EQ(parsed("volume", "12.0"), "12");
+  EXPECT_EQ(parsed("mute", "true"), "ON");
+  EXPECT_EQ(parsed("mute", "0"), "OFF");
+  EXPECT_EQ(parsed("mute", "Toggle"), "TOGGLE");
+  for (const char* bad : {"21", "-1", "12.5", "1e9", "nan", "inf", "0x10", "8 9", "", "+-3"}) {
+    EXPECT_THAT(complaint([&] { parsed("volume", bad); }), HasSubstr("0 to 20")) << bad;
+  }
+  EXPECT_THAT(complaint([] { parsed("source", "HDMI"); }), HasSubstr("VGA-A, VGA-B, HDMI-A"));
+  EXPECT_THAT(complaint([] { parsed("power_saving", "45"); }), HasSubstr("steps of 30"));
+  EXPECT_THAT(complaint([] { parsed("mute", "2"); }), HasSubstr("ON, OFF"));
+  EXPECT_THAT(complaint([] { parsed("lamp_hours", "0"); }), HasSubstr("read-only"));
+  EXPECT_THAT(complaint([] { parsed("factory_reset", "PRESS"); }), HasSubstr("allow"));
+}
+
+TEST(ModelFiles, AddChangeAndRemoveSettings) {
+  const auto model =
+      protocol::parse_model(R"({"name": "1409X", "extends": "Dell 1609WX", "settings": {
+      "degamma": null, "volume": {"max": 10}, "fan": {"type": "switch", "read": "0xa1", "write": "0xa0"}}})");
+  EXPECT_EQ(model->find("degamma"), nullptr);
+  EXPECT_EQ(model->at("volume").range.max, 10);
+  EXPECT_EQ(model->at("volume").write, 0x68);
+  EXPECT_EQ(model->at("fan").decode(hex("01")), protocol::Value("ON"));
+}
+
+TEST(ModelFiles, ErrorsNameThePlaceAndTheCause) {
+  EXPECT_THAT(flaw(R"("volume": {"maks": 3})"),
+              AllOf(HasSubstr("settings.volume"), HasSubstr("Did you mean \"max\"")));
+  EXPECT_THAT(flaw(R"("volume": {"read": "4f"})"),
+              HasSubstr("settings.volume.read: must be a whole number"));
+  EXPECT_THAT(flaw(R"("volume": {"read": "0x01"})"),
+              HasSubstr("both reads volume and changes power"));
+  EXPECT_THAT(flaw(R"("volume": {"max": 300})"), HasSubstr("above 255"));
+  EXPECT_THAT(flaw(R"("power": null)"), HasSubstr("must have a switch \"power\""));
+  EXPECT_THAT(flaw(R"("volum": null)"), HasSubstr("cannot remove"));
+  EXPECT_THAT(flaw(R"("a/b": {"type": "action", "write": 200})"), HasSubstr("not a usable name"));
+  EXPECT_THAT(flaw(R"("source": {"options": {"None": {"value": 20, "command": 200}}})"),
+              HasSubstr("not a usable label"));
+  EXPECT_THAT(flaw(R"("source": {"options": {"DP": {"value": 3, "command": 200}}})"),
+              HasSubstr("same value"));
+  EXPECT_THAT(flaw(R"("source": {"options": {"DP": {"value": 20}}})"), HasSubstr("\"command\""));
+  EXPECT_THAT(flaw(R"("zoom": {"read": null})"), HasSubstr("needs a \"read\""));
+  EXPECT_THAT(flaw("\"a\": {},\n\"a\": {}"), HasSubstr("twice"));
+  EXPECT_THAT(flaw("\n\n,"), HasSubstr("line 3"));
+  EXPECT_THAT(complaint([] { protocol::parse_model(R"({"format": 2})"); }),
+              HasSubstr("newer than this program"));
+  EXPECT_THAT(complaint([] { protocol::parse_model(R"({"extends": "4220"})"); }),
+              HasSubstr("lacks \"name\""));
+}
+
+}  // namespace
+}  // namespace tests

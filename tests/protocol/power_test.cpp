@@ -1,0 +1,129 @@
+#include "tests/support/engine_test.hpp"
+
+namespace tests {
+namespace {
+
+class Power : public EngineTest {};
+
+TEST_F(Power, OnIsFollowedByFiveSecondsOfSilence) {
+  Rig& rig = start_in_standby();
+  EXPECT_EQ(rig.command("power", "ON").status, Status::ok);
+  const Time sent = rig.times_sent(0x01).at(0);
+  for (const Rig::Frame& frame : rig.frames) {
+    EXPECT_TRUE(frame.at <= sent || frame.at >= sent + 5s);
+  }
+}
+
+TEST_F(Power, ChangesAsSoonAsTheProjectorAcceptsAndNeverFlickers) {
+  Rig& rig = start_in_standby();
+  rig.submit("power", "ON");
+  rig.run_for(200ms);
+  EXPECT_EQ(rig.published("status"), "warming_up");
+  // This firmware takes a while to admit that it is warming up.
+  const Time until = rig.now + 7s;
+  rig.on_output = [&](protocol::Bytes& bytes) {
+    bytes = rig.now < until ? hex("00 ff 01") : bytes;
+  };
+  rig.on_step = [&] { ASSERT_EQ(rig.published("power"), "ON"); };
+  rig.run_for(3min);
+  EXPECT_THAT(statuses(), ElementsAre(Status::ok));
+  EXPECT_EQ(rig.published("status"), "on");
+}
+
+TEST_F(Power, IsIdempotentEvenWhereOnIsAToggle) {
+  Rig& lit = start_on("power-toggle");
+  EXPECT_EQ(lit.command("power", "ON").status, Status::ok);
+  EXPECT_THAT(lit.times_sent(0x01), IsEmpty());
+  Rig& dark = start_in_standby();
+  EXPECT_EQ(dark.command("power", "OFF").status, Status::ok);
+  EXPECT_THAT(dark.times_sent(0x18), IsEmpty());
+}
+
+TEST_F(Power, OnIsNotRepeatedAfterALostReply) {
+  Rig& rig = start_in_standby("power-toggle");
+  lose_next_reply_to(0x01);
+  EXPECT_EQ(rig.command("power", "ON").status, Status::ok);
+  EXPECT_THAT(rig.times_sent(0x01), SizeIs(1));
+}
+
+TEST_F(Power, OffIsSentAgainOnlyIfThePromptShows) {
+  Rig& plain = start_on();
+  EXPECT_EQ(plain.command("power", "OFF").status, Status::ok);
+  EXPECT_THAT(plain.times_sent(0x18), SizeIs(1));
+  Rig& prompting = start_on("power-off-prompt");
+  EXPECT_EQ(prompting.command("power", "OFF").status, Status::ok);
+  EXPECT_THAT(prompting.times_sent(0x18), SizeIs(2));
+  EXPECT_EQ(prompting.published("status"), "cooling");
+  EXPECT_TRUE(prompting.engine.dialect().needs_second_power_off);
+}
+
+TEST_F(Power, OffThatHasNoEffectSaysSo) {
+  Rig& rig = start_on();
+  rig.on_frame = [](const Rig::Frame& frame) { return frame.code() != 0x18; };
+  const protocol::Result result = rig.command("power", "OFF");
+  EXPECT_EQ(result.status, Status::failed);
+  EXPECT_THAT(result.error, HasSubstr("stays on"));
+}
+
+TEST_F(Power, OffIsSentInPowerSaving) {
+  Rig& rig = start_on();
+  rig.device.doze(rig.now);
+  rig.run_for(2s);
+  EXPECT_EQ(rig.published("power"), "OFF");
+  EXPECT_EQ(rig.command("power", "OFF").status, Status::ok);
+  EXPECT_EQ(rig.truth("status"), "standby");
+}
+
+TEST_F(Power, OffReachesAProjectorThatWeCannotHearButIsNotCalledOk) {
+  Rig& rig = start_on("power-off-prompt");
+  rig.on_output = [](protocol::Bytes& bytes) { bytes.clear(); };
+  EXPECT_EQ(rig.command("power", "OFF").status, Status::failed);
+  EXPECT_EQ(rig.truth("status"), "cooling");
+}
+
+TEST_F(Power, OnWaitsForCoolingAndOffForWarmUp) {
+  Rig& rig = start_on();
+  rig.command("power", "OFF");
+  rig.command("power", "ON");
+  EXPECT_EQ(rig.truth("status"), "warming_up");
+  rig.command("power", "OFF");
+  EXPECT_EQ(rig.truth("status"), "cooling");
+  EXPECT_THAT(statuses(), ElementsAre(Status::ok, Status::ok, Status::ok));
+  EXPECT_THAT(rig.times_sent(0x01), SizeIs(1));
+}
+
+TEST_F(Power, AProjectorThatIsSilentInStandbyGoesOnAndOff) {
+  Rig& rig = start_in_standby("silent-standby,power-toggle");
+  EXPECT_FALSE(rig.engine.online());
+  EXPECT_EQ(rig.command("power", "ON").status, Status::ok);
+  EXPECT_EQ(rig.command("power", "OFF").status, Status::ok);
+  rig.run_for(2min);
+  EXPECT_EQ(rig.published("power"), "OFF");
+  EXPECT_TRUE(rig.engine.dialect().silent_in_standby);
+  EXPECT_EQ(rig.command("volume", "3").status, Status::refused);
+}
+
+TEST_F(Power, OnIsAttemptedOnceWithoutMains) {
+  Rig& rig = start_on();
+  rig.device.set_mains(false, rig.now);
+  EXPECT_EQ(rig.command("power", "ON").status, Status::failed);
+  EXPECT_THAT(rig.times_sent(0x01), SizeIs(1));
+  EXPECT_EQ(rig.published("power"), "None");
+}
+
+TEST_F(Power, OneCorruptStatusIsNotPublished) {
+  Rig& rig = start_on();
+  bool corrupted = false;
+  rig.on_output = [&](protocol::Bytes& bytes) {
+    if (!corrupted && bytes == hex("00 ff 03")) {
+      corrupted = true;
+      bytes[2] = 1;
+    }
+  };
+  rig.on_step = [&] { ASSERT_EQ(rig.published("power"), "ON"); };
+  rig.run_for(5s);
+  EXPECT_TRUE(corrupted);
+}
+
+}  // namespace
+}  // namespace tests

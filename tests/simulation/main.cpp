@@ -1,0 +1,46 @@
+// simulation COUNT [FIRST_SEED]   plays that many scenarios
+// simulation --replay SEED        narrates one, byte by byte
+#include <fmt/core.h>
+
+#include <numeric>
+#include <string>
+#include <vector>
+
+#include "protocol/engine/command.hpp"
+#include "tests/simulation/scenario.hpp"
+
+int main(int argc, char** argv) {
+  constexpr std::uint64_t most_failures = 20;
+  const std::vector<std::string> words(argv + 1, argv + argc);
+  const bool replay = words.size() == 2 && words[0] == "--replay";
+  const std::uint64_t count = replay ? 1 : words.empty() ? 10'000 : std::stoull(words[0]);
+  const std::uint64_t first = words.size() > 1 ? std::stoull(words[1]) : 1;
+
+  tests::Tally total{};
+  std::uint64_t passed = 0;
+  std::uint64_t failed = 0;
+  for (std::uint64_t seed = first; seed < first + count && failed < most_failures; ++seed) {
+    try {
+      const tests::Tally tally = tests::play_scenario(seed, replay);
+      for (std::size_t i = 0; i < total.size(); ++i) {
+        total[i] += tally[i];
+      }
+      ++passed;
+    } catch (const std::logic_error& broken) {
+      fmt::print("{} (replay with: {} --replay {})\n", broken.what(), argv[0], seed);
+      ++failed;
+    }
+  }
+  for (std::size_t i = 0; i < total.size(); ++i) {
+    fmt::print("{} {}{}", total[i], to_string(static_cast<protocol::Status>(i)),
+               i + 1 < total.size() ? ", " : "\n");
+  }
+  // An engine that did nothing would break no promise.
+  const bool lazy =
+      count >= 1000 && 5 * total[0] < std::accumulate(total.begin(), total.end(), std::uint64_t{0});
+  if (lazy) {
+    fmt::print("Fewer than a fifth of the commands succeeded.\n");
+  }
+  fmt::print("simulation: {} passed, {} failed\n", passed, failed);
+  return failed > 0 || lazy ? 1 : 0;
+}
