@@ -1,6 +1,7 @@
 #include "bridge/mqtt/client.hpp"
 
 #include <fmt/core.h>
+#include <malloc.h>
 
 #include <random>
 #include <utility>
@@ -12,12 +13,12 @@ using namespace std::chrono_literals;
 using protocol::Clock;
 using protocol::never;
 
-/// Below Mosquitto's 20 messages in flight, and far below the 100 at which Paho throws.
+/// Below Mosquitto's 20 messages in flight.
 constexpr std::size_t window = 16;
-constexpr std::size_t flood_window = 80;
 constexpr auto replay_quiet_time = 200ms;
 /// After a second with nothing inbound, Paho sleeps for 100 ms, and a command would wait.
 constexpr auto idle_limit = 900ms;
+constexpr std::size_t trim_after_bytes = std::size_t{512} * 1024;
 constexpr std::uint32_t untagged = 0;
 
 }  // namespace
@@ -66,6 +67,7 @@ void Client::on_lost() {
     return;
   }
   outbox_.keep_only_events();
+  ready_for_more_ = nullptr;
   for (auto& [tag, message] : std::exchange(in_flight_, {})) {
     if (message.is_event) {
       outbox_.send_event(std::move(message), false);
@@ -164,6 +166,11 @@ void Client::unsubscribe(const std::vector<std::string>& filters) {
   }
 }
 
+void Client::when_ready_for_more(std::function<void()> callback) {
+  ready_for_more_ = std::move(callback);
+  schedule_pump();
+}
+
 void Client::when_drained(std::function<void()> callback) {
   drained_ = std::move(callback);
   schedule_pump();
@@ -178,17 +185,27 @@ void Client::schedule_pump() {
 void Client::pump() {
   // In a flood the broker's acknowledgements queue up behind the commands, so results go out
   // at QoS 0, which needs none.
-  while (connected_ && in_flight_.size() < (outbox_.congested() ? flood_window : window)) {
+  while (connected_ && in_flight_.size() < (outbox_.congested() ? Paho::max_unfinished : window)) {
     const int qos = outbox_.congested() ? 0 : config_.qos;
     auto message = outbox_.pop();
     if (!message) {
       break;
     }
     const std::uint32_t tag = next_tag_++;
+    bytes_since_trim_ += message->payload.size();
     paho_.publish(*message, qos, tag);
     in_flight_[tag] = message->is_event ? std::move(*message) : Message{};
   }
-  if (drained_ && (!connected_ || (outbox_.empty() && in_flight_.empty()))) {
+  if (ready_for_more_ && !outbox_.has_state()) {
+    std::exchange(ready_for_more_, nullptr)();
+  }
+  const bool idle = outbox_.empty() && in_flight_.empty();
+  // Announcing takes far more memory than running, and glibc would keep it for good.
+  if (idle && bytes_since_trim_ > trim_after_bytes) {
+    bytes_since_trim_ = 0;
+    malloc_trim(0);
+  }
+  if (drained_ && (!connected_ || idle)) {
     std::exchange(drained_, nullptr)();
   }
 }

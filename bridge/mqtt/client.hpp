@@ -39,6 +39,8 @@ class Client {
   /// `replayed` is called once the retained messages have stopped coming.
   void subscribe(const std::vector<Subscription>& subscriptions, std::function<void()> replayed);
   void unsubscribe(const std::vector<std::string>& filters);
+  /// Calls back, once, when no retained message waits any more; never if the connection goes first.
+  void when_ready_for_more(std::function<void()> callback);
   /// Calls back, once, when the broker has acknowledged everything or the connection has gone.
   void when_drained(std::function<void()> callback);
 
@@ -62,6 +64,7 @@ class Client {
   std::uint32_t next_tag_ = 1;
   std::uint32_t subscribe_tag_ = 0;
   std::function<void()> replayed_;
+  std::function<void()> ready_for_more_;
   std::function<void()> drained_;
   protocol::BackOff back_off_;
   protocol::Timer retry_;
@@ -69,6 +72,7 @@ class Client {
   protocol::Timer replay_quiet_;
   protocol::Timer idle_;
   std::optional<protocol::BackgroundTask> diagnosing_;
+  std::size_t bytes_since_trim_ = 0;
   bool connected_ = false;
   Paho paho_;
 };

@@ -58,6 +58,12 @@ mqtt::connect_options options_for(const config::Mqtt& config, const std::string&
   return options;
 }
 
+mqtt::create_options create_options() {
+  mqtt::create_options options(MQTTVERSION_3_1_1);
+  options.set_max_buffered_messages(2 * Paho::max_unfinished);
+  return options;
+}
+
 void* to_context(std::uint32_t tag) { return std::bit_cast<void*>(std::uintptr_t{tag}); }
 
 }  // namespace
@@ -70,7 +76,7 @@ class Paho::Impl final : public mqtt::iaction_listener {
         hand_over(loop),
         socket(config.url.endpoint.port),
         options(options_for(config, will_topic)),
-        client(server_uri(config.url), client_id) {
+        client(server_uri(config.url), client_id, create_options()) {
     client.set_connection_lost_handler([this](const std::string& /*cause*/) {
       socket.forget();
       hand_over.post([this] { events.lost(); });

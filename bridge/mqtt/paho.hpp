@@ -12,6 +12,9 @@ class Paho {
   /// Larger payloads are cut to this size on arrival.
   static constexpr std::size_t max_message_size = std::size_t{256} * 1024;
 
+  /// Publications that may be under way at once.
+  static constexpr std::size_t max_unfinished = 1024;
+
   struct Events {
     std::function<void()> connected;
     std::function<void(int connack_code)> connect_failed;  ///< negative if there was no CONNACK

@@ -90,6 +90,7 @@ void Session::on_connected() {
 void Session::resurvey() {
   retired_ = false;
   ghost_timer_.at(protocol::never);
+  client_.when_ready_for_more(nullptr);
   housekeeper_.start_survey();
   rivals_.forget_twin();
   std::vector<Client::Subscription> subscriptions{{topics_.of_bridge("control"), mqtt_.qos}};
@@ -114,17 +115,25 @@ void Session::on_surveyed() {
     return;
   }
   say("hello");
-  ghost_timer_.after(twin_patience);
-  std::vector<std::string> state_topics;
+  announce_next();
+}
+
+/// One projector at a time: all of them at once would hold every document in memory.
+void Session::announce_next() {
+  if (retired_) {
+    return;
+  }
   for (auto& [id, publisher] : publishers_) {
     if (publisher.announced()) {
       continue;
     }
-    state_topics.push_back(topics_.of(id, "state"));
+    client_.unsubscribe({topics_.of(id, "state")});
     housekeeper_.take_over(*units_.at(id), publisher);
     publisher.announce();
+    client_.when_ready_for_more([this] { announce_next(); });
+    return;
   }
-  client_.unsubscribe(state_topics);
+  ghost_timer_.after(twin_patience);
   const bool was_announced = std::exchange(announced_, true);
   publish_health();
   // Last, so that nobody takes the state of an earlier run for the present.

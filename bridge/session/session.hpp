@@ -37,6 +37,7 @@ class Session {
  private:
   void on_connected();
   void on_surveyed();
+  void announce_next();
   void on_message(const Message& message);
   void on_projector_message(const Topics::Parts& topic, const Message& message);
   void on_command(Unit& unit, const Topics::Parts& topic, const Message& message);

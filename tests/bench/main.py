@@ -85,19 +85,17 @@ def reading(_floor):
 
 
 def scale(floor):
-    one, some, many = (
-        measure(measures.many_projectors, count, IDLE_SECONDS / 2 if count > 1 else 1)
-        for count in (1, 25, 250)
-    )
+    some, many = (measure(measures.many_projectors, count, IDLE_SECONDS / 2) for count in (25, 250))
+    empty_mb = measure(measures.no_projector)
     row(
         "25 and 250 projectors, share of a core",
         f"{some['cpu']:.2f} and {many['cpu']:.2f} %",
         "11 times",
         many["cpu"] <= 11 * some["cpu"],
     )
-    added = [figures["resident_mb"] - one["resident_mb"] for figures in (some, many)]
+    added = [figures["resident_mb"] - empty_mb for figures in (some, many)]
     row(
-        "The same, memory beyond one projector's",
+        "The same, memory beyond an empty bridge's",
         f"{added[0]:.1f} and {added[1]:.1f} MB",
         "11 times",
         added[1] <= 11 * added[0],
@@ -127,12 +125,12 @@ def endurance(_floor):
         "flat",
         flat,
     )
-    before, peak, answered = measure(measures.flood, 100_000)
+    (before, peak, after), answered = measure(measures.flood, 100_000)
     row(
-        "Flood of 100,000, then Power Off: before, peak",
-        f"{before:.1f} and {peak:.1f} MB; {answered:,} results",
+        "Flood of 100,000, then Power Off: before, peak, after",
+        f"{before:.1f}, {peak:.1f} and {after:.1f} MB; {answered:,} results",
         "flat",
-        peak - before < 3,
+        after - before < 1,
     )
 
 

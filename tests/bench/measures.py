@@ -29,7 +29,8 @@ def timed(work, *arguments):
 
 def start_bridge(world, broker, *projectors, **sections):
     bridge = world.bridge(broker, *projectors, **sections)
-    bridge.wait_for_log("The projector answers", len(projectors))
+    bridge.wait_for_log("Connected")
+    wait_until(lambda: len(bridge.lines("The projector answers")) == len(projectors), "projectors")
     time.sleep(3 + len(projectors) / 50)
     return bridge
 
@@ -149,6 +150,10 @@ def remote_control(world, rounds):
     return max(power), max(others)
 
 
+def no_projector(world):
+    return start_bridge(world, world.broker()).resident_kb() / 1024
+
+
 def many_projectors(world, count, idle_seconds):
     broker, simulator = world.broker(), world.simulator(tcp=True, count=count)
     bridge = start_bridge(
@@ -168,20 +173,22 @@ def many_projectors(world, count, idle_seconds):
     figures["median"] = statistics.median(latencies)
     meter.stop()
 
-    # The bridge says `online` last, so that marks the end of republishing.
+    # The bridge publishes its health after all projectors, so that marks the end of republishing.
     broker.stop()
     bridge.send_signal(signal.SIGSTOP)
-    meter = world.adopt(Meter(broker.start(), "projector/bridge/pi/availability"))
+    meter = world.adopt(Meter(broker.start(), "projector/bridge/pi/health"))
     bridge.send_signal(signal.SIGCONT)
     bridge.wait_for_log("Connected again")
     connected = now()
-    figures["republish_s"] = meter.wait(lambda message: message.payload == b"online") - connected
+    figures["republish_s"] = (
+        meter.wait(lambda message: b'"connections":2' in message.payload) - connected
+    )
     time.sleep(2)
     return figures | {"peak_mb": bridge.resident_kb("VmHWM") / 1024}
 
 
 def endurance(world, commands):
-    """Memory and descriptors after a tenth of the commands, and after all. Each is written and read back."""
+    """Memory and descriptors after a tenth of the commands and after all, each read back."""
     broker, projector = world.broker(), world.simulator(unthrottled=True)
     bridge = start_bridge(world, broker, projector.entry())
     meter = world.adopt(Meter(broker, RESULTS))
@@ -210,7 +217,7 @@ def endurance(world, commands):
 
 
 def flood(world, commands):
-    """Memory before and after commands that nobody waits for, and how many got a result."""
+    """Memory before, during and after a flood, and how many of its commands got a result."""
     broker, projector = (
         world.broker("allow_anonymous true\nmax_queued_messages 0"),
         world.simulator(),
@@ -228,4 +235,6 @@ def flood(world, commands):
     meter.client.loop_start()
     wait_until(lambda: results.lines('"power","value":"OFF","status":"ok"'), "Power Off", 120, 1)
     meter.client.loop_stop()
-    return before, bridge.resident_kb("VmHWM") / 1024, len(results.lines('"key"'))
+    time.sleep(2)
+    memory = before, bridge.resident_kb("VmHWM") / 1024, bridge.resident_kb() / 1024
+    return memory, len(results.lines('"key"'))

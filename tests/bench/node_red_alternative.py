@@ -1,6 +1,7 @@
 """What a careful user would build in Node-RED, of core nodes.
 
-It polls as the bridge does, lets commands go first and collapses a slider.
+It polls as the bridge does, lets commands go first and collapses a slider. Node-RED cannot switch
+Nagle off, and would wait 40 ms behind its own PUBACK, so it alone gets commands at QoS 0.
 """
 
 import json
@@ -12,7 +13,10 @@ QUEUE = """
 const s = context.get('s') ?? {polls: [], state: {}, slow: 0, buffer: Buffer.alloc(0)};
 context.set('s', s);
 const out = [null, null, null];
-const send = (job, bytes, size) => { s.job = {...job, size}; out[0] = {payload: Buffer.from(bytes)}; };
+const send = (job, bytes, size) => {
+    s.job = {...job, size};
+    out[0] = {payload: Buffer.from(bytes)};
+};
 const read = (code, wanted) => send({code, wanted}, READS[code], 2 + (SIZES[code] ?? 1));
 
 if (Buffer.isBuffer(msg.payload)) {
@@ -26,11 +30,13 @@ if (Buffer.isBuffer(msg.payload)) {
         return out;
     }
     if (job.wanted !== undefined) {
-        out[1] = {payload: {value: job.wanted, status: reading[0] === job.wanted ? 'ok' : 'failed'}};
+        const status = reading[0] === job.wanted ? 'ok' : 'failed';
+        out[1] = {payload: {value: job.wanted, status}};
     }
     if (s.state[job.code] !== reading.toString('hex')) {
         s.state[job.code] = reading.toString('hex');
-        out[2] = {topic: 'projector/cinema/state/' + job.code.toString(16), payload: s.state[job.code]};
+        const topic = 'projector/cinema/state/' + job.code.toString(16);
+        out[2] = {topic, payload: s.state[job.code]};
     }
 } else if (msg.topic === 'poll') {
     s.polls.push(...(msg.payload.length ? msg.payload : [SLOW[s.slow++ % SLOW.length]]));
@@ -69,7 +75,8 @@ def flow(broker_port, projector_port):
             "datatype": "utf8",
             "wires": [["queue"]],
         }
-        | mqtt,
+        | mqtt
+        | {"qos": "0"},
         {
             "id": "queue",
             "type": "function",

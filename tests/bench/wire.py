@@ -9,7 +9,8 @@ STATUS, VOLUME_READ, VOLUME_WRITE = 0xFF, 0x4F, 0x68
 FAST = [0x26, 0x4F, 0x61, 0x65]
 SLOW = list(
     bytes.fromhex(
-        "42 32 36 38 3c 3e 41 46 3a 44 34 4a 4c 31 28 83 5d 67 4e 2f 30 6a 59 5a 5b 5c 63 89 88 55 8a 84 27 91 60 93 95 97"
+        "42 32 36 38 3c 3e 41 46 3a 44 34 4a 4c 31 28 83 5d 67 4e"
+        "2f 30 6a 59 5a 5b 5c 63 89 88 55 8a 84 27 91 60 93 95 97"
     )
 )
 READING_SIZES = {0x2F: 2, 0x84: 2, 0x30: 6}

@@ -16,7 +16,9 @@ def house(whole_house):
     before = len(whole_house.hass.complaints())
     yield whole_house
     new = whole_house.hass.complaints()[before:]
-    unexpected = [line for line in new if not any(text in line for text in whole_house.expected_complaints)]
+    unexpected = [
+        line for line in new if not any(text in line for text in whole_house.expected_complaints)
+    ]
     assert not unexpected, "\n".join(unexpected)
 
 

@@ -16,7 +16,8 @@ from selenium.webdriver.chrome.service import Service
 # The pages are web components, so a plain selector sees almost nothing.
 FIND = """
 const [tag, text] = arguments;
-const all = (root) => [...root.querySelectorAll('*')].flatMap((e) => e.shadowRoot ? [e, ...all(e.shadowRoot)] : [e]);
+const all = (root) => [...root.querySelectorAll('*')]
+    .flatMap((e) => e.shadowRoot ? [e, ...all(e.shadowRoot)] : [e]);
 return all(document).filter((e) => e.localName === tag && e.checkVisibility()
     && (JSON.stringify(e._config ?? '') + (e.shadowRoot?.textContent ?? '')).includes(text));
 """
@@ -26,7 +27,10 @@ class Browser:
     def __init__(self, hass, profile):
         options = webdriver.ChromeOptions()
         options.binary_location = shutil.which("chromium")
-        flags = "headless disable-gpu disable-quic no-first-run disable-background-networking disable-component-update disable-sync no-proxy-server"
+        flags = (
+            "headless disable-gpu disable-quic no-first-run disable-background-networking "
+            "disable-component-update disable-sync no-proxy-server"
+        )
         for flag in [
             *flags.split(),
             f"user-data-dir={profile}",
@@ -43,7 +47,8 @@ class Browser:
         tokens = hass.tokens | {"hassUrl": hass.url, "clientId": f"{hass.url}/", "expires": 0}
         self.open("/manifest.json")
         self.driver.execute_script(
-            "localStorage.hassTokens = arguments[0]; localStorage.dockedSidebar = '\"always_hidden\"'",
+            "localStorage.hassTokens = arguments[0];"
+            "localStorage.dockedSidebar = '\"always_hidden\"'",
             json.dumps(tokens),
         )
 

@@ -87,7 +87,11 @@ def test_a_deleted_device_returns_but_a_forgotten_one_does_not(house, hass):
     )
     hass.wait_for("switch.spare_power", "on")
     device = hass.device("spare")["id"]
-    hass.ask("config/device_registry/remove_config_entry", device_id=device, config_entry_id=hass.mqtt_entry)
+    hass.ask(
+        "config/device_registry/remove_config_entry",
+        device_id=device,
+        config_entry_id=hass.mqtt_entry,
+    )
     wait_until(
         lambda: "" in house.mqtt.history("homeassistant/device/projector-bridge_spare/config"),
         "Home Assistant to blank the topic",

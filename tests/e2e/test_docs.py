@@ -52,7 +52,10 @@ def test_the_manual_page_completion_and_add_on_know_every_command_and_model():
     assert [command for command in commands if f"\n\\fB{command}" not in manual] == []
 
     def complete(*words):
-        script = 'source "$0"; COMP_WORDS=("$@"); COMP_CWORD=$(($# - 1)); _projector_bridge; echo "${COMPREPLY[@]}"'
+        script = (
+            'source "$0"; COMP_WORDS=("$@"); COMP_CWORD=$(($# - 1));'
+            '_projector_bridge; echo "${COMPREPLY[@]}"'
+        )
         return subprocess.check_output(
             ["bash", "-c", script, ROOT / "packaging/completion.bash", PROGRAM, *words], text=True
         ).split()

@@ -75,7 +75,8 @@ def connect(world, certificates, projector):
         if scheme.startswith("ws"):
             settings += "protocol websockets\nsocket_domain ipv4\n"
         if scheme != "ws":
-            settings += f"cafile {certificates}/ca.pem\ncertfile {certificates}/{certificate}.pem\nkeyfile {certificates}/{certificate}.key\n"
+            own = certificates / certificate
+            settings += f"cafile {certificates}/ca.pem\ncertfile {own}.pem\nkeyfile {own}.key\n"
         broker = world.broker(settings)
         files = {
             key: str(certificates / name) if key.endswith("_file") else name

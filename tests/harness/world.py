@@ -121,10 +121,12 @@ class World(contextlib.ExitStack):
 
     def ser2net(self, simulator, port=None):
         port = port or free_port()
+        device = os.path.realpath(simulator.port)
         file = self.folder / "ser2net.yaml"
         file.write_text(
-            f"connection: &projector\n  accepter: tcp,127.0.0.1,{port}\n  options: {{chardelay: false}}\n"
-            f"  connector: serialdev(nouucplock),{os.path.realpath(simulator.port)},19200n81,local\n"
+            f"connection: &projector\n  accepter: tcp,127.0.0.1,{port}\n"
+            "  options: {{chardelay: false}}\n"
+            f"  connector: serialdev(nouucplock),{device},19200n81,local\n"
         )
         program = shutil.which("ser2net") or "/usr/sbin/ser2net"
         server = self.adopt(Process([program, "-n", "-c", file], self.folder / "ser2net.log"))

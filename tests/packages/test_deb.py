@@ -99,8 +99,10 @@ def test_systemd_accepts_the_unit_and_rates_it_well(root):
 def test_an_upgrade_keeps_the_configuration_and_a_purge_removes_it(root):
     (root / CONFIGURATION).write_text("# mine\n")
     root.shell(
-        "cd /tmp; dpkg-deb -R new.deb later; sed -i 's/^Version: .*/Version: 999/' later/DEBIAN/control;"
-        "echo '# newer' >>later/usr/share/projector-bridge/projector-bridge.yaml; dpkg-deb -b later; dpkg -i later.deb"
+        "cd /tmp; dpkg-deb -R new.deb later;"
+        "sed -i 's/^Version: .*/Version: 999/' later/DEBIAN/control;"
+        "echo '# newer' >>later/usr/share/projector-bridge/projector-bridge.yaml;"
+        "dpkg-deb -b later; dpkg -i later.deb"
     )
     assert (root / CONFIGURATION).read_text() == "# mine\n"
     root.shell("dpkg --purge projector-bridge")

@@ -86,14 +86,16 @@ class StepJob final : public Job {
       // A ceiling mount may turn "up" into down.
       inverted_ = is_number && (seen > current_) != pressed_up_;
       const Duration delay = now - unseen_presses_.front();
+      slow_ = slow_ || delay > prompt_read_back;
       patience_ = std::max(patience_, delay + margin);
       unseen_presses_.erase(unseen_presses_.begin());
       second_movement_by_ =
           unseen_presses_.empty() ? never : unseen_presses_.front() + delay + margin;
+    } else {
+      slow_ = last_press_ != long_ago;
     }
     current_ = seen;
     last_event_ = now;
-    slow_ = slow_ || (last_press_ != long_ago && now - last_press_ > prompt_read_back);
   }
 
   Step on_target(const Reply& reply, Time now) {
