@@ -69,6 +69,8 @@ struct Config {
   std::string log_level = "info";
   protocol::Timings timings;  ///< the projectors' defaults
   std::vector<Projector> projectors;
+  /// False for flags, which say nothing of the projectors that a file on this machine may list.
+  bool lists_every_projector = true;
   std::vector<std::string> warnings;
 };
 

@@ -107,6 +107,7 @@ void set_qos(Config& config, const std::string& text) {
   config.mqtt.qos = qos;
 }
 
+// NOLINTNEXTLINE(bugprone-macro-parentheses): a member's name cannot stand in parentheses
 #define FIELD(member) [](auto& config) -> auto& { return config.member; }
 
 std::vector<Key> make_scalar_keys() {

@@ -254,7 +254,9 @@ Config load_flags(const Flags& flags, const Environment& environment,
       .kind = Node::Kind::map,
       .children = {{.kind = Node::Kind::list, .key = "projectors", .children = {entry}}}};
   const std::string no_file;
-  return assemble(Place(no_file, root), environment, broker_url);
+  Config config = assemble(Place(no_file, root), environment, broker_url);
+  config.lists_every_projector = false;
+  return config;
 }
 
 }  // namespace config

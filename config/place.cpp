@@ -43,7 +43,13 @@ std::vector<Place> Place::members(const std::vector<std::string>& known_keys) co
   std::vector<Place> places = members();
   for (const Place& place : places) {
     if (std::find(known_keys.begin(), known_keys.end(), place.node_.key) == known_keys.end()) {
-      place.fail("Unknown key." + protocol::did_you_mean(place.node_.key, known_keys) +
+      const std::string& key = place.node_.key;
+      if (key.find_first_of(":=") != std::string::npos) {
+        place.fail("Write a colon and then a space between a key and its value.");
+      }
+      const bool means_url =
+          path_ == "mqtt" && (key == "host" || key == "port" || key == "broker" || key == "server");
+      place.fail("Unknown key." + protocol::did_you_mean(means_url ? "url" : key, known_keys) +
                  " The keys here are " + protocol::join(known_keys) + ".");
     }
   }
@@ -55,6 +61,7 @@ std::vector<Place> Place::elements() const {
     fail("Expected a list here: start each entry with \"- \".");
   }
   std::vector<Place> places;
+  places.reserve(node_.children.size());
   for (const Node& child : node_.children) {
     places.emplace_back(file_, child, fmt::format("{}[{}]", path_, places.size()));
   }

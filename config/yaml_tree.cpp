@@ -178,6 +178,9 @@ void check_lines(const std::string& text, const TreeBuilder& builder) {
     if (content.empty() || content.starts_with('#')) {
       continue;
     }
+    if (content.starts_with("```")) {
+      builder.fail(number, "This line is a Markdown fence. Remove the lines with ```.");
+    }
     const auto indentation = static_cast<std::size_t>(content.data() - line.data());
     if (line.find('\t') < indentation) {
       builder.fail(number, "This line is indented with a tab. YAML takes only spaces.");

@@ -124,7 +124,8 @@ void Device::advance(Time now) {
 }
 
 bool Device::answers(Time now) const {
-  return mains_ && now >= deaf_until_ && !(quirks_.silent_in_standby && phase_ == Phase::standby);
+  const bool asleep = quirks_.silent_in_standby && phase_ == Phase::standby;
+  return mains_ && now >= deaf_until_ && !asleep;
 }
 
 std::optional<std::size_t> Device::value_size(Code code) const {

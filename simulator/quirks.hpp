@@ -45,6 +45,7 @@ struct Quirks {
     double truncated = 0;
     double noise = 0;
     double corrupt_status = 0;
+    Duration latency{};  ///< of every reply
   } faults;
 };
 

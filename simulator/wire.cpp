@@ -147,6 +147,7 @@ void Wire::send_with_faults(Bytes reply, Code code, Time now) {
   const bool stalled = random_.chance(faults.stalled);
   // After a stall or a cut, the other end may fairly take a reply's start for all of it.
   has_stalled_ = has_stalled_ || stalled || truncated;
+  delayed_until_ = std::max(delayed_until_, now + faults.latency);
   const bool on_time = delayed_until_ <= now;
   Time at = std::max(now, delayed_until_);
   if (random_.chance(faults.noise / 2)) {

@@ -34,7 +34,7 @@ class CommandLine {
       throw protocol::BadInput(
           (first.starts_with('-')
                ? "Unknown option " + protocol::quote(first.substr(0, first.find('=')))
-               : "Too many arguments") +
+               : "Too many arguments; quote a value that holds spaces") +
           ". See --help.");
     } catch (const CLI::ParseError& error) {
       return app_.exit(error) == 0 ? exit_done : exit_bad_usage;
@@ -124,7 +124,13 @@ class CommandLine {
 
     CLI::App& forgetting =
         add("forget", "Remove retained topics and Home Assistant entities", forget);
-    add_config(forgetting);
+    CLI::Option* given = add_config(forgetting);
+    add_broker(forgetting, "Without a file: the broker that \"run --port\" used");
+    forgetting.parse_complete_callback([this, given] {
+      if (given->empty() && !arguments_.broker.empty()) {
+        arguments_.config_file.clear();
+      }
+    });
     forgetting.add_option("id", arguments_.name, "One projector; without it, the whole bridge");
   }
 

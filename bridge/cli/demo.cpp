@@ -59,7 +59,7 @@ std::string what_to_try(const config::Config& config) {
     return shell_quote(Topics(config).of(config.projectors.front().id, suffix));
   };
   return fmt::format(
-      "\nA simulated {0} is in standby, bridged to {1}.\n\n"
+      "\nA simulated {0} is in standby. Its broker is {1}.\n\n"
       "Watch it from a second terminal:\n\n"
       "  mosquitto_sub {2} -v -t {3} -t {4}\n\n"
       "From a third, switch it on and choose the input and volume (warm-up takes 8 s):\n\n"
@@ -91,7 +91,7 @@ int demo(const Arguments& arguments) {
   config::Config config =
       config::load_flags(flags, config::Environment::of_process(),
                          broker ? to_string(broker->endpoint()) : arguments.broker);
-  // Under this machine's own id, it would take a real bridge's projectors for its own ghosts.
+  // It clears its bridge's topics at the end, and a real bridge may run on this machine.
   config.bridge.id = "demo-" + config.bridge.id.substr(0, 59);
   config.projectors.front().name = "Demo projector";
 

@@ -55,7 +55,13 @@ class Visit {
 
  private:
   void stop_if_done() {
-    if (done_ && done_()) {
+    finished_ = finished_ || (done_ && done_());
+    if (!finished_) {
+      return;
+    }
+    // The next program to open the port must not meet a reply to us.
+    projector_.keep_quiet_until(protocol::never);
+    if (!projector_.engine().awaits_reply()) {
       loop_.stop();
     }
   }
@@ -76,6 +82,7 @@ class Visit {
   std::function<bool()> done_;
   std::optional<protocol::Result> result_;
   int seconds_ = 0;
+  bool finished_ = false;
   protocol::Projector projector_;
 };
 

@@ -52,18 +52,20 @@ class Forgetting {
 
   void find_owners() {
     client_.subscribe({{topics_.of(only_id_.empty() ? "+" : only_id_, "info")}}, [this] {
-      if (!only_id_.empty()) {
-        pending_.insert(only_id_);
-      }
       for (const config::Projector& projector : config_.projectors) {
-        if (only_id_.empty()) {
+        if (only_id_.empty() || only_id_ == projector.id) {
           pending_.insert(projector.id);
         }
+      }
+      // Under a shared base topic, an unknown id may name something that is no projector.
+      if (!only_id_.empty() && pending_.empty() && claims_.empty()) {
+        fail("Neither the configuration nor the broker knows a projector " + only_id_ + ".");
+        return;
       }
       for (const auto& [id, claim] : claims_) {
         if (claim.bridge_id == config_.bridge.id) {
           pending_.insert(id);
-        } else if (pending_.erase(id) > 0) {
+        } else if (pending_.erase(id) > 0 || id == only_id_) {
           print_error(
               fmt::format("{0} belongs to the bridge \"{1}\", and is left alone. If that bridge is "
                           "gone for good, "
@@ -163,8 +165,11 @@ int forget(const Arguments& arguments) {
     throw protocol::BadInput(
         "\"bridge\" is no projector. Leave the id out to forget the whole bridge.");
   }
+  const auto environment = config::Environment::of_process();
   const config::Config config =
-      config::load_file(arguments.config_file, config::Environment::of_process());
+      arguments.config_file.empty()
+          ? config::load_text("projectors: []", "", environment, arguments.broker)
+          : config::load_file(arguments.config_file, environment, arguments.broker);
   return Forgetting(config, arguments.name).run();
 }
 

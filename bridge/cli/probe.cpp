@@ -42,7 +42,11 @@ std::string explain_link_error(const protocol::LinkError& error, const protocol:
                                         : "\nThe serial ports on this machine are:" + ports);
 }
 
-std::string explain_no_status(const protocol::Prober& prober, const Reply& last) {
+std::string explain_no_status(const protocol::Prober& prober, const Reply& last, bool late) {
+  if (late) {
+    return "Late: the projector answers, but takes more than a second.\n"
+           "Check the network to the serial server, and raise timings.reply_timeout.";
+  }
   if (last.echoed && !last.noisy) {
     return "Echo: our own request came back, and no reply.\n"
            "Check for a loop-back plug or a short between pins 2 and 3, and switch off a serial "
@@ -149,20 +153,21 @@ Finding examine(protocol::Prober& prober, const protocol::Port& port) {
   Progress progress;
   const protocol::Setting& status = prober.model().at("status");
   std::optional<Reply> reply;
-  // After a silence, one more try tells a fresh reply from a late one.
-  for (int attempt = 1;
-       attempt <= status_attempts || (reply->late && attempt <= 2 * status_attempts); ++attempt) {
+  bool late = false;
+  // After a lost reply, it takes more tries to tell a fresh one from a late one.
+  for (int attempt = 1; attempt <= (late ? 2 : 1) * status_attempts; ++attempt) {
     progress.show(fmt::format("Asking for the status, attempt {}", attempt));
     reply = prober.read(status);
     if (!reply) {
       return {false, explain_link_error(*prober.link_error(), port)};
     }
+    late = late || reply->late;
     if (reply->accepted()) {
       break;
     }
   }
   if (!reply->accepted()) {
-    return {false, explain_no_status(prober, *reply)};
+    return {false, explain_no_status(prober, *reply, late)};
   }
   const std::string phase = protocol::to_text(status.decode(reply->value()).value_or("unlisted"));
   if (phase == "on") {

@@ -143,6 +143,15 @@ void Client::send_event(std::string topic, std::string payload, bool expendable)
   }
 }
 
+std::vector<Message> Client::take_events() {
+  outbox_.keep_only_events();
+  std::vector<Message> events;
+  while (auto event = outbox_.pop()) {
+    events.push_back(std::move(*event));
+  }
+  return events;
+}
+
 void Client::subscribe(const std::vector<Subscription>& subscriptions,
                        std::function<void()> replayed) {
   if (!connected_) {

@@ -36,6 +36,9 @@ class Client {
   /// Waits for the next connection if need be.
   void send_event(std::string topic, std::string payload, bool expendable = false);
 
+  /// Empties the outbox, and returns the events that were waiting.
+  std::vector<Message> take_events();
+
   /// `replayed` is called once the retained messages have stopped coming.
   void subscribe(const std::vector<Subscription>& subscriptions, std::function<void()> replayed);
   void unsubscribe(const std::vector<std::string>& filters);

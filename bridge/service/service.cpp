@@ -12,6 +12,8 @@
 namespace bridge {
 namespace {
 
+constexpr auto time_for_last_reply = std::chrono::milliseconds(200);
+
 bool looks_the_same(const config::Projector& a, const config::Projector& b) {
   return std::tie(a.name, a.area, a.source_names, a.allow) ==
          std::tie(b.name, b.area, b.source_names, b.allow);
@@ -58,11 +60,12 @@ void Service::apply(config::Config config) {
   for (const std::string& warning : config_.warnings) {
     log::warning(warning);
   }
-  const bool units_changed = update_units();
+  const bool session_ends = earlier.mqtt != config_.mqtt || earlier.bridge != config_.bridge ||
+                            earlier.home_assistant != config_.home_assistant;
+  const bool units_changed = update_units(session_ends);
   if (!session_) {
     start_session();
-  } else if (earlier.mqtt != config_.mqtt || earlier.bridge != config_.bridge ||
-             earlier.home_assistant != config_.home_assistant) {
+  } else if (session_ends) {
     replace_session(earlier);
   } else if (units_changed) {
     session_->resurvey();
@@ -91,7 +94,9 @@ void Service::replace_session(const config::Config& earlier) {
         return;
       }
       activity_ = Activity::running;
+      std::vector<Message> results = session_->undelivered_results();
       start_session();
+      session_->inherit(std::move(results));
       if (std::exchange(reload_waits_, false)) {
         reload();
       }
@@ -99,7 +104,7 @@ void Service::replace_session(const config::Config& earlier) {
   });
 }
 
-bool Service::update_units() {
+bool Service::update_units(bool session_ends) {
   std::vector<std::string> outdated;
   bool changed = false;
   for (const auto& [id, unit] : units_) {
@@ -111,6 +116,9 @@ bool Service::update_units() {
         wanted != config_.projectors.end() && !looks_the_same(*wanted, unit->config());
     if (wanted == config_.projectors.end() || !unit->adopt(*wanted)) {
       outdated.push_back(id);
+      if (session_ends) {
+        session_->clear(*unit, wanted == config_.projectors.end());
+      }
     } else if (renamed) {
       session_->attach(*unit);
       changed = true;
@@ -118,7 +126,7 @@ bool Service::update_units() {
   }
   // First, so that a port can pass from one projector to another.
   for (const std::string& id : outdated) {
-    remove_unit(id, "The projector's configuration was changed.");
+    remove_unit(id, "The projector's configuration changed before the command was confirmed.");
   }
 
   for (const config::Projector& projector : config_.projectors) {
@@ -131,6 +139,9 @@ bool Service::update_units() {
                            [this](Unit& source, const protocol::Result& result) {
                              session_->on_result(source, result);
                            }});
+      if (const auto quiet = quiet_until_.extract(to_string(projector.port))) {
+        unit->projector().keep_quiet_until(quiet.mapped());
+      }
       if (session_) {
         session_->attach(*unit);
       }
@@ -144,6 +155,8 @@ bool Service::update_units() {
 void Service::remove_unit(const std::string& id, const std::string& reason) {
   Unit& unit = *units_.at(id);
   unit.projector().stop(reason);
+  quiet_until_[to_string(unit.config().port)] =
+      std::max(unit.engine().quiet_until(), protocol::Clock::now() + time_for_last_reply);
   session_->detach(unit);
   units_.erase(id);
 }
@@ -170,7 +183,7 @@ void Service::shut_down() {
   log::info("Shutting down.");
   supervisor_.notify("STOPPING=1");
   for (const auto& [id, unit] : units_) {
-    unit->projector().stop("The bridge is shutting down.");
+    unit->projector().stop("The bridge is shutting down before the command was confirmed.");
   }
   session_->close({temporary_, temporary_, temporary_}, [this] { loop_.stop(); });
 }

@@ -21,7 +21,7 @@ class Service {
   void apply(config::Config config);
   void replace_session(const config::Config& earlier);
   void start_session();
-  bool update_units();
+  bool update_units(bool session_ends);
   void remove_unit(const std::string& id, const std::string& reason);
   void forget(const std::string& id);
   void shut_down();
@@ -33,6 +33,7 @@ class Service {
   Supervisor supervisor_;
   config::Config config_;
   Units units_;
+  std::map<std::string, protocol::Time> quiet_until_;  ///< by port, for a unit's successor
   std::optional<Session> session_;
   enum class Activity { running, replacing_session, stopping } activity_ = Activity::running;
   bool reload_waits_ = false;

@@ -39,6 +39,11 @@ std::vector<std::string> Rivals::on_availability(const std::string& other_bridge
   return released;
 }
 
+bool Rivals::release(const std::string& projector_id) {
+  const auto claim = claimants_.extract(projector_id);
+  return claim && online_.contains(claim.mapped());
+}
+
 std::vector<std::string> Rivals::conflicts() const {
   std::vector<std::string> sentences;
   if (has_twin()) {

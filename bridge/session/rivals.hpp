@@ -21,7 +21,8 @@ class Rivals {
   void on_claim(const std::string& projector_id, const std::string& other_bridge, bool live);
   /// Returns the projectors that the other bridge has let go of by going offline.
   std::vector<std::string> on_availability(const std::string& other_bridge, bool online);
-  void release(const std::string& projector_id) { claimants_.erase(projector_id); }
+  /// Returns whether a running bridge had claimed it too.
+  bool release(const std::string& projector_id);
 
   /// One sentence for each conflict.
   std::vector<std::string> conflicts() const;

@@ -20,6 +20,8 @@ using protocol::Json;
 
 /// A bridge with our id has this long to speak up before we take its projectors for our ghosts.
 constexpr auto twin_patience = 1s;
+/// After an outage, the twin may still be waiting to reconnect.
+constexpr auto twin_patience_after_outage = 10s;
 constexpr auto mend_delay = 1s;
 constexpr auto health_delay = 500ms;
 constexpr auto farewell_patience = 1500ms;
@@ -51,10 +53,12 @@ Session::Session(protocol::EventLoop& loop, const config::Config& config, const 
                      }
                    }),
       mend_timer_(loop, [this] { mend(); }),
-      close_timer_(loop, [this] {
-        client_.when_drained(nullptr);
-        std::exchange(closed_, nullptr)();
-      }) {}
+      close_timer_(loop,
+                   [this] {
+                     client_.when_drained(nullptr);
+                     std::exchange(closed_, nullptr)();
+                   }),
+      removes_ghosts_(config.lists_every_projector) {}
 
 Publisher* Session::publisher_of(const std::string& id) {
   const auto found = publishers_.find(id);
@@ -69,14 +73,33 @@ void Session::attach(Unit& unit) {
 void Session::detach(const Unit& unit) {
   const std::string& id = unit.config().id;
   publishers_.erase(id);
-  rivals_.release(id);
+  // An empty info makes the other bridge announce the projector anew.
+  if (rivals_.release(id)) {
+    client_.retain(topics_.of(id, "info"), "");
+  }
   client_.unsubscribe({topics_.of(id, "set/#"), topics_.of(id, "get/#")});
+}
+
+void Session::clear(const Unit& unit, bool discovery_too) {
+  const std::string& id = unit.config().id;
+  Claim claim{.discovery_topic = discovery_too ? publisher_of(id)->discovery_topic() : ""};
+  for (const protocol::Setting& setting : unit.config().model->settings) {
+    claim.settings.push_back(setting.name);
+  }
+  clear_topics(client_, topics_, id, claim);
+}
+
+void Session::inherit(std::vector<Message> results) {
+  for (Message& result : results) {
+    client_.send_event(std::move(result.topic), std::move(result.payload));
+  }
 }
 
 void Session::on_connected() {
   ++connections_;
+  after_outage_ = outage_.end();
   log::info(fmt::format("Connected{} to the broker at {} as the bridge \"{}\".",
-                        outage_.end() && connections_ > 1 ? " again" : "", to_string(mqtt_.url),
+                        after_outage_ && connections_ > 1 ? " again" : "", to_string(mqtt_.url),
                         bridge_.id));
   announced_ = false;
   for (auto& [id, publisher] : publishers_) {
@@ -133,7 +156,10 @@ void Session::announce_next() {
     client_.when_ready_for_more([this] { announce_next(); });
     return;
   }
-  ghost_timer_.after(twin_patience);
+  if (removes_ghosts_) {
+    ghost_timer_.after(std::exchange(after_outage_, false) ? twin_patience_after_outage
+                                                           : twin_patience);
+  }
   const bool was_announced = std::exchange(announced_, true);
   publish_health();
   // Last, so that nobody takes the state of an earlier run for the present.
@@ -203,6 +229,7 @@ void Session::on_command(Unit& unit, const Topics::Parts& topic, const Message& 
     Requests requests = parse_set(unit.config(), topic.rest, message.payload);
     for (const protocol::Result& result : requests.rejections) {
       log::debug(unit.config().id + ": Rejected: " + result.error);
+      unit.projector().count_rejection();
       publisher.publish_result(result);
     }
     unit.projector().submit(std::move(requests.commands));
@@ -246,7 +273,7 @@ void Session::on_bridge_message(const Topics::Parts& topic, const Message& messa
 void Session::say(std::string_view word) {
   const Json message{
       {"say", word}, {"from", client_.id()}, {"host", config::Environment::of_process().host_name}};
-  client_.send_event(topics_.of_bridge("control"), protocol::dump_json(message), true);
+  client_.send_in_order(topics_.of_bridge("control"), protocol::dump_json(message));
 }
 
 void Session::on_control(const std::string& payload) {
@@ -342,12 +369,8 @@ void Session::close(Farewell farewell, std::function<void()> closed) {
   }
   for (auto& [id, publisher] : publishers_) {
     publisher.hold();
-    Claim claim{.discovery_topic = farewell.clear_discovery ? publisher.discovery_topic() : ""};
-    for (const protocol::Setting& setting : units_.at(id)->config().model->settings) {
-      claim.settings.push_back(setting.name);
-    }
     if (farewell.clear_projectors) {
-      clear_topics(client_, topics_, id, claim);
+      clear(*units_.at(id), farewell.clear_discovery);
     } else {
       client_.retain(topics_.of(id, "availability"), "offline");
     }

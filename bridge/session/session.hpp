@@ -17,8 +17,13 @@ class Session {
 
   /// Call for each unit that is new or has a new configuration, and then `resurvey`.
   void attach(Unit& unit);
-  /// Call before the unit is destroyed.
+  /// Call before the unit is destroyed. The next survey removes its topics.
   void detach(const Unit& unit);
+  /// Removes a unit's topics now, for when this session will make no further survey.
+  void clear(const Unit& unit, bool discovery_too);
+  /// Takes over the results that another session could not deliver.
+  void inherit(std::vector<Message> results);
+  std::vector<Message> undelivered_results() { return client_.take_events(); }
   /// Reads the retained topics again, announces what is new, and removes what has gone.
   void resurvey();
 
@@ -72,6 +77,8 @@ class Session {
   std::function<void()> closed_;
   protocol::Time health_due_ = protocol::never;
   unsigned connections_ = 0;
+  bool removes_ghosts_;
+  bool after_outage_ = false;
   bool announced_ = false;
   bool retired_ = false;  ///< closing or forgotten: says nothing more of itself
 };

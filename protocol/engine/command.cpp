@@ -102,9 +102,9 @@ Command parse_command(const Model& model, const Setting& setting, std::string_vi
     throw BadInput(setting.name + " is read-only.");
   }
   if (setting.guard != Guard::none && !allowed.contains(setting.guard)) {
-    throw BadInput(
-        fmt::format("{} is guarded: add \"{}\" to this projector's allow list to use it.",
-                    setting.name, to_string(setting.guard)));
+    throw BadInput(fmt::format(
+        "{} is guarded: add \"{}\" to this projector's allow list, or give --allow, to use it.",
+        setting.name, to_string(setting.guard)));
   }
   text = trim(text);
   if (text.size() >= 2 && text.front() == text.back() && (text[0] == '"' || text[0] == '\'')) {

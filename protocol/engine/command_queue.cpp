@@ -47,6 +47,19 @@ std::vector<Command> CommandQueue::push(Entry entry) {
   return replaced;
 }
 
+std::vector<Command> CommandQueue::put_back(Entry entry) {
+  const auto latest = std::find_if(entries_.rbegin(), entries_.rend(), [&](const Entry& other) {
+    return other.command.setting == entry.command.setting;
+  });
+  std::optional<Entry> successor;
+  if (latest != entries_.rend() && supersedes(latest->command, entry.command)) {
+    successor = std::move(*latest);
+    entries_.erase(std::next(latest).base());
+  }
+  entries_.push_front(std::move(entry));
+  return successor ? push(std::move(*successor)) : std::vector<Command>{};
+}
+
 CommandQueue::Entry CommandQueue::pop() {
   Entry entry = std::move(entries_.front());
   entries_.pop_front();

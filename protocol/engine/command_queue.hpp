@@ -20,8 +20,9 @@ class CommandQueue {
   bool has_room_for(const Command& command) const;
   /// Returns the commands that the new one makes pointless.
   std::vector<Command> push(Entry entry);
-  /// For a command that was taken but has to wait after all.
-  void put_back(Entry entry) { entries_.push_front(std::move(entry)); }
+  /// For a command that was taken but has to wait after all. Returns the same as `push`, as one
+  /// that came in the meantime may replace it.
+  std::vector<Command> put_back(Entry entry);
   Entry pop();
   std::vector<Command> take_expired(Time now);
 

@@ -45,9 +45,13 @@ void Engine::submit(Command command, Time now) {
                                                    CommandQueue::capacity)});
     return;
   }
-  for (const Command& replaced : queue_.push({std::move(command), now + timings_.command_wait})) {
-    report(replaced,
-           {Status::superseded, "A later command for " + replaced.setting->name + " replaced it."});
+  report_superseded(queue_.push({std::move(command), now + timings_.command_wait}));
+}
+
+void Engine::report_superseded(const std::vector<Command>& commands) {
+  for (const Command& command : commands) {
+    report(command,
+           {Status::superseded, "A later command for " + command.setting->name + " replaced it."});
   }
 }
 
@@ -71,7 +75,7 @@ void Engine::advance(Time now) {
     const Phase phase = state().phase();
     // Slow commands ahead of it must not keep a lamp burning all night.
     if (command.is_power() && command.value == Value("OFF") && phase == Phase::on) {
-      queue_.put_back({std::move(command), now + timings_.command_wait});
+      report_superseded(queue_.put_back({std::move(command), now + timings_.command_wait}));
       continue;
     }
     report(command, {Status::expired,
@@ -115,7 +119,7 @@ void Engine::take_step(Step step, Time now) {
     observer_.on_finished(entry.command, done->status, now);
     report(entry.command, std::move(*done));
   } else {
-    queue_.put_back(std::move(entry));
+    report_superseded(queue_.put_back(std::move(entry)));
   }
 }
 

@@ -42,6 +42,11 @@ class Engine {
   /// Sets a value from before a restart, unless it has been read since.
   void restore(const Setting& setting, const Value& value);
 
+  /// For the counters: a command was rejected before it got here.
+  void count_rejection() { ++counters_.results[static_cast<std::size_t>(Status::rejected)]; }
+  /// Sends nothing new before this time, as when another engine has just left the line.
+  void keep_quiet_until(Time when) { line_.keep_quiet_until(when); }
+
   void advance(Time now);
   Time next_deadline(Time now) const;
 
@@ -52,6 +57,8 @@ class Engine {
   bool online() const { return state().phase() != Phase::unknown; }
   bool refreshing() const { return observer_.wants_any(); }
   std::size_t pending_commands() const { return queue_.size() + (running_ ? 1 : 0); }
+  bool awaits_reply() const { return line_.awaits_reply(); }
+  Time quiet_until() const { return line_.quiet_until(); }
   bool handling_secret(Time now) const { return line_.handling_secret(now); }
 
  private:
@@ -70,6 +77,7 @@ class Engine {
   void take_step(Step step, Time now);
   void dispatch(Time now);
   bool send(const Request& request, bool for_job, Time now);
+  void report_superseded(const std::vector<Command>& commands);
   void report(const Command& command, Done done);
 
   Timings timings_;

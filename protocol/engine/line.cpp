@@ -231,7 +231,7 @@ Reply Line::finish(Time now) {
   } else {
     // A reading that may have been the overdue one: only waiting tells the two apart.
     if (exchange.repeats_overdue && decoded.late) {
-      quiet_until_ = horizon;
+      keep_quiet_until(horizon);
     }
     const bool timed_out =
         !answered || (decoded.anonymous() && now >= exchange.sent + timings_.reply_timeout);
@@ -240,7 +240,7 @@ Reply Line::finish(Time now) {
   }
 
   if (code == power_on_) {
-    quiet_until_ = now + power_on_silence + silence_margin;
+    keep_quiet_until(now + power_on_silence + silence_margin);
   }
   decoder_.rest();
   exchange_.reset();

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <functional>
 
 #include "protocol/engine/dialect.hpp"
@@ -45,6 +46,9 @@ class Line {
   Line(const Model& model, const Timings& timings, Dialect& dialect, Transmit transmit);
 
   bool ready(Time now) const { return !exchange_ && now >= quiet_until_; }
+  bool awaits_reply() const { return exchange_.has_value(); }
+  Time quiet_until() const { return quiet_until_; }
+  void keep_quiet_until(Time when) { quiet_until_ = std::max(quiet_until_, when); }
   void send(Request request, Time now);
   void receive(ByteView bytes, Time now);
   /// The reply, once there is no point in waiting for more.

@@ -100,10 +100,11 @@ void Observer::on_miss(const Reply& reply, bool busy, Time now) {
   if (!presence_.silent() || was_silent) {
     return;
   }
-  if (state_.phase() == Phase::cooling) {
-    dialect_.silent_in_standby = true;
-  }
-  state_.lose_contact(is_off(state_.phase()));
+  // Only silence straight after cooling means standby. Otherwise the cable may be out, and
+  // anyone could switch the projector on unseen.
+  const bool cooled_down = state_.phase() == Phase::cooling;
+  dialect_.silent_in_standby = dialect_.silent_in_standby || cooled_down;
+  state_.lose_contact(cooled_down);
   poller_.want_nothing();
 }
 

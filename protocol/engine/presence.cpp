@@ -31,13 +31,10 @@ void Presence::missed(const Reply& reply, bool busy, Time now) {
   late_ = late_ || reply.late;
   misses_since_sign_of_life_ =
       reply.late ? 0 : std::min(misses_since_sign_of_life_ + 1, misses_for_standby);
-  if (reply.late) {
-    return;
-  }
-  const Duration patience = last_phase_ == Phase::unknown      ? 0s
-                            : last_phase_ == Phase::warming_up ? warm_up_patience
-                            : busy && last_phase_ == Phase::on ? deafness_patience
-                                                               : usual_patience;
+  const Duration patience = last_phase_ == Phase::warming_up              ? warm_up_patience
+                            : late_ || (busy && last_phase_ == Phase::on) ? deafness_patience
+                            : last_phase_ == Phase::unknown               ? 0s
+                                                                          : usual_patience;
   misses_ = std::min(misses_ + 1, fewest_misses);
   silent_ = silent_ || (misses_ == fewest_misses && now - last_heard_ >= patience);
 }

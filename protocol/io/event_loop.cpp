@@ -44,8 +44,8 @@ void EventLoop::stop() { impl_->context.stop(); }
 void EventLoop::post(std::function<void()> task) { asio::post(impl_->context, std::move(task)); }
 asio::io_context& EventLoop::context() { return impl_->context; }
 
-void EventLoop::on_signal(int signal, std::function<void()> handler) {
-  await_signal(impl_->signals.emplace_back(impl_->context, signal), std::move(handler));
+void EventLoop::on_signal(int signal, const std::function<void()>& handler) {
+  await_signal(impl_->signals.emplace_back(impl_->context, signal), handler);
 }
 
 struct Timer::Impl : std::enable_shared_from_this<Impl> {

@@ -22,7 +22,7 @@ class EventLoop {
   void stop();
   /// The only call that other threads may make.
   void post(std::function<void()> task);
-  void on_signal(int signal, std::function<void()> handler);
+  void on_signal(int signal, const std::function<void()>& handler);
   boost::asio::io_context& context();
 
  private:

@@ -25,6 +25,8 @@ class Projector {
   void restore(const Setting& setting, const Value& value);
   /// Fails every unfinished command with this reason, and reports nothing else from then on.
   void stop(const std::string& reason);
+  void keep_quiet_until(Time when) { engine_.keep_quiet_until(when); }
+  void count_rejection() { engine_.count_rejection(); }
   void set_tracing(bool tracing) { tracing_ = tracing; }
 
   const Engine& engine() const { return engine_; }

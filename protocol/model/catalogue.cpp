@@ -28,6 +28,9 @@ std::string_view file_for(std::string_view name, bool shared_too) {
     }
   }
   const auto names = built_in_model_names();
+  if (name.ends_with(".json")) {
+    throw BadInput("A description of your own goes in model_file, or --model-file.");
+  }
   throw BadInput("There is no model " + quote(name) + "." + did_you_mean(wanted, names) +
                  " The models are " + join(names) + ".");
 }

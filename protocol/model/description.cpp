@@ -95,7 +95,7 @@ class Field {
   }
 
   std::size_t one_of(const std::vector<std::string>& words) const {
-    const auto found = std::find(words.begin(), words.end(), text());
+    const auto found = std::find(words.begin(), words.end(), to_lower(trim(text())));
     if (found == words.end()) {
       fail("must be one of " + join(words) + "." + did_you_mean(text(), words));
     }

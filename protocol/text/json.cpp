@@ -23,6 +23,12 @@ std::string place_of(std::string_view text, std::size_t offset) {
 }  // namespace
 
 Json parse_json(std::string_view text) {
+  if (trim(text).empty()) {
+    throw BadInput("The JSON is empty.");
+  }
+  if (text.starts_with("```")) {
+    throw BadInput("The text starts with a Markdown fence. Remove the lines with ```.");
+  }
   std::vector<std::set<std::string>> open_objects;
   const auto guard = [&](int depth, Json::parse_event_t event, Json& parsed) {
     if (depth > max_json_depth) {
@@ -44,7 +50,7 @@ Json parse_json(std::string_view text) {
     return true;
   };
   try {
-    return Json::parse(text, guard);
+    return Json::parse(text, guard, /*allow_exceptions=*/true, /*ignore_comments=*/true);
   } catch (const Json::parse_error& error) {
     throw BadInput("The JSON has a syntax error at " + place_of(text, error.byte) +
                    ". Look there for a missing or surplus comma, double quote or bracket.");

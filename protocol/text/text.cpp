@@ -116,12 +116,12 @@ std::string join(const std::vector<std::string>& words) {
 std::string did_you_mean(std::string_view word, const std::vector<std::string>& candidates) {
   const std::string typed = fold(word.substr(0, 64));
   const std::string* best = nullptr;
-  std::size_t best_distance = typed.size() < 4 ? 2 : typed.size() < 9 ? 3 : 4;
+  std::size_t best_distance = typed.size() < 5 ? 2 : typed.size() < 9 ? 3 : 4;
   for (const std::string& candidate : candidates) {
     const std::string folded = fold(candidate);
     const bool shortened = typed.size() >= 4 && folded.starts_with(typed);
     const std::size_t distance =
-        std::min<std::size_t>(edit_distance(typed, folded), shortened ? 2 : 9);
+        std::min<std::size_t>(edit_distance(typed, folded), shortened ? 1 : 9);
     if (distance < best_distance) {
       best = &candidate;
       best_distance = distance;

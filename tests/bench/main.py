@@ -115,15 +115,15 @@ def scale(floor):
     )
 
 
+def flat_row(what, early, late):
+    figures = f"{early[0]:.1f} and {late[0]:.1f} MB; {early[1]} and {late[1]} descriptors"
+    row(what, figures, "flat", late[0] - early[0] < 0.5 and late[1] <= early[1])
+
+
 def endurance(_floor):
     commands = 50_000 if QUICK else 1_000_000
-    early, late = measure(measures.endurance, commands)
-    flat = late[0] - early[0] < 0.5 and late[1] == early[1]
-    row(
-        f"{commands:,} commands: after a tenth, and all",
-        f"{early[0]:.1f} and {late[0]:.1f} MB; {early[1]} and {late[1]} descriptors",
-        "flat",
-        flat,
+    flat_row(
+        f"{commands:,} commands: after a tenth, and all", *measure(measures.endurance, commands)
     )
     (before, peak, after), answered = measure(measures.flood, 100_000)
     row(
@@ -134,13 +134,19 @@ def endurance(_floor):
     )
 
 
+def outage(_floor):
+    minutes = 2 if QUICK else 60
+    flat_row(f"No broker: after 1 and {minutes} minutes", *measure(measures.outage, 60 * minutes))
+
+
 def main():
-    sections = {section.__name__: section for section in (compare, reading, scale, endurance)}
+    usual = [compare, reading, scale, endurance]
+    sections = {section.__name__: section for section in [*usual, outage]}
     chosen = [sections[name] for name in sys.argv[1:] if name != "--quick"]
     floor = measure(measures.floor)
     print(f"The floor, a write and its read-back sent straight to the simulator: {floor:.1f} ms.\n")
     print("| Measure | Bridge | Node-RED | Python | Goal | Met |\n|---|---|---|---|---|---|")
-    for section in chosen or sections.values():
+    for section in chosen or usual:
         section(floor)
 
 

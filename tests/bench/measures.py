@@ -238,3 +238,17 @@ def flood(world, commands):
     time.sleep(2)
     memory = before, bridge.resident_kb("VmHWM") / 1024, bridge.resident_kb() / 1024
     return memory, len(results.lines('"key"'))
+
+
+def outage(world, seconds):
+    """Memory and descriptors after a minute without the broker and at the end, as state changes."""
+    broker, projector = world.broker(), world.simulator()
+    bridge = start_bridge(world, broker, projector.entry())
+    broker.stop()
+    marks = []
+    for duration in (60, seconds - 60):
+        for step in range(duration // 2):
+            projector.console(f"remote volume {step % 20}")
+            time.sleep(2)
+        marks.append((bridge.resident_kb() / 1024, len(bridge.descriptors())))
+    return marks

@@ -52,6 +52,7 @@ TEST(Config, TakesTextAsEditorsSaveIt) {
   EXPECT_THAT(error(projector + "    area: K\xfc"
                                 "che\n"),
               AllOf(HasSubstr("c.yaml:5"), HasSubstr("Windows-1252")));
+  EXPECT_THAT(error("```yaml\n" + projector + "```\n"), HasSubstr("Markdown fence"));
   EXPECT_THAT(error("projectors:\n\t- id: a\n"), AllOf(HasSubstr("c.yaml:2"), HasSubstr("tab")));
 }
 
@@ -67,7 +68,8 @@ TEST(Config, KeepsAPasswordAsTypedOrSaysWhyNot) {
                 AllOf(HasSubstr("c.yaml:3"), HasSubstr("quotes"), Not(HasSubstr("hunter2"))))
         << password;
   }
-  EXPECT_THAT(error("mqtt: {password:hunter2}\n" + projector), Not(HasSubstr("hunter2")));
+  EXPECT_THAT(error("mqtt: {password:hunter2}\n" + projector),
+              AllOf(HasSubstr("then a space"), Not(HasSubstr("hunter2"))));
 }
 
 TEST(Config, ShowsNoSecretEvenFromAUrl) {
@@ -76,9 +78,9 @@ TEST(Config, ShowsNoSecretEvenFromAUrl) {
   EXPECT_EQ(config.mqtt.password, "hun@ter2");
   EXPECT_EQ(config.mqtt.url.endpoint, (protocol::Endpoint{"broker", 443}));
   EXPECT_THAT(config::show(config), AllOf(HasSubstr("********"), Not(HasSubstr("ter2"))));
-  for (const std::string url :
+  for (const char* url :
        {"http://me:hunter2@broker", "mqtt://me:hunter2", "mqtt://me:hunter2@bro ker"}) {
-    EXPECT_THAT(error("mqtt: {url: '" + url + "'}\n" + projector),
+    EXPECT_THAT(error(std::string("mqtt: {url: '") + url + "'}\n"),
                 AllOf(HasSubstr("mqtt.url"), Not(HasSubstr("hunter2"))));
   }
 }
@@ -122,6 +124,7 @@ TEST(Config, ErrorsCarryFileLineKeyAndAGuess) {
   EXPECT_THAT(error("mqtt: {tls: {ca_file: /a}}\n" + projector), HasSubstr("nothing is encrypted"));
   EXPECT_THAT(error("projectors: [{name: 映画館, model: 4220, port: /a}]"),
               HasSubstr("Add an \"id\""));
+  EXPECT_THAT(error("mqtt: {host: a}"), HasSubstr("Did you mean \"url\""));
   EXPECT_THAT(error(""), HasSubstr("no \"projectors\""));
 }
 

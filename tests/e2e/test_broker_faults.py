@@ -58,13 +58,15 @@ def test_shutdown_does_not_wait_for_a_frozen_broker(bridge, broker):
     broker.process.send_signal(signal.SIGCONT)
 
 
-def test_a_result_waits_for_the_broker_to_return(world, start_bridge, broker, mqtt):
+def test_a_result_waits_for_the_broker_even_through_a_reload(world, start_bridge, broker, mqtt):
     projector = world.simulator(on=False)
     bridge = start_bridge(projector.entry())
     mqtt.publish("projector/cinema/set", {"power": "ON", "volume": 3})
     projector.wait_for("status", "warming_up")
     broker.stop()
     projector.wait_for("volume", 3)
+    time.sleep(1)
+    bridge.reload(mqtt={"url": broker.url, "keep_alive": "20s"})
     bridge.send_signal(signal.SIGSTOP)
     later = world.listener(broker.start())
     bridge.send_signal(signal.SIGCONT)
@@ -120,4 +122,8 @@ def test_power_off_gets_through_a_flood(bridge, mqtt, projector):
 def test_an_oversized_payload_is_refused(bridge, mqtt):
     mqtt.publish("projector/cinema/set", "{" * 5_000_000)
     assert "16 KiB" in wait_until(lambda: mqtt.results, "a result")[0]["error"]
-    assert mqtt.statuses(volume=1) == {"ok"}
+    assert mqtt.statuses(volume=1) == mqtt.statuses(volume=2) == {"ok"}
+    mqtt.wait_for_json(
+        "projector/bridge/pi/health",
+        lambda health: health["projectors"]["cinema"]["results"]["rejected"] == 1,
+    )

@@ -11,6 +11,7 @@ import shutil
 import subprocess
 import tempfile
 import threading
+import time
 from pathlib import Path
 
 import pytest
@@ -44,6 +45,7 @@ def cable(answer):
     [
         (lambda _: b"", ["Silence", "pins 2 and 3", "null-modem", "baud", "mains"]),
         (lambda request: request, ["Echo"]),
+        (lambda _: time.sleep(1.3) or b"\x00\xff\x03", ["Late", "reply_timeout"]),
         (lambda _: b"\xf8\x80\x00\xfe", ["Garbage", "19200"]),
     ],
 )
@@ -131,6 +133,17 @@ def test_get_and_set_work_without_a_broker(world):
     assert outcome("set", "--allow", "raw", "raw", "2f") == (0, "00 2f 20 03")
     projector.console("mains off")
     assert outcome("get")[0] == 1
+
+
+def test_one_command_after_another_never_overlaps_on_the_wire(projector):
+    for volume in range(20):
+        assert (
+            run(
+                "set", "--port", projector.port, "--model", "7700FullHD", "volume", volume
+            ).returncode
+            == 0
+        )
+    assert projector.console()["breaches"] == []
 
 
 def test_the_documented_model_file_works_end_to_end(world, start_bridge, mqtt):

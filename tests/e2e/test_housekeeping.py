@@ -5,7 +5,7 @@ import signal
 import time
 
 from harness.mqtt import retained
-from harness.process import run, wait_until
+from harness.process import PROGRAM, Process, run, wait_until
 
 DISCOVERY = "homeassistant/device/projector-bridge_cinema/config"
 
@@ -117,3 +117,57 @@ def test_a_reload_can_move_the_topics_and_the_broker(world, bridge, broker, mqtt
     elsewhere.wait_for("projector/bridge/pi/availability", "online")
     assert elsewhere.statuses(volume=1) == {"ok"}
     assert len(bridge.lines("The projector answers")) == 1
+
+
+def test_a_reload_that_also_changes_the_bridge_id_leaves_no_ghost(bridge, broker, mqtt, projector):
+    bridge.reload(bridge={"id": "attic"}, projectors=[projector.entry("lounge")])
+    mqtt.wait_for("projector/bridge/attic/availability", "online")
+    assert topics_of(broker, "cinema") | topics_of(broker, "bridge/pi") == set()
+
+
+def test_a_reload_keeps_the_silence_after_power_on(world, start_bridge, mqtt):
+    projector = world.simulator(on=False)
+    bridge = start_bridge(projector.entry())
+    mqtt.publish("projector/cinema/set", "ON")
+    projector.wait_for("status", "warming_up")
+    bridge.reload(timings={"poll_slow": "10s"})
+    mqtt.wait_for("projector/cinema/state/status", "on")
+    assert projector.console()["breaches"] == []
+
+
+def test_a_try_with_flags_spares_the_services_projectors(world, bridge, broker, mqtt, projector):
+    stop(bridge, mqtt)
+    before = topics_of(broker, "cinema")
+    same_host = {"PROJECTOR_BRIDGE_BRIDGE_ID": "pi"}
+    flags = [
+        "--port",
+        projector.port,
+        "--model",
+        "7700FullHD",
+        "--id",
+        "try",
+        "--broker",
+        broker.url,
+    ]
+    trying = world.adopt(Process([PROGRAM, "run", *flags], world.folder / "run.log", same_host))
+    mqtt.wait_for("projector/try/availability", "online")
+    time.sleep(2)
+    trying.stop()
+    assert run("forget", "--broker", broker.url, "try", env=same_host).returncode == 0
+    assert (topics_of(broker, "cinema"), topics_of(broker, "try")) == (before, set())
+
+
+def test_forget_touches_nothing_under_an_unknown_id(world, broker, mqtt):
+    mqtt.publish("projector/kitchen/light", "on", retain=True)
+    assert run("forget", "-c", world.configure(broker), "kitchen").returncode == 1
+    assert retained(broker) == {"projector/kitchen/light": "on"}
+
+
+def test_renaming_a_duplicate_hands_the_id_back(world, bridge, start_bridge, mqtt, projector):
+    start_bridge(world.simulator("4220", name="b").entry(), bridge_id="attic")
+    bridge.wait_for_log("uses the projector id")
+    projector.stop()
+    mqtt.wait_for("projector/cinema/availability", "offline")
+    bridge.reload(projectors=[projector.entry("lounge")])
+    mqtt.wait_for("projector/cinema/availability", "online")
+    mqtt.wait_for_json("projector/bridge/attic/health", lambda health: not health["conflicts"])

@@ -95,9 +95,7 @@ def test_a_stuck_projector_delays_no_other(world, start_bridge, mqtt, projector)
     mqtt.publish("projector/stuck/set", {"power": "ON", "volume": 1})
     stuck.wait_for("status", "warming_up")
     assert mqtt.statuses(volume=1) == {"ok"}
-    assert {
-        result["transaction"] is None for result in mqtt.results if result["name"] == "volume"
-    } == {False}
+    assert '"volume"' not in "".join(mqtt.history("projector/stuck/result"))
 
 
 @pytest.fixture

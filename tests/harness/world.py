@@ -125,7 +125,7 @@ class World(contextlib.ExitStack):
         file = self.folder / "ser2net.yaml"
         file.write_text(
             f"connection: &projector\n  accepter: tcp,127.0.0.1,{port}\n"
-            "  options: {{chardelay: false}}\n"
+            "  options: {chardelay: false}\n"
             f"  connector: serialdev(nouucplock),{device},19200n81,local\n"
         )
         program = shutil.which("ser2net") or "/usr/sbin/ser2net"

@@ -92,7 +92,8 @@ TEST(Values, AreForgivingInFormAndExactInMeaning) {
 TEST(ModelFiles, AddChangeAndRemoveSettings) {
   const auto model =
       protocol::parse_model(R"({"name": "1409X", "extends": "Dell 1609WX", "settings": {
-      "degamma": null, "volume": {"max": 10}, "fan": {"type": "switch", "read": "0xa1", "write": "0xa0"}}})");
+      "degamma": null, "volume": {"max": 10}, // a comment
+      "fan": {"type": "Switch", "read": "0xa1", "write": "0xa0"}}})");
   EXPECT_EQ(model->find("degamma"), nullptr);
   EXPECT_EQ(model->at("volume").range.max, 10);
   EXPECT_EQ(model->at("volume").write, 0x68);
@@ -100,7 +101,7 @@ TEST(ModelFiles, AddChangeAndRemoveSettings) {
 }
 
 TEST(ModelFiles, ErrorsNameThePlaceAndTheCause) {
-  EXPECT_THAT(flaw(R"("volume": {"maks": 3})"),
+  EXPECT_THAT(flaw(R"("volume": {"maxx": 3})"),
               AllOf(HasSubstr("settings.volume"), HasSubstr("Did you mean \"max\"")));
   EXPECT_THAT(flaw(R"("volume": {"read": "4f"})"),
               HasSubstr("settings.volume.read: must be a whole number"));

@@ -111,6 +111,34 @@ TEST_F(Power, OnIsAttemptedOnceWithoutMains) {
   EXPECT_EQ(rig.published("power"), "None");
 }
 
+TEST_F(Power, IsUnknownIfAProjectorThatAnswersInStandbyFallsSilent) {
+  Rig& rig = start_in_standby();
+  rig.on_output = [](protocol::Bytes& bytes) { bytes.clear(); };
+  rig.run_for(10s);
+  EXPECT_EQ(rig.published("power"), "None");
+}
+
+TEST_F(Power, AnOnThatHasToWaitAfterAllCanStillBeSuperseded) {
+  Rig& rig = start_on();
+  rig.remote("power", "OFF");
+  rig.submit("power", "ON");
+  rig.run_for(10ms);
+  rig.command("power", "OFF");
+  EXPECT_THAT(statuses(), ElementsAre(Status::superseded, Status::ok));
+  EXPECT_THAT(rig.times_sent(0x01), IsEmpty());
+}
+
+TEST_F(Power, RepliesThatAreAlwaysLateAreDiagnosedAndOffStillGoesOut) {
+  Rig& rig = start_on("power-toggle");
+  rig.quirks.faults.latency = 1300ms;
+  rig.run_for(15s);
+  EXPECT_FALSE(rig.engine.online());
+  EXPECT_THAT(rig.command("power", "ON").error, HasSubstr("too late"));
+  EXPECT_EQ(rig.truth("status"), "on");
+  EXPECT_THAT(rig.command("power", "OFF").error, HasSubstr("too late"));
+  EXPECT_EQ(rig.truth("status"), "cooling");
+}
+
 TEST_F(Power, OneCorruptStatusIsNotPublished) {
   Rig& rig = start_on();
   bool corrupted = false;

@@ -12,8 +12,8 @@ constexpr Duration effect_patience = 10s;
 constexpr Duration next_pair_after = 2s;
 constexpr int most_power_ons = 2;
 constexpr int most_power_offs = 6;
-/// Ends a job whose status replies never agree.
-constexpr int most_unclear_reads = 60;
+/// Ends a job whose status replies never agree, or always come too late.
+constexpr Duration unclear_patience = 40s;
 
 /// Every decision rests on two fresh status readings that agree, or on lasting silence.
 class PowerJob final : public Job {
@@ -21,7 +21,10 @@ class PowerJob final : public Job {
   using Job::Job;
   ~PowerJob() override { context_.state.stop_expecting(); }
 
-  Step start(Time /*now*/) override { return read_now(); }
+  Step start(Time now) override {
+    unclear_since_ = now;
+    return read_now();
+  }
 
   Step resume(const Reply& reply, Time now) override {
     if (!reply.request.is_read()) {
@@ -29,14 +32,14 @@ class PowerJob final : public Job {
     }
     const Phase previous = seen_;
     seen_ = reply.accepted() ? context_.state.phase_of(reply.value()) : Phase::unknown;
-    const bool sure = reply.accepted() ? seen_ == previous : context_.presence.presumed_off(now);
+    const bool sure = reply.accepted() ? seen_ == previous : silence_is_enough(now);
     if (!sure) {
-      if (++unclear_reads_ > most_unclear_reads) {
+      if (now - unclear_since_ > unclear_patience) {
         return Done{Status::failed, context_.presence.diagnosis()};
       }
       return reply.accepted() ? read_now() : read_soon(now);
     }
-    unclear_reads_ = 0;
+    unclear_since_ = now;
     const Phase phase = std::exchange(seen_, Phase::unknown);
     if (command_.toggle) {
       resolve_toggle(is_lit(phase));
@@ -45,6 +48,12 @@ class PowerJob final : public Job {
   }
 
  private:
+  /// Power Off is safe to send blind. Anything else needs silence that points to standby.
+  bool silence_is_enough(Time now) const {
+    const bool sends_blind = command_.value == Value("OFF") && (sent_blind_ || !last_.accepted());
+    return sends_blind ? context_.presence.silent() : context_.presence.presumed_off(now);
+  }
+
   /// Power On is a toggle on some firmware. So it goes out only straight after a status that
   /// says off, or gets no answer: old models are silent in standby.
   Step switch_on(Phase phase, Time now) {
@@ -157,7 +166,7 @@ class PowerJob final : public Job {
   Reply last_;
   Time last_sent_;
   int sent_ = 0;
-  int unclear_reads_ = 0;
+  Time unclear_since_;
   bool sent_blind_ = false;
   bool all_accepted_ = true;
 };
