@@ -1,7 +1,8 @@
 #pragma once
 
 #include "config/config.hpp"
-#include "protocol/io/projector.hpp"
+#include "protocol/engine/command.hpp"
+#include "protocol/engine/state.hpp"
 #include "protocol/text/json.hpp"
 
 namespace bridge {
@@ -12,10 +13,6 @@ std::string state_payload(const protocol::Model& model, const protocol::State& s
 /// `discovery_topic` is empty without Home Assistant.
 std::string info_payload(const config::Projector& projector, const std::string& bridge_id,
                          const protocol::Value& firmware, const std::string& discovery_topic);
-
-/// One projector's part of `health`.
-protocol::Json health_of(const config::Projector& config, const protocol::Projector& projector,
-                         const std::string& last_error);
 
 /// What a retained `info` says of who published what. It comes from the broker, so only what is
 /// safe to build a topic from is kept.

@@ -22,6 +22,7 @@ class Unit {
 
   const config::Projector& config() const { return config_; }
   protocol::Projector& projector() { return projector_; }
+  const protocol::Projector& projector() const { return projector_; }
   const protocol::Engine& engine() const { return projector_.engine(); }
   const std::string& last_error() const { return last_error_; }
 

@@ -10,6 +10,9 @@ std::string export_dashboard(const std::vector<Device>& devices);
 /// A Universal Media Player for each projector, as YAML.
 std::string export_media_player(const std::vector<Device>& devices);
 
+/// The label of the input that a film would come from; empty if there is none.
+std::string movie_source(const protocol::Model& model);
+
 /// A Node-RED flow of core nodes, as JSON. It holds no credentials.
 std::string export_node_red(const std::vector<Device>& devices, const config::Mqtt& mqtt);
 

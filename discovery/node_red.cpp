@@ -30,19 +30,26 @@ Json broker_node(const config::BrokerUrl& url) {
           {"cleansession", true}};
 }
 
+std::string first_label(const protocol::Model& model, const char* name,
+                        std::initializer_list<const char*> wishes) {
+  const protocol::Setting* setting = model.find(name);
+  for (const char* wish : wishes) {
+    if (const protocol::Option* option =
+            setting != nullptr ? setting->find_option(wish) : nullptr) {
+      return option->label;
+    }
+  }
+  return "";
+}
+
 Json movie_scene(const protocol::Model& model) {
   Json scene{{"power", "ON"}};
-  const auto choose = [&](const char* name, std::initializer_list<const char*> wishes) {
-    const protocol::Setting* setting = model.find(name);
-    for (const char* wish : wishes) {
-      const protocol::Option* option = setting != nullptr ? setting->find_option(wish) : nullptr;
-      if (option != nullptr) {
-        scene.emplace(name, option->label);
-      }
-    }
-  };
-  choose("source", {"HDMI-A", "HDMI", "DVI-D"});
-  choose("video_mode", {"Movie"});
+  if (const std::string source = movie_source(model); !source.empty()) {
+    scene["source"] = source;
+  }
+  if (const std::string mode = first_label(model, "video_mode", {"Movie"}); !mode.empty()) {
+    scene["video_mode"] = mode;
+  }
   if (const protocol::Setting* volume = model.find("volume")) {
     scene["volume"] = std::clamp(8, volume->range.min, volume->range.max);
   }
@@ -172,6 +179,10 @@ class Nodes {
 };
 
 }  // namespace
+
+std::string movie_source(const protocol::Model& model) {
+  return first_label(model, "source", {"HDMI-A", "HDMI", "DVI-D"});
+}
 
 std::string export_node_red(const std::vector<Device>& devices, const config::Mqtt& mqtt) {
   Json flow = Json::array(

@@ -302,6 +302,8 @@ void Device::use_remote(const protocol::Command& command, Time now) {
     }
   } else if (phase_ != Phase::on) {
     return;
+  } else if (command.toggle) {
+    store(setting, raw_of_option(setting, value(setting) == Value("ON") ? 0 : 1), now);
   } else if (const int* number = std::get_if<int>(&command.value)) {
     store(setting, *number, now);
   } else if (const auto* option = setting.find_option(protocol::to_text(command.value))) {

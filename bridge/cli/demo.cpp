@@ -1,12 +1,13 @@
 #include <fmt/core.h>
 
 #include <cstdlib>
+#include <nlohmann/json.hpp>
 
 #include "bridge/cli/commands.hpp"
 #include "bridge/cli/console.hpp"
 #include "bridge/cli/private_broker.hpp"
 #include "bridge/service/service.hpp"
-#include "protocol/text/text.hpp"
+#include "discovery/exports.hpp"
 #include "simulator/server.hpp"
 
 namespace bridge::cli {
@@ -44,14 +45,10 @@ std::string shell_quote(std::string_view text) {
 
 std::string what_to_try(const config::Config& config) {
   const protocol::Model& model = *config.projectors.front().model;
-  std::string scene = R"({"power":"ON")";
-  for (const char* wish : {"HDMI-A", "HDMI", "DVI-D"}) {
-    if (model.find("source") != nullptr && model.at("source").find_option(wish) != nullptr) {
-      scene += fmt::format(R"(,"source":"{}")", wish);
-      break;
-    }
+  protocol::Json scene{{"power", "ON"}, {"source", discovery::movie_source(model)}, {"volume", 8}};
+  if (scene["source"].get<std::string>().empty()) {
+    scene.erase("source");
   }
-  scene += R"(,"volume":8})";
   const config::Mqtt& mqtt = config.mqtt;
   const std::string broker =
       fmt::format("-h {} -p {}", mqtt.url.endpoint.host, mqtt.url.endpoint.port);
@@ -63,10 +60,10 @@ std::string what_to_try(const config::Config& config) {
       "Watch it from a second terminal:\n\n"
       "  mosquitto_sub {2} -v -t {3} -t {4}\n\n"
       "From a third, switch it on and choose the input and volume (warm-up takes 8 s):\n\n"
-      "  mosquitto_pub {2} -t {5} -m '{6}'\n\n"
+      "  mosquitto_pub {2} -t {5} -m {6}\n\n"
       "{7}Publish OFF to the same topic to switch it off. Ctrl-C ends the demo.\n\n",
       model.name, to_string(mqtt.url), broker, topic("state/+"), topic("result"), topic("set"),
-      scene,
+      shell_quote(protocol::dump_json(scene)),
       mqtt.username.empty() && !mqtt.url.tls
           ? ""
           : "Add your broker's login and TLS options to both.\n");

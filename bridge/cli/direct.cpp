@@ -8,6 +8,7 @@
 #include "bridge/payloads.hpp"
 #include "bridge/requests.hpp"
 #include "protocol/bad_input.hpp"
+#include "protocol/io/projector.hpp"
 #include "protocol/model/value_json.hpp"
 
 namespace bridge::cli {

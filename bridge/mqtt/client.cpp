@@ -46,6 +46,7 @@ Client::Client(protocol::EventLoop& loop, config::Mqtt config, const std::string
 
 void Client::on_connected() {
   connected_ = true;
+  ++connections_;
   back_off_.connected(Clock::now());
   note_traffic();
   events_.connected();

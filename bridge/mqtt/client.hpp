@@ -26,6 +26,7 @@ class Client {
          Events events);
 
   bool connected() const { return connected_; }
+  unsigned connections() const { return connections_; }
   /// Tells this process from others with the same bridge id.
   const std::string& id() const { return id_; }
   std::uint64_t dropped_events() const { return outbox_.dropped(); }
@@ -76,6 +77,7 @@ class Client {
   protocol::Timer idle_;
   std::optional<protocol::BackgroundTask> diagnosing_;
   std::size_t bytes_since_trim_ = 0;
+  unsigned connections_ = 0;
   bool connected_ = false;
   Paho paho_;
 };

@@ -5,17 +5,12 @@
 #include <nlohmann/json.hpp>
 #include <utility>
 
-#include "bridge/requests.hpp"
-#include "bridge/version.hpp"
 #include "config/load.hpp"
-#include "protocol/bad_input.hpp"
-#include "protocol/text/text.hpp"
 
 namespace bridge {
 namespace {
 
 using namespace std::chrono_literals;
-using protocol::Clock;
 using protocol::Json;
 
 /// A bridge with our id has this long to speak up before we take its projectors for our ghosts.
@@ -23,19 +18,16 @@ constexpr auto twin_patience = 1s;
 /// After an outage, the twin may still be waiting to reconnect.
 constexpr auto twin_patience_after_outage = 10s;
 constexpr auto mend_delay = 1s;
-constexpr auto health_delay = 500ms;
 constexpr auto farewell_patience = 1500ms;
-constexpr std::size_t most_retained_command_warnings = 20;
 
 }  // namespace
 
 Session::Session(protocol::EventLoop& loop, const config::Config& config, const Units& units,
                  protocol::Time started, OnForget on_forget)
     : mqtt_(config.mqtt),
-      bridge_(config.bridge),
+
       home_assistant_(config.home_assistant),
       units_(units),
-      started_(started),
       on_forget_(std::move(on_forget)),
       topics_(config),
       client_(loop, mqtt_, topics_.of_bridge("availability"),
@@ -44,8 +36,9 @@ Session::Session(protocol::EventLoop& loop, const config::Config& config, const 
                    [this](const BrokerFault& fault) { outage_.report(fault.cause, fault.message); },
                .message = [this](const Message& message) { on_message(message); }}),
       housekeeper_(client_, topics_, units),
-      rivals_(bridge_.id),
-      health_timer_(loop, [this] { publish_health(); }),
+      rivals_(topics_.bridge_id()),
+      health_(loop, client_, topics_.of_bridge("health"), config.bridge.health_interval,
+              {units, rivals_, started}),
       ghost_timer_(loop,
                    [this] {
                      if (!rivals_.has_twin() && !retired_) {
@@ -96,11 +89,11 @@ void Session::inherit(std::vector<Message> results) {
 }
 
 void Session::on_connected() {
-  ++connections_;
+  health_.stop();
   after_outage_ = outage_.end();
   log::info(fmt::format("Connected{} to the broker at {} as the bridge \"{}\".",
-                        after_outage_ && connections_ > 1 ? " again" : "", to_string(mqtt_.url),
-                        bridge_.id));
+                        after_outage_ && client_.connections() > 1 ? " again" : "",
+                        to_string(mqtt_.url), topics_.bridge_id()));
   announced_ = false;
   for (auto& [id, publisher] : publishers_) {
     publisher.hold();
@@ -161,7 +154,7 @@ void Session::announce_next() {
                                                            : twin_patience);
   }
   const bool was_announced = std::exchange(announced_, true);
-  publish_health();
+  health_.start();
   // Last, so that nobody takes the state of an earlier run for the present.
   if (!was_announced) {
     client_.retain(topics_.of_bridge("availability"), "online");
@@ -199,9 +192,9 @@ void Session::on_projector_message(const Topics::Parts& topic, const Message& me
   const bool ours = publishers_.contains(id);
   if (topic.kind == "info") {
     auto claim = parse_info(id, message.payload);
-    if (ours && claim && claim->bridge_id != bridge_.id) {
+    if (ours && claim && claim->bridge_id != topics_.bridge_id()) {
       rivals_.on_claim(id, claim->bridge_id, !message.retained);
-      publish_health_soon();
+      health_.changed();
     } else if (ours && message.payload.empty()) {
       rivals_.release(id);
       mend_soon(id);
@@ -212,38 +205,7 @@ void Session::on_projector_message(const Topics::Parts& topic, const Message& me
       housekeeper_.on_retained_state(id, message.payload);
     }
   } else if (ours) {
-    on_command(*units_.at(id), topic, message);
-  }
-}
-
-void Session::on_command(Unit& unit, const Topics::Parts& topic, const Message& message) {
-  Publisher& publisher = *publisher_of(unit.config().id);
-  if (message.retained) {
-    if (retained_commands_.size() < most_retained_command_warnings &&
-        retained_commands_.insert(message.topic).second) {
-      log::warning(fmt::format(
-          "Ignoring the retained command on {}. Publish commands without the retain flag.",
-          protocol::quote(message.topic)));
-    }
-  } else if (topic.kind == "set") {
-    Requests requests = parse_set(unit.config(), topic.rest, message.payload);
-    for (const protocol::Result& result : requests.rejections) {
-      log::debug(unit.config().id + ": Rejected: " + result.error);
-      unit.projector().count_rejection();
-      publisher.publish_result(result);
-    }
-    unit.projector().submit(std::move(requests.commands));
-  } else {
-    try {
-      const protocol::Setting* setting =
-          topic.rest ? &unit.config().model->at(*topic.rest) : nullptr;
-      if (setting != nullptr && !setting->has_state()) {
-        throw protocol::BadInput(setting->name + " has no value to read.");
-      }
-      publisher.refresh(setting);
-    } catch (const protocol::BadInput& error) {
-      publisher.publish_result(rejection(topic.rest.value_or(""), error.what()));
-    }
+    inbox_.deliver(*units_.at(id), *publisher_of(id), topic, message);
   }
 }
 
@@ -253,7 +215,7 @@ void Session::on_bridge_message(const Topics::Parts& topic, const Message& messa
     if (!message.retained) {
       on_control(message.payload);
     }
-  } else if (topic.kind != bridge_.id) {
+  } else if (topic.kind != topics_.bridge_id()) {
     for (const std::string& id : rivals_.on_availability(topic.kind, online)) {
       mend_soon(id);
     }
@@ -284,6 +246,7 @@ void Session::on_control(const std::string& payload) {
     if (id.empty()) {
       retired_ = true;
       announced_ = false;
+      health_.stop();
     }
     on_forget_(id);
   } else if ((word == "hello" || word == "here") && text_member(message, "from") != client_.id()) {
@@ -292,7 +255,7 @@ void Session::on_control(const std::string& payload) {
       say("here");
     }
   }
-  publish_health_soon();
+  health_.changed();
 }
 
 void Session::on_home_assistant_birth() {
@@ -319,13 +282,13 @@ void Session::mend() {
       publisher->announce();
     }
   }
-  publish_health_soon();
+  health_.changed();
 }
 
 void Session::on_changed(Unit& unit) {
   Publisher* publisher = publisher_of(unit.config().id);
   if (publisher != nullptr && client_.connected() && publisher->update()) {
-    publish_health_soon();
+    health_.changed();
   }
 }
 
@@ -335,32 +298,8 @@ void Session::on_result(Unit& unit, const protocol::Result& result) {
   }
 }
 
-void Session::publish_health_soon() {
-  health_due_ = std::min(health_due_, Clock::now() + health_delay);
-  health_timer_.at(health_due_);
-}
-
-void Session::publish_health() {
-  health_due_ = Clock::now() + bridge_.health_interval;
-  health_timer_.at(health_due_);
-  if (!announced_ || retired_ || !client_.connected()) {
-    return;
-  }
-  Json health{{"version", version()},
-              {"uptime_s", (Clock::now() - started_) / 1s},
-              {"connections", connections_},
-              {"dropped_results", client_.dropped_events()},
-              {"conflicts", rivals_.conflicts()},
-              {"projectors", Json::object()}};
-  Json& projectors = health["projectors"];
-  projectors.get_ref<Json::object_t&>().reserve(units_.size());
-  for (const auto& [id, unit] : units_) {
-    projectors[id] = health_of(unit->config(), unit->projector(), unit->last_error());
-  }
-  client_.retain(topics_.of_bridge("health"), protocol::dump_json(health));
-}
-
 void Session::close(Farewell farewell, std::function<void()> closed) {
+  health_.stop();
   if (!std::exchange(retired_, true)) {
     client_.retain(topics_.of_bridge("availability"), farewell.clear_bridge ? "" : "offline");
     if (farewell.clear_bridge) {

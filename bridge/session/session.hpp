@@ -1,6 +1,8 @@
 #pragma once
 
+#include "bridge/session/health.hpp"
 #include "bridge/session/housekeeper.hpp"
+#include "bridge/session/inbox.hpp"
 #include "bridge/session/rivals.hpp"
 
 namespace bridge {
@@ -45,38 +47,31 @@ class Session {
   void announce_next();
   void on_message(const Message& message);
   void on_projector_message(const Topics::Parts& topic, const Message& message);
-  void on_command(Unit& unit, const Topics::Parts& topic, const Message& message);
   void on_bridge_message(const Topics::Parts& topic, const Message& message);
   void on_control(const std::string& payload);
   void on_home_assistant_birth();
   void say(std::string_view word);
   void mend_soon(const std::string& projector_id);
   void mend();
-  void publish_health();
-  void publish_health_soon();
   Publisher* publisher_of(const std::string& id);
 
   config::Mqtt mqtt_;
-  config::Bridge bridge_;
   config::HomeAssistant home_assistant_;
   const Units& units_;
-  protocol::Time started_;
   OnForget on_forget_;
   Topics topics_;
   Client client_;
   Housekeeper housekeeper_;
   Rivals rivals_;
+  HealthReporter health_;
+  Inbox inbox_;
   std::map<std::string, Publisher> publishers_;
   std::set<std::string> to_mend_;
-  std::set<std::string> retained_commands_;
   log::Outage outage_;
-  protocol::Timer health_timer_;
   protocol::Timer ghost_timer_;
   protocol::Timer mend_timer_;
   protocol::Timer close_timer_;
   std::function<void()> closed_;
-  protocol::Time health_due_ = protocol::never;
-  unsigned connections_ = 0;
   bool removes_ghosts_;
   bool after_outage_ = false;
   bool announced_ = false;

@@ -3,7 +3,7 @@
 
 source_dir=$(cd "$(dirname "${BASH_SOURCE[0]}")/../.." && pwd)
 # Downloads and Debian roots live outside the source tree.
-cache_dir=${XDG_CACHE_HOME:-$HOME/.cache}/projector-bridge
+cache_dir=${XDG_CACHE_HOME:-~/.cache}/projector-bridge
 
 say() { printf '==> %s\n' "$*" >&2; }
 

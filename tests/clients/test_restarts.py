@@ -5,12 +5,7 @@ import pytest
 from harness.process import run, wait_until
 
 # What Home Assistant says of its own connection while the broker is away.
-BROKER_AWAY = (
-    "Disconnected from MQTT",
-    "Failed to connect to MQTT",
-    "re-connecting to MQTT",
-    "Error returned from MQTT server",
-)
+BROKER_AWAY = ("[homeassistant.components.mqtt.client]", "components/mqtt/client.py")
 PARTS = ["Home Assistant", "broker", "bridge"]
 
 
@@ -86,19 +81,18 @@ def test_a_deleted_device_returns_but_a_forgotten_one_does_not(house, hass):
         projectors=[*house.entries.values(), house.world.simulator(name="spare").entry("spare")]
     )
     hass.wait_for("switch.spare_power", "on")
-    device = hass.device("spare")["id"]
-    hass.ask(
-        "config/device_registry/remove_config_entry",
-        device_id=device,
-        config_entry_id=hass.mqtt_entry,
-    )
+    # Home Assistant blanks the topic once for each entity, and then warns of its own repeats.
+    house.expected_complaints = ["No device components to cleanup"]
+    hass.ask("config/device_registry/remove", device_id=hass.device("spare")["id"])
     wait_until(
         lambda: "" in house.mqtt.history("homeassistant/device/projector-bridge_spare/config"),
         "Home Assistant to blank the topic",
     )
     hass.wait_for("switch.spare_power", "on")
 
+    complaints = hass.complaints()
     assert run("forget", "-c", house.bridge.file, "spare").returncode == 0
     wait_until(lambda: not hass.registry("spare") and not hass.device("spare"), "the device to go")
     assert_works(house, 5)
     assert hass.device("spare") is None
+    assert hass.complaints() == complaints
