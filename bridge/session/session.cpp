@@ -25,7 +25,6 @@ constexpr auto farewell_patience = 1500ms;
 Session::Session(protocol::EventLoop& loop, const config::Config& config, const Units& units,
                  protocol::Time started, OnForget on_forget)
     : mqtt_(config.mqtt),
-
       home_assistant_(config.home_assistant),
       units_(units),
       on_forget_(std::move(on_forget)),
