@@ -23,6 +23,9 @@ std::string flaw_in_option(const Setting& setting, const Option& option) {
   std::vector<std::string> names = option.aliases;
   names.push_back(option.label);
   for (const std::string& name : names) {
+    if (fold(name).empty()) {
+      return subject + " with an alias that is only punctuation.";
+    }
     if (setting.find_option(name) != &option) {
       return subject + ", which reads like another one.";
     }
@@ -48,8 +51,12 @@ std::string flaw_for_type(const Setting& setting) {
   if (has_options == setting.options.empty()) {
     return has_options ? "needs \"options\"." : "is of a type that takes no \"options\".";
   }
-  if (!setting.has_state() && (setting.read || setting.step_up)) {
-    return "is of a type that cannot be read or stepped.";
+  if (!setting.has_state() && setting.read) {
+    return "is of a type that cannot be read.";
+  }
+  if (setting.type != Type::number &&
+      (setting.step_down || (setting.step_up && setting.type != Type::choice))) {
+    return "has a step code, but only a number has those, and a choice \"step_up\" alone.";
   }
   if (setting.type != Type::on_off && !setting.off_when.empty()) {
     return "has \"off_when\", which is for switches.";

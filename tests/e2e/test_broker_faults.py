@@ -110,7 +110,11 @@ def test_two_bridges_with_one_projector_id_name_each_other(world, bridge, start_
     mqtt.wait_for_json("projector/bridge/pi/health", lambda health: not health["conflicts"])
 
 
-def test_power_off_gets_through_a_flood(bridge, mqtt, projector):
+def test_power_off_gets_through_a_flood(world, projector):
+    # With its usual limit, Mosquitto itself may drop messages for a busy client.
+    broker = world.broker("allow_anonymous true\nmax_queued_messages 0")
+    mqtt, bridge = world.listener(broker), world.bridge(broker, projector.entry())
+    mqtt.wait_for("projector/cinema/availability", "online")
     for _ in range(5000):
         mqtt.client.publish("projector/cinema/set/key", "down")
     assert mqtt.statuses(power="OFF") == {"ok"}

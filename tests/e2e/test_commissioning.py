@@ -108,7 +108,7 @@ def test_probe_works_out_the_family_with_reads_alone(world, model, dialect, verd
 
 
 def test_get_and_set_work_without_a_broker(world):
-    projector = world.simulator(on=False, warm_up="8s")
+    projector = world.simulator(on=False, warm_up="13s")
 
     def outcome(command, *arguments):
         done = run(command, "--port", projector.port, "--model", "7700FullHD", *arguments)
