@@ -117,7 +117,8 @@ TEST(ModelFiles, ErrorsNameThePlaceAndTheCause) {
               HasSubstr("same value"));
   EXPECT_THAT(flaw(R"("source": {"options": {"DP": {"value": 20}}})"), HasSubstr("\"command\""));
   EXPECT_THAT(flaw(R"("mute": {"step_down": 200})"), HasSubstr("only a number"));
-  EXPECT_THAT(flaw(R"("source": {"options": {"HDMI": {"aliases": ["-"]}}})"), HasSubstr("only punctuation"));
+  EXPECT_THAT(flaw(R"("source": {"options": {"HDMI": {"aliases": ["-"]}}})"),
+              HasSubstr("only punctuation"));
   EXPECT_THAT(flaw(R"("zoom": {"read": null})"), HasSubstr("needs a \"read\""));
   EXPECT_THAT(flaw("\"a\": {},\n\"a\": {}"), HasSubstr("twice"));
   EXPECT_THAT(flaw("\n\n,"), HasSubstr("line 3"));
