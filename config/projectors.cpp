@@ -18,9 +18,8 @@ using protocol::quote;
 
 std::string read_name(const Place& place) {
   const std::string_view name = protocol::trim(place.text());
-  const bool one_line =
-      std::none_of(name.begin(), name.end(), [](unsigned char c) { return c < ' '; });
-  if (name.size() > 200 || !one_line || protocol::valid_utf8_length(name) != name.size()) {
+  if (name.size() > 200 || !protocol::is_one_line(name) ||
+      protocol::valid_utf8_length(name) != name.size()) {
     place.fail("Must be one line of up to 200 bytes.");
   }
   return std::string(name);

@@ -52,9 +52,7 @@ Port parse_port(std::string_view text) {
         "A serial server is written tcp://host:port. It must run in raw TCP mode, not Telnet or "
         "RFC 2217.");
   }
-  const bool one_line =
-      std::none_of(text.begin(), text.end(), [](unsigned char c) { return c < ' '; });
-  if (text.find('/') == std::string::npos || !one_line) {
+  if (text.find('/') == std::string::npos || !is_one_line(text)) {
     throw BadInput("A port is a device's path, such as /dev/ttyUSB0, or tcp://host:port.");
   }
   return std::string(text);

@@ -73,8 +73,7 @@ class Field {
       fail("must be text in quotes.");
     }
     auto text = json_.get<std::string>();
-    if (text.empty() || text.size() > 64 ||
-        std::any_of(text.begin(), text.end(), [](unsigned char c) { return c < ' '; })) {
+    if (text.empty() || text.size() > 64 || !is_one_line(text)) {
       fail("must be one line of 1 to 64 bytes.");
     }
     return text;

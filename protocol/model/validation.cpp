@@ -11,9 +11,7 @@ namespace {
 
 std::string flaw_in_option(const Setting& setting, const Option& option) {
   const std::string subject = "has the option " + quote(option.label);
-  const bool one_line = std::none_of(option.label.begin(), option.label.end(),
-                                     [](unsigned char c) { return c < ' '; });
-  if (fold(option.label).empty() || fold(option.label) == "none" || !one_line ||
+  if (fold(option.label).empty() || fold(option.label) == "none" || !is_one_line(option.label) ||
       trim(option.label) != option.label) {
     return subject + ", which is not a usable label. For \"no value\", use the key \"none\".";
   }

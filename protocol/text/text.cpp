@@ -142,6 +142,10 @@ std::size_t valid_utf8_length(std::string_view text) {
   return valid;
 }
 
+bool is_one_line(std::string_view text) {
+  return std::none_of(text.begin(), text.end(), [](unsigned char c) { return c < ' '; });
+}
+
 bool is_identifier(std::string_view text) {
   return !text.empty() && text.size() <= 64 && std::all_of(text.begin(), text.end(), [](char c) {
     return is_lower_or_digit(c) || c == '_' || c == '-';

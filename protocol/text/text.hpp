@@ -26,6 +26,9 @@ std::string did_you_mean(std::string_view word, const std::vector<std::string>& 
 /// The length of the longest start of `text` that is well-formed UTF-8.
 std::size_t valid_utf8_length(std::string_view text);
 
+/// Whether `text` holds no line end, tab or other character below a space.
+bool is_one_line(std::string_view text);
+
 /// Whether `text` consists of [a-z0-9_-], as ids and setting names must.
 bool is_identifier(std::string_view text);
 
