@@ -62,7 +62,9 @@ bool configure(int descriptor) {
   }
   cfmakeraw(&settings);
   settings.c_cflag = (settings.c_cflag & ~(CSTOPB | CRTSCTS)) | CLOCAL | CREAD;
-  settings.c_iflag &= ~(IXOFF | IXANY | INPCK);
+  // A break or a framing error would arrive as 00, which is an acknowledgement. Linux heeds
+  // IGNPAR only together with INPCK.
+  settings.c_iflag = (settings.c_iflag & ~(IXOFF | IXANY)) | IGNBRK | IGNPAR | INPCK;
   cfsetspeed(&settings, B19200);
   return tcsetattr(descriptor, TCSANOW, &settings) == 0 && tcflush(descriptor, TCIOFLUSH) == 0;
 }

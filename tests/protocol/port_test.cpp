@@ -1,3 +1,8 @@
+#include <fcntl.h>
+#include <termios.h>
+#include <unistd.h>
+
+#include <array>
 #include <filesystem>
 #include <fstream>
 
@@ -32,6 +37,26 @@ TEST(Port, SerialPortsAreListedByTheirStableNames) {
   EXPECT_THAT(protocol::list_serial_ports(dev),
               ElementsAre(dev / "serial/by-id/usb-FTDI", dev / "ttyUSB1"));
   fs::remove_all(dev);
+}
+
+// A pty cannot carry a break, so this checks what the driver is told.
+TEST(Port, ASerialPortDropsBreaksAndFramingErrorsButNoByte) {
+  const int far_end = posix_openpt(O_RDWR | O_NOCTTY);
+  ASSERT_EQ(unlockpt(far_end), 0);
+  const int port = std::get<int>(protocol::open_serial(ptsname(far_end)));
+  termios settings{};
+  ASSERT_EQ(tcgetattr(port, &settings), 0);
+  EXPECT_EQ(settings.c_iflag & (IGNBRK | IGNPAR | INPCK | BRKINT | PARMRK | ISTRIP),
+            IGNBRK | IGNPAR | INPCK);
+  EXPECT_EQ(settings.c_cflag & (CSIZE | PARENB), CS8);
+
+  ASSERT_EQ(write(far_end, "\x00\xff\x03", 3), 3);
+  std::array<unsigned char, 8> received{};
+  fcntl(port, F_SETFL, 0);
+  EXPECT_EQ(read(port, received.data(), received.size()), 3);
+  EXPECT_THAT(received, ElementsAre(0x00, 0xff, 0x03, 0, 0, 0, 0, 0));
+  close(port);
+  close(far_end);
 }
 
 TEST(BackOff, GrowsToALimitAndStartsOverOnlyAfterAConnectionThatLasted) {
