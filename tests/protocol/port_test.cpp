@@ -27,6 +27,27 @@ TEST(Port, IsAPathOrASerialServer) {
   }
 }
 
+TEST(Port, AMistypedSerialServerIsNoPath) {
+  for (const char* bad : {"tcp:/hall:4001", "TCP:/hall:4001", "tcp//hall:4001", "tcp:hall:4001",
+                          "hall:4001/", "socket:/hall:1"}) {
+    EXPECT_THAT(complaint([&] { protocol::parse_port(bad); }), HasSubstr("two slashes")) << bad;
+  }
+  for (const char* path : {"/dev/serial/by-path/pci-0000:00:14.0-usb-0:1", "./a:b", "tcp/tty"}) {
+    EXPECT_EQ(protocol::parse_port(path), protocol::Port(path));
+  }
+}
+
+TEST(Port, AnIpv6ZoneIsAnInterfacesName) {
+  const auto parsed = [](const char* text) { return to_string(protocol::parse_port(text)); };
+  EXPECT_EQ(parsed("tcp://[fe80::1%br-lan]:4001"), "tcp://[fe80::1%br-lan]:4001");
+  EXPECT_EQ(parsed("tcp://[FE80::A%enP1s0_a.7]:1"), "tcp://[fe80::a%enP1s0_a.7]:1");
+  EXPECT_EQ(parsed("tcp://[fe80::1%25eth0]:1"), "tcp://[fe80::1%eth0]:1");
+  EXPECT_EQ(parsed("tcp://[fe80::1%251]:1"), "tcp://[fe80::1%251]:1");
+  for (const char* bad : {"tcp://[fe80::1%]:1", "tcp://[%eth0]:1", "tcp://[fe80::1%a b]:1"}) {
+    EXPECT_THAT(complaint([&] { parsed(bad); }), HasSubstr("The host must be")) << bad;
+  }
+}
+
 TEST(Port, SerialPortsAreListedByTheirStableNames) {
   const fs::path dev = fs::path(testing::TempDir()) / ("dev-" + std::to_string(getpid()));
   fs::create_directories(dev / "serial/by-id");
