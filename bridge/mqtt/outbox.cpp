@@ -16,7 +16,8 @@ std::optional<Message> pop_front(std::deque<Message>& queue) {
 
 void Outbox::retain(const std::string& topic, std::string payload) {
   Message*& waiting = replaceable_[topic];
-  if (waiting == nullptr) {
+  // A removal keeps its place in line: its order lets an interrupted one be taken up again.
+  if (waiting == nullptr || (payload.empty() && !waiting->payload.empty())) {
     waiting = &state_.emplace_back(Message{.topic = topic, .retained = true});
   }
   waiting->payload = std::move(payload);

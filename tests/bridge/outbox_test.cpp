@@ -30,6 +30,14 @@ TEST(Outbox, ARemovalStepIsNotOvertaken) {
   EXPECT_THAT(drain(outbox), ElementsAre("config=old", "config=stub", "config=new"));
 }
 
+TEST(Outbox, ClearingATopicKeepsItsPlaceAmongOtherRemovals) {
+  bridge::Outbox outbox;
+  outbox.retain("info", "ours");
+  outbox.retain("state", "");
+  outbox.retain("info", "");
+  EXPECT_THAT(drain(outbox), ElementsAre("info=ours", "state=", "info="));
+}
+
 TEST(Outbox, IsBoundedAndKeepsRoomForResultsThatMatter) {
   bridge::Outbox outbox;
   for (int count = 0; count < 100'000; ++count) {
