@@ -8,7 +8,8 @@
 namespace bridge::cli {
 
 int run(const Arguments& arguments) {
-  protocol::EventLoop loop;
+  // Never destroyed: that would restore the default handlers, and a second SIGTERM would kill us.
+  static auto& loop = *new protocol::EventLoop;
   Service(loop, [&] {
     const auto environment = config::Environment::of_process();
     return arguments.projector.port.empty()

@@ -28,3 +28,11 @@ def test_it_reports_readiness_reloads_and_a_live_event_loop(world, projector, ab
         assert next_news() == "READY=1"
         bridge.send_signal(signal.SIGTERM)
         assert next_news() == "STOPPING=1"
+
+
+def test_it_ends_cleanly_however_often_it_is_asked_to(world, projector):
+    bridge = world.bridge(world.broker(start=False), projector.entry())
+    bridge.wait_for_log("The projector answers")
+    while bridge.popen.poll() is None:
+        bridge.send_signal(signal.SIGTERM)
+    assert bridge.popen.returncode == 0
