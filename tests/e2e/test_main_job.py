@@ -135,8 +135,8 @@ def test_shutdown_is_clean_and_answers_what_was_waiting(world, start_bridge, mqt
     assert bridge.stop(number) == 0
     wait_until(lambda: len(mqtt.results) == 2, "results")
     assert "shutting down" in mqtt.results[1]["error"]
-    assert mqtt.latest["projector/bridge/pi/availability"] == "offline"
-    assert mqtt.latest["projector/cinema/availability"] == "offline"
+    mqtt.wait_for("projector/bridge/pi/availability", "offline")
+    mqtt.wait_for("projector/cinema/availability", "offline")
 
 
 def test_run_works_from_flags_alone(world, broker, mqtt, projector):
