@@ -4,6 +4,7 @@
 
 #include "protocol/bad_input.hpp"
 #include "protocol/model/description.hpp"
+#include "protocol/model/field.hpp"
 #include "protocol/text/text.hpp"
 
 namespace protocol {
@@ -23,7 +24,7 @@ std::string_view file_for(std::string_view name, bool shared_too) {
     wanted.erase(0, 4);
   }
   for (const auto& [stem, text] : data_files()) {
-    if (fold(stem) == wanted && (shared_too || !stem.starts_with('_'))) {
+    if (fold(stem) == wanted && stem != "_defaults" && (shared_too || !stem.starts_with('_'))) {
       return text;
     }
   }
@@ -36,15 +37,14 @@ std::string_view file_for(std::string_view name, bool shared_too) {
 }
 
 /// Only built-in files can be extended, so the recursion ends.
-Json with_inherited(std::string_view text) {
-  Json own = parse_json(text);
+Json with_inherited(Json own) {
   if (!own.is_object() || !own.contains("extends")) {
     return own;
   }
   if (!own["extends"].is_string()) {
     throw BadInput("extends: must be a model's name in quotes.");
   }
-  Json merged = with_inherited(file_for(own["extends"].get<std::string>(), true));
+  Json merged = with_inherited(parse_json(file_for(own["extends"].get<std::string>(), true)));
   const Json settings = own.value("settings", Json::object());
   for (const auto& [name, setting] : settings.items()) {
     if (setting.is_null() && !merged["settings"].contains(name)) {
@@ -53,7 +53,9 @@ Json with_inherited(std::string_view text) {
     }
   }
   own.erase("extends");
-  merged.erase("name");
+  for (const char* not_inherited : {"name", "documentation", "generic"}) {
+    merged.erase(not_inherited);
+  }
   merged.merge_patch(own);
   return merged;
 }
@@ -80,8 +82,13 @@ std::shared_ptr<const Model> built_in_model(std::string_view name) {
   return model;
 }
 
+const Json& description_defaults() {
+  static const Json defaults = parse_json(data_files().at("_defaults"));
+  return defaults;
+}
+
 std::shared_ptr<const Model> parse_model(std::string_view json_text) {
-  return std::make_shared<const Model>(read_description(with_inherited(json_text)));
+  return std::make_shared<const Model>(read_description(with_inherited(parse_json(json_text))));
 }
 
 }  // namespace protocol

@@ -3,6 +3,7 @@
 #include <memory>
 
 #include "protocol/model/model.hpp"
+#include "protocol/text/json.hpp"
 
 namespace protocol {
 
@@ -13,5 +14,8 @@ std::shared_ptr<const Model> built_in_model(std::string_view name);
 
 /// Reads a description in the format of docs/model-files.md. Throws BadInput.
 std::shared_ptr<const Model> parse_model(std::string_view json_text);
+
+/// The roles, dashboard and film of a description that does not state its own.
+const Json& description_defaults();
 
 }  // namespace protocol

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "protocol/model/field.hpp"
+#include "protocol/model/roles.hpp"
 #include "protocol/model/validation.hpp"
 #include "protocol/text/text.hpp"
 
@@ -19,12 +20,20 @@ Appearance read_appearance(const Field& field, std::string name) {
   return {field.text_or("title", name), field.text_or("icon"), field.flag("rarely_used")};
 }
 
+Needs read_needs(const std::optional<Field>& field) {
+  return field ? static_cast<Needs>(1 + field->one_of({"signal", "computer_input", "video_input"}))
+               : Needs::nothing;
+}
+
 Option read_option(const std::string& label, const Field& field) {
-  field.allow_only({"value", "command", "aliases", "title", "icon", "rarely_used"});
+  field.allow_only(
+      {"value", "command", "aliases", "title", "icon", "rarely_used", "assumed", "provides"});
   Option option{.label = label,
                 .value = field.byte("value"),
                 .command = field.byte("command"),
-                .appearance = read_appearance(field, label)};
+                .appearance = read_appearance(field, label),
+                .assumed = field.flag("assumed"),
+                .provides = read_needs(field.get("provides"))};
   if (const auto aliases = field.get("aliases")) {
     for (const Field& alias : aliases->elements()) {
       option.aliases.push_back(alias.text());
@@ -72,10 +81,12 @@ void read_values(const Field& field, Setting& setting) {
 }
 
 Setting read_setting(const std::string& name, const Field& field) {
-  field.allow_only({"type",        "read",  "write", "step_up",     "step_down", "options", "none",
-                    "off_when",    "min",   "max",   "read_min",    "read_max",  "step",    "size",
-                    "max_size",    "live",  "fast",  "persistent",  "guard",     "title",   "icon",
-                    "rarely_used", "group", "unit",  "device_class"});
+  field.allow_only({"type",     "read",        "write",      "step_up", "step_down",
+                    "options",  "none",        "off_when",   "min",     "max",
+                    "read_min", "read_max",    "step",       "size",    "max_size",
+                    "live",     "fast",        "persistent", "guard",   "title",
+                    "icon",     "rarely_used", "group",      "unit",    "device_class",
+                    "role",     "needs",       "typical",    "assumed"});
   Setting setting{.name = name};
   setting.type = static_cast<Type>(field.at("type").one_of(
       {"switch", "number", "choice", "text", "key", "action", "secret", "raw"}));
@@ -97,6 +108,20 @@ Setting read_setting(const std::string& name, const Field& field) {
   }
   setting.unit = field.text_or("unit");
   setting.device_class = field.text_or("device_class");
+  setting.needs = read_needs(field.get("needs"));
+  if (const auto typical = field.get("typical")) {
+    const int number = typical->integer(-128, 0xffff);
+    // A description that narrows an inherited range need not know of this key.
+    if (setting.type != Type::number || setting.range.contains(number)) {
+      setting.typical = number;
+    }
+  }
+  if (const auto assumed = field.get("assumed")) {
+    const std::vector<std::string> codes{"read", "write", "step_up", "step_down"};
+    for (const Field& code : assumed->elements()) {
+      setting.assumed.push_back(codes[code.one_of(codes)]);
+    }
+  }
   if (const std::string flaw = find_flaw(setting); !flaw.empty()) {
     field.fail(flaw);
   }
@@ -126,10 +151,16 @@ Model read_description(const Json& description) {
   if (root.integer_or("format", format_version, 1, 0xffff) != format_version) {
     root.at("format").fail("is newer than this program, which reads format 1.");
   }
-  root.allow_only({"format", "name", "manufacturer", "connector", "settings", "misprints"});
+  root.allow_only({"format", "name", "manufacturer", "connector", "settings", "misprints",
+                   "dashboard", "film", "documentation", "generic"});
   Model model{.name = root.at("name").text(),
               .manufacturer = root.text_or("manufacturer", "Dell"),
-              .connector = root.text_or("connector")};
+              .connector = root.text_or("connector"),
+              .generic = root.flag("generic")};
+  if (const auto documentation = root.get("documentation")) {
+    model.documentation =
+        static_cast<Documentation>(1 + documentation->one_of({"full", "partial", "reported"}));
+  }
   for (const auto& [name, field] : root.at("settings").members()) {
     if (model.find(name) != nullptr) {
       field.fail("differs from another name only in punctuation.");
@@ -139,9 +170,12 @@ Model read_description(const Json& description) {
   if (const auto misprints = root.get("misprints")) {
     read_misprints(*misprints, model);
   }
+  assign_roles(root, model);
   if (const std::string flaw = find_flaw(model); !flaw.empty()) {
     root.at("settings").fail(flaw);
   }
+  model.dashboard = read_dashboard(root, model);
+  model.film = read_film(root, model);
   return model;
 }
 

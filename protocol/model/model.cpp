@@ -36,6 +36,12 @@ std::string_view to_string(Guard guard) {
   return names.at(static_cast<std::size_t>(guard));
 }
 
+std::string_view to_string(Documentation documentation) {
+  constexpr std::array<std::string_view, 4> names{"your own description", "documented in full",
+                                                  "documented in part", "reported"};
+  return names.at(static_cast<std::size_t>(documentation));
+}
+
 Guard parse_guard(std::string_view name) {
   std::vector<std::string> names;
   for (const Guard guard : {Guard::factory_reset, Guard::passwords, Guard::raw}) {
@@ -99,6 +105,15 @@ std::optional<Value> Setting::decode(ByteView reading) const {
     }
   }
   return std::nullopt;
+}
+
+const Setting* Model::with_role(Role role) const {
+  for (const Setting& setting : settings) {
+    if (setting.role == role) {
+      return &setting;
+    }
+  }
+  return nullptr;
 }
 
 const Setting* Model::find(std::string_view setting_name) const {

@@ -41,6 +41,30 @@ std::string_view to_string(Guard guard);
 /// Throws BadInput.
 Guard parse_guard(std::string_view name);
 
+/// What a setting is for, where code treats it specially. A model has each role at most once.
+enum class Role {
+  none,
+  power,
+  status,
+  source,         ///< the input
+  second_source,  ///< the input of a picture in picture
+  video_mode,
+  volume,
+  mute,
+  hours,  ///< how long the lamp or the laser has burnt
+  firmware,
+  unlock,  ///< the password that a locked projector wants before any other command
+  keys,    ///< the remote control
+};
+
+/// What must be on screen for a setting to have a value. The projector refuses it otherwise.
+enum class Needs { nothing, signal, computer_input, video_input };
+
+/// How much of a model's description rests on the manufacturer's own document.
+enum class Documentation { unstated, full, partial, reported };
+/// Such as "documented in part".
+std::string_view to_string(Documentation documentation);
+
 /// How a setting or a key is shown to people.
 struct Appearance {
   std::string title;
@@ -52,9 +76,11 @@ struct Appearance {
 struct Option {
   std::string label;
   std::vector<std::string> aliases;
-  std::optional<Byte> value;    ///< what a read gives and a write takes
-  std::optional<Code> command;  ///< selects this option without a value byte
-  Appearance appearance;        ///< keys only
+  std::optional<Byte> value;        ///< what a read gives and a write takes
+  std::optional<Code> command;      ///< selects this option without a value byte
+  Appearance appearance;            ///< keys only
+  bool assumed = false;             ///< no source gives it for this model: it is the family's
+  Needs provides = Needs::nothing;  ///< sources only: the kind of input
   bool operator==(const Option&) const = default;
 };
 
@@ -92,6 +118,11 @@ struct Setting {
   std::string unit;
   std::string device_class;
 
+  Role role = Role::none;
+  Needs needs = Needs::nothing;
+  std::optional<int> typical;        ///< the reading that a simulated projector starts with
+  std::vector<std::string> assumed;  ///< which of its codes are the family's, such as "read"
+
   bool writable() const;
   /// Whether it appears in state. Keys, actions, passwords and raw commands do not.
   bool has_state() const { return type <= Type::text; }
@@ -106,6 +137,18 @@ struct Setting {
   bool operator==(const Setting&) const = default;
 };
 
+/// What a dashboard shows where, in order. Holds only names that the model has.
+struct Dashboard {
+  std::vector<std::string> badges;
+  std::vector<std::string> alerts;    ///< shown only while they are ON
+  std::vector<std::string> controls;  ///< a row each
+  std::vector<std::string> toggles;   ///< side by side in one row
+  std::vector<std::string> remote;    ///< options of the setting with Role::keys, three to a row
+  std::vector<std::string> arrows;    ///< those of `remote` whose icon needs no caption
+  std::vector<std::string> picture;
+  bool operator==(const Dashboard&) const = default;
+};
+
 struct Model {
   std::string name;
   std::string manufacturer;
@@ -113,6 +156,20 @@ struct Model {
   /// In the order that a scene applies them. Always has `power` and `status`.
   std::vector<Setting> settings;
   std::map<Code, Misprint> misprints;
+
+  Dashboard dashboard;
+  /// The settings and values that suit a film, for examples. Each is valid; power is not one.
+  std::vector<std::pair<std::string, Value>> film;
+  Documentation documentation = Documentation::unstated;
+  /// Stands in for any projector that no other model describes.
+  bool generic = false;
+  /// What was unsafe in the description, and how it was made safe.
+  std::vector<std::string> warnings;
+
+  /// Null if this model has no such setting.
+  const Setting* with_role(Role role) const;
+  const Setting& power() const { return *with_role(Role::power); }
+  const Setting& status() const { return *with_role(Role::status); }
 
   /// Whatever the case and punctuation; null if this model lacks it.
   const Setting* find(std::string_view setting_name) const;

@@ -125,13 +125,14 @@ std::string find_flaw(const Setting& setting) {
 }
 
 std::string find_flaw(const Model& model) {
-  const Setting* status = model.find("status");
+  // These two names are part of the MQTT interface, so their roles cannot move.
+  const Setting* status = model.with_role(Role::status);
   const std::vector<std::string> phases{"standby", "warming_up", "on", "cooling", "power_saving"};
   if (status == nullptr || status->name != "status" || !status->read || status->writable() ||
       status->labels() != phases) {
     return "must have a read-only \"status\" with the options " + join(phases) + ".";
   }
-  const Setting* power = model.find("power");
+  const Setting* power = model.with_role(Role::power);
   if (power == nullptr || power->name != "power" || power->type != Type::on_off ||
       power->read != status->read || !power->options.front().command) {
     return "must have a switch \"power\" with the read of \"status\" and a command for each "

@@ -1,11 +1,16 @@
 #include "protocol/engine/command.hpp"
 #include "protocol/model/catalogue.hpp"
+#include "protocol/model/identify.hpp"
+#include "protocol/model/validation.hpp"
 #include "tests/support/matchers.hpp"
 
 namespace tests {
 namespace {
 
 using protocol::built_in_model;
+using protocol::Role;
+using Names = std::vector<std::string>;
+using Film = decltype(protocol::Model::film);
 
 std::string reading(const char* model, const char* setting, const char* bytes) {
   const auto value = built_in_model(model)->at(setting).decode(hex(bytes));
@@ -98,6 +103,57 @@ TEST(ModelFiles, AddChangeAndRemoveSettings) {
   EXPECT_EQ(model->at("volume").range.max, 10);
   EXPECT_EQ(model->at("volume").write, 0x68);
   EXPECT_EQ(model->at("fan").decode(hex("01")), protocol::Value("ON"));
+}
+
+TEST(Roles, FollowFromTheNamesInAFileThatStatesNone) {
+  const auto model = protocol::parse_model(R"({"name": "Bare", "settings": {
+      "status": {"type": "choice", "read": 255, "options": {"standby": {"value": 1},
+          "warming_up": {"value": 2}, "on": {"value": 3}, "cooling": {"value": 4},
+          "power_saving": {"value": 5}}},
+      "power": {"type": "switch", "read": 255, "off_when": [1],
+          "options": {"OFF": {"command": 24}, "ON": {"command": 1}}},
+      "volume": {"type": "number", "read": 79, "write": 104, "max": 5},
+      "mute": {"type": "action", "write": 13}}})");
+  EXPECT_EQ(model->power().name, "power");
+  EXPECT_EQ(model->status().name, "status");
+  EXPECT_EQ(model->with_role(Role::volume), model->find("volume"));
+  EXPECT_EQ(model->with_role(Role::mute), nullptr);
+  EXPECT_EQ(model->with_role(Role::source), nullptr);
+  EXPECT_EQ(model->dashboard.controls, Names{"volume"});
+  EXPECT_EQ(model->film, (Film{{"volume", 5}}));
+}
+
+TEST(Roles, MoveToTheSettingThatClaimsThem) {
+  const auto model = protocol::parse_model(R"({"name": "X", "extends": "4220", "settings": {
+      "operating_hours": {"role": "hours"}, "firmware": {"role": "none"}, "volume": null,
+      "level": {"type": "number", "read": 79, "write": 104, "max": 20, "role": "volume"}}})");
+  EXPECT_EQ(model->with_role(Role::hours)->name, "operating_hours");
+  EXPECT_EQ(model->at("lamp_hours").role, Role::none);
+  EXPECT_EQ(model->with_role(Role::firmware), nullptr);
+  EXPECT_EQ(model->dashboard.badges, Names{"operating_hours"});
+  EXPECT_EQ(model->film, (Film{{"source", "HDMI"}, {"video_mode", "Movie Mode"}, {"level", 8}}));
+
+  EXPECT_THAT(flaw(R"("zoom": {"role": "mute"})"), HasSubstr("zoom.role: is for a switch"));
+  EXPECT_THAT(flaw(R"("zoom": {"role": "volume"}, "tint": {"role": "volume"})"),
+              HasSubstr("already the role of"));
+  EXPECT_THAT(flaw(R"("blank": {"role": "power"})"), HasSubstr("must have a switch \"power\""));
+}
+
+TEST(ModelFiles, SayWhatTheDashboardAndTheFilmSceneHold) {
+  const auto with = [](const std::string& keys) {
+    return protocol::parse_model(R"({"name": "X", "extends": "1609WX", )" + keys + "}");
+  };
+  const auto model = with(R"("dashboard": {"picture": ["tint"], "remote": ["enter"]},
+                             "film": {"source": "dvi", "contrast": 60})");
+  EXPECT_EQ(model->dashboard.picture, Names{"tint"});
+  EXPECT_EQ(model->dashboard.remote, Names{"enter"});
+  EXPECT_EQ(model->dashboard.toggles, (Names{"mute", "blank"}));
+  EXPECT_EQ(model->film, (Film{{"source", "DVI-D"}, {"contrast", 60}}));
+  EXPECT_THAT(complaint([&] { with(R"("dashboard": {"picture": ["tnit"]})"); }),
+              HasSubstr("dashboard.picture[0]: names nothing"));
+  EXPECT_THAT(complaint([&] { with(R"("film": {"source": "HDMI"})"); }),
+              HasSubstr("film.source: must be one of VGA-A"));
+  EXPECT_THAT(complaint([&] { with(R"("film": {"volume": 21})"); }), HasSubstr("from 0 to 20"));
 }
 
 TEST(ModelFiles, ErrorsNameThePlaceAndTheCause) {
