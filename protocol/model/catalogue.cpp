@@ -36,6 +36,39 @@ std::string_view file_for(std::string_view name, bool shared_too) {
                  " The models are " + join(names) + ".");
 }
 
+/// Drops the settings that `list` does not name. "key.menu" names one option of a setting.
+void keep_only(const Field& list, Json& settings) {
+  std::map<std::string, std::set<std::string>> options_by_setting;
+  for (const Field& entry : list.elements()) {
+    const std::string text = entry.text();
+    const std::size_t dot = text.find('.');
+    const std::string name = text.substr(0, dot);
+    const std::string option = dot == std::string::npos ? "" : text.substr(dot + 1);
+    if (!settings.contains(name) ||
+        (dot != std::string::npos && !settings[name].value("options", Json()).contains(option))) {
+      entry.fail("the extended model has no " + quote(text) + ".");
+    }
+    options_by_setting[name].insert(option);
+  }
+  Json kept = Json::object();
+  for (const auto& [name, setting] : settings.items()) {
+    const auto wanted = options_by_setting.find(name);
+    if (wanted == options_by_setting.end()) {
+      continue;
+    }
+    kept[name] = setting;
+    if (wanted->second.contains("")) {
+      continue;
+    }
+    for (const auto& option : setting["options"].items()) {
+      if (!wanted->second.contains(option.key())) {
+        kept[name]["options"].erase(option.key());
+      }
+    }
+  }
+  settings = std::move(kept);
+}
+
 /// Only built-in files can be extended, so the recursion ends.
 Json with_inherited(Json own) {
   if (!own.is_object() || !own.contains("extends")) {
@@ -45,6 +78,10 @@ Json with_inherited(Json own) {
     throw BadInput("extends: must be a model's name in quotes.");
   }
   Json merged = with_inherited(parse_json(file_for(own["extends"].get<std::string>(), true)));
+  if (const auto list = Field(own, "").get("keep")) {
+    keep_only(*list, merged["settings"]);
+    own.erase("keep");
+  }
   const Json settings = own.value("settings", Json::object());
   for (const auto& [name, setting] : settings.items()) {
     if (setting.is_null() && !merged["settings"].contains(name)) {
@@ -88,7 +125,11 @@ const Json& description_defaults() {
 }
 
 std::shared_ptr<const Model> parse_model(std::string_view json_text) {
-  return std::make_shared<const Model>(read_description(with_inherited(parse_json(json_text))));
+  const Json own = parse_json(json_text);
+  if (own.contains("keep") && !own.contains("extends")) {
+    throw BadInput("keep: needs \"extends\", as it chooses among the inherited settings.");
+  }
+  return std::make_shared<const Model>(read_description(with_inherited(own)));
 }
 
 }  // namespace protocol

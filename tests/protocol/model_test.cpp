@@ -156,6 +156,20 @@ TEST(ModelFiles, SayWhatTheDashboardAndTheFilmSceneHold) {
   EXPECT_THAT(complaint([&] { with(R"("film": {"volume": 21})"); }), HasSubstr("from 0 to 20"));
 }
 
+TEST(ModelFiles, KeepOnlyWhatTheyList) {
+  const auto keeping = [](const std::string& names) {
+    return protocol::parse_model(
+        R"({"name": "X", "extends": "4220", "keep": ["status", "power", )" + names + "]}");
+  };
+  const auto model = keeping(R"("key.enter", "key.menu", "source")");
+  EXPECT_THAT(model->settings, SizeIs(4));
+  EXPECT_EQ(model->at("key").labels(), (Names{"menu", "enter"}));
+  EXPECT_EQ(model->at("source"), built_in_model("4220")->at("source"));
+  EXPECT_EQ(model->documentation, protocol::Documentation::unstated);
+  EXPECT_THAT(complaint([&] { keeping(R"("volume.up")"); }),
+              HasSubstr("keep[2]: the extended model has no \"volume.up\""));
+}
+
 TEST(ModelFiles, ErrorsNameThePlaceAndTheCause) {
   EXPECT_THAT(flaw(R"("volume": {"maxx": 3})"),
               AllOf(HasSubstr("settings.volume"), HasSubstr("Did you mean \"max\"")));
