@@ -205,6 +205,22 @@ std::vector<Projector> read_projectors(const Place& list, const protocol::Timing
   return projectors;
 }
 
+std::vector<std::string> warnings_about(const Place& list,
+                                        const std::vector<Projector>& projectors) {
+  std::vector<std::string> warnings;
+  std::set<std::string> model_files;
+  const std::vector<Place> places = list.elements();
+  for (std::size_t i = 0; i < places.size(); ++i) {
+    const Projector& projector = projectors.at(i);
+    if (model_files.insert(projector.model_file).second) {
+      for (const std::string& warning : projector.model->warnings) {
+        warnings.push_back(projector.model_file + ": " + warning);
+      }
+    }
+  }
+  return warnings;
+}
+
 std::shared_ptr<const protocol::Model> load_model_file(const std::string& path) {
   const std::string text = read_text_file(path);
   try {

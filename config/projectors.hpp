@@ -10,6 +10,10 @@ inline constexpr std::size_t max_projectors = 1000;
 /// Reads the `projectors` list. Throws BadInput.
 std::vector<Projector> read_projectors(const Place& list, const protocol::Timings& defaults);
 
+/// What deserves a word about the `projectors` that were read from `list`.
+std::vector<std::string> warnings_about(const Place& list,
+                                        const std::vector<Projector>& projectors);
+
 /// Reads a user's own model description. Throws BadInput.
 std::shared_ptr<const protocol::Model> load_model_file(const std::string& path);
 

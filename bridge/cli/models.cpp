@@ -45,7 +45,11 @@ void print_model(const protocol::Model& model, bool json) {
 
 int models(const Arguments& arguments) {
   if (!arguments.projector.model.empty() || !arguments.projector.model_file.empty()) {
-    print_model(*config::load_model(arguments.projector), arguments.json);
+    const auto model = config::load_model(arguments.projector);
+    for (const std::string& warning : model->warnings) {
+      print_error("Warning: " + arguments.projector.model_file + ": " + warning);
+    }
+    print_model(*model, arguments.json);
     return exit_done;
   }
   Json listed = Json::array();

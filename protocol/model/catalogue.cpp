@@ -69,6 +69,19 @@ void keep_only(const Field& list, Json& settings) {
   settings = std::move(kept);
 }
 
+/// Whether the first release would have refused this file, so that nobody relies on its hazards.
+bool uses_later_keys(const Json& own) {
+  const auto has_any = [](const Json& object, std::initializer_list<const char*> keys) {
+    return std::any_of(keys.begin(), keys.end(),
+                       [&](const char* key) { return object.contains(key); });
+  };
+  const Json settings = own.contains("settings") ? own["settings"] : Json();
+  return has_any(own, {"documentation", "generic", "keep", "dashboard", "film"}) ||
+         std::any_of(settings.begin(), settings.end(), [&](const Json& setting) {
+           return has_any(setting, {"role", "assumed", "needs", "typical"});
+         });
+}
+
 /// Only built-in files can be extended, so the recursion ends.
 Json with_inherited(Json own) {
   if (!own.is_object() || !own.contains("extends")) {
@@ -129,7 +142,8 @@ std::shared_ptr<const Model> parse_model(std::string_view json_text) {
   if (own.contains("keep") && !own.contains("extends")) {
     throw BadInput("keep: needs \"extends\", as it chooses among the inherited settings.");
   }
-  return std::make_shared<const Model>(read_description(with_inherited(own)));
+  return std::make_shared<const Model>(read_description(
+      with_inherited(own), uses_later_keys(own) ? Hazards::refused : Hazards::made_safe));
 }
 
 }  // namespace protocol

@@ -4,6 +4,7 @@
 
 #include "protocol/model/field.hpp"
 #include "protocol/model/roles.hpp"
+#include "protocol/model/safety.hpp"
 #include "protocol/model/validation.hpp"
 #include "protocol/text/text.hpp"
 
@@ -146,7 +147,7 @@ void read_misprints(const Field& misprints, Model& model) {
 
 }  // namespace
 
-Model read_description(const Json& description) {
+Model read_description(const Json& description, Hazards hazards) {
   const Field root(description, "");
   if (root.integer_or("format", format_version, 1, 0xffff) != format_version) {
     root.at("format").fail("is newer than this program, which reads format 1.");
@@ -171,6 +172,9 @@ Model read_description(const Json& description) {
     read_misprints(*misprints, model);
   }
   assign_roles(root, model);
+  if (hazards == Hazards::made_safe) {
+    make_safe(model);
+  }
   if (const std::string flaw = find_flaw(model); !flaw.empty()) {
     root.at("settings").fail(flaw);
   }

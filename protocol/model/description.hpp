@@ -5,7 +5,10 @@
 
 namespace protocol {
 
+/// What becomes of a description with a hazard that protocol/model/safety.hpp names.
+enum class Hazards { made_safe, refused };
+
 /// Turns a complete description into a checked model. Throws BadInput with the key's path.
-Model read_description(const Json& description);
+Model read_description(const Json& description, Hazards hazards = Hazards::made_safe);
 
 }  // namespace protocol

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "protocol/model/safety.hpp"
 #include "protocol/text/text.hpp"
 
 namespace protocol {
@@ -155,7 +156,7 @@ std::string find_flaw(const Model& model) {
       }
     }
   }
-  return "";
+  return find_hazard(model);
 }
 
 }  // namespace protocol

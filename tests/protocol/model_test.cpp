@@ -170,6 +170,27 @@ TEST(ModelFiles, KeepOnlyWhatTheyList) {
               HasSubstr("keep[2]: the extended model has no \"volume.up\""));
 }
 
+TEST(ModelFiles, WithAHazardAreMadeSafeIfTheFirstReleaseTookThemAndElseRefused) {
+  const auto load = [](const std::string& settings) {
+    EXPECT_THAT(flaw(settings + R"(, "volume": {"role": "volume"})"),
+                testing::ContainsRegex("shares the code 0x(01|18) with power|without a .guard."));
+    auto model = protocol::parse_model(R"({"name": "X", "extends": "4220", "settings": {)" +
+                                       settings + "}}");
+    EXPECT_THAT(model->warnings, SizeIs(1)) << settings;
+    EXPECT_EQ(protocol::find_flaw(*model), "");
+    return model;
+  };
+  EXPECT_EQ(load(R"("key": {"options": {"power": {"command": 1}}})")->at("key"),
+            built_in_model("4220")->at("key"));
+  EXPECT_EQ(load(R"("off": {"type": "action", "write": "0x18"})")->find("off"), nullptr);
+  EXPECT_EQ(load(R"("k": {"type": "key", "options": {"a": {"command": 24}}})")->find("k"), nullptr);
+  EXPECT_FALSE(load(R"("mute": {"options": {"ON": {"command": 1}}})")->at("mute").writable());
+  EXPECT_FALSE(load(R"("zoom": {"step_down": 24})")->at("zoom").writable());
+  EXPECT_FALSE(load(R"("tint": {"write": 1})")->at("tint").writable());
+  EXPECT_EQ(load(R"("password": {"guard": null})")->at("password").guard,
+            protocol::Guard::passwords);
+}
+
 TEST(ModelFiles, ErrorsNameThePlaceAndTheCause) {
   EXPECT_THAT(flaw(R"("volume": {"maxx": 3})"),
               AllOf(HasSubstr("settings.volume"), HasSubstr("Did you mean \"max\"")));
