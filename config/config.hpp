@@ -46,7 +46,7 @@ struct HomeAssistant {
 using SourceNames = std::map<std::string, std::string>;
 
 inline bool takes_source_names(const protocol::Setting& setting) {
-  return setting.name == "source" || setting.name == "pip_source";
+  return setting.role == protocol::Role::source || setting.role == protocol::Role::second_source;
 }
 
 struct Projector {

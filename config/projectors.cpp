@@ -28,7 +28,10 @@ std::string read_name(const Place& place) {
 SourceNames read_source_names(const Place& map, const protocol::Model& model) {
   SourceNames names;
   for (const Place& place : map.members()) {
-    const protocol::Setting& source = *place.check([&] { return &model.at("source"); });
+    if (model.with_role(protocol::Role::source) == nullptr) {
+      place.fail(fmt::format("The model {} has no sources to name.", model.name));
+    }
+    const protocol::Setting& source = *model.with_role(protocol::Role::source);
     const protocol::Option* option = source.find_option(place.node().key);
     if (option == nullptr) {
       place.fail(fmt::format("The {} has no such source.{} It has {}.", model.name,

@@ -7,7 +7,7 @@
 #include "bridge/cli/console.hpp"
 #include "bridge/cli/private_broker.hpp"
 #include "bridge/service/service.hpp"
-#include "discovery/exports.hpp"
+#include "protocol/model/value_json.hpp"
 #include "simulator/server.hpp"
 
 namespace bridge::cli {
@@ -45,9 +45,9 @@ std::string shell_quote(std::string_view text) {
 
 std::string what_to_try(const config::Config& config) {
   const protocol::Model& model = *config.projectors.front().model;
-  protocol::Json scene{{"power", "ON"}, {"source", discovery::movie_source(model)}, {"volume", 8}};
-  if (scene["source"].get<std::string>().empty()) {
-    scene.erase("source");
+  protocol::Json scene{{model.power().name, "ON"}};
+  for (const auto& [name, value] : model.film) {
+    scene[name] = protocol::to_json(value);
   }
   const config::Mqtt& mqtt = config.mqtt;
   const std::string broker =
@@ -59,7 +59,7 @@ std::string what_to_try(const config::Config& config) {
       "\nA simulated {0} is in standby. Its broker is {1}.\n\n"
       "Watch it from a second terminal:\n\n"
       "  mosquitto_sub {2} -v -t {3} -t {4}\n\n"
-      "From a third, switch it on and choose the input and volume (warm-up takes 8 s):\n\n"
+      "From a third, switch it on and set it up for a film (warm-up takes 8 s):\n\n"
       "  mosquitto_pub {2} -t {5} -m {6}\n\n"
       "{7}Publish OFF to the same topic to switch it off. Ctrl-C ends the demo.\n\n",
       model.name, to_string(mqtt.url), broker, topic("state/+"), topic("result"), topic("set"),
