@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <filesystem>
 
+#include "config/ids.hpp"
 #include "config/keys.hpp"
 #include "config/text_file.hpp"
 #include "protocol/model/catalogue.hpp"
@@ -219,6 +220,14 @@ std::vector<std::string> warnings_about(const Place& list,
       for (const std::string& warning : projector.model->warnings) {
         warnings.push_back(projector.model_file + ": " + warning);
       }
+    }
+    const Entry entry(places[i]);
+    if (!entry.get("id") && id_loses_letters(projector.name)) {
+      const std::string better = suggest_id(projector.name);
+      warnings.push_back(fmt::format(
+          "{}: {} Add \"id: {}\" to keep it{}; another id changes its topics and entities.",
+          entry.id_place().label(), describe_lost_letters(projector.name), projector.id,
+          better.empty() ? "" : ", or \"id: " + better + "\""));
     }
   }
   return warnings;

@@ -35,6 +35,13 @@ TEST(Config, NeedsOnlyAModelAPortAndAName) {
             "kuche_sud");
 }
 
+TEST(Config, PointsOutAnIdThatALooseAccentHasSplit) {
+  const config::Config config = load("projectors: [{name: Ku\u0308che, model: 4220, port: /a}]");
+  EXPECT_EQ(config.projectors.at(0).id, "ku_che");
+  EXPECT_THAT(config.warnings, ElementsAre(HasSubstr("kuche")));
+  EXPECT_THAT(load("projectors: [{name: Cafe\u0301, model: 4220, port: /a}]").warnings, IsEmpty());
+}
+
 TEST(Config, TakesTextAsEditorsSaveIt) {
   const std::string expected = config::show(load(projector));
   std::string crlf;
