@@ -2,6 +2,7 @@
 #include "bridge/cli/commands.hpp"
 #include "bridge/cli/console.hpp"
 #include "bridge/service/service.hpp"
+#include "config/password_hint.hpp"
 #include "config/show.hpp"
 #include "discovery/exports.hpp"
 
@@ -24,6 +25,9 @@ int check(const Arguments& arguments) {
       config::load_file(arguments.config_file, config::Environment::of_process());
   for (const std::string& warning : config.warnings) {
     print_error("Warning: " + warning);
+  }
+  if (const std::string hint = config::password_hint(config.mqtt); !hint.empty()) {
+    print_error("Warning: " + hint);
   }
   print(config::show(config));
   return exit_done;

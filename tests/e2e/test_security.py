@@ -171,6 +171,29 @@ def test_a_wrong_password_is_named_once_and_shown_nowhere(world, projector):
     assert "hunter2" not in f"{bridge.log} {printed} {mqtt.messages}"
 
 
+@pytest.mark.parametrize(
+    ("password", "status", "words"),
+    [
+        ("${HUNTER2}", 0, "taken literally"),
+        ('"${hunter2:-x}"', 0, "taken literally"),
+        ("'!secret hunter2'", 0, "taken literally"),
+        ("!secret hunter2", 2, "is a YAML tag, and none is supported; for a secret, use password_"),
+        ("$hunter2}", 0, None),
+        ("'!secrethunter2'", 0, None),
+    ],
+)
+def test_check_points_out_a_password_that_looks_like_a_reference(tmp_path, password, status, words):
+    file = tmp_path / "bridge.yaml"
+    file.write_text(
+        f"mqtt:\n  username: u\n  password: {password}\n"
+        "projectors: [{id: a, model: generic, port: /dev/null}]"
+    )
+    done = run("check", "-c", file)
+    assert done.returncode == status
+    assert words in done.stderr if words else done.stderr == ""
+    assert "hunter2" not in (done.stdout + done.stderr).lower()
+
+
 def test_everything_works_under_the_documented_acl(world, projector):
     documented = re.search(
         r"```\n(user bridge\n.*?)```", (ROOT / "docs/security.md").read_text(), re.S
