@@ -67,6 +67,12 @@ std::string take_transaction(Json& scene) {
   return text;
 }
 
+/// zigbee2mqtt calls the power "state". A model file may have a setting of that name, though.
+std::string setting_name(const config::Projector& projector, const std::string& key) {
+  const bool means_power = protocol::fold(key) == "state" && projector.model->find(key) == nullptr;
+  return means_power ? projector.model->power().name : key;
+}
+
 void add_scene(Requests& requests, const config::Projector& projector, std::string_view payload) {
   Json scene = protocol::parse_json(payload);
   const std::string transaction = take_transaction(scene);
@@ -78,16 +84,17 @@ void add_scene(Requests& requests, const config::Projector& projector, std::stri
   }
   std::map<std::string, int> mentions;
   for (const auto& member : scene.items()) {
-    ++mentions[protocol::fold(member.key())];
+    ++mentions[protocol::fold(setting_name(projector, member.key()))];
   }
   for (const auto& member : scene.items()) {
     const Json& value = member.value();
-    const char* flaw = mentions[protocol::fold(member.key())] > 1
+    const std::string name = setting_name(projector, member.key());
+    const char* flaw = mentions[protocol::fold(name)] > 1
                            ? "This setting is named twice in one message."
                        : value.is_structured() || value.is_null()
                            ? "A value must be text, a number, true or false."
                            : "";
-    add(requests, projector, member.key(),
+    add(requests, projector, name,
         value.is_string() ? value.get<std::string>() : protocol::dump_json(value), transaction,
         flaw);
   }
@@ -96,12 +103,13 @@ void add_scene(Requests& requests, const config::Projector& projector, std::stri
 /// ON, OFF or TOGGLE for power. Anything else may be a scene without its braces, and is not
 /// repeated in the result.
 void add_bare(Requests& requests, const config::Projector& projector, std::string_view payload) {
-  add(requests, projector, "power", payload);
+  const std::string& power = projector.model->power().name;
+  add(requests, projector, power, payload);
   if (requests.rejections.empty()) {
     return;
   }
   requests.rejections = {rejection(
-      "power", "This topic takes ON, OFF, TOGGLE, or a JSON object such as {\"volume\":8}.")};
+      power, "This topic takes ON, OFF, TOGGLE, or a JSON object such as {\"volume\":8}.")};
 }
 
 }  // namespace
@@ -124,7 +132,7 @@ Requests parse_set(const config::Projector& projector, const std::optional<std::
     }
     payload = protocol::trim(payload);
     if (name) {
-      add(requests, projector, *name, payload);
+      add(requests, projector, setting_name(projector, *name), payload);
     } else if (payload.starts_with('{')) {
       add_scene(requests, projector, payload);
     } else {

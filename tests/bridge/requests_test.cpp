@@ -34,6 +34,13 @@ TEST(Requests, TakePlainValuesBarePowerAndScenes) {
               ElementsAre("mute=ON\"t\"", "volume=8\"t\""));
 }
 
+TEST(Requests, StateMeansPowerAsInZigbee2mqtt) {
+  EXPECT_THAT(outcome({}, R"({"state": "ON", "volume": 8})"), ElementsAre("power=ON", "volume=8"));
+  EXPECT_THAT(outcome("state", "toggle"), ElementsAre("power=TOGGLE"));
+  EXPECT_THAT(outcome({}, R"({"state": "ON", "power": "OFF"})"),
+              ElementsAre(HasSubstr("twice"), HasSubstr("twice")));
+}
+
 TEST(Requests, OneBadNameDoesNotStopTheRestOfAScene) {
   EXPECT_THAT(
       outcome({}, R"({"volume": 99, "mute": "ON", "transaction": 7})"),
