@@ -37,9 +37,12 @@ void run(Server& server, std::string_view line, Time now) {
     device.set_signal(*on);
   } else if (verb == "doze") {
     device.doze(now);
+  } else if (const auto time = protocol::parse_duration(line); verb == "busy" && time) {
+    device.be_busy_until(now + *time);
   } else if (verb != "state") {
     throw protocol::BadInput(
-        "Type: state, remote NAME VALUE, force NAME NUMBER, mains on|off, signal on|off, or doze.");
+        "Type: state, remote NAME VALUE, force NAME NUMBER, mains on|off, signal on|off, doze, "
+        "or busy DURATION.");
   }
 }
 

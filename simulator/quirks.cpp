@@ -41,6 +41,14 @@ const std::vector<Switch>& switches() {
       {"first-press-shows", [](Quirks& q) { q.first_press_only_shows = true; }},
       {"slow-read-back", [](Quirks& q) { q.read_back_lag = 1500ms; }},
       {"deaf-after-source", [](Quirks& q) { q.deaf_after_source = 2500ms; }},
+      {"deaf-warm-up", [](Quirks& q) { q.deaf_in_warm_up = 60s; }},
+      {"late-cooling", [](Quirks& q) { q.cooling_shows_after = 7s; }},
+      {"slow-boot", [](Quirks& q) { q.boot_time = 8s; }},
+      {"standby-refusal", [](Quirks& q) { q.refuses_status_in_standby = true; }},
+      {"ignored-reads",
+       [](Quirks& q) {
+         q.ignored_reads = {0x61, 0x65};
+       }},
       {"unsolicited", [](Quirks& q) { q.unsolicited_frames = true; }},
       {"text", [](Quirks& q) { q.debug_text = true; }},
       {"echo", [](Quirks& q) { q.echo = true; }},

@@ -10,6 +10,9 @@ namespace simulator {
 
 using protocol::Duration;
 
+/// How long a prompt or a mode's name stays on screen.
+inline constexpr Duration on_screen_time = std::chrono::seconds(4);
+
 enum class Shape { bare, code, value, mixed };
 
 /// How one firmware reads Dell's documents, and what its line does to the bytes.
@@ -31,6 +34,11 @@ struct Quirks {
   bool first_press_only_shows = false;
   Duration read_back_lag{};
   Duration deaf_after_source{};
+  Duration deaf_in_warm_up{};  ///< from its start, and no longer than it lasts
+  Duration cooling_shows_after{};
+  Duration boot_time{};  ///< deaf after the mains come on
+  bool refuses_status_in_standby = false;
+  std::set<protocol::Code> ignored_reads;
   bool unsolicited_frames = false;
   bool debug_text = false;
   bool echo = false;

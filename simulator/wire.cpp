@@ -27,8 +27,8 @@ Wire::Wire(const protocol::Model& model, Device& device, const Quirks& quirks, s
     : model_(model),
       device_(device),
       quirks_(quirks),
-      status_code_(*model.at("status").read),
-      power_on_code_(*model.at("power").options.back().command),
+      status_code_(*model.status().read),
+      power_on_code_(*model.power().options.back().command),
       random_(seed) {}
 
 void Wire::receive(ByteView bytes, Time now) {
@@ -88,10 +88,12 @@ void Wire::on_frame(const Bytes& frame, Time now) {
   const Device::Response response = is_well_framed(frame)
                                         ? device_.execute(code, value, now)
                                         : Device::Response{Answer::unknown_command};
-  if (code == power_on_code_ && response.answer == Answer::accepted) {
+  // Firmware that is silent in standby still acknowledges Power On.
+  const bool wakes_it = code == power_on_code_ && response.answer == Answer::accepted;
+  if (wakes_it) {
     silent_until_ = now + protocol::power_on_silence;
   }
-  if (!answered_before && !device_.answers(now)) {
+  if (response.answer == Answer::none || (!answered_before && !wakes_it)) {
     return;
   }
 

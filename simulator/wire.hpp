@@ -1,5 +1,7 @@
 #pragma once
 
+#include <deque>
+
 #include "simulator/device.hpp"
 #include "simulator/random.hpp"
 

@@ -14,6 +14,7 @@ struct Command {
   std::string transaction;  ///< the sender's, handed back untouched
 
   bool is_power() const { return setting->name == "power"; }
+  bool switches_on() const { return is_power() && value == Value("ON"); }
 };
 
 enum class Status { ok, superseded, rejected, refused, failed, expired };

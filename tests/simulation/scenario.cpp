@@ -2,6 +2,8 @@
 
 #include <fmt/core.h>
 
+#include <set>
+
 #include "protocol/model/catalogue.hpp"
 #include "tests/simulation/judge.hpp"
 
@@ -18,8 +20,11 @@ simulator::Quirks random_quirks(Random& random, std::string& dialect) {
   simulator::Quirks quirks{.warm_up = random.milliseconds(8000, 30'000),
                            .cooling = random.milliseconds(8000, 30'000)};
   const double density = random.pick(std::array{0.05, 0.2, 0.5});
+  // The judge has no rules for these.
+  const std::set<std::string> unjudged{"deaf-warm-up", "late-cooling", "slow-boot",
+                                       "standby-refusal", "ignored-reads"};
   for (const std::string& name : simulator::dialect_switches()) {
-    if (random.chance(density)) {
+    if (!unjudged.contains(name) && random.chance(density)) {
       dialect += (dialect.empty() ? "" : ",") + name;
     }
   }
