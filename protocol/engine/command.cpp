@@ -54,6 +54,32 @@ bool fill_raw(Command& command, const Model& model, std::string_view text) {
   return true;
 }
 
+std::optional<int> parse_change(const Setting& setting, std::string_view text) {
+  const std::string word = to_lower(text);
+  if (word == "up" || word == "increase") {
+    return setting.step;
+  }
+  if (word == "down" || word == "decrease") {
+    return -setting.step;
+  }
+  // Where the range has negative values, a sign belongs to the value itself.
+  const bool has_sign = text.starts_with('+') || text.starts_with('-');
+  return has_sign && setting.range.min >= 0 ? parse_integer(text) : std::nullopt;
+}
+
+bool fill_number(Command& command, std::string_view text) {
+  const Setting& setting = *command.setting;
+  command.change = parse_change(setting, text);
+  if (command.change) {
+    command.value = fmt::format("{:+}", *command.change);
+    return *command.change % setting.step == 0;
+  }
+  const auto number = parse_integer(text);
+  command.value = number.value_or(0);
+  return number && setting.range.contains(*number) &&
+         (*number - setting.range.min) % setting.step == 0;
+}
+
 /// False if the text is no value of the command's setting.
 bool fill(Command& command, const Model& model, std::string_view text) {
   const Setting& setting = *command.setting;
@@ -64,12 +90,7 @@ bool fill(Command& command, const Model& model, std::string_view text) {
       command.value = command.toggle ? "TOGGLE" : on == true ? "ON" : "OFF";
       return on || command.toggle;
     }
-    case Type::number: {
-      const auto number = parse_integer(text);
-      command.value = number.value_or(0);
-      return number && setting.range.contains(*number) &&
-             (*number - setting.range.min) % setting.step == 0;
-    }
+    case Type::number: return fill_number(command, text);
     case Type::action:
       command.value = "PRESS";
       return to_lower(text) == "press" || parse_boolean(text) == true;
@@ -89,6 +110,19 @@ bool fill(Command& command, const Model& model, std::string_view text) {
 }
 
 }  // namespace
+
+void Command::resolve(const Value& present) {
+  if (toggle) {
+    value = present == Value("ON") ? "OFF" : "ON";
+  } else if (change) {
+    const Range& range = setting->range;
+    const auto target = static_cast<int>(std::clamp<std::int64_t>(
+        std::int64_t{std::get<int>(present)} + *change, range.min, range.max));
+    value = target - (target - range.min) % setting->step;
+  }
+  toggle = false;
+  change.reset();
+}
 
 std::string_view to_string(Status status) {
   constexpr std::array<std::string_view, 6> names{"ok",      "superseded", "rejected",

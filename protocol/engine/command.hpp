@@ -9,12 +9,18 @@ struct Command {
   const Setting* setting = nullptr;
   Value value;  ///< as a result shows it: unknown for a password
   bool toggle = false;
-  Bytes bytes;              ///< a password, or a raw command's code and value
-  bool secret = false;      ///< `bytes` must appear nowhere
-  std::string transaction;  ///< the sender's, handed back untouched
+  Bytes bytes;                ///< a password, or a raw command's code and value
+  bool secret = false;        ///< `bytes` must appear nowhere
+  std::string transaction;    ///< the sender's, handed back untouched
+  std::optional<int> change;  ///< a number's distance from its present value
 
-  bool is_power() const { return setting->name == "power"; }
+  bool is_power() const { return setting->role == Role::power; }
   bool switches_on() const { return is_power() && value == Value("ON"); }
+  bool switches_off() const { return is_power() && value == Value("OFF"); }
+  /// Whether its value depends on the present one.
+  bool is_relative() const { return toggle || change; }
+  /// Turns a relative command into the absolute one that it means now.
+  void resolve(const Value& present);
 };
 
 enum class Status { ok, superseded, rejected, refused, failed, expired };

@@ -84,7 +84,7 @@ TEST(Values, AreForgivingInFormAndExactInMeaning) {
   EXPECT_EQ(parsed("mute", "true"), "ON");
   EXPECT_EQ(parsed("mute", "0"), "OFF");
   EXPECT_EQ(parsed("mute", "Toggle"), "TOGGLE");
-  for (const char* bad : {"21", "-1", "12.5", "1e9", "nan", "inf", "0x10", "8 9", "", "+-3"}) {
+  for (const char* bad : {"21", "--1", "12.5", "1e9", "nan", "inf", "0x10", "8 9", "", "+-3"}) {
     EXPECT_THAT(complaint([&] { parsed("volume", bad); }), HasSubstr("0 to 20")) << bad;
   }
   EXPECT_THAT(complaint([] { parsed("source", "HDMI"); }), HasSubstr("VGA-A, VGA-B, HDMI-A"));

@@ -1,10 +1,12 @@
+#include <utility>
+
 #include "tests/support/engine_test.hpp"
 
 namespace tests {
 namespace {
 
 class Writing : public EngineTest {};
-class Stepping : public EngineTest {};
+class RelativeValues : public EngineTest {};
 
 TEST_F(Writing, IsConfirmedByReadingBack) {
   Rig& rig = start_on("slow-read-back");
@@ -90,48 +92,59 @@ TEST_F(Writing, ARawCommandReturnsItsReplyButNoPassword) {
   EXPECT_EQ(result.value, protocol::Value{});
 }
 
-TEST_F(Stepping, ReachesAbsoluteValuesInEveryDialect) {
-  for (const char* dialect :
-       {"", "first-press-shows", "slow-read-back", "first-press-shows,slow-read-back"}) {
-    Rig& rig = start_on(dialect);
-    for (const auto& [name, value] : {std::pair{"video_mode", "sRGB Mode"},
-                                      {"aspect_ratio", "4:3"},
-                                      {"v_keystone", "-7"},
-                                      {"zoom", "9"}}) {
-      EXPECT_EQ(rig.command(name, value).status, Status::ok) << dialect << " " << name;
-      rig.run_for(10s);
-      EXPECT_EQ(rig.truth(name), value) << dialect;
-    }
+TEST_F(RelativeValues, MoveANumberAndStopAtTheEndsOfItsRange) {
+  Rig& rig = start_on();
+  for (const auto& [text, volume] : {std::pair{"+1", 11},
+                                     {"-2", 9},
+                                     {"up", 10},
+                                     {"Down", 9},
+                                     {"INCREASE", 10},
+                                     {"DECREASE", 9},
+                                     {"+0", 9},
+                                     {"+99", 20},
+                                     {"up", 20},
+                                     {"-999999999", 0},
+                                     {"down", 0}}) {
+    const protocol::Result result = rig.command("volume", text);
+    EXPECT_EQ(result.status, Status::ok) << text;
+    EXPECT_EQ(result.value, protocol::Value(volume)) << text;
+    EXPECT_EQ(rig.truth("volume"), std::to_string(volume)) << text;
   }
 }
 
-TEST_F(Stepping, StopsWhenItNoLongerMoves) {
+TEST_F(RelativeValues, LeaveTheSignOfASignedSettingAbsolute) {
   Rig& rig = start_on();
-  rig.device.on_change = [&] {
-    if (rig.truth("v_keystone") == "4") {
-      rig.device.force(rig.model->at("v_keystone"), 3);
-    }
-  };
-  EXPECT_THAT(rig.command("v_keystone", "30").error, HasSubstr("stands at 3 and no longer moves"));
-  EXPECT_EQ(rig.executed(0x13), 5);
+  for (const auto& [text, keystone] :
+       {std::pair{"-3", "-3"}, {"+2", "2"}, {"up", "3"}, {"DECREASE", "2"}}) {
+    EXPECT_EQ(rig.command("v_keystone", text).status, Status::ok) << text;
+    EXPECT_EQ(rig.truth("v_keystone"), keystone) << text;
+  }
 }
 
-TEST_F(Stepping, GivesUpOnAModeThatTheToggleSkips) {
+TEST_F(RelativeValues, KeepToASettingsOwnStep) {
   Rig& rig = start_on();
-  rig.device.on_change = [&] {
-    if (rig.truth("video_mode") == "Custom Mode") {
-      rig.device.force(rig.model->at("video_mode"), 0);
-    }
-  };
-  EXPECT_THAT(rig.command("video_mode", "Custom").error, HasSubstr("does not reach it"));
-  EXPECT_LE(rig.executed(0x10), 11);
+  EXPECT_EQ(rig.command("power_saving", "up").value, protocol::Value(30));
+  EXPECT_THAT(complaint([&] { rig.submit("power_saving", "+1"); }), HasSubstr("steps of 30"));
 }
 
-TEST_F(Stepping, DoesNotRepeatAPressWhoseReplyWasLost) {
-  Rig& rig = start_on("slow-read-back");
-  lose_next_reply_to(0x10);
-  EXPECT_EQ(rig.command("video_mode", "Bright").status, Status::ok);
-  EXPECT_EQ(rig.executed(0x10), 1);
+TEST_F(RelativeValues, DoNotStartFromOneCorruptReading) {
+  Rig& rig = start_on();
+  rig.on_output = [corrupted = false](protocol::Bytes& bytes) mutable {
+    if (bytes == hex("00 4f 0a") && !std::exchange(corrupted, true)) {
+      bytes[2] = 19;
+    }
+  };
+  EXPECT_EQ(rig.command("volume", "up").value, protocol::Value(11));
+}
+
+TEST_F(RelativeValues, AreNotRejectedForOneCorruptFirstReading) {
+  Rig rig("4220", {}, true);
+  rig.on_output = [&](protocol::Bytes& bytes) {
+    if (rig.frames.back().code() == 0x4f && rig.times_sent(0x4f).size() == 1) {
+      bytes = hex("00 4f 46");
+    }
+  };
+  EXPECT_EQ(rig.command("volume", "up").value, protocol::Value(11));
 }
 
 }  // namespace

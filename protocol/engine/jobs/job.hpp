@@ -38,7 +38,7 @@ struct JobContext {
 /// Carries out one command: a reply and the time go in, the next step comes out.
 class Job {
  public:
-  /// The job resolves a TOGGLE in `command`, which outlives it.
+  /// The job resolves a relative `command`, which outlives it.
   Job(Command& command, const JobContext& context) : command_(command), context_(context) {}
   Job(const Job&) = delete;
   Job& operator=(const Job&) = delete;

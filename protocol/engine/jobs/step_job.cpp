@@ -1,6 +1,7 @@
 #include <fmt/core.h>
 
 #include <cstdlib>
+#include <utility>
 
 #include "protocol/engine/jobs/job.hpp"
 
@@ -12,6 +13,18 @@ using namespace std::chrono_literals;
 constexpr Duration margin = 500ms;
 constexpr Duration prompt_read_back = 100ms;
 constexpr int spare_presses = 6;
+constexpr int most_doubted = 5;
+
+/// What one job has learned of how long a press takes to show in the reading.
+struct Lag {
+  Duration patience = 1s;  ///< before a press counts as having had no effect
+  bool noticeable = false;
+
+  void note(Duration delay) {
+    noticeable = noticeable || delay > prompt_read_back;
+    patience = std::max(patience, delay + margin);
+  }
+};
 
 /// Reaches an absolute value with a toggle or step keys: press, read until it moves, repeat.
 ///
@@ -31,68 +44,82 @@ class StepJob final : public Job {
     if (!reply.request.is_read()) {
       return on_pressed(reply, now);
     }
-    const bool overdue = now - last_event_ >= context_.timings.confirm_timeout;
     const auto seen = reply.accepted() ? setting().decode(reply.value()) : std::nullopt;
     if (!seen || !is_known(*seen)) {
-      if (!overdue && reply.answer != Answer::unknown_command) {
-        return read_soon(now);
-      }
-      return Done{reply.answer == Answer::none ? Status::failed : Status::refused,
-                  setting().name +
-                      " cannot be read on this projector now, so it cannot be stepped to a value. "
-                      "Its keys still work."};
+      return on_unreadable(reply, now);
     }
-    if (*seen != current_) {
+    if (stage_ == Stage::finding_start) {
+      // A single reading may be corrupt, and a press from there would go astray.
+      if (*seen != context_.state.value(setting()) && ++doubted_readings_ <= most_doubted) {
+        return read_now();
+      }
+      begin_at(*seen, now);
+    } else if (*seen != current_) {
       on_moved(*seen, now);
     }
-    if (now >= second_movement_by_) {
-      unseen_presses_.clear();
-      second_movement_by_ = never;
+    if (stage_ == Stage::second_may_show && now >= second_shows_by_) {
+      stage_ = Stage::at_rest;
     }
-    if (current_ == command_.value) {
-      return on_target(reply, now);
-    }
-    const bool press_again = unseen_presses_.size() == 1 && acknowledged_ &&
-                             second_movement_by_ == never &&
-                             now - unseen_presses_.front() >= patience_;
-    if (unseen_presses_.empty() || press_again) {
-      return press();
-    }
-    if (now - last_event_ < context_.timings.confirm_timeout) {
-      return read_soon(now);
-    }
-    return stopped("no longer moves");
+    return current_ == command_.value ? on_target(reply, now) : off_target(now);
   }
 
  private:
+  enum class Stage {
+    finding_start,
+    at_rest,          ///< every press has shown, or never will
+    pressed,          ///< and acknowledged
+    perhaps_pressed,  ///< its reply was lost, so only a movement shows that it arrived
+    pressed_twice,
+    second_may_show,  ///< one of the two has shown
+  };
+
+  bool is_overdue(Time now) const { return now - last_event_ >= context_.timings.confirm_timeout; }
+
+  void begin_at(const Value& seen, Time now) {
+    command_.resolve(seen);
+    presses_left_ =
+        spare_presses + (is_number() ? std::abs(std::get<int>(seen) - std::get<int>(command_.value))
+                                     : static_cast<int>(setting().options.size()));
+    stage_ = Stage::at_rest;
+    current_ = seen;
+    last_event_ = now;
+  }
+
+  Step on_unreadable(const Reply& reply, Time now) const {
+    if (!is_overdue(now) && reply.answer != Answer::unknown_command) {
+      return read_soon(now);
+    }
+    return Done{reply.answer == Answer::none ? Status::failed : Status::refused,
+                setting().name +
+                    " cannot be read on this projector now, so it cannot be stepped to a value. "
+                    "Its keys still work."};
+  }
+
   Step on_pressed(const Reply& reply, Time now) {
     if (!reply.accepted() && reply.answer != Answer::none) {
       return not_accepted(reply);
     }
-    // After a lost reply, only a movement shows that the press arrived.
-    acknowledged_ = reply.accepted();
-    unseen_presses_.push_back(now);
+    if (stage_ == Stage::pressed) {
+      stage_ = Stage::pressed_twice;
+    } else {
+      stage_ = reply.accepted() ? Stage::pressed : Stage::perhaps_pressed;
+      first_unseen_press_ = now;
+    }
     last_event_ = last_press_ = now;
     return read_now();
   }
 
   void on_moved(const Value& seen, Time now) {
-    const bool is_number = setting().type == Type::number;
-    if (!is_known(current_)) {
-      presses_left_ =
-          spare_presses + (is_number ? std::abs(std::get<int>(seen) - std::get<int>(command_.value))
-                                     : static_cast<int>(setting().options.size()));
-    } else if (!unseen_presses_.empty()) {
-      // A ceiling mount may turn "up" into down.
-      inverted_ = is_number && (seen > current_) != pressed_up_;
-      const Duration delay = now - unseen_presses_.front();
-      slow_ = slow_ || delay > prompt_read_back;
-      patience_ = std::max(patience_, delay + margin);
-      unseen_presses_.erase(unseen_presses_.begin());
-      second_movement_by_ =
-          unseen_presses_.empty() ? never : unseen_presses_.front() + delay + margin;
+    if (stage_ == Stage::at_rest) {
+      // A press that we had given up on, or the remote control.
+      lag_.noticeable = last_press_ != long_ago;
     } else {
-      slow_ = last_press_ != long_ago;
+      // A ceiling mount may turn "up" into down.
+      inverted_ = is_number() && (seen > current_) != pressed_up_;
+      const Duration delay = now - std::exchange(first_unseen_press_, last_press_);
+      lag_.note(delay);
+      second_shows_by_ = last_press_ + delay + margin;
+      stage_ = stage_ == Stage::pressed_twice ? Stage::second_may_show : Stage::at_rest;
     }
     current_ = seen;
     last_event_ = now;
@@ -100,7 +127,7 @@ class StepJob final : public Job {
 
   Step on_target(const Reply& reply, Time now) {
     // Where readings lag, a press whose effect is yet to show could carry it past the target.
-    if ((slow_ || !unseen_presses_.empty()) &&
+    if ((lag_.noticeable || stage_ != Stage::at_rest) &&
         now - last_press_ < context_.timings.confirm_timeout) {
       return read_soon(now);
     }
@@ -108,13 +135,19 @@ class StepJob final : public Job {
     return Done{};
   }
 
-  Step press() {
+  Step off_target(Time now) {
+    const bool had_no_effect = stage_ == Stage::pressed && now - last_press_ >= lag_.patience;
+    if (stage_ != Stage::at_rest && !had_no_effect) {
+      return is_overdue(now) ? stopped("no longer moves") : read_soon(now);
+    }
     if (presses_left_-- == 0) {
       return stopped("does not reach it");
     }
-    pressed_up_ = setting().type != Type::number || (current_ < command_.value) != inverted_;
+    pressed_up_ = !is_number() || (current_ < command_.value) != inverted_;
     return Ask{{.code = pressed_up_ ? *setting().step_up : *setting().step_down}};
   }
+
+  bool is_number() const { return setting().type == Type::number; }
 
   Step stopped(std::string_view why) const {
     return Done{Status::failed,
@@ -122,15 +155,15 @@ class StepJob final : public Job {
                             to_text(command_.value), to_text(current_), why)};
   }
 
+  Stage stage_ = Stage::finding_start;
   Value current_;
-  std::vector<Time> unseen_presses_;
-  Duration patience_ = 1s;  ///< before a second press
-  Time second_movement_by_ = never;
+  Lag lag_;
+  Time first_unseen_press_;
   Time last_press_ = long_ago;
   Time last_event_;  ///< the last press or movement
+  Time second_shows_by_;
   int presses_left_ = 0;
-  bool acknowledged_ = true;
-  bool slow_ = false;
+  int doubted_readings_ = 0;
   bool pressed_up_ = true;
   bool inverted_ = false;
 };

@@ -12,10 +12,10 @@ class WriteJob final : public Job {
 
   Step start(Time now) override {
     deadline_ = now + context_.timings.confirm_timeout;
-    if (!command_.toggle) {
+    if (!command_.is_relative()) {
       return write();
     }
-    return readable() ? read_now() : toggle_from(context_.state.value(setting()));
+    return readable() ? read_now() : write_from(context_.state.value(setting()));
   }
 
   Step resume(const Reply& reply, Time now) override {
@@ -25,7 +25,7 @@ class WriteJob final : public Job {
     if (reply.answer == Answer::unknown_command && ++unknown_reads_ == 1) {
       return read_now();
     }
-    return command_.toggle ? on_current_value(reply, now) : on_read_back(reply, now);
+    return command_.is_relative() ? on_current_value(reply, now) : on_read_back(reply, now);
   }
 
  private:
@@ -35,25 +35,34 @@ class WriteJob final : public Job {
   }
 
   Step on_current_value(const Reply& reply, Time now) {
+    const Value& believed = context_.state.value(setting());
     if (!readable()) {
-      return toggle_from(context_.state.value(setting()));
+      return write_from(believed);
     }
-    if (reply.accepted()) {
-      return toggle_from(setting().decode(reply.value()).value_or(Value{}));
+    // A single reading may be corrupt, and a step from there could be very loud.
+    const bool agrees =
+        reply.accepted() && setting().decode(reply.value()).value_or(Value{}) == believed;
+    if (agrees && (is_known(believed) || ++unlisted_readings_ > 2)) {
+      return write_from(believed);
     }
-    if (reply.answer == Answer::none && now < deadline_) {
+    if (reply.answer == Answer::refused) {
+      return not_accepted(reply);
+    }
+    if (now < deadline_) {
       return read_now();
     }
-    return not_accepted(reply);
+    return Done{Status::failed,
+                setting().name + " was not changed, as its present value could not be read."};
   }
 
-  Step toggle_from(const Value& current) {
-    if (!is_known(current)) {
-      return Done{
-          Status::rejected,
-          setting().name + " cannot be toggled, as its present value is unknown. Send ON or OFF."};
+  Step write_from(const Value& present) {
+    if (!is_known(present)) {
+      return Done{Status::rejected,
+                  fmt::format("{} cannot be {}, as its present value is unknown. Send {}.",
+                              setting().name, command_.toggle ? "toggled" : "stepped",
+                              command_.toggle ? "ON or OFF" : "a number")};
     }
-    resolve_toggle(current == Value("ON"));
+    command_.resolve(present);
     return write();
   }
 
@@ -101,7 +110,8 @@ class WriteJob final : public Job {
     if (acknowledged_ && seen == Value{}) {
       return Done{};
     }
-    if (now < deadline_) {
+    // After a deaf moment, our reading may be skipped as the late reply to an earlier read.
+    if (now < deadline_ || (reply.late && now < deadline_ + context_.timings.confirm_timeout)) {
       return read_soon(now);
     }
     // Neither an answer nor an effect: the request itself was lost.
@@ -118,6 +128,7 @@ class WriteJob final : public Job {
   Time deadline_;
   int writes_ = 0;
   int unknown_reads_ = 0;
+  int unlisted_readings_ = 0;
   bool acknowledged_ = false;
 };
 
