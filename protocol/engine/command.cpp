@@ -169,18 +169,4 @@ std::string describe_values(const Setting& setting) {
   }
 }
 
-void sort_as_scene(std::vector<Command>& commands) {
-  const auto rank = [](const Command& command) {
-    if (command.is_power()) {
-      return command.value == Value("OFF") ? 3 : 0;
-    }
-    const bool unlocks = command.setting->name == "password";
-    return command.setting->has_state() || unlocks ? 1 : 2;
-  };
-  // Within a rank the model's order holds: the source and the video mode reset other settings.
-  std::stable_sort(commands.begin(), commands.end(), [&](const Command& a, const Command& b) {
-    return std::pair(rank(a), a.setting) < std::pair(rank(b), b.setting);
-  });
-}
-
 }  // namespace protocol
