@@ -4,8 +4,8 @@ namespace protocol {
 
 State::State(const Model& model)
     : model_(model),
-      status_(model.at("status")),
-      power_(model.at("power")),
+      status_(model.status()),
+      power_(model.power()),
       values_(model.settings.size()) {}
 
 Phase State::phase_of(ByteView status_reading) const {
@@ -25,6 +25,7 @@ bool State::has_reading(Code code) const {
 bool State::observe(Code code, ByteView reading, Trust trust) {
   const bool is_status = code == status_.read;
   if (is_status && expecting_warm_up_ && is_off(phase_of(reading))) {
+    readings_[code].candidate.reset();
     return false;
   }
   if (!is_status && phase_ != Phase::on && (reading.empty() || model_.read_by(code)->live)) {
@@ -52,8 +53,12 @@ void State::believe(Code code, ByteView reading) {
     return;
   }
   for (const Setting& setting : model_.settings) {
-    if (setting.read == code) {
-      assume(setting, setting.decode(reading).value_or(Value{}));
+    if (setting.read != code) {
+      continue;
+    }
+    const Value decoded = setting.decode(reading).value_or(Value{});
+    if (is_known(decoded) || !setting.persistent) {
+      assume(setting, decoded);
     }
   }
 }

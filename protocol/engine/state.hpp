@@ -24,6 +24,8 @@ class State {
 
   const Value& value(const Setting& setting) const { return values_[index(setting)]; }
   Phase phase() const { return phase_; }
+  /// Also without a status, if it fell silent in a way that means standby.
+  bool is_known_off() const { return value(power_) == Value("OFF"); }
   Phase phase_of(ByteView status_reading) const;
   /// Whether `code` gave a value when it was last read.
   bool has_reading(Code code) const;
