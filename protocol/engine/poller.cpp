@@ -5,17 +5,26 @@
 namespace protocol {
 
 Poller::Poller(const Model& model, const Timings& timings) {
-  const Setting& status = model.at("status");
-  entries_.push_back({&status, timings.poll_status, timings.poll_status, never});
-  const std::vector<Code> codes = model.read_codes();
-  for (const Code code : codes) {
-    if (code == status.read) {
-      continue;
+  entries_.push_back({&model.status()});
+  for (const Code code : model.read_codes()) {
+    if (code != model.status().read) {
+      entries_.push_back({model.read_by(code)});
     }
-    const Setting* setting = model.read_by(code);
-    const Duration spread = timings.poll_slow * std::ssize(entries_) / std::ssize(codes);
-    entries_.push_back({setting, setting->fast ? timings.poll_fast : timings.poll_slow,
-                        setting->fast ? timings.poll_fast : spread, never});
+  }
+  set_timings(timings, {});
+}
+
+void Poller::set_timings(const Timings& timings, Time now) {
+  for (std::ptrdiff_t place = 0; Entry & read : entries_) {
+    const bool is_slow = place > 0 && !read.setting->fast;
+    read.period = place == 0 ? timings.poll_status
+                  : is_slow  ? timings.poll_slow
+                             : timings.poll_fast;
+    read.offset = is_slow ? read.period * place / std::ssize(entries_) : read.period;
+    if (read.due != never && read.due > now + read.period) {
+      read.due = now + read.offset;
+    }
+    ++place;
   }
 }
 
@@ -25,7 +34,7 @@ Poller::Entry& Poller::entry(Code code) {
 }
 
 Poller::Poll Poller::next(bool on, Time now) const {
-  Poll poll{entries_.front().setting, entries_.front().due};
+  Poll poll = next_status();
   if (poll.due <= now) {
     return poll;
   }
@@ -77,6 +86,8 @@ bool Poller::wants_any() const {
   return std::any_of(entries_.begin(), entries_.end(),
                      [](const Entry& read) { return read.wanted; });
 }
+
+void Poller::put_off(Code code, Time until) { entry(code).due = std::max(entry(code).due, until); }
 
 void Poller::suspend(Code code) { entry(code).due = never; }
 
