@@ -197,8 +197,8 @@ void Engine::dispatch(Time now) {
 bool Engine::send(const Request& request, bool for_job, Time now) {
   // A power command is judged by the status, not by its reply, so it needs no fence.
   const bool judged_later = for_job && !request.is_read() && running_->entry.command.is_power();
-  if (!judged_later && line_.needs_fence(request, now)) {
-    if (const Setting* fence = observer_.fence(line_, now)) {
+  if (!judged_later && line_.owed().needs_fence(request, now)) {
+    if (const Setting* fence = observer_.fence(line_.owed(), now)) {
       job_on_wire_ = false;
       line_.send(Request::read(*fence), now);
       return true;

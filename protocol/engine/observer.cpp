@@ -167,11 +167,11 @@ void Observer::want(const Setting* setting, Time now) {
   }
 }
 
-const Setting* Observer::fence(const Line& line, Time now) const {
+const Setting* Observer::fence(const OwedReplies& owed, Time now) const {
   if (presence_.silent()) {
     return nullptr;
   }
-  if (line.can_be_fence(*status_.read, now)) {
+  if (owed.can_be_fence(*status_.read, now)) {
     return &status_;
   }
   if (state_.phase() != Phase::on) {
@@ -179,7 +179,7 @@ const Setting* Observer::fence(const Line& line, Time now) const {
   }
   for (const Setting& setting : model_.settings) {
     if (setting.read && state_.has_reading(*setting.read) &&
-        line.can_be_fence(*setting.read, now)) {
+        owed.can_be_fence(*setting.read, now)) {
       return &setting;
     }
   }

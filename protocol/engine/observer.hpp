@@ -25,7 +25,7 @@ class Observer {
   Poller::Poll next_poll(Time now) const { return poller_.next(state_.phase() == Phase::on, now); }
   bool wants_any() const { return poller_.wants_any(); }
   /// A read that is likely to be answered and can serve as the line's fence; null if none.
-  const Setting* fence(const Line& line, Time now) const;
+  const Setting* fence(const OwedReplies& owed, Time now) const;
 
   State& state() { return state_; }
   const State& state() const { return state_; }
