@@ -179,6 +179,8 @@ const std::vector<TimingKey>& timing_keys() {
       {"reply_gap", &Timings::reply_gap, 2ms, 1s},
       {"confirm_timeout", &Timings::confirm_timeout, 100ms, 1min},
       {"command_wait", &Timings::command_wait, 500ms, 1h},
+      {"scene_wait", &Timings::scene_wait, 0s, 30s},
+      {"power_wait", &Timings::power_wait, 0s, 3min},
   };
   return keys;
 }

@@ -13,6 +13,8 @@ struct Timings {
   Duration reply_gap = std::chrono::milliseconds(50);
   Duration confirm_timeout = std::chrono::seconds(5);
   Duration command_wait = std::chrono::minutes(3);
+  Duration scene_wait = std::chrono::seconds(2);
+  Duration power_wait = std::chrono::seconds(20);
   bool operator==(const Timings&) const = default;
 };
 
