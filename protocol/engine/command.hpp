@@ -26,6 +26,13 @@ struct Command {
 enum class Status { ok, superseded, rejected, refused, failed, expired };
 std::string_view to_string(Status status);
 
+/// How a command ends.
+struct Done {
+  Status status = Status::ok;
+  std::string error;
+  Bytes reply;
+};
+
 struct Result {
   std::string name;
   Value value;

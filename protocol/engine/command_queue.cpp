@@ -2,78 +2,47 @@
 
 #include <algorithm>
 
+#include "protocol/engine/scene_order.hpp"
+
 namespace protocol {
-namespace {
 
-/// Every key press and toggle counts; of absolute values only the last does.
-bool supersedes(const Command& later, const Command& earlier) {
-  return later.setting == earlier.setting && later.setting->has_state() && !later.toggle;
-}
-
-}  // namespace
-
-template <class Predicate>
-std::vector<Command> CommandQueue::take_if(Predicate matches) {
-  std::vector<Command> taken;
-  for (auto entry = entries_.begin(); entry != entries_.end();) {
-    if (matches(*entry)) {
-      taken.push_back(std::move(entry->command));
-      entry = entries_.erase(entry);
-    } else {
-      ++entry;
+void CommandQueue::push(Ticket ticket, Time burst_start) {
+  const auto overtakes = [&](const Ticket& other) {
+    const bool is_older = ticket.number < other.number;
+    if (other.command.setting == ticket.command.setting) {
+      return is_older;
     }
-  }
-  return taken;
-}
-
-bool CommandQueue::has_room_for(const Command& command) const {
-  return entries_.size() < capacity || (command.is_power() && !command.toggle) ||
-         std::any_of(entries_.begin(), entries_.end(),
-                     [&](const Entry& entry) { return supersedes(command, entry.command); });
-}
-
-std::vector<Command> CommandQueue::push(Entry entry) {
-  const auto is_replaced = [&](const Entry& earlier) {
-    return supersedes(entry.command, earlier.command);
+    return (is_older || other.arrived >= burst_start) &&
+           comes_first_in_scene(ticket.command, other.command);
   };
-  const auto first_replaced =
-      std::find_if(entries_.begin(), entries_.end(), is_replaced) - entries_.begin();
-  std::vector<Command> replaced = take_if(is_replaced);
-  // ON keeps the place of the command it replaces, or settings behind that would find the
-  // projector off.
-  const bool switches_on = entry.command.is_power() && entry.command.value == Value("ON");
-  entries_.insert(switches_on ? entries_.begin() + first_replaced : entries_.end(),
-                  std::move(entry));
-  return replaced;
+  const auto place = std::find_if_not(tickets_.rbegin(), tickets_.rend(), overtakes).base();
+  tickets_.insert(place, std::move(ticket));
 }
 
-std::vector<Command> CommandQueue::put_back(Entry entry) {
-  const auto latest = std::find_if(entries_.rbegin(), entries_.rend(), [&](const Entry& other) {
-    return other.command.setting == entry.command.setting;
+Ticket CommandQueue::pop() {
+  Ticket ticket = std::move(tickets_.front());
+  tickets_.pop_front();
+  return ticket;
+}
+
+std::vector<Ticket> CommandQueue::take_superseded_by(const Command& command) {
+  return take_if(tickets_, [&](const Ticket& other) { return supersedes(command, other.command); });
+}
+
+std::vector<Ticket> CommandQueue::take_expired(Time now) {
+  return take_if(tickets_, [now](const Ticket& ticket) { return ticket.deadline <= now; });
+}
+
+bool CommandQueue::has_successor_of(const Ticket& ticket) const {
+  return std::any_of(tickets_.begin(), tickets_.end(), [&](const Ticket& other) {
+    return other.number > ticket.number && supersedes(other.command, ticket.command);
   });
-  std::optional<Entry> successor;
-  if (latest != entries_.rend() && supersedes(latest->command, entry.command)) {
-    successor = std::move(*latest);
-    entries_.erase(std::next(latest).base());
-  }
-  entries_.push_front(std::move(entry));
-  return successor ? push(std::move(*successor)) : std::vector<Command>{};
-}
-
-CommandQueue::Entry CommandQueue::pop() {
-  Entry entry = std::move(entries_.front());
-  entries_.pop_front();
-  return entry;
-}
-
-std::vector<Command> CommandQueue::take_expired(Time now) {
-  return take_if([now](const Entry& entry) { return entry.deadline <= now; });
 }
 
 Time CommandQueue::next_deadline() const {
   Time next = never;
-  for (const Entry& entry : entries_) {
-    next = std::min(next, entry.deadline);
+  for (const Ticket& ticket : tickets_) {
+    next = std::min(next, ticket.deadline);
   }
   return next;
 }

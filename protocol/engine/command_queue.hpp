@@ -6,36 +6,51 @@
 
 namespace protocol {
 
-/// Commands that wait their turn, oldest first.
+/// A command from its arrival to its result.
+struct Ticket {
+  Command command;
+  std::uint64_t number = 0;  ///< in the order of arrival
+  Time arrived;
+  Time deadline;
+  bool answered = false;  ///< it has had its result, and is only applied once more
+};
+
+/// Removes the tickets that match from a container, and returns them.
+template <class Container, class Predicate>
+auto take_if(Container& tickets, Predicate matches) {
+  std::vector<typename Container::value_type> taken;
+  for (auto ticket = tickets.begin(); ticket != tickets.end();) {
+    if (matches(*ticket)) {
+      taken.push_back(std::move(*ticket));
+      ticket = tickets.erase(ticket);
+    } else {
+      ++ticket;
+    }
+  }
+  return taken;
+}
+
+/// Commands that wait their turn: oldest first, but a burst in the order of a scene.
 class CommandQueue {
  public:
   static constexpr std::size_t capacity = 128;
 
-  struct Entry {
-    Command command;
-    Time deadline;
-  };
+  /// Puts it behind the others, except those since `burst_start` that a scene would apply later.
+  void push(Ticket ticket, Time burst_start);
+  /// For one that was taken, but has to wait after all.
+  void push_front(Ticket ticket) { tickets_.push_front(std::move(ticket)); }
+  Ticket pop();
+  std::vector<Ticket> take_superseded_by(const Command& command);
+  std::vector<Ticket> take_expired(Time now);
 
-  /// Power ON and OFF always find room, as each replaces the one before.
-  bool has_room_for(const Command& command) const;
-  /// Returns the commands that the new one makes pointless.
-  std::vector<Command> push(Entry entry);
-  /// For a command that was taken but has to wait after all. Returns the same as `push`, as one
-  /// that came in the meantime may replace it.
-  std::vector<Command> put_back(Entry entry);
-  Entry pop();
-  std::vector<Command> take_expired(Time now);
-
-  bool empty() const { return entries_.empty(); }
-  std::size_t size() const { return entries_.size(); }
-  const Command& front() const { return entries_.front().command; }
+  /// Whether a command that came later makes this one pointless.
+  bool has_successor_of(const Ticket& ticket) const;
   Time next_deadline() const;
+  const std::deque<Ticket>& tickets() const { return tickets_; }
+  bool empty() const { return tickets_.empty(); }
 
  private:
-  template <class Predicate>
-  std::vector<Command> take_if(Predicate matches);
-
-  std::deque<Entry> entries_;
+  std::deque<Ticket> tickets_;
 };
 
 }  // namespace protocol

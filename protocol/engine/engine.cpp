@@ -2,13 +2,29 @@
 
 #include <fmt/core.h>
 
+#include <utility>
+
 #include "protocol/text/text.hpp"
 
 namespace protocol {
 namespace {
 
+using LinkStage = power::LinkStatus::Stage;
+
 /// Commands go first, but a poll that has waited this long gets every other turn.
 constexpr Duration poll_patience = std::chrono::milliseconds(150);
+
+Done expiry(Duration waited, Phase phase) {
+  return {Status::expired, fmt::format("It waited {} for {}.", format_duration(waited),
+                                       phase == Phase::warming_up ? "warm-up to end"
+                                       : phase == Phase::cooling  ? "cooling to end"
+                                                                  : "its turn")};
+}
+
+/// Whether a job that was cut off can start over. A key or a step may have acted already.
+bool can_start_over(const Command& command) {
+  return command.setting->has_state() && !command.setting->stepped();
+}
 
 }  // namespace
 
@@ -17,46 +33,110 @@ Engine::Engine(const Model& model, const Timings& timings, Outputs outputs)
       outputs_(std::move(outputs)),
       line_(model, timings_, dialect_, outputs_.transmit),
       observer_(model, timings_, dialect_),
-      job_context_{model, timings_, observer_.presence(), observer_.state(), dialect_} {}
+      job_context_{model, timings_, observer_.presence(), observer_.state(), dialect_},
+      burst_(timings_) {}
+
+void Engine::set_timings(const Timings& timings, Time now) {
+  timings_ = timings;
+  observer_.set_timings(timings, now);
+}
 
 void Engine::link_opened(Time now) {
-  link_ = LinkState::open;
-  observer_.link_opened(now);
+  observer_.link_opened(std::exchange(link_.stage, LinkStage::open) == LinkStage::reopening, now);
 }
 
 void Engine::link_reopening(Time now) {
-  link_ = LinkState::opening;
-  line_.abort(now);
+  link_.stage = LinkStage::reopening;
+  abort_exchange(now);
 }
 
 void Engine::link_lost(const std::string& reason, Time now) {
-  link_ = LinkState::lost;
-  link_failure_ = reason;
-  line_.abort(now);
+  link_ = {LinkStage::lost, reason, std::min(link_.failing_since, now)};
+  abort_exchange(now);
   observer_.link_lost();
+  if (!running_) {
+    return;
+  }
+  const Ticket& ticket = running_->ticket;
+  if (burst_.came_with_power(ticket) && can_start_over(ticket.command)) {
+    put_back(take_running());
+  } else {
+    report(take_running(), {Status::failed, reason});
+  }
+}
+
+void Engine::stop(const std::string& reason, Time now) {
+  link_lost(reason, now);
+  while (!queue_.empty()) {
+    report(queue_.pop(), {Status::failed, reason});
+  }
+  for (Burst::Held& held : burst_.take_due(never, false)) {
+    report(held.ticket, std::move(held.verdict));
+  }
+}
+
+void Engine::abort_exchange(Time now) {
+  if (const auto reply = line_.abort(now)) {
+    line_.keep_quiet_until(now + power::silence_after(job_context_.model, reply->request));
+  }
   if (running_) {
-    take_step(Done{Status::failed, reason}, now);
+    running_->on_wire = false;
   }
 }
 
 void Engine::submit(Command command, Time now) {
-  if (!queue_.has_room_for(command)) {
-    report(command, {Status::rejected, fmt::format("The queue is full: {} commands are waiting.",
-                                                   CommandQueue::capacity)});
+  for (const auto& replaced :
+       {burst_.take_superseded_by(command), queue_.take_superseded_by(command)}) {
+    for (const Ticket& earlier : replaced) {
+      report_superseded(earlier);
+    }
+  }
+  Ticket ticket{std::move(command), ++tickets_issued_, now, now + timings_.command_wait};
+  // Power ON and OFF cannot pile up, as each replaces the one before.
+  const bool always_fits = ticket.command.is_power() && !ticket.command.toggle;
+  if (waiting() >= CommandQueue::capacity && !always_fits) {
+    report(ticket, {Status::rejected, fmt::format("The queue is full: {} commands are waiting.",
+                                                  CommandQueue::capacity)});
     return;
   }
-  report_superseded(queue_.push({std::move(command), now + timings_.command_wait}));
+  burst_.note_arrival(ticket.command, now);
+  enqueue(std::move(ticket), now);
 }
 
-void Engine::report_superseded(const std::vector<Command>& commands) {
-  for (const Command& command : commands) {
-    report(command,
-           {Status::superseded, "A later command for " + command.setting->name + " replaced it."});
+/// Until the projector is on, all that waits is one scene.
+void Engine::enqueue(Ticket ticket, Time now) {
+  queue_.push(std::move(ticket), state().phase() == Phase::on ? now - burst_.gap() : long_ago);
+}
+
+void Engine::put_back(Ticket ticket) {
+  if (queue_.has_successor_of(ticket)) {
+    report_superseded(ticket);
+  } else {
+    queue_.push_front(std::move(ticket));
   }
+}
+
+/// Reports the outcome, unless the rest of its burst may still change it.
+void Engine::settle(Ticket ticket, Done done) {
+  const bool came_too_early = done.status == Status::refused ||
+                              (done.status == Status::failed && !burst_.came_with_power(ticket));
+  if (!came_too_early || ticket.command.is_power() || ticket.answered) {
+    report(ticket, std::move(done));
+  } else if (queue_.has_successor_of(ticket)) {
+    report_superseded(ticket);
+  } else {
+    burst_.hold(std::move(ticket), std::move(done));
+  }
+}
+
+bool Engine::power_is_pending() const {
+  const auto is_power = [](const Ticket& ticket) { return ticket.command.is_power(); };
+  return (running_ && is_power(running_->ticket)) ||
+         std::any_of(queue_.tickets().begin(), queue_.tickets().end(), is_power);
 }
 
 void Engine::refresh(const Setting* setting, Time now) {
-  if (link_ != LinkState::lost) {
+  if (link_.stage != LinkStage::lost) {
     observer_.want(setting, now);
   }
 }
@@ -71,41 +151,48 @@ void Engine::advance(Time now) {
   if (const auto reply = line_.poll(now)) {
     on_reply(*reply, now);
   }
-  for (Command& command : queue_.take_expired(now)) {
-    const Phase phase = state().phase();
-    // Slow commands ahead of it must not keep a lamp burning all night.
-    if (command.is_power() && command.value == Value("OFF") && phase == Phase::on) {
-      report_superseded(queue_.put_back({std::move(command), now + timings_.command_wait}));
-      continue;
-    }
-    report(command, {Status::expired,
-                     fmt::format("It waited {} for {}.", format_duration(timings_.command_wait),
-                                 phase == Phase::warming_up ? "warm-up to end"
-                                 : phase == Phase::cooling  ? "cooling to end"
-                                                            : "its turn")});
-  }
+  end_waits(now);
   dispatch(now);
 }
 
-void Engine::on_reply(const Reply& reply, Time now) {
-  ++counters_.requests;
-  counters_.noisy_replies += reply.noisy ? 1 : 0;
-  if (reply.answer == Answer::none) {
-    ++counters_.timeouts;
-  } else {
-    Duration& average = counters_.reply_time;
-    average += (reply.took - average) / (average == Duration{} ? 1 : 8);
+void Engine::end_waits(Time now) {
+  if (running_ && running_->ask.gives_way && queue_.has_successor_of(running_->ticket)) {
+    report_superseded(take_running());
   }
-  observer_.on_reply(reply, !job_on_wire_, running_.has_value(), now);
-  if (running_ && job_on_wire_) {
-    take_step(running_->job->resume(reply, now), now);
-  }
-  if (running_ && presence().silent()) {
-    const Command& command = running_->entry.command;
-    if (!command.is_power()) {
-      take_step(Done{Status::failed, presence().diagnosis()}, now);
+  for (Ticket& ticket : queue_.take_expired(now)) {
+    if (power::jumps_the_queue(ticket.command, state().phase())) {
+      ticket.deadline = now + timings_.command_wait;
+      put_back(std::move(ticket));
+    } else {
+      report(ticket, expiry(timings_.command_wait, state().phase()));
     }
   }
+}
+
+void Engine::on_reply(const Reply& reply, Time now) {
+  line_.keep_quiet_until(now + power::silence_after(job_context_.model, reply.request));
+  counters_.count(reply);
+  if (reply.accepted()) {
+    link_.failing_since = never;
+  }
+  const bool is_jobs = running_ && std::exchange(running_->on_wire, false);
+  observer_.on_reply(reply, !is_jobs, running_ ? &running_->ticket.command : nullptr, now);
+  if (state().is_known_off()) {
+    unconfirmed_off_ = long_ago;
+  }
+  if (is_jobs) {
+    take_step(running_->job->resume(reply, now), now);
+  }
+  if (running_ && presence().silent() && !running_->ticket.command.is_power()) {
+    take_step(Done{Status::failed, presence().diagnosis()}, now);
+  }
+}
+
+Ticket Engine::take_running() {
+  running_->job.reset();
+  Ticket ticket = std::move(running_->ticket);
+  running_.reset();
+  return ticket;
 }
 
 void Engine::take_step(Step step, Time now) {
@@ -113,82 +200,70 @@ void Engine::take_step(Step step, Time now) {
     running_->ask = std::move(*ask);
     return;
   }
-  CommandQueue::Entry entry = std::move(running_->entry);
-  running_.reset();
-  if (Done* done = std::get_if<Done>(&step)) {
-    observer_.on_finished(entry.command, done->status, now);
-    report(entry.command, std::move(*done));
-  } else {
-    report_superseded(queue_.put_back(std::move(entry)));
+  Ticket ticket = take_running();
+  Done* done = std::get_if<Done>(&step);
+  if (done == nullptr) {
+    put_back(std::move(ticket));
+    return;
+  }
+  observer_.on_finished(ticket.command, done->status, now);
+  // A refused setting was not executed, so another try does no harm.
+  if (done->status == Status::refused && ticket.command.setting->has_state()) {
+    settle(std::move(ticket), std::move(*done));
+    return;
+  }
+  report(ticket, *done);
+  if (done->status == Status::ok) {
+    burst_.remember(std::move(ticket), queue_);
   }
 }
 
-std::variant<Engine::Go, Engine::Wait, Done> Engine::admit(const Command& command) const {
-  if (link_ == LinkState::lost) {
-    return Done{Status::failed, link_failure_};
+power::Admission Engine::admit_head(Time now) const {
+  if (running_ || queue_.empty()) {
+    return power::Wait{};
   }
-  if (link_ == LinkState::opening) {
-    return Wait{};
-  }
-  const Phase phase = state().phase();
-  if (command.is_power()) {
-    const bool blocked = (phase == Phase::warming_up && command.value != Value("ON")) ||
-                         (phase == Phase::cooling && command.value != Value("OFF"));
-    if (blocked) {
-      return Wait{};
+  return power::admit(queue_.tickets().front(),
+                      {timings_, link_, state(), presence(), burst_, unconfirmed_off_}, now);
+}
+
+/// Settles the commands at the head of the queue that cannot be sent, and those that were held.
+bool Engine::head_may_go(Time now) {
+  while (true) {
+    for (Ticket& ticket : burst_.take_helped_by(queue_)) {
+      enqueue(std::move(ticket), now);
     }
-    return Go{};
-  }
-  if (presence().silent() && state().value(job_context_.model.at("power")) != Value("OFF")) {
-    return Done{Status::failed, presence().diagnosis()};
-  }
-  if (presence().silent() || (is_off(phase) && command.setting->type != Type::raw)) {
-    return Done{Status::refused,
-                "The projector is off. Switch it on first, or send power and settings together as "
-                "one JSON scene."};
-  }
-  if (phase == Phase::warming_up || phase == Phase::unknown) {
-    return Wait{};
-  }
-  return Go{};
-}
-
-/// Settles the commands at the head of the queue that cannot be sent at all.
-bool Engine::head_may_go() {
-  while (!queue_.empty()) {
-    auto verdict = admit(queue_.front());
-    Done* done = std::get_if<Done>(&verdict);
+    for (Burst::Held& held : burst_.take_due(now, state().is_known_off())) {
+      report(held.ticket, std::move(held.verdict));
+    }
+    power::Admission admission = admit_head(now);
+    Done* done = std::get_if<Done>(&admission);
     if (done == nullptr) {
-      return std::holds_alternative<Go>(verdict);
+      return std::holds_alternative<power::Go>(admission);
     }
-    report(queue_.pop().command, std::move(*done));
+    settle(queue_.pop(), std::move(*done));
   }
-  return false;
+}
+
+bool Engine::is_polls_turn(Time now) const {
+  return job_had_last_turn_ &&
+         observer_.next_poll(running_.has_value(), now).due <= now - poll_patience;
 }
 
 void Engine::dispatch(Time now) {
   // A command stays in the queue, where it can be superseded, until the line is free for it.
-  while (!running_ && head_may_go() && line_.ready(now)) {
-    if (job_on_wire_ && observer_.next_poll(now).due <= now - poll_patience) {
-      break;
-    }
-    running_.emplace(Running{queue_.pop()});
-    running_->job = make_job(running_->entry.command, job_context_);
-    take_step(running_->job->start(now), now);
+  while (head_may_go(now) && line_.ready(now) && !is_polls_turn(now)) {
+    Running& running = running_.emplace(Running{queue_.pop()});
+    running.job = make_job(running.ticket.command, job_context_, running.ticket.arrived);
+    take_step(running.job->start(now), now);
   }
-  if (link_ != LinkState::open || !line_.ready(now)) {
+  if (!link_is_open() || !line_.ready(now)) {
     return;
   }
-
-  const Poller::Poll poll = observer_.next_poll(now);
-  if (running_ && running_->ask->not_before <= now) {
-    const bool polls_turn =
-        job_on_wire_ && poll.due <= now - poll_patience && !running_->ask->urgent;
-    if (!polls_turn && send(running_->ask->request, true, now)) {
-      return;
-    }
+  if (running_ && running_->ask.not_before <= now &&
+      (running_->ask.urgent || !is_polls_turn(now)) && send(running_->ask.request, true, now)) {
+    return;
   }
-  if (poll.due <= now) {
+  if (const Poller::Poll poll = observer_.next_poll(running_.has_value(), now); poll.due <= now) {
     send(Request::read(*poll.setting), false, now);
   }
 }
@@ -196,10 +271,10 @@ void Engine::dispatch(Time now) {
 /// Sends the request, or the fence that it needs first. False if neither can go yet.
 bool Engine::send(const Request& request, bool for_job, Time now) {
   // A power command is judged by the status, not by its reply, so it needs no fence.
-  const bool judged_later = for_job && !request.is_read() && running_->entry.command.is_power();
+  const bool judged_later = for_job && !request.is_read() && running_->ticket.command.is_power();
   if (!judged_later && line_.owed().needs_fence(request, now)) {
     if (const Setting* fence = observer_.fence(line_.owed(), now)) {
-      job_on_wire_ = false;
+      job_had_last_turn_ = false;
       line_.send(Request::read(*fence), now);
       return true;
     }
@@ -207,26 +282,42 @@ bool Engine::send(const Request& request, bool for_job, Time now) {
       return false;
     }
   }
-  job_on_wire_ = for_job;
+  job_had_last_turn_ = for_job;
   line_.send(request, now);
   if (for_job) {
-    running_->ask.reset();
+    running_->on_wire = true;
+  }
+  if (judged_later && running_->ticket.command.switches_off()) {
+    unconfirmed_off_ = now;
   }
   return true;
 }
 
 Time Engine::next_deadline(Time now) const {
-  Time next = std::min(queue_.next_deadline(), line_.next_deadline(now));
-  if (link_ != LinkState::open || !line_.ready(now)) {
+  Time next = std::min({queue_.next_deadline(), burst_.next_deadline(), line_.next_deadline(now)});
+  const power::Admission admission = admit_head(now);
+  if (const auto* wait = std::get_if<power::Wait>(&admission)) {
+    next = std::min(next, wait->until);
+  }
+  if (!link_is_open() || !line_.ready(now)) {
     return next;
   }
-  if (running_ && running_->ask->not_before > now) {
-    next = std::min(next, running_->ask->not_before);
+  if (running_ && running_->ask.not_before > now) {
+    next = std::min(next, running_->ask.not_before);
   }
-  return std::min(next, observer_.next_poll(now).due);
+  return std::min(next, observer_.next_poll(running_.has_value(), now).due);
 }
 
-void Engine::report(const Command& command, Done done) {
+void Engine::report_superseded(const Ticket& ticket) {
+  report(ticket, {Status::superseded,
+                  "A later command for " + ticket.command.setting->name + " replaced it."});
+}
+
+void Engine::report(const Ticket& ticket, Done done) {
+  if (ticket.answered) {
+    return;
+  }
+  const Command& command = ticket.command;
   ++counters_.results.at(static_cast<std::size_t>(done.status));
   outputs_.result({command.setting->name, command.value, done.status, std::move(done.error),
                    command.transaction, std::move(done.reply)});

@@ -1,18 +1,11 @@
 #pragma once
 
-#include "protocol/engine/command_queue.hpp"
+#include "protocol/engine/counters.hpp"
 #include "protocol/engine/jobs/job.hpp"
 #include "protocol/engine/observer.hpp"
+#include "protocol/engine/power/rules.hpp"
 
 namespace protocol {
-
-struct Counters {
-  std::uint64_t requests = 0;
-  std::uint64_t timeouts = 0;
-  std::uint64_t noisy_replies = 0;
-  std::array<std::uint64_t, 6> results{};  ///< by Status
-  Duration reply_time{};                   ///< a moving average
-};
 
 /// Runs one projector: takes commands, and decides whose turn it is on the line. It does no I/O
 /// and reads no clock. After any event, call `advance` and then wait until `next_deadline`.
@@ -28,11 +21,16 @@ class Engine {
   Engine(const Engine&) = delete;
   Engine& operator=(const Engine&) = delete;
 
+  /// Commands that are under way go on, with the deadlines that they have.
+  void set_timings(const Timings& timings, Time now);
+
   void link_opened(Time now);
   /// Commands wait while the link is opened anew.
   void link_reopening(Time now);
-  /// Fails every command with this reason, until the link opens.
+  /// Commands fail with this reason until the link opens; those with power only after a while.
   void link_lost(const std::string& reason, Time now);
+  /// Fails every command at once.
+  void stop(const std::string& reason, Time now);
   void receive(ByteView bytes, Time now) { line_.receive(bytes, now); }
 
   /// Each command leads to exactly one result.
@@ -56,29 +54,42 @@ class Engine {
   const Counters& counters() const { return counters_; }
   bool online() const { return state().phase() != Phase::unknown; }
   bool refreshing() const { return observer_.wants_any(); }
-  std::size_t pending_commands() const { return queue_.size() + (running_ ? 1 : 0); }
+  std::size_t pending_commands() const { return waiting() + (running_ ? 1 : 0); }
+  bool power_is_pending() const;
+  /// Whether `link_reopening` would lose no sign of life, and cut into no command but for a read,
+  /// which is sent again.
+  bool may_reopen() const {
+    return (!running_ || line_.awaits_reading()) && !line_.has_heard_late();
+  }
   bool awaits_reply() const { return line_.awaits_reply(); }
   Time quiet_until() const { return line_.quiet_until(); }
   bool handling_secret(Time now) const { return line_.handling_secret(now); }
 
  private:
-  enum class LinkState { opening, open, lost };
   struct Running {
-    CommandQueue::Entry entry;
+    Ticket ticket;
     std::unique_ptr<Job> job;
-    std::optional<Ask> ask;  ///< nothing while its request is on the wire
+    Ask ask;
+    bool on_wire = false;
   };
-  struct Wait {};
-  struct Go {};
 
-  std::variant<Go, Wait, Done> admit(const Command& command) const;
-  bool head_may_go();
+  std::size_t waiting() const { return queue_.tickets().size() + burst_.size(); }
+  bool link_is_open() const { return link_.stage == power::LinkStatus::Stage::open; }
+  power::Admission admit_head(Time now) const;
+  void enqueue(Ticket ticket, Time now);
+  void put_back(Ticket ticket);
+  void settle(Ticket ticket, Done done);
+  void end_waits(Time now);
+  bool head_may_go(Time now);
+  void abort_exchange(Time now);
   void on_reply(const Reply& reply, Time now);
+  Ticket take_running();
   void take_step(Step step, Time now);
+  bool is_polls_turn(Time now) const;
   void dispatch(Time now);
   bool send(const Request& request, bool for_job, Time now);
-  void report_superseded(const std::vector<Command>& commands);
-  void report(const Command& command, Done done);
+  void report_superseded(const Ticket& ticket);
+  void report(const Ticket& ticket, Done done);
 
   Timings timings_;
   Outputs outputs_;
@@ -87,10 +98,12 @@ class Engine {
   Observer observer_;
   JobContext job_context_;
   CommandQueue queue_;
+  Burst burst_;
   std::optional<Running> running_;
-  LinkState link_ = LinkState::opening;
-  std::string link_failure_;
-  bool job_on_wire_ = false;  ///< whose request went out last
+  std::uint64_t tickets_issued_ = 0;
+  power::LinkStatus link_;
+  Time unconfirmed_off_ = long_ago;
+  bool job_had_last_turn_ = false;
   Counters counters_;
 };
 

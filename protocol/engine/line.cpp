@@ -10,8 +10,6 @@ namespace {
 constexpr int late_horizon = 3;
 /// An unsolicited frame or a burst of noise may pause for this many gaps.
 constexpr int longest_pause = 6;
-/// Covers a clock in the projector that runs slower than ours.
-constexpr Duration silence_margin = std::chrono::milliseconds(50);
 
 }  // namespace
 
@@ -19,7 +17,6 @@ Line::Line(const Model& model, const Timings& timings, Dialect& dialect, Transmi
     : timings_(timings),
       dialect_(dialect),
       transmit_(std::move(transmit)),
-      power_on_(*model.power().options.back().command),
       framing_(model, dialect),
       shapes_(dialect) {}
 
@@ -174,9 +171,6 @@ Reply Line::finish(Time now) {
               .late = std::exchange(heard_late_, false) || decoded.late,
               .took = answered ? last_byte_ - exchange.sent : Duration{}};
   settle_owed(reply, now);
-  if (reply.request.code == power_on_) {
-    keep_quiet_until(now + power_on_silence + silence_margin);
-  }
   decoder_.rest();
   exchange_.reset();
   return reply;

@@ -58,7 +58,6 @@ class Line {
   const Timings& timings_;
   Dialect& dialect_;
   Transmit transmit_;
-  Code power_on_;
   ReplyDecoder decoder_;
   FramingSearch framing_;
   ReplyShapes shapes_;

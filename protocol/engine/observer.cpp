@@ -1,16 +1,20 @@
 #include "protocol/engine/observer.hpp"
 
+#include <utility>
+
+#include "protocol/engine/power/rules.hpp"
+
 namespace protocol {
 
 Observer::Observer(const Model& model, const Timings& timings, Dialect& dialect)
     : model_(model),
-      status_(model.at("status")),
+      status_(model.status()),
       dialect_(dialect),
       state_(model),
       poller_(model, timings) {}
 
-void Observer::link_opened(Time now) {
-  if (!presence_.silent()) {
+void Observer::link_opened(bool was_only_reopened, Time now) {
+  if (!was_only_reopened) {
     presence_.restart(now);
   }
   poller_.want(*status_.read, now);
@@ -23,31 +27,49 @@ void Observer::link_lost() {
   followed_phase_ = Phase::unknown;
 }
 
-void Observer::on_reply(const Reply& reply, bool polled, bool busy, Time now) {
+void Observer::on_reply(const Reply& reply, bool polled, const Command* running, Time now) {
   const Code code = reply.request.code;
   const bool is_read = reply.request.is_read();
   if (is_read) {
     poller_.done(code, now);
   }
+  if (reply.answer != Answer::none) {
+    ignored_.erase(code);
+  } else if (is_read && code != status_.read && state_.phase() == Phase::on) {
+    on_ignored_read(code, now);
+  }
   if (reply.answer == Answer::none || (code == status_.read && !reply.accepted())) {
-    on_miss(reply, busy, now);
+    on_miss(reply, running != nullptr, now);
   } else if (is_read && reply.answer == Answer::unknown_command) {
     on_unknown_read(code, now);
   } else if (is_read) {
-    on_reading(reply, polled, now);
+    // A projector that is busy, or going off, refuses every read, which says nothing of the value.
+    const bool refuses_all =
+        presence_.refusing_since() != never || (running != nullptr && running->switches_off());
+    on_reading(reply, polled && !refuses_all, now);
   }
-  if (reply.accepted()) {
-    presence_.heard(state_.phase() == Phase::unknown ? presence_.last_phase() : state_.phase(),
-                    now);
+  // Firmware that refuses its status in standby may still answer other reads there.
+  if (reply.accepted() &&
+      (code == status_.read || reply.late || presence_.refusing_since() == never)) {
+    presence_.heard(phase_heard_in(reply), now);
   }
   follow_phase(now);
 }
 
-void Observer::on_reading(const Reply& reply, bool polled, Time now) {
+/// One status that says on is too little to publish, but enough to be careful with Power On.
+Phase Observer::phase_heard_in(const Reply& reply) const {
+  if (reply.request.is_read() && reply.request.code == status_.read && !is_lit(state_.phase()) &&
+      state_.phase_of(reply.value()) == Phase::on) {
+    return Phase::on;
+  }
+  return state_.phase() == Phase::unknown ? presence_.last_phase() : state_.phase();
+}
+
+void Observer::on_reading(const Reply& reply, bool refusal_counts, Time now) {
   const Code code = reply.request.code;
   unknown_once_.erase(code);
   dialect_.missing_reads.erase(code);
-  if (!reply.accepted() && !polled) {
+  if (!reply.accepted() && !refusal_counts) {
     return;
   }
   if (state_.observe(code, reply.value(),
@@ -90,6 +112,25 @@ void Observer::on_unknown_read(Code code, Time now) {
   poller_.suspend(code);
 }
 
+/// Each such read costs a time-out, during which commands wait.
+void Observer::on_ignored_read(Code code, Time now) {
+  constexpr int by_chance = 2;
+  constexpr int until_missing = 5;
+  constexpr int most_counted = 9;
+  constexpr Duration longest_rest = std::chrono::minutes(5);
+  Ignored& ignored = ignored_[code];
+  if (presence_.last_heard() > std::exchange(ignored.last, now)) {
+    ignored.count = std::min(ignored.count + 1, most_counted);
+  }
+  if (ignored.count > by_chance) {
+    const Duration rest = std::chrono::seconds(1 << ignored.count);
+    poller_.put_off(code, now + std::min(rest, longest_rest));
+  }
+  if (ignored.count >= until_missing && !state_.has_reading(code)) {
+    dialect_.missing_reads.insert(code);
+  }
+}
+
 void Observer::on_miss(const Reply& reply, bool busy, Time now) {
   // A projector that is off may ignore everything but the status.
   if (state_.phase() != Phase::on) {
@@ -100,9 +141,7 @@ void Observer::on_miss(const Reply& reply, bool busy, Time now) {
   if (!presence_.silent() || was_silent) {
     return;
   }
-  // Only silence straight after cooling means standby. Otherwise the cable may be out, and
-  // anyone could switch the projector on unseen.
-  const bool cooled_down = state_.phase() == Phase::cooling;
+  const bool cooled_down = power::stays_off_when_silent(state_.phase());
   dialect_.silent_in_standby = dialect_.silent_in_standby || cooled_down;
   state_.lose_contact(cooled_down);
   poller_.want_nothing();
@@ -165,6 +204,12 @@ void Observer::want(const Setting* setting, Time now) {
   } else if (setting->read && (on || !setting->live)) {
     poller_.want(*setting->read, now);
   }
+}
+
+Poller::Poll Observer::next_poll(bool busy, Time now) const {
+  // Time-outs would use up the time in which the command must be confirmed.
+  return busy && !ignored_.empty() ? poller_.next_status()
+                                   : poller_.next(state_.phase() == Phase::on, now);
 }
 
 const Setting* Observer::fence(const OwedReplies& owed, Time now) const {

@@ -13,29 +13,34 @@ class Observer {
  public:
   Observer(const Model& model, const Timings& timings, Dialect& dialect);
 
-  void link_opened(Time now);
+  void set_timings(const Timings& timings, Time now) { poller_.set_timings(timings, now); }
+  void link_opened(bool was_only_reopened, Time now);
   void link_lost();
-  /// `polled` is false for a command's own requests. `busy` is true while any is under way.
-  void on_reply(const Reply& reply, bool polled, bool busy, Time now);
+  /// `polled` is false for a command's own requests. `running` is null unless one is under way.
+  void on_reply(const Reply& reply, bool polled, const Command* running, Time now);
   /// Reads again what a finished command may have changed besides its own setting.
   void on_finished(const Command& command, Status status, Time now);
   /// Reads one setting now, or all if it is null.
   void want(const Setting* setting, Time now);
 
-  Poller::Poll next_poll(Time now) const { return poller_.next(state_.phase() == Phase::on, now); }
+  /// `busy`: a command is under way.
+  Poller::Poll next_poll(bool busy, Time now) const;
   bool wants_any() const { return poller_.wants_any(); }
   /// A read that is likely to be answered and can serve as the line's fence; null if none.
   const Setting* fence(const OwedReplies& owed, Time now) const;
 
   State& state() { return state_; }
   const State& state() const { return state_; }
+  Presence& presence() { return presence_; }
   const Presence& presence() const { return presence_; }
 
  private:
-  void on_reading(const Reply& reply, bool polled, Time now);
+  void on_reading(const Reply& reply, bool refusal_counts, Time now);
   void reread(Code code, Time now);
   void on_unknown_read(Code code, Time now);
+  void on_ignored_read(Code code, Time now);
   void on_miss(const Reply& reply, bool busy, Time now);
+  Phase phase_heard_in(const Reply& reply) const;
   void follow_phase(Time now);
 
   const Model& model_;
@@ -51,6 +56,12 @@ class Observer {
     int count = 0;
   };
   std::map<Code, Rereads> rereads_;
+  /// How often in a row a read went unanswered although others were answered in between.
+  struct Ignored {
+    Time last;
+    int count = 0;
+  };
+  std::map<Code, Ignored> ignored_;
 };
 
 }  // namespace protocol

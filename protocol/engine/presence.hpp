@@ -13,24 +13,35 @@ class Presence {
   /// A link has just opened: what went unanswered before says nothing now.
   void restart(Time now);
   void heard(Phase phase, Time now);
-  /// `busy`: a command is under way, which can make a projector deaf for longer.
+  /// For a request without an answer, or a status read that was not accepted. `busy`: a command
+  /// is under way, which can make a projector deaf for longer.
   void missed(const Reply& reply, bool busy, Time now);
 
+  /// It has given no status for so long that its state is unknown.
   bool silent() const { return silent_; }
-  /// Silent for so long that standby is the likely reason.
-  bool presumed_off(Time now) const;
   Phase last_phase() const { return last_phase_; }
+  Time last_heard() const { return last_heard_; }
+  /// Whether a reply has come since then, but too late to count.
+  bool answers_late() const { return late_; }
+  /// Requests since the last sign of life, which a late reply or a refusal is too.
+  int unanswered_in_a_row() const { return unanswered_; }
+  /// Since when it refuses to give its status; `never` if it does not.
+  Time refusing_since() const { return refusing_since_; }
   /// What to check, going by what came instead of a reply.
   std::string diagnosis() const;
 
  private:
+  enum class Symptom { nothing, echo, garbage, refusal, unknown_command };
+
+  static Symptom symptom_of(const Reply& reply);
+
   Phase last_phase_ = Phase::unknown;
   Time last_heard_;
+  Time refusing_since_ = never;
   int misses_ = 0;
-  int misses_since_sign_of_life_ = 0;  ///< a late reply is one
+  int unanswered_ = 0;
+  Symptom symptom_ = Symptom::nothing;
   bool silent_ = false;
-  bool echoed_ = false;
-  bool garbled_ = false;
   bool late_ = false;
 };
 

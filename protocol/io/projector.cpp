@@ -51,10 +51,8 @@ void Projector::restore(const Setting& setting, const Value& value) {
 }
 
 void Projector::stop(const std::string& reason) {
-  stopped_ = true;
-  engine_.link_lost(reason, Clock::now());
-  engine_.advance(Clock::now());
-  report_results();
+  stopped_because_ = reason;
+  advance();
 }
 
 std::string Projector::problem() const {
@@ -83,7 +81,9 @@ void Projector::on_received(ByteView bytes) {
 }
 
 void Projector::advance() {
-  if (stopped_) {
+  if (stopped_because_) {
+    engine_.stop(*stopped_because_, Clock::now());
+    report_results();
     return;
   }
   const Time now = Clock::now();

@@ -50,7 +50,7 @@ class Projector {
   std::optional<LinkError> link_error_;
   Time reopen_at_ = never;
   bool tracing_ = false;
-  bool stopped_ = false;
+  std::optional<std::string> stopped_because_;
 };
 
 }  // namespace protocol

@@ -36,7 +36,7 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
     }
     engine.receive(piece, now);
   }
-  engine.link_lost("The input has ended.", now);
+  engine.stop("The input has ended.", now);
   engine.advance(now);
   if (results != commands.size()) {
     std::abort();

@@ -127,6 +127,22 @@ TEST_F(RelativeValues, KeepToASettingsOwnStep) {
   EXPECT_THAT(complaint([&] { rig.submit("power_saving", "+1"); }), HasSubstr("steps of 30"));
 }
 
+TEST_F(RelativeValues, AddUpInABurstAndStartFromWhatTheRemoteLeft) {
+  for (const char* dialect : {"", "slow-read-back"}) {
+    Rig& rig = start_on(dialect);
+    rig.device.force(rig.model->at("contrast"), 70);
+    rig.submit("volume", "3");
+    for (int step = 0; step < 5; ++step) {
+      rig.submit("volume", "up");
+      rig.submit("contrast", "-2");
+    }
+    rig.finish_commands();
+    EXPECT_THAT(statuses(), AllOf(SizeIs(11), testing::Each(Status::ok))) << dialect;
+    EXPECT_EQ(rig.truth("volume"), "8") << dialect;
+    EXPECT_EQ(rig.truth("contrast"), "60") << dialect;
+  }
+}
+
 TEST_F(RelativeValues, DoNotStartFromOneCorruptReading) {
   Rig& rig = start_on();
   rig.on_output = [corrupted = false](protocol::Bytes& bytes) mutable {

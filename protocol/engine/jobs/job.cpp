@@ -6,11 +6,6 @@ Ask Job::read_soon(Time now) const {
   return {Request::read(setting()), now + std::chrono::milliseconds(150)};
 }
 
-void Job::resolve_toggle(bool is_on) {
-  command_.value = is_on ? "OFF" : "ON";
-  command_.toggle = false;
-}
-
 Done Job::not_accepted(const Reply& reply) const {
   switch (reply.answer) {
     case Answer::refused:
@@ -26,9 +21,9 @@ Done Job::not_accepted(const Reply& reply) const {
   }
 }
 
-std::unique_ptr<Job> make_job(Command& command, const JobContext& context) {
+std::unique_ptr<Job> make_job(Command& command, const JobContext& context, Time arrived) {
   if (command.is_power()) {
-    return make_power_job(command, context);
+    return make_power_job(command, context, arrived);
   }
   if (!command.setting->has_state()) {
     return make_press_job(command, context);

@@ -13,13 +13,8 @@ namespace protocol {
 struct Ask {
   Request request;
   Time not_before = long_ago;
-  bool urgent = false;  ///< nothing may come between the last reply and this
-};
-
-struct Done {
-  Status status = Status::ok;
-  std::string error;
-  Bytes reply;
+  bool urgent = false;     ///< nothing may come between the last reply and this
+  bool gives_way = false;  ///< the job only waits, so a later command may supersede it
 };
 
 /// The phase has changed, and the command must wait in the queue after all.
@@ -30,7 +25,7 @@ using Step = std::variant<Ask, Done, Postpone>;
 struct JobContext {
   const Model& model;
   const Timings& timings;
-  const Presence& presence;
+  Presence& presence;
   State& state;
   Dialect& dialect;
 };
@@ -51,7 +46,6 @@ class Job {
   const Setting& setting() const { return *command_.setting; }
   Ask read_now() const { return {Request::read(setting()), long_ago, true}; }
   Ask read_soon(Time now) const;
-  void resolve_toggle(bool is_on);
   /// The result for a request that the projector did not accept.
   Done not_accepted(const Reply& reply) const;
 
@@ -59,9 +53,9 @@ class Job {
   const JobContext& context_;
 };
 
-std::unique_ptr<Job> make_job(Command& command, const JobContext& context);
+std::unique_ptr<Job> make_job(Command& command, const JobContext& context, Time arrived);
 
-std::unique_ptr<Job> make_power_job(Command& command, const JobContext& context);
+std::unique_ptr<Job> make_power_job(Command& command, const JobContext& context, Time arrived);
 std::unique_ptr<Job> make_write_job(Command& command, const JobContext& context);
 std::unique_ptr<Job> make_step_job(Command& command, const JobContext& context);
 std::unique_ptr<Job> make_press_job(Command& command, const JobContext& context);

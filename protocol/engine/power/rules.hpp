@@ -1,0 +1,55 @@
+#pragma once
+
+#include "protocol/engine/burst.hpp"
+#include "protocol/engine/presence.hpp"
+
+/// Every decision that turns on power is in this folder. These are the rules outside a power
+/// command; switch_on.cpp and switch_off.cpp have the steps of one.
+namespace protocol::power {
+
+/// How the way to the projector stands.
+struct LinkStatus {
+  enum class Stage { opening, open, reopening, lost };
+  Stage stage = Stage::opening;
+  std::string failure;
+  Time failing_since = never;  ///< until the projector next answers, however often it reopens
+};
+
+/// How long the status may take to show the effect of Power On or Power Off.
+inline constexpr Duration effect_patience = std::chrono::seconds(10);
+
+struct Situation {
+  const Timings& timings;
+  const LinkStatus& link;
+  const State& state;
+  const Presence& presence;
+  const Burst& burst;
+  Time unconfirmed_off;  ///< when a Power Off went out that has yet to show; `long_ago` if none
+};
+
+struct Go {};
+struct Wait {
+  Time until = never;  ///< or until something else changes
+};
+using Admission = std::variant<Go, Wait, Done>;
+
+/// Whether the command at the head of the queue may start, must wait, or cannot be sent at all.
+Admission admit(const Ticket& ticket, const Situation& situation, Time now);
+
+/// Whether a command that has waited too long goes to the head of the queue instead of expiring.
+bool jumps_the_queue(const Command& command, Phase phase);
+
+/// How long nothing may be sent once this request's exchange has ended.
+Duration silence_after(const Model& model, const Request& request);
+
+/// How long a projector may leave us without an answer before it counts as silent.
+Duration patience_for_silence(Phase last_heard_in, bool may_be_busy);
+
+/// Whether a projector that gives no status has done so for so long that standby is the likely
+/// reason. Power On may put a running lamp out, so this takes more than `Presence::silent`.
+bool presumed_off(const Presence& presence, Time now);
+
+/// Whether `power` stays OFF when a projector stops giving its status in this phase.
+bool stays_off_when_silent(Phase phase);
+
+}  // namespace protocol::power

@@ -1,0 +1,109 @@
+#include "protocol/engine/power/procedure.hpp"
+#include "protocol/engine/power/rules.hpp"
+
+namespace protocol::power {
+namespace {
+
+constexpr int fewest_attempts = 2;
+
+/// Power On is a toggle on some firmware. So it goes out only straight after a status that says
+/// off, or after lasting silence: old models are silent in standby.
+class SwitchOn final : public Procedure {
+ public:
+  SwitchOn(const JobContext& context, Time waits_until)
+      : context_(context), waits_until_(waits_until) {}
+  ~SwitchOn() override { context_.state.stop_expecting(); }
+
+  bool silence_is_enough(Time now) const override { return presumed_off(context_.presence, now); }
+
+  Next on_status(Phase phase, Time now) override {
+    if (is_lit(phase)) {
+      return Done{};
+    }
+    if (phase == Phase::unlisted) {
+      return Done{
+          Status::failed,
+          "The projector reports a status that Dell does not list, so Power On was not sent."};
+    }
+    if (phase == Phase::cooling) {
+      return stage_ == Stage::acknowledged ? Next(stays_off()) : Postpone{};
+    }
+    if (stage_ == Stage::not_sent) {
+      return send(phase);
+    }
+    return phase == Phase::unknown ? on_silence(now) : on_still_off(phase, now);
+  }
+
+  void on_sent(Answer answer, Time now) override {
+    sent_at_ = now;
+    stage_ = answer == Answer::accepted  ? Stage::acknowledged
+             : answer == Answer::refused ? Stage::refused
+                                         : Stage::unanswered;
+    if (stage_ == Stage::acknowledged) {
+      context_.state.expect_warm_up();
+      context_.presence.heard(Phase::warming_up, now);
+    } else if (stage_ == Stage::unanswered && context_.state.phase() == Phase::unknown) {
+      // It may have heard us, so it is no longer known to be off.
+      context_.state.lose_contact(false);
+    }
+  }
+
+ private:
+  enum class Stage { not_sent, acknowledged, refused, unanswered };
+
+  Next send(Phase phase) {
+    attempts_in_sight_ += phase == Phase::unknown ? 0 : 1;
+    return Action::send;
+  }
+
+  Next on_still_off(Phase phase, Time now) {
+    if (stage_ != Stage::refused && now - sent_at_ < effect_patience) {
+      return Action::watch;
+    }
+    if (stage_ != Stage::acknowledged &&
+        (attempts_in_sight_ < fewest_attempts || now < waits_until_)) {
+      return send(phase);
+    }
+    return stage_ == Stage::refused ? refusal() : stays_off();
+  }
+
+  Next on_silence(Time now) {
+    // Without a sign that it was ever lit, it may have been too busy booting to hear us.
+    const bool may_be_booting = attempts_in_sight_ == 0 && !is_lit(context_.presence.last_phase());
+    if (may_be_booting && sent_at_ < waits_until_) {
+      return Action::send;
+    }
+    if (stage_ == Stage::refused) {
+      return refusal();
+    }
+    if (now < waits_until_ || (!may_be_booting && now - sent_at_ < effect_patience)) {
+      return Action::idle;
+    }
+    return Done{Status::failed, "Power On was sent. " + context_.presence.diagnosis()};
+  }
+
+  static Done refusal() {
+    return {Status::refused,
+            "The projector refused power: it is not possible in its present state."};
+  }
+
+  static Done stays_off() {
+    return {
+        Status::failed,
+        "Power On was sent, but the projector stays off. Check its lamp and temperature lights."};
+  }
+
+  const JobContext& context_;
+  Time waits_until_;
+  Stage stage_ = Stage::not_sent;
+  Time sent_at_;
+  int attempts_in_sight_ = 0;  ///< those made while the projector gave its status
+};
+
+}  // namespace
+
+std::unique_ptr<Procedure> switch_on(const JobContext& context, Time waits_until) {
+  return std::make_unique<SwitchOn>(context, waits_until);
+}
+
+}  // namespace protocol::power
