@@ -108,5 +108,39 @@ TEST_F(Polling, FrequenciesMayTakeOneByteOrTwo) {
   EXPECT_EQ(rig.published("h_frequency"), "674");
 }
 
+TEST_F(Polling, BacksOffFromAReadThatIsNeverAnswered) {
+  Rig& rig = start_on("ignored-reads");
+  rig.run_for(20min);
+  rig.frames.clear();
+  rig.run_for(30min);
+  EXPECT_THAT(rig.times_sent(0x61), SizeIs(AllOf(testing::Ge(5U), testing::Le(6U))));
+  rig.quirks.ignored_reads.clear();
+  rig.run_for(5min);
+  EXPECT_EQ(rig.published("mute"), "OFF");
+}
+
+TEST_F(Polling, ReadsThatAreNeverAnsweredDoNotUseUpACommandsTime) {
+  for (Duration pause = 0s; pause < 8s; pause += 250ms) {
+    Rig& rig = start_in_standby("ignored-reads,first-press-shows,slow-read-back");
+    rig.command("power", "ON");
+    rig.run_for(115s + pause);
+    EXPECT_EQ(rig.command("aspect_ratio", "16:9").status, Status::ok);
+  }
+}
+
+TEST_F(Polling, ARefusalNeverWipesTheHours) {
+  Rig& rig = start_on("late-cooling");
+  rig.remote("power", "OFF");
+  rig.engine.refresh(nullptr, rig.now);
+  rig.run_for(20s);
+  EXPECT_EQ(rig.published("lamp_hours"), "800");
+}
+
+TEST_F(Polling, StoredSettingsOutlastAnOffThatIsSlowToShow) {
+  Rig& rig = start_on("late-cooling");
+  EXPECT_EQ(rig.command("power", "OFF").status, Status::ok);
+  EXPECT_EQ(rig.published("volume"), "10");
+}
+
 }  // namespace
 }  // namespace tests

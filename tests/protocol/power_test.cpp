@@ -153,5 +153,135 @@ TEST_F(Power, OneCorruptStatusIsNotPublished) {
   EXPECT_TRUE(corrupted);
 }
 
+TEST_F(Power, ARefusedStatusIsASignOfLife) {
+  for (Duration refusing = 500ms; refusing < 10s; refusing += 500ms) {
+    Rig fresh("7700FullHD", {.power_toggles = true}, true);
+    fresh.device.be_busy_until(fresh.now + refusing);
+    EXPECT_EQ(fresh.command("power", "ON").status, Status::ok);
+    EXPECT_THAT(fresh.times_sent(0x01), IsEmpty()) << refusing / 1ms;
+  }
+}
+
+TEST_F(Power, FirmwareThatRefusesItsStatusInStandbyIsNamedAndStillGoesOn) {
+  Rig& rig = start_in_standby();
+  rig.quirks.refuses_status_in_standby = true;
+  rig.run_for(6s);
+  EXPECT_THAT(rig.engine.presence().diagnosis(),
+              AllOf(HasSubstr("refuses to tell its status"), Not(HasSubstr("19200"))));
+  EXPECT_EQ(rig.command("power", "ON").status, Status::ok);
+  EXPECT_EQ(rig.truth("status"), "warming_up");
+}
+
+TEST_F(Power, ASceneOutlastsDeafnessInWarmUp) {
+  for (Duration deaf = 6s; deaf <= 60s; deaf += 1s) {
+    Rig& rig = start_in_standby();
+    rig.quirks.deaf_in_warm_up = deaf;
+    rig.submit("power", "ON");
+    rig.command("volume", "3");
+    EXPECT_THAT(statuses(), ElementsAre(Status::ok, Status::ok)) << deaf / 1s;
+    EXPECT_THAT(rig.times_sent(0x01), SizeIs(1));
+  }
+}
+
+TEST_F(Power, OffWaitsForAStatusThatIsSlowToShowCooling) {
+  for (Duration lag = 0s; lag <= 12s; lag += 500ms) {
+    Rig& rig = start_on();
+    rig.quirks.cooling_shows_after = lag;
+    EXPECT_EQ(rig.command("power", "OFF").status, Status::ok) << lag / 1ms;
+  }
+}
+
+TEST_F(Power, OnOutlastsAProjectorThatIsStillBooting) {
+  for (const char* dialect : {"power-toggle", "power-toggle,silent-standby"}) {
+    for (Duration boot = 0s; boot < 20s; boot += 700ms) {
+      Rig& rig = start_in_standby(dialect);
+      rig.quirks.boot_time = boot;
+      rig.device.set_mains(false, rig.now);
+      rig.run_for(1min);
+      rig.device.set_mains(true, rig.now);
+      rig.submit("power", "ON");
+      rig.command("volume", "3");
+      EXPECT_THAT(statuses(), ElementsAre(Status::ok, Status::ok)) << dialect << " " << boot / 1ms;
+      EXPECT_EQ(rig.executed(0x01), 1);
+    }
+  }
+}
+
+TEST_F(Power, OffIsNoAlarmForAProjectorThatCooledDownIntoSilence) {
+  Rig& rig = start_on("silent-standby");
+  rig.command("power", "OFF");
+  rig.run_for(3min);
+  EXPECT_EQ(rig.command("power", "OFF").status, Status::ok);
+}
+
+TEST_F(Power, OnDoesNotTrustAStatusThatHasYetToShowAnInterruptedOff) {
+  for (Duration pause = 1s; pause < 7s; pause += 500ms) {
+    Rig& rig = start_on("late-cooling");
+    rig.submit("power", "OFF");
+    rig.run_for(pause);
+    rig.unplug();
+    rig.submit("power", "ON");
+    rig.plug_in();
+    rig.finish_commands();
+    EXPECT_EQ(rig.results.back().status, Status::ok);
+    EXPECT_EQ(rig.truth("power"), "ON");
+  }
+}
+
+TEST_F(Power, OneStatusThatSaysOnIsEnoughToHoldPowerOnBack) {
+  Rig rig("4220", {}, true);
+  rig.on_frame = [&](const Rig::Frame&) { return rig.times_sent(0xff).size() <= 1; };
+  const Time started = rig.now;
+  rig.command("power", "ON");
+  EXPECT_GE(rig.times_sent(0x01).at(0) - started, 10s);
+}
+
+TEST_F(Power, IsNoLongerKnownToBeOffOnceAnOnHasGoneUnanswered) {
+  Rig& rig = start_on("silent-standby");
+  rig.command("power", "OFF");
+  rig.run_for(2min);
+  ASSERT_EQ(rig.published("power"), "OFF");
+  rig.on_output = [](protocol::Bytes& bytes) { bytes.clear(); };
+  EXPECT_EQ(rig.command("power", "ON").status, Status::failed);
+  EXPECT_EQ(rig.published("power"), "None");
+}
+
+TEST_F(Power, DoesNotStayOnWhileAllButTheStatusIsAnswered) {
+  Rig& rig = start_on("standby-refusal,standby-reads");
+  rig.device.set_mains(false, rig.now);
+  rig.device.set_mains(true, rig.now);
+  rig.run_for(15s);
+  EXPECT_EQ(rig.published("power"), "None");
+}
+
+TEST_F(Power, OffIsNotOkIfItStillSaidOnBeforeItFellSilent) {
+  Rig& rig = start_on("power-off-prompt");
+  rig.on_frame = [&, after_off = 0](const Rig::Frame&) mutable {
+    return rig.times_sent(0x18).empty() || ++after_off <= 2;
+  };
+  EXPECT_EQ(rig.command("power", "OFF").status, Status::failed);
+  EXPECT_EQ(rig.truth("power"), "ON");
+}
+
+TEST_F(Power, OnWorksAfterAMainsCutInWarmUpWhereStandbyIsSilent) {
+  Rig& rig = start_in_standby("silent-standby");
+  rig.command("power", "ON");
+  rig.device.set_mains(false, rig.now);
+  rig.device.set_mains(true, rig.now);
+  EXPECT_EQ(rig.command("power", "ON").status, Status::ok);
+  EXPECT_EQ(rig.truth("power"), "ON");
+}
+
+TEST_F(Power, TwoCorruptStatusesDoNotConfirmEachOtherAcrossOthers) {
+  Rig& rig = start_in_standby();
+  rig.submit("power", "ON");
+  rig.run_for(200ms);
+  rig.on_output = [count = 0](protocol::Bytes& bytes) mutable {
+    bytes = hex(++count % 3 == 0 ? "00 ff 03" : "00 ff 01");
+  };
+  rig.on_step = [&] { ASSERT_EQ(rig.published("status"), "warming_up"); };
+  rig.run_for(8s);
+}
+
 }  // namespace
 }  // namespace tests
