@@ -7,7 +7,7 @@
 namespace protocol {
 
 /// Waits between attempts to connect: short at first, and never so long that a user who has
-/// just mended the fault wonders.
+/// just repaired the fault wonders.
 class BackOff {
  public:
   Duration next() {

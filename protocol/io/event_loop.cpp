@@ -9,6 +9,8 @@
 #include <mutex>
 #include <thread>
 
+#include "protocol/io/channels.hpp"
+
 namespace protocol {
 namespace {
 
@@ -24,32 +26,9 @@ void await_signal(asio::signal_set& signals, const std::function<void()>& handle
   });
 }
 
-}  // namespace
-
-struct EventLoop::Impl {
-  asio::io_context context{1};
-  std::list<asio::signal_set> signals;
-};
-
-EventLoop::EventLoop() : impl_(std::make_unique<Impl>()) {}
-EventLoop::~EventLoop() = default;
-
-void EventLoop::run() {
-  const auto keep_running = asio::make_work_guard(impl_->context);
-  impl_->context.restart();
-  impl_->context.run();
-}
-
-void EventLoop::stop() { impl_->context.stop(); }
-void EventLoop::post(std::function<void()> task) { asio::post(impl_->context, std::move(task)); }
-asio::io_context& EventLoop::context() { return impl_->context; }
-
-void EventLoop::on_signal(int signal, const std::function<void()>& handler) {
-  await_signal(impl_->signals.emplace_back(impl_->context, signal), handler);
-}
-
-struct Timer::Impl : std::enable_shared_from_this<Impl> {
-  Impl(EventLoop& loop, std::function<void()> on_time)
+/// Shared, so that it outlives an alarm that is destroyed from within its callback.
+struct AlarmState : std::enable_shared_from_this<AlarmState> {
+  AlarmState(EventLoop& loop, std::function<void()> on_time)
       : timer(loop.context()), callback(std::move(on_time)) {}
 
   void arm() {
@@ -81,19 +60,56 @@ struct Timer::Impl : std::enable_shared_from_this<Impl> {
   Time armed_for = never;
 };
 
-Timer::Timer(EventLoop& loop, std::function<void()> callback)
-    : impl_(std::make_shared<Impl>(loop, std::move(callback))) {}
-Timer::~Timer() = default;
+class AsioAlarm final : public Runtime::Alarm {
+ public:
+  AsioAlarm(EventLoop& loop, std::function<void()> callback)
+      : state_(std::make_shared<AlarmState>(loop, std::move(callback))) {}
 
-void Timer::at(Time when) {
-  impl_->wanted = when;
-  // Putting a time off costs nothing until the old one comes round.
-  if (when < impl_->armed_for) {
-    impl_->arm();
+  void at(Time when) override {
+    state_->wanted = when;
+    // Putting a time off costs nothing until the old one comes round.
+    if (when < state_->armed_for) {
+      state_->arm();
+    }
   }
+
+  bool pending() const override { return state_->wanted != never; }
+
+ private:
+  std::shared_ptr<AlarmState> state_;
+};
+
+}  // namespace
+
+struct EventLoop::Impl {
+  asio::io_context context{1};
+  std::list<asio::signal_set> signals;
+};
+
+EventLoop::EventLoop() : impl_(std::make_unique<Impl>()) {}
+EventLoop::~EventLoop() = default;
+
+void EventLoop::run() {
+  const auto keep_running = asio::make_work_guard(impl_->context);
+  impl_->context.restart();
+  impl_->context.run();
 }
 
-bool Timer::pending() const { return impl_->wanted != never; }
+void EventLoop::stop() { impl_->context.stop(); }
+void EventLoop::post(std::function<void()> task) { asio::post(impl_->context, std::move(task)); }
+asio::io_context& EventLoop::context() { return impl_->context; }
+
+void EventLoop::on_signal(int signal, const std::function<void()>& handler) {
+  await_signal(impl_->signals.emplace_back(impl_->context, signal), handler);
+}
+
+std::unique_ptr<Runtime::Alarm> EventLoop::make_alarm(std::function<void()> callback) {
+  return std::make_unique<AsioAlarm>(*this, std::move(callback));
+}
+
+std::unique_ptr<Channel> EventLoop::open_channel(const Port& port, Channel::Events events) {
+  return open_real_channel(*this, port, std::move(events));
+}
 
 struct BackgroundTask::Shared {
   std::mutex mutex;

@@ -1,9 +1,6 @@
 #pragma once
 
-#include <functional>
-#include <memory>
-
-#include "protocol/time.hpp"
+#include "protocol/io/runtime.hpp"
 
 namespace boost::asio {
 class io_context;
@@ -13,10 +10,14 @@ namespace protocol {
 
 /// The one thread that owns all state. It also keeps Asio, which is slow to compile, out of
 /// the headers.
-class EventLoop {
+class EventLoop final : public Runtime {
  public:
   EventLoop();
-  ~EventLoop();
+  ~EventLoop() override;
+
+  Time now() const override { return Clock::now(); }
+  std::unique_ptr<Alarm> make_alarm(std::function<void()> callback) override;
+  std::unique_ptr<Channel> open_channel(const Port& port, Channel::Events events) override;
 
   void run();
   void stop();
@@ -28,24 +29,6 @@ class EventLoop {
  private:
   struct Impl;
   std::unique_ptr<Impl> impl_;
-};
-
-/// Calls back at a set time, and never after its destruction.
-class Timer {
- public:
-  Timer(EventLoop& loop, std::function<void()> callback);
-  Timer(const Timer&) = delete;
-  Timer& operator=(const Timer&) = delete;
-  ~Timer();
-
-  /// Replaces any earlier time. `never` cancels.
-  void at(Time when);
-  void after(Duration delay) { at(Clock::now() + delay); }
-  bool pending() const;
-
- private:
-  struct Impl;
-  std::shared_ptr<Impl> impl_;
 };
 
 /// Runs a blocking call on a thread of its own, so that one that hangs holds up nothing else,
