@@ -25,7 +25,7 @@ Port parse_port(std::string_view text);
 std::string to_string(const Port& port);
 
 struct LinkError {
-  enum class Kind { missing, forbidden, busy, other };
+  enum class Kind { missing, forbidden, busy, other, wrong_mode };
   Kind kind = Kind::other;
   std::string message;  ///< the cause, and what to check
 };
