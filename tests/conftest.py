@@ -1,4 +1,7 @@
+import subprocess
+
 import pytest
+from harness.process import ROOT
 from harness.world import World
 
 
@@ -49,3 +52,13 @@ def bridge(start_bridge, projector, mqtt):
     mqtt.wait_for("projector/cinema/state/pip_size", "Small")
     mqtt.wait_for_json("projector/cinema/info", lambda info: info["firmware"])
     return started
+
+
+@pytest.fixture
+def hanging_lookup(tmp_path):
+    library = tmp_path / "slow_lookup.so"
+    subprocess.run(
+        ["cc", "-shared", "-fPIC", "-o", library, ROOT / "tests/e2e/slow_lookup.c"],
+        check=True,
+    )
+    return {"LD_PRELOAD": str(library), "ASAN_OPTIONS": "verify_asan_link_order=0"}

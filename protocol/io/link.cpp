@@ -1,115 +1,75 @@
 #include "protocol/io/link.hpp"
 
 #include <fmt/core.h>
-#include <unistd.h>
 
 #include <utility>
-
-#include "protocol/io/serial.hpp"
-#include "protocol/io/tcp.hpp"
 
 namespace protocol {
 namespace {
 
 using namespace std::chrono_literals;
 
-constexpr Duration connect_timeout = 4s;
+/// An attempt has a time-out of its own, but a name lookup has none.
+constexpr Duration slow_attempt = 5s;
 /// Lets a serial server notice that the old connection has gone.
 constexpr Duration reopen_pause = 300ms;
-constexpr std::size_t greeting_size = 128;
-
-/// Closes a socket that arrives after its link has gone.
-struct Unclaimed {
-  Opened opened = LinkError{};
-  ~Unclaimed() {
-    if (const int* descriptor = std::get_if<int>(&opened)) {
-      ::close(*descriptor);
-    }
-  }
-};
-
-LinkError unreachable(const Port& port, const LinkError& cause) {
-  return {cause.kind,
-          fmt::format(
-              "Cannot connect to {}: {}. Check the address, and that the serial server is running.",
-              to_string(port), cause.message)};
-}
+constexpr Duration urgent_retry = 500ms;
 
 }  // namespace
 
-Link::Link(EventLoop& loop, Port port, Events events)
-    : loop_(loop),
+Link::Link(Runtime& runtime, Port port, Events events)
+    : runtime_(runtime),
       port_(std::move(port)),
       events_(std::move(events)),
-      retry_(loop, [this] { open(); }),
-      slow_dial_(loop, [this] {
-        events_.lost(
-            unreachable(port_, {.message = "the name lookup or the host does not answer"}));
-      }) {
-  retry_.after({});
+      timer_(runtime, [this] { on_time(); }) {
+  timer_.after({});
 }
 
-Link::~Link() { close(); }
-
-void Link::open() {
-  if (const auto* endpoint = std::get_if<Endpoint>(&port_)) {
-    dial(*endpoint);
-  } else {
-    adopt(open_serial(std::get<std::string>(port_)));
-  }
-}
-
-// Asio's resolver serves all lookups from one thread, where one that hangs blocks the rest.
-void Link::dial(const Endpoint& endpoint) {
-  slow_dial_.after(connect_timeout + 1s);
-  dialling_.emplace(loop_, [this, endpoint]() -> BackgroundTask::Completion {
-    auto socket = std::make_shared<Unclaimed>();
-    socket->opened = connect_tcp(endpoint, connect_timeout);
-    return [this, socket] {
-      slow_dial_.at(never);
-      const Opened opened = std::exchange(socket->opened, LinkError{});
-      if (const auto* error = std::get_if<LinkError>(&opened)) {
-        fail(unreachable(port_, *error));
-      } else {
-        tune_for_frames(std::get<int>(opened));
-        adopt(opened);
-      }
-    };
-  });
-}
-
-void Link::adopt(const Opened& opened) {
-  if (const auto* error = std::get_if<LinkError>(&opened)) {
-    fail(*error);
+void Link::on_time() {
+  if (stage_ == Stage::opening) {
+    // The attempt goes on: another would only hang beside it.
+    events_.lost(explain_failure({.message = "the name lookup or the host does not answer"}));
     return;
   }
-  greeting_.clear();
-  stream_.emplace(loop_, std::get<int>(opened),
-                  Stream::Events{.received =
-                                     [this](ByteView bytes) {
-                                       if (greeting_.size() < greeting_size) {
-                                         greeting_.append(bytes.begin(), bytes.end());
-                                       }
-                                       events_.received(bytes);
-                                     },
-                                 .closed = [this](const std::string& cause) { on_closed(cause); }});
-  back_off_.connected(Clock::now());
+  stage_ = Stage::opening;
+  timer_.after(slow_attempt);
+  channel_ = runtime_.open_channel(
+      port_, {.opened = [this] { on_opened(); },
+              .failed = [this](const LinkError& error) { fail(explain_failure(error)); },
+              .received = [this](ByteView bytes) { on_received(bytes); },
+              .closed = [this](const std::string& cause) { on_closed(cause); }});
+}
+
+void Link::on_opened() {
+  stage_ = Stage::open;
+  timer_.at(never);
+  opened_at_ = runtime_.now();
+  back_off_.connected(opened_at_);
+  greeting_ = {};
   events_.opened();
 }
 
+void Link::on_received(ByteView bytes) {
+  if (std::holds_alternative<std::string>(port_)) {
+    events_.received(bytes);
+    return;
+  }
+  const Bytes data = greeting_.filter(bytes);
+  if (greeting_.is_telnet()) {
+    on_closed("Telnet");
+  } else if (!data.empty()) {
+    events_.received(data);
+  }
+}
+
 void Link::on_closed(const std::string& cause) {
-  // At once: while we hold a dead descriptor, a replugged adapter gets another name.
-  close();
-  back_off_.disconnected(Clock::now());
+  back_off_.disconnected(runtime_.now());
   const std::string name = to_string(port_);
   if (std::holds_alternative<std::string>(port_)) {
     fail({LinkError::Kind::missing,
           fmt::format("Lost {} ({}). Check that the adapter is plugged in.", name, cause)});
-  } else if (greeting_.find("already in use") != std::string::npos) {
-    fail({LinkError::Kind::busy,
-          fmt::format(
-              "The serial server at {} is busy: its port is in use. Check for another client.",
-              name)});
+  } else if (const auto complaint = greeting_.complaint(name)) {
+    fail(*complaint);
   } else {
     fail({LinkError::Kind::other, fmt::format("The serial server at {} hung up ({}). Check the "
                                               "server, the network, and for another client.",
@@ -117,26 +77,40 @@ void Link::on_closed(const std::string& cause) {
   }
 }
 
+LinkError Link::explain_failure(const LinkError& cause) const {
+  if (std::holds_alternative<std::string>(port_)) {
+    return cause;
+  }
+  return {cause.kind,
+          fmt::format(
+              "Cannot connect to {}: {}. Check the address, and that the serial server is running.",
+              to_string(port_), cause.message)};
+}
+
 void Link::fail(const LinkError& error) {
-  retry_.after(back_off_.next());
+  // At once: while we hold a dead descriptor, a replugged adapter gets another name.
+  channel_.reset();
+  stage_ = Stage::backing_off;
+  const Duration delay = back_off_.next();
+  timer_.after(urgent_ ? std::min(delay, urgent_retry) : delay);
   events_.lost(error);
 }
 
-void Link::close() {
-  if (stream_ && std::holds_alternative<std::string>(port_)) {
-    release_serial(stream_->descriptor());
-  }
-  stream_.reset();
+void Link::reopen() {
+  channel_.reset();
+  stage_ = Stage::pausing;
+  timer_.after(reopen_pause);
 }
 
-void Link::reopen() {
-  close();
-  retry_.after(reopen_pause);
+void Link::set_urgent(bool urgent) {
+  if (!std::exchange(urgent_, urgent) && urgent && stage_ == Stage::backing_off) {
+    timer_.after({});
+  }
 }
 
 void Link::write(ByteView bytes) {
-  if (stream_) {
-    stream_->write(bytes);
+  if (is_open()) {
+    channel_->write(bytes);
   }
 }
 

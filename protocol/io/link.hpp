@@ -1,12 +1,12 @@
 #pragma once
 
 #include "protocol/io/back_off.hpp"
-#include "protocol/io/port.hpp"
-#include "protocol/io/stream.hpp"
+#include "protocol/io/event_loop.hpp"
+#include "protocol/io/greeting.hpp"
 
 namespace protocol {
 
-/// The way to one projector, serial or TCP. It reconnects for ever.
+/// Keeps the way to one projector open, serial or TCP, for ever. It does no I/O of its own.
 class Link {
  public:
   struct Events {
@@ -15,31 +15,37 @@ class Link {
     std::function<void(const LinkError&)> lost;  ///< also for each attempt that fails
   };
 
-  Link(EventLoop& loop, Port port, Events events);
-  ~Link();
+  Link(Runtime& runtime, Port port, Events events);
 
   void write(ByteView bytes);
   /// Closes and opens again, without a `lost` unless opening fails.
   void reopen();
-  bool is_open() const { return stream_.has_value(); }
+  /// While someone is waiting for it, a link that is down is tried at once and then often.
+  void set_urgent(bool urgent);
+  bool is_open() const { return stage_ == Stage::open; }
+  /// When it last opened.
+  Time opened_at() const { return opened_at_; }
 
  private:
-  void open();
-  void dial(const Endpoint& endpoint);
-  void adopt(const Opened& opened);
+  enum class Stage { backing_off, pausing, opening, open };
+
+  void on_time();
+  void on_opened();
+  void on_received(ByteView bytes);
   void on_closed(const std::string& cause);
-  void close();
+  LinkError explain_failure(const LinkError& cause) const;
   void fail(const LinkError& error);
 
-  EventLoop& loop_;
+  Runtime& runtime_;
   Port port_;
   Events events_;
+  Stage stage_ = Stage::pausing;
   BackOff back_off_;
-  Timer retry_;
-  Timer slow_dial_;
-  std::optional<BackgroundTask> dialling_;
-  std::optional<Stream> stream_;
-  std::string greeting_;  ///< the first bytes, where a busy serial server says so
+  Timer timer_;
+  std::unique_ptr<Channel> channel_;
+  Time opened_at_;
+  Greeting greeting_;
+  bool urgent_ = false;
 };
 
 }  // namespace protocol

@@ -5,48 +5,61 @@
 namespace protocol {
 namespace {
 
-constexpr Duration reopen_after = std::chrono::seconds(10);
+constexpr Duration reopen_after = std::chrono::seconds(14);
+constexpr int unanswered_when_stuck = 3;
 
 }  // namespace
 
-Projector::Projector(EventLoop& loop, std::shared_ptr<const Model> model, Port port,
+Projector::Projector(Runtime& runtime, std::shared_ptr<const Model> model, Port port,
                      const Timings& timings, Events events)
-    : model_(std::move(model)),
+    : runtime_(runtime),
+      model_(std::move(model)),
       events_(std::move(events)),
       engine_(*model_, timings,
               {.transmit = [this](ByteView frame, bool secret) { transmit(frame, secret); },
                .result = [this](const Result& result) { results_.push_back(result); }}),
-      timer_(loop, [this] { advance(); }),
-      link_(loop, std::move(port),
+      timer_(runtime, [this] { advance(); }),
+      link_(runtime, std::move(port),
             {.opened =
                  [this] {
                    link_error_.reset();
-                   engine_.link_opened(Clock::now());
+                   engine_.link_opened(runtime_.now());
                    advance();
                  },
              .received = [this](ByteView bytes) { on_received(bytes); },
              .lost =
                  [this](const LinkError& error) {
                    link_error_ = error;
-                   engine_.link_lost(error.message, Clock::now());
+                   engine_.link_lost(error.message, runtime_.now());
                    advance();
                  }}) {}
 
 void Projector::submit(std::vector<Command> commands) {
+  const bool has_power =
+      std::any_of(commands.begin(), commands.end(), std::mem_fn(&Command::is_power));
+  // A serial server on the same smart plug has forgotten our connection.
+  if (has_power && !engine_.power_is_pending()) {
+    reopen_if_stuck(Duration{});
+  }
   sort_as_scene(commands);
   for (Command& command : commands) {
-    engine_.submit(std::move(command), Clock::now());
+    engine_.submit(std::move(command), runtime_.now());
   }
   advance();
 }
 
 void Projector::refresh(const Setting* setting) {
-  engine_.refresh(setting, Clock::now());
+  engine_.refresh(setting, runtime_.now());
   advance();
 }
 
 void Projector::restore(const Setting& setting, const Value& value) {
   engine_.restore(setting, value);
+  advance();
+}
+
+void Projector::set_timings(const Timings& timings) {
+  engine_.set_timings(timings, runtime_.now());
   advance();
 }
 
@@ -71,7 +84,7 @@ void Projector::transmit(ByteView frame, bool secret) {
 }
 
 void Projector::on_received(ByteView bytes) {
-  const Time now = Clock::now();
+  const Time now = runtime_.now();
   if (tracing_) {
     events_.trace(
         "<", engine_.handling_secret(now) ? "(hidden after a password command)" : to_hex(bytes));
@@ -82,13 +95,14 @@ void Projector::on_received(ByteView bytes) {
 
 void Projector::advance() {
   if (stopped_because_) {
-    engine_.stop(*stopped_because_, Clock::now());
+    engine_.stop(*stopped_because_, runtime_.now());
     report_results();
     return;
   }
-  const Time now = Clock::now();
-  reopen_if_stuck(now);
+  const Time now = runtime_.now();
   engine_.advance(now);
+  reopen_if_stuck(reopen_after);
+  link_.set_urgent(engine_.power_is_pending());
   timer_.at(engine_.next_deadline(now));
   events_.changed();
   report_results();
@@ -101,12 +115,12 @@ void Projector::report_results() {
 }
 
 /// A half-open connection or a wedged adapter looks just like a silent projector.
-void Projector::reopen_if_stuck(Time now) {
-  if (!engine_.presence().silent() || !link_.is_open()) {
-    reopen_at_ = never;
-  } else if (reopen_at_ == never) {
-    reopen_at_ = now + reopen_after;
-  } else if (now >= reopen_at_ && engine_.pending_commands() == 0) {
+void Projector::reopen_if_stuck(Duration patience) {
+  const Time now = runtime_.now();
+  const Presence& presence = engine_.presence();
+  const Time last_sign = std::max(link_.opened_at(), presence.last_heard());
+  if (link_.is_open() && presence.unanswered_in_a_row() >= unanswered_when_stuck &&
+      now - last_sign >= patience && engine_.may_reopen()) {
     engine_.link_reopening(now);
     link_.reopen();
   }

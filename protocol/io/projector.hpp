@@ -5,7 +5,7 @@
 
 namespace protocol {
 
-/// An engine on a real link and a real clock.
+/// An engine on a link, which it reopens when nothing comes through. It does no I/O of its own.
 class Projector {
  public:
   struct Events {
@@ -16,14 +16,15 @@ class Projector {
     std::function<void(std::string_view direction, const std::string& bytes)> trace;
   };
 
-  Projector(EventLoop& loop, std::shared_ptr<const Model> model, Port port, const Timings& timings,
+  Projector(Runtime& runtime, std::shared_ptr<const Model> model, Port port, const Timings& timings,
             Events events);
 
   /// The commands enter the queue together, as one scene.
   void submit(std::vector<Command> commands);
   void refresh(const Setting* setting);
   void restore(const Setting& setting, const Value& value);
-  /// Fails every unfinished command with this reason, and reports nothing else from then on.
+  void set_timings(const Timings& timings);
+  /// Fails every unfinished or later command with this reason, and does nothing else from then on.
   void stop(const std::string& reason);
   void keep_quiet_until(Time when) { engine_.keep_quiet_until(when); }
   void count_rejection() { engine_.count_rejection(); }
@@ -39,8 +40,9 @@ class Projector {
   void on_received(ByteView bytes);
   void advance();
   void report_results();
-  void reopen_if_stuck(Time now);
+  void reopen_if_stuck(Duration patience);
 
+  Runtime& runtime_;
   std::shared_ptr<const Model> model_;
   Events events_;
   Engine engine_;
@@ -48,7 +50,6 @@ class Projector {
   Link link_;
   std::vector<Result> results_;
   std::optional<LinkError> link_error_;
-  Time reopen_at_ = never;
   bool tracing_ = false;
   std::optional<std::string> stopped_because_;
 };

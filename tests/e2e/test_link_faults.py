@@ -1,8 +1,6 @@
 import signal
 import socket
-import subprocess
 import time
-from pathlib import Path
 
 import pytest
 from harness.process import free_port, run, wait_until
@@ -76,6 +74,32 @@ def test_a_serial_server_is_busy(world, broker, mqtt, projector):
     assert_recovered(bridge, mqtt, "in use")
 
 
+@pytest.mark.parametrize("accepter", ["telnet,tcp", "telnet(rfc2217),tcp"])
+def test_a_serial_server_in_telnet_mode_is_named(world, broker, mqtt, projector, accepter):
+    # Telnet garbles the first request, for which the simulator would blame the bridge.
+    server = world.ser2net(None, accepter=accepter, device="/dev/ptmx")
+    bridge = world.bridge(broker, projector.entry(port=server.port))
+    bridge.wait_for_log("Telnet or RFC 2217")
+    mqtt.wait_for("projector/bridge/pi/availability", "online")
+    assert mqtt.statuses(volume=2) == {"failed"}
+    assert "online" not in mqtt.history(AVAILABILITY)
+    server.stop()
+    world.ser2net(projector, server.number)
+    bridge.wait_for_log("answers again", timeout=45)
+    assert mqtt.statuses(volume=1) == {"ok"}
+    assert len(bridge.lines("Telnet")) == 1, bridge.log
+
+
+def test_a_serial_server_without_its_device_is_named(world, broker, mqtt, projector):
+    device = world.folder / "unplugged"
+    server = world.ser2net(projector, device=device)
+    bridge = world.bridge(broker, projector.entry(port=server.port))
+    bridge.wait_for_log("cannot open its serial port")
+    assert "another client" not in bridge.log
+    device.symlink_to(projector.port)
+    assert_recovered(bridge, mqtt, "Device open failure")
+
+
 def test_a_half_open_connection_is_replaced(world, broker, mqtt):
     port = free_port()
     with socket.create_server(("127.0.0.1", port)) as listening:
@@ -90,22 +114,29 @@ def test_a_half_open_connection_is_replaced(world, broker, mqtt):
 
 
 def test_a_stuck_projector_delays_no_other(world, start_bridge, mqtt, projector):
-    stuck = world.simulator(name="stuck", on=False, warm_up="5min")
-    start_bridge(projector.entry(), stuck.entry("stuck"))
-    mqtt.publish("projector/stuck/set", {"power": "ON", "volume": 1})
-    stuck.wait_for("status", "warming_up")
-    assert mqtt.statuses(volume=1) == {"ok"}
-    assert '"volume"' not in "".join(mqtt.history("projector/stuck/result"))
+    stuck = world.simulator(name="stuck")
+    start_bridge(projector.entry(), stuck.entry("stuck", timings={"reply_timeout": "10s"}))
+    # Its port stays open, but takes nothing and gives nothing.
+    stuck.send_signal(signal.SIGSTOP)
+    mqtt.publish("projector/stuck/set", {"volume": 1})
+    for volume in range(10):
+        assert mqtt.statuses(volume=volume) == {"ok"}
+    assert mqtt.history("projector/stuck/result") == []
+    stuck.stop(signal.SIGKILL)
 
 
-@pytest.fixture
-def hanging_lookup(tmp_path):
-    library = tmp_path / "slow_lookup.so"
-    subprocess.run(
-        ["cc", "-shared", "-fPIC", "-o", library, Path(__file__).with_name("slow_lookup.c")],
-        check=True,
-    )
-    return {"LD_PRELOAD": str(library), "ASAN_OPTIONS": "verify_asan_link_order=0"}
+def test_polling_recovers_from_any_length_of_silence(world, start_bridge, mqtt):
+    lengths = [10 + step / 2 for step in range(12)]
+    projectors = {f"p{index}": world.simulator(name=f"p{index}") for index in range(len(lengths))}
+    start_bridge(*(projector.entry(id) for id, projector in projectors.items()))
+    for projector in projectors.values():
+        projector.console("mains off")
+    cut = time.monotonic()
+    for length, projector in zip(lengths, projectors.values(), strict=True):
+        time.sleep(max(0, cut + length - time.monotonic()))
+        projector.console("mains on")
+    for id in projectors:
+        mqtt.wait_for(f"projector/{id}/state/status", "standby")
 
 
 def test_a_lookup_that_hangs_stalls_no_other_projector(world, broker, mqtt, hanging_lookup):

@@ -119,12 +119,12 @@ class World(contextlib.ExitStack):
         self.callback(self._end, bridge)
         return bridge
 
-    def ser2net(self, simulator, port=None):
+    def ser2net(self, simulator, port=None, accepter="tcp", device=None):
         port = port or free_port()
-        device = os.path.realpath(simulator.port)
+        device = device or os.path.realpath(simulator.port)
         file = self.folder / "ser2net.yaml"
         file.write_text(
-            f"connection: &projector\n  accepter: tcp,127.0.0.1,{port}\n"
+            f"connection: &projector\n  accepter: {accepter},127.0.0.1,{port}\n"
             "  options: {chardelay: false}\n"
             f"  connector: serialdev(nouucplock),{device},19200n81,local\n"
         )
