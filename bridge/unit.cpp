@@ -9,10 +9,11 @@ namespace bridge {
 using protocol::Phase;
 using protocol::Status;
 
-Unit::Unit(protocol::EventLoop& loop, config::Projector config, Events events)
-    : config_(std::move(config)),
+Unit::Unit(protocol::Runtime& runtime, config::Projector config, Events events)
+    : runtime_(runtime),
+      config_(std::move(config)),
       events_(std::move(events)),
-      projector_(loop, config_.model, config_.port, config_.timings,
+      projector_(runtime, config_.model, config_.port, config_.timings,
                  {.changed =
                       [this] {
                         log_reachability();
@@ -30,40 +31,62 @@ Unit::Unit(protocol::EventLoop& loop, config::Projector config, Events events)
                       }}) {}
 
 bool Unit::adopt(const config::Projector& config) {
-  if (*config.model != *config_.model || config.port != config_.port ||
-      config.timings != config_.timings) {
+  if (*config.model != *config_.model || config.port != config_.port) {
     return false;
   }
   // Commands in the queue point into the model that we have.
   auto model = config_.model;
   config_ = config;
   config_.model = std::move(model);
+  projector_.set_timings(config_.timings);
   return true;
+}
+
+void Unit::inherit_from(const Unit& earlier) {
+  // The new port may be another name for the same one.
+  projector_.keep_quiet_until(earlier.engine().quiet_until());
+  const protocol::Model& earlier_model = *earlier.config().model;
+  if (earlier_model.name != config_.model->name) {
+    return;
+  }
+  for (const protocol::Setting& setting : config_.model->settings) {
+    const protocol::Setting* same = setting.persistent ? earlier_model.find(setting.name) : nullptr;
+    if (same != nullptr && same->type == setting.type) {
+      projector_.restore(setting, earlier.engine().state().value(*same));
+    }
+  }
+}
+
+void Unit::log_problem(const std::string& problem) {
+  const auto& link_error = projector_.link_error();
+  // Any other silence may hide a burning lamp, whatever this projector does in standby.
+  const bool is_in_standby = !link_error && engine().state().is_known_off();
+  if (!is_in_standby) {
+    last_error_ = problem;
+    outage_.report(
+        link_error ? "link " + std::to_string(static_cast<int>(link_error->kind)) : "silence",
+        config_.id + ": " + problem);
+  } else if (logged_phase_ != Phase::unknown) {
+    const bool refuses = engine().presence().refusing_since() != protocol::never;
+    log::info(config_.id +
+              (refuses ? ": Refuses to tell its status since it cooled down, as some models do in "
+                         "standby."
+                       : ": Silent since it cooled down, as some models are in standby."));
+  }
+  logged_phase_ = Phase::unknown;
 }
 
 void Unit::log_reachability() {
   const Phase phase = engine().state().phase();
   if (const std::string problem = projector_.problem(); !problem.empty()) {
-    const auto& link_error = projector_.link_error();
-    if (!link_error && engine().dialect().silent_in_standby) {
-      if (logged_phase_ != Phase::unknown) {
-        log::info(config_.id + ": Silent since it cooled down, as some models are in standby.");
-      }
-    } else {
-      last_error_ = problem;
-      outage_.report(
-          link_error ? fmt::format("link {}", static_cast<int>(link_error->kind)) : "silence",
-          config_.id + ": " + problem);
-    }
-    logged_phase_ = Phase::unknown;
+    log_problem(problem);
   }
   if (phase == Phase::unknown || phase == logged_phase_) {
     return;
   }
   const std::string status =
-      phase == Phase::unlisted
-          ? "not one that Dell lists"
-          : protocol::to_text(engine().state().value(config_.model->at("status")));
+      phase == Phase::unlisted ? "not one that Dell lists"
+                               : protocol::to_text(engine().state().value(config_.model->status()));
   if (logged_phase_ == Phase::unknown) {
     log::info(fmt::format("{}: The projector answers{} on {}; its status is {}.", config_.id,
                           outage_.end() ? " again" : "", to_string(config_.port), status));
@@ -90,7 +113,7 @@ void Unit::log_dialect() {
                          to_string(framing)));
   }
   for (const protocol::Code code : dialect.missing_reads) {
-    log_once(fmt::format("This firmware cannot read {}, so it is not polled.",
+    log_once(fmt::format("This firmware cannot read {}, so it is rarely asked.",
                          config_.model->read_by(code)->name));
   }
   for (const auto& [code, reading] : dialect.unlisted_readings) {
@@ -109,9 +132,9 @@ void Unit::log_result(const protocol::Result& result) {
   if (went_wrong) {
     last_error_ = result.error;
   }
-  const protocol::Time now = protocol::Clock::now();
+  const protocol::Time now = runtime_.now();
   // Nobody may be listening to results at night, and a lamp that stays on is worth a line.
-  if (went_wrong && result.name == "power" && now >= next_power_warning_) {
+  if (went_wrong && result.name == config_.model->power().name && now >= next_power_warning_) {
     next_power_warning_ = now + std::chrono::minutes(1);
     log::warning(line);
   } else {

@@ -15,10 +15,13 @@ class Unit {
     std::function<void(Unit&, const protocol::Result&)> result;
   };
 
-  Unit(protocol::EventLoop& loop, config::Projector config, Events events);
+  Unit(protocol::Runtime& runtime, config::Projector config, Events events);
 
-  /// Takes on a new configuration if that needs no new engine: names, area and `allow`.
+  /// Takes on a new configuration unless its model or port differs.
   bool adopt(const config::Projector& config);
+  /// Takes over from the unit that it replaces: the silence after Power On and, with the same
+  /// model, the hours and firmware.
+  void inherit_from(const Unit& earlier);
 
   const config::Projector& config() const { return config_; }
   protocol::Projector& projector() { return projector_; }
@@ -28,9 +31,11 @@ class Unit {
 
  private:
   void log_reachability();
+  void log_problem(const std::string& problem);
   void log_dialect();
   void log_result(const protocol::Result& result);
 
+  protocol::Runtime& runtime_;
   config::Projector config_;
   Events events_;
   log::Outage outage_;
