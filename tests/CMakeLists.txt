@@ -9,7 +9,7 @@ if(NOT BUILD_TESTING)
   return()
 endif()
 
-add_library(rig STATIC support/rig.cpp)
+add_library(rig STATIC support/rig.cpp support/fake_runtime.cpp)
 target_link_libraries(rig PUBLIC simulator)
 
 file(GLOB sources CONFIGURE_DEPENDS simulation/*.cpp)

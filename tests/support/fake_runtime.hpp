@@ -1,0 +1,50 @@
+#pragma once
+
+#include <list>
+#include <optional>
+#include <vector>
+
+#include "protocol/io/runtime.hpp"
+
+namespace tests {
+
+using namespace std::chrono_literals;
+using protocol::Duration;
+using protocol::Time;
+
+/// A clock that jumps from one alarm to the next. Alarms for one moment go off in the order in
+/// which they were set.
+class FakeRuntime final : public protocol::Runtime {
+ public:
+  static constexpr Time start = Time{} + 1h;
+
+  Time now() const override { return now_; }
+  std::unique_ptr<Alarm> make_alarm(std::function<void()> callback) override;
+  std::unique_ptr<protocol::Channel> open_channel(const protocol::Port& port,
+                                                  protocol::Channel::Events events) override {
+    return on_open(port, std::move(events));
+  }
+
+  /// Throws std::logic_error if alarms keep each other going without time passing.
+  void run_for(Duration duration);
+  void later(Duration delay, std::function<void()> task);
+
+  std::function<std::unique_ptr<protocol::Channel>(const protocol::Port&,
+                                                   protocol::Channel::Events)>
+      on_open;
+
+ private:
+  class FakeAlarm;
+  struct Setting {
+    Time when;
+    std::uint64_t order;
+    FakeAlarm* alarm;
+  };
+
+  Time now_ = start;
+  std::uint64_t settings_made_ = 0;
+  std::vector<Setting> pending_;
+  std::list<std::unique_ptr<Alarm>> tasks_;
+};
+
+}  // namespace tests
