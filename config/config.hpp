@@ -16,6 +16,11 @@ struct Tls {
   bool operator==(const Tls&) const = default;
 };
 
+enum class MqttVersion { v5, v3_1_1 };
+inline const char* to_string(MqttVersion version) {
+  return version == MqttVersion::v5 ? "5" : "3.1.1";
+}
+
 struct Mqtt {
   BrokerUrl url;
   std::string username;
@@ -26,6 +31,9 @@ struct Mqtt {
   protocol::Duration keep_alive = std::chrono::seconds(10);
   bool low_latency = true;
   Tls tls;
+  std::string client_id;               ///< random if empty
+  std::optional<MqttVersion> version;  ///< nothing stands for the newest that the broker speaks
+  bool refuses_retained_commands = false;
   bool operator==(const Mqtt&) const = default;
 };
 

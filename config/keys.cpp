@@ -25,15 +25,19 @@ Duration to_duration(const std::string& text, Duration least, Duration most) {
   return *duration;
 }
 
+bool is_plain_text(const std::string& text) {
+  return protocol::valid_utf8_length(text) == text.size() &&
+         std::none_of(text.begin(), text.end(),
+                      [](unsigned char c) { return c < ' ' || c == 0x7f; });
+}
+
 std::string to_topic(const std::string& text) {
   std::string topic(protocol::trim(text));
   if (topic.ends_with('/')) {
     topic.pop_back();
   }
-  const bool control =
-      std::any_of(topic.begin(), topic.end(), [](unsigned char c) { return c < ' ' || c == 0x7f; });
   if (topic.empty() || topic.size() > 200 || topic.find_first_of("+#") != std::string::npos ||
-      topic[0] == '$' || control || protocol::valid_utf8_length(topic) != topic.size()) {
+      topic[0] == '$' || !is_plain_text(topic)) {
     throw BadInput(quote(text) +
                    " cannot be a topic: it must be 1 to 200 bytes of UTF-8, without +, #, control "
                    "characters or a leading $.");
@@ -107,6 +111,36 @@ void set_qos(Config& config, const std::string& text) {
   config.mqtt.qos = qos;
 }
 
+std::string to_client_id(const std::string& text) {
+  if (text.size() > 200 || !is_plain_text(text)) {
+    throw BadInput(quote(text) +
+                   " cannot be a client id: it must be at most 200 bytes of UTF-8, without control "
+                   "characters.");
+  }
+  return text;
+}
+
+void set_protocol(Config& config, const std::string& text) {
+  const std::string version = protocol::to_lower(protocol::trim(text));
+  if (version == "auto") {
+    config.mqtt.version.reset();
+  } else if (version == "5" || version == "5.0") {
+    config.mqtt.version = MqttVersion::v5;
+  } else if (version == "3.1.1") {
+    config.mqtt.version = MqttVersion::v3_1_1;
+  } else {
+    throw BadInput(quote(text) + " is not auto, 5 or 3.1.1.");
+  }
+}
+
+void set_retained_commands(Config& config, const std::string& text) {
+  const std::string choice = protocol::fold(text);
+  if (choice != "run" && choice != "refuse") {
+    throw BadInput(quote(text) + " is neither run nor refuse.");
+  }
+  config.mqtt.refuses_retained_commands = choice == "refuse";
+}
+
 // NOLINTNEXTLINE(bugprone-macro-parentheses): a member's name cannot stand in parentheses
 #define FIELD(member) [](auto& config) -> auto& { return config.member; }
 
@@ -124,6 +158,15 @@ std::vector<Key> make_scalar_keys() {
       {"mqtt.qos", set_qos, [](const Config& config) { return std::to_string(config.mqtt.qos); }},
       duration_key("mqtt.keep_alive", FIELD(mqtt.keep_alive), 2s, 1h),
       flag_key("mqtt.low_latency", FIELD(mqtt.low_latency)),
+      text_key("mqtt.client_id", FIELD(mqtt.client_id), to_client_id),
+      {"mqtt.protocol", set_protocol,
+       [](const Config& config) {
+         return config.mqtt.version ? to_string(*config.mqtt.version) : "auto";
+       }},
+      {"mqtt.retained_commands", set_retained_commands,
+       [](const Config& config) {
+         return config.mqtt.refuses_retained_commands ? "refuse" : "run";
+       }},
       text_key("mqtt.tls.ca_file", FIELD(mqtt.tls.ca_file)),
       text_key("mqtt.tls.cert_file", FIELD(mqtt.tls.cert_file)),
       text_key("mqtt.tls.key_file", FIELD(mqtt.tls.key_file)),
