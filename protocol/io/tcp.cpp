@@ -31,9 +31,9 @@ int connect_within(int descriptor, const addrinfo& address, Duration timeout) {
   return error;
 }
 
-}  // namespace
+using Addresses = std::unique_ptr<addrinfo, decltype(&freeaddrinfo)>;
 
-Opened connect_tcp(const Endpoint& endpoint, Duration timeout) {
+std::variant<Addresses, LinkError> addresses_of(const Endpoint& endpoint) {
   const addrinfo hints{.ai_flags = AI_NUMERICSERV, .ai_socktype = SOCK_STREAM};
   addrinfo* found = nullptr;
   const int lookup =
@@ -42,7 +42,23 @@ Opened connect_tcp(const Endpoint& endpoint, Duration timeout) {
     return LinkError{LinkError::Kind::missing,
                      std::string("the name lookup failed (") + gai_strerror(lookup) + ")"};
   }
-  const std::unique_ptr<addrinfo, decltype(&freeaddrinfo)> addresses(found, freeaddrinfo);
+  return Addresses(found, freeaddrinfo);
+}
+
+}  // namespace
+
+std::optional<LinkError> look_up(const Endpoint& endpoint) {
+  const auto addresses = addresses_of(endpoint);
+  const auto* error = std::get_if<LinkError>(&addresses);
+  return error != nullptr ? std::optional(*error) : std::nullopt;
+}
+
+Opened connect_tcp(const Endpoint& endpoint, Duration timeout) {
+  const auto addresses = addresses_of(endpoint);
+  if (const auto* failure = std::get_if<LinkError>(&addresses)) {
+    return *failure;
+  }
+  const addrinfo* found = std::get<Addresses>(addresses).get();
   int error = 0;
   for (const addrinfo* address = found; address != nullptr; address = address->ai_next) {
     const int descriptor =

@@ -1,9 +1,14 @@
 #pragma once
 
+#include <optional>
+
 #include "protocol/io/port.hpp"
 #include "protocol/time.hpp"
 
 namespace protocol {
+
+/// Whether the name can be found. It blocks as `connect_tcp` does.
+std::optional<LinkError> look_up(const Endpoint& endpoint);
 
 /// Looks the name up and connects. It blocks, for ever if the name server does, so it belongs
 /// in a BackgroundTask. The error's message is only the cause.
