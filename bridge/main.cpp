@@ -18,7 +18,7 @@ int main(int argc, char** argv) {
     setrlimit(RLIMIT_NOFILE, &files);
   }
   const int status = bridge::cli::main(argc, argv);
-  if (bridge::Paho::left_threads_running()) {
+  if (!bridge::paho_has_finished()) {
     std::_Exit(status);
   }
   return status;

@@ -4,7 +4,10 @@
 
 #include "bridge/cli/commands.hpp"
 #include "bridge/cli/console.hpp"
-#include "bridge/session/housekeeper.hpp"
+#include "bridge/mqtt/client.hpp"
+#include "bridge/mqtt/paho.hpp"
+#include "bridge/payloads.hpp"
+#include "bridge/topics.hpp"
 #include "config/keys.hpp"
 #include "protocol/bad_input.hpp"
 
@@ -26,7 +29,7 @@ class Forgetting {
         topics_(config),
         pause_(loop_, [this] { find_owners(); }),
         deadline_(loop_, [this] { fail("The broker did not answer in time."); }),
-        client_(loop_, config.mqtt, "",
+        client_(loop_, paho_transport(loop_), config.mqtt, "",
                 {.connected = [this] { tell_bridge(); },
                  .fault = [this](const BrokerFault& fault) { fail(fault.message); },
                  .message = [this](const Message& message) { on_message(message); }}) {}
@@ -85,7 +88,7 @@ class Forgetting {
       finish();
       return;
     }
-    std::vector<Client::Subscription> subscriptions;
+    std::vector<Subscription> subscriptions;
     while (!pending_.empty() && subscriptions.size() < 20) {
       const std::string id = pending_.extract(pending_.begin()).value();
       found_[id];

@@ -7,6 +7,8 @@
 #include <sys/socket.h>
 #include <unistd.h>
 
+#include "bridge/mqtt/reason_codes.hpp"
+#include "config/password_hint.hpp"
 #include "protocol/io/tcp.hpp"
 
 namespace bridge {
@@ -86,23 +88,41 @@ std::optional<BrokerFault> try_handshake(const config::Mqtt& config, int descrip
                                  openssl_reason())};
 }
 
-BrokerFault find_fault(const config::Mqtt& config, int connack_code) {
-  if (connack_code == 4 || connack_code == 5) {
+BrokerFault explain_refusal(const config::Mqtt& config, MqttVersion version, int code) {
+  using Kind = BrokerFault::Kind;
+  const bool old_login_code = code == 4 || code == 5;
+  if (old_login_code || code == reason::bad_login || code == reason::not_authorised) {
+    const std::string hint = config::password_hint(config);
+    // An old broker that misreads an MQTT 5 packet may blame the login.
     return {"login",
-            "it refuses the login as not authorised. Check mqtt.username and the password."};
+            fmt::format("it refuses the login as not authorised. Check mqtt.username and the "
+                        "password{}.{}",
+                        config.client_id.empty() ? "" : ", and mqtt.client_id",
+                        hint.empty() ? "" : " " + hint),
+            old_login_code && version == MqttVersion::v5 ? Kind::refused : Kind::login, code};
   }
-  if (connack_code > 0) {
-    return {
-        "refused",
-        fmt::format(
-            "it refuses the connection with code {}. Check its log, and that it takes MQTT 3.1.1.",
-            connack_code)};
+  if (code == 1 || code == reason::unsupported_version) {
+    return {"version",
+            fmt::format("it does not speak MQTT {}. Check mqtt.protocol.", to_string(version)),
+            Kind::refused, code};
   }
+  if (code == 2 || code == reason::bad_client_id) {
+    return {"client id", "it refuses the client id. Check mqtt.client_id.", Kind::refused, code};
+  }
+  return {"refused",
+          fmt::format("it refuses the connection ({}). Check its log.", reason::describe(code)),
+          Kind::refused, code};
+}
+
+BrokerFault unreachable(const protocol::LinkError& error) {
+  return {broker_unreachable, error.message + ". Check mqtt.url, and that the broker is running."};
+}
+
+BrokerFault try_connecting(const config::Mqtt& config) {
   const protocol::Opened opened =
       protocol::connect_tcp(config.url.endpoint, std::chrono::seconds(patience_seconds));
   if (const auto* error = std::get_if<protocol::LinkError>(&opened)) {
-    return {broker_unreachable,
-            error->message + ". Check mqtt.url, and that the broker is running."};
+    return unreachable(*error);
   }
   const int descriptor = std::get<int>(opened);
   const timeval patience{.tv_sec = patience_seconds};
@@ -113,16 +133,26 @@ BrokerFault find_fault(const config::Mqtt& config, int connack_code) {
   return fault.value_or(
       BrokerFault{broker_unreachable,
                   "its port is open, but does not answer as MQTT. Check the scheme and port in "
-                  "mqtt.url, and that the broker is not stuck."});
+                  "mqtt.url, and that the broker is not stuck.",
+                  BrokerFault::Kind::no_answer});
+}
+
+BrokerFault in_full(const config::Mqtt& config, BrokerFault fault) {
+  fault.message =
+      fmt::format("Cannot connect to the broker at {}: {}", to_string(config.url), fault.message);
+  return fault;
 }
 
 }  // namespace
 
-BrokerFault diagnose(const config::Mqtt& config, int connack_code) {
-  BrokerFault fault = find_fault(config, connack_code);
-  fault.message =
-      fmt::format("Cannot connect to the broker at {}: {}", to_string(config.url), fault.message);
-  return fault;
+std::optional<BrokerFault> diagnose_name(const config::Mqtt& config) {
+  const auto error = protocol::look_up(config.url.endpoint);
+  return error ? std::optional(in_full(config, unreachable(*error))) : std::nullopt;
+}
+
+BrokerFault diagnose(const config::Mqtt& config, MqttVersion version, int connack_code) {
+  return in_full(config, connack_code > 0 ? explain_refusal(config, version, connack_code)
+                                          : try_connecting(config));
 }
 
 }  // namespace bridge

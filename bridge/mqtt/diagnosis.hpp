@@ -1,18 +1,14 @@
 #pragma once
 
-#include "config/config.hpp"
+#include "bridge/mqtt/transport.hpp"
 
 namespace bridge {
 
-struct BrokerFault {
-  std::string cause;  ///< the same for faults that need only one log line between them
-  std::string message;
-};
-
-inline constexpr const char* broker_unreachable = "unreachable";
+/// Looks the broker's name up, so it blocks.
+std::optional<BrokerFault> diagnose_name(const config::Mqtt& config);
 
 /// Paho gives one vague error for nearly every failure to connect. Unless the broker answered
 /// with a code, this connects once more by itself to learn why, so it blocks.
-BrokerFault diagnose(const config::Mqtt& config, int connack_code);
+BrokerFault diagnose(const config::Mqtt& config, MqttVersion version, int connack_code);
 
 }  // namespace bridge

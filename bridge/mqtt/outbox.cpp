@@ -36,6 +36,11 @@ void Outbox::send_event(Message message, bool expendable) {
   }
 }
 
+void Outbox::put_back(std::vector<Message> events) {
+  events_.insert(events_.begin(), std::make_move_iterator(events.begin()),
+                 std::make_move_iterator(events.end()));
+}
+
 std::optional<Message> Outbox::pop() {
   if (state_.empty() || congested()) {
     return pop_front(events_);

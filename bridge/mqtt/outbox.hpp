@@ -5,6 +5,7 @@
 #include <optional>
 #include <string>
 #include <unordered_map>
+#include <vector>
 
 namespace bridge {
 
@@ -27,6 +28,8 @@ class Outbox {
   void send_in_order(std::string topic, std::string payload);
   /// An expendable event gives way earlier, which keeps room for results that matter.
   void send_event(Message message, bool expendable);
+  /// Events that were sent but not acknowledged go first.
+  void put_back(std::vector<Message> events);
 
   /// State goes before the events that it explains, unless events are piling up.
   std::optional<Message> pop();

@@ -1,176 +1,266 @@
 #include "bridge/mqtt/paho.hpp"
 
-#include <mqtt/async_client.h>
+#include <malloc.h>
 
-#include <atomic>
 #include <bit>
-#include <future>
+#include <condition_variable>
 #include <thread>
 
 #include "bridge/mqtt/broker_socket.hpp"
+#include "bridge/mqtt/diagnosis.hpp"
 #include "bridge/mqtt/hand_over.hpp"
+#include "bridge/mqtt/paho_options.hpp"
+#include "bridge/mqtt/reason_codes.hpp"
 
 namespace bridge {
 namespace {
 
 using namespace std::chrono_literals;
 
-std::atomic<int> closing_clients{0};
+/// Larger payloads are cut to this size on arrival.
+constexpr std::size_t max_message_size = std::size_t{256} * 1024;
+constexpr std::size_t trim_after_bytes = std::size_t{512} * 1024;
 
-std::string server_uri(const config::BrokerUrl& url) {
-  const char* scheme =
-      url.websocket ? (url.tls ? "wss://" : "ws://") : (url.tls ? "ssl://" : "tcp://");
-  return scheme + to_string(url.endpoint) + url.path;
-}
+/// Counts the clients that are closing. It is never destroyed, as their threads may outlive main.
+struct Closing {
+  std::mutex mutex;
+  std::condition_variable changed;
+  int count = 0;
 
-mqtt::connect_options options_for(const config::Mqtt& config, const std::string& will_topic) {
-  mqtt::connect_options options;
-  options.set_mqtt_version(MQTTVERSION_3_1_1);
-  // Without a session, the broker keeps no commands for us while we are away.
-  options.set_clean_session(true);
-  options.set_keep_alive_interval(config.keep_alive);
-  options.set_connect_timeout(5s);
-  if (!config.username.empty()) {
-    options.set_user_name(config.username);
-  }
-  if (!config.password.empty()) {
-    options.set_password(config.password);
-  }
-  if (!will_topic.empty()) {
-    options.set_will({will_topic, std::string("offline"), config.qos, true});
-  }
-  if (config.url.tls) {
-    mqtt::ssl_options tls;
-    tls.set_enable_server_cert_auth(!config.tls.insecure);
-    // Paho does not check the host name unless it is told to.
-    tls.set_verify(!config.tls.insecure);
-    if (!config.tls.ca_file.empty()) {
-      tls.set_trust_store(config.tls.ca_file);
-    }
-    if (!config.tls.cert_file.empty()) {
-      tls.set_key_store(config.tls.cert_file);
-    }
-    if (!config.tls.key_file.empty()) {
-      tls.set_private_key(config.tls.key_file);
-    }
-    options.set_ssl(tls);
-  }
-  return options;
-}
-
-mqtt::create_options create_options() {
-  mqtt::create_options options(MQTTVERSION_3_1_1);
-  options.set_max_buffered_messages(2 * Paho::max_unfinished);
-  return options;
-}
-
-void* to_context(std::uint32_t tag) { return std::bit_cast<void*>(std::uintptr_t{tag}); }
-
-}  // namespace
-
-class Paho::Impl final : public mqtt::iaction_listener {
- public:
-  Impl(protocol::EventLoop& loop, const config::Mqtt& config, const std::string& client_id,
-       const std::string& will_topic, Events on_events)
-      : events(std::move(on_events)),
-        hand_over(loop),
-        socket(config.url.endpoint.port),
-        options(options_for(config, will_topic)),
-        client(server_uri(config.url), client_id, create_options()) {
-    client.set_connection_lost_handler([this](const std::string& /*cause*/) {
-      socket.forget();
-      hand_over.post([this] { events.lost(); });
-    });
-    client.set_message_callback([this](const mqtt::const_message_ptr& arrived) {
-      socket.acknowledge_now();
-      Message message{arrived->get_topic(), arrived->get_payload_str().substr(0, max_message_size),
-                      arrived->is_retained()};
-      const std::size_t size = message.topic.size() + message.payload.size();
-      hand_over.post([this, message = std::move(message)]() mutable { events.message(message); },
-                     size);
-    });
+  static Closing& clients() {
+    static Closing& instance = *new Closing;
+    return instance;
   }
 
-  void on_success(const mqtt::token& token) override { on_outcome(token, true); }
-  void on_failure(const mqtt::token& token) override { on_outcome(token, false); }
-
-  template <class Call>
-  static bool attempt(Call call) {
-    try {
-      call();
-      return true;
-    } catch (const mqtt::exception&) {
-      return false;
-    }
-  }
-
-  Events events;
-  HandOver hand_over;
-  BrokerSocket socket;
-  mqtt::connect_options options;
-  mqtt::async_client client;
-
- private:
-  void on_outcome(const mqtt::token& token, bool succeeded) {
-    if (token.get_type() != mqtt::token::Type::CONNECT) {
-      socket.acknowledge_now();
-      const auto tag =
-          static_cast<std::uint32_t>(std::bit_cast<std::uintptr_t>(token.get_user_context()));
-      hand_over.post([this, tag, succeeded] { events.completed(tag, succeeded); });
-    } else if (succeeded) {
-      socket.find_and_tune();
-      hand_over.post([this] { events.connected(); });
-    } else {
-      hand_over.post([this, code = token.get_return_code()] { events.connect_failed(code); });
-    }
+  void add(int number) {
+    const std::lock_guard lock(mutex);
+    count += number;
+    changed.notify_all();
   }
 };
 
-Paho::Paho(protocol::EventLoop& loop, const config::Mqtt& config, const std::string& client_id,
-           const std::string& will_topic, Events events)
-    : impl_(std::make_shared<Impl>(loop, config, client_id, will_topic, std::move(events))) {}
-
-Paho::~Paho() {
-  impl_->hand_over.close();
-  ++closing_clients;
-  std::promise<void> closed;
-  const std::future<void> done = closed.get_future();
-  // With a frozen broker or a hanging lookup, closing can take any time.
-  std::thread([impl = std::move(impl_), closed = std::move(closed)]() mutable {
-    Impl::attempt([&] { impl->client.disconnect(100)->wait_for(500ms); });
-    impl.reset();
-    --closing_clients;
-    closed.set_value();
-  }).detach();
-  done.wait_for(1s);
-}
-
-bool Paho::left_threads_running() { return closing_clients > 0; }
-
-void Paho::connect() {
-  if (!Impl::attempt([&] { impl_->client.connect(impl_->options, nullptr, *impl_); })) {
-    impl_->hand_over.post([impl = impl_.get()] { impl->events.connect_failed(-1); });
+/// False if Paho refuses, as it does once the connection has gone.
+template <class Call>
+bool attempt(Call call) {
+  try {
+    call();
+    return true;
+  } catch (const mqtt::exception&) {
+    return false;
   }
 }
 
-bool Paho::publish(const Message& message, int qos, std::uint32_t tag) {
-  return Impl::attempt([&] {
-    impl_->client.publish(mqtt::make_message(message.topic, message.payload, qos, message.retained),
-                          to_context(tag), *impl_);
-  });
+void* to_context(Transport::Tag tag) { return std::bit_cast<void*>(std::uintptr_t{tag}); }
+
+/// Paho's client and its callbacks, which do nothing but hand their news over to the loop.
+class PahoClient final : public mqtt::iaction_listener {
+ public:
+  PahoClient(protocol::EventLoop& loop, config::Mqtt config, Identity identity,
+             Transport::Events events, std::function<void(int connack_code)> connect_failed)
+      : config_(std::move(config)),
+        identity_(std::move(identity)),
+        events_(std::move(events)),
+        connect_failed_(std::move(connect_failed)),
+        hand_over_(loop),
+        socket_(config_.url.endpoint.port) {}
+
+  const config::Mqtt& config() const { return config_; }
+  /// For the loop, while it is connected.
+  mqtt::async_client& client() { return *client_; }
+  void stop_calling_back() { hand_over_.close(); }
+
+  /// Blocks.
+  void connect(MqttVersion version) {
+    // Our own lookup holds no lock, and tells whether Paho's would hang.
+    if (auto fault = diagnose_name(config_)) {
+      hand_over_.post([this, found = std::move(*fault)] { events_.connect_failed(found); });
+      return;
+    }
+    // A predecessor with our client id must say goodbye first, or its last will is published.
+    paho_has_finished();
+    const std::lock_guard lock(mutex_);
+    if (closed_) {
+      return;
+    }
+    const bool started = attempt([&] {
+      // A used client would send what the last connection left in its queue, and cannot go back
+      // from 3.1.1 to 5.
+      create(version);
+      client_->connect(paho::connect_options(config_, identity_.will_topic, version), nullptr,
+                       *this);
+    });
+    if (!started) {
+      hand_over_.post([this] { connect_failed_(-1); });
+    }
+  }
+
+  /// Blocks, with a frozen broker for any length of time.
+  void close() {
+    const std::lock_guard lock(mutex_);
+    closed_ = true;
+    if (client_) {
+      attempt([&] { client_->disconnect(100)->wait_for(500ms); });
+      client_.reset();
+    }
+  }
+
+ private:
+  void create(MqttVersion version) {
+    client_ = std::make_unique<mqtt::async_client>(
+        paho::server_uri(config_.url), identity_.client_id, paho::create_options(version));
+    client_->set_connection_lost_handler([this](const std::string& /*cause*/) { on_lost(0); });
+    // After a DISCONNECT from the broker, Paho calls only this.
+    client_->set_disconnected_handler(
+        [this](const mqtt::properties& /*details*/, mqtt::ReasonCode code) { on_lost(code); });
+    client_->set_message_callback(
+        [this](const mqtt::const_message_ptr& arrived) { on_message(*arrived); });
+  }
+
+  void on_lost(int reason_code) {
+    socket_.forget();
+    hand_over_.post([this, reason_code] { events_.lost(reason_code); });
+  }
+
+  void on_message(const mqtt::message& arrived) {
+    socket_.acknowledge_now();
+    Message message{arrived.get_topic(), arrived.get_payload_str().substr(0, max_message_size),
+                    arrived.is_retained()};
+    const std::size_t size = message.topic.size() + message.payload.size();
+    hand_over_.post([this, message = std::move(message)] { events_.message(message); }, size);
+  }
+
+  void on_success(const mqtt::token& token) override {
+    if (token.get_type() != mqtt::token::Type::CONNECT) {
+      on_completed(token, 0);
+      return;
+    }
+    socket_.find_and_tune();
+    BrokerLimits limits;
+    attempt([&] { limits = paho::limits_in(token.get_connect_response().get_properties()); });
+    hand_over_.post([this, limits] { events_.connected(limits); });
+  }
+
+  void on_failure(const mqtt::token& token) override {
+    const int code = token.get_return_code();
+    if (token.get_type() == mqtt::token::Type::CONNECT) {
+      hand_over_.post([this, code] { connect_failed_(code); });
+      return;
+    }
+    // Without the broker's code, a failure means that the connection is going.
+    const int stated = token.get_reason_code();
+    if (stated >= reason::unspecified && stated < no_reason_code) {
+      on_completed(token, stated);
+    } else if (code >= reason::unspecified) {
+      on_completed(token, code);
+    }
+  }
+
+  void on_completed(const mqtt::token& token, int reason_code) {
+    socket_.acknowledge_now();
+    const auto tag =
+        static_cast<Transport::Tag>(std::bit_cast<std::uintptr_t>(token.get_user_context()));
+    hand_over_.post([this, tag, reason_code] { events_.completed(tag, reason_code); });
+  }
+
+  /// Paho 1.2 gives this for the reason code of a 3.1.1 failure.
+  static constexpr int no_reason_code = 0xff;
+
+  const config::Mqtt config_;
+  const Identity identity_;
+  Transport::Events events_;
+  std::function<void(int)> connect_failed_;
+  HandOver hand_over_;
+  BrokerSocket socket_;
+  std::mutex mutex_;  ///< between `connect` and `close`
+  bool closed_ = false;
+  std::unique_ptr<mqtt::async_client> client_;
+};
+
+class PahoTransport final : public Transport {
+ public:
+  PahoTransport(protocol::EventLoop& loop, const config::Mqtt& config, const Identity& identity,
+                Events events)
+      : loop_(loop),
+        connect_failed_(events.connect_failed),
+        paho_(std::make_shared<PahoClient>(loop, config, identity, std::move(events),
+                                           [this](int code) { find_out_why(code); })) {}
+
+  ~PahoTransport() override {
+    paho_->stop_calling_back();
+    Closing::clients().add(1);
+    std::thread([paho = std::move(paho_)]() mutable {
+      paho->close();
+      paho.reset();
+      Closing::clients().add(-1);
+    }).detach();
+  }
+
+  void connect(MqttVersion version) override {
+    version_ = version;
+    std::thread([paho = paho_, version] { paho->connect(version); }).detach();
+  }
+
+  void publish(const Message& message, int qos, Tag tag) override {
+    bytes_since_trim_ += message.payload.size();
+    attempt([&] {
+      paho_->client().publish(
+          mqtt::make_message(message.topic, message.payload, qos, message.retained),
+          to_context(tag), *paho_);
+    });
+  }
+
+  void subscribe(const Subscription& subscription, Tag tag) override {
+    mqtt::subscribe_options options;
+    options.set_retain_as_published(subscription.keeps_retain_flag);
+    attempt([&] {
+      paho_->client().subscribe(subscription.filter, subscription.qos, to_context(tag), *paho_,
+                                options);
+    });
+  }
+
+  void unsubscribe(const std::string& filter, Tag tag) override {
+    attempt([&] { paho_->client().unsubscribe(filter, to_context(tag), *paho_); });
+  }
+
+  /// Announcing takes far more memory than running, and glibc would keep it for good.
+  void on_idle() override {
+    if (bytes_since_trim_ > trim_after_bytes) {
+      bytes_since_trim_ = 0;
+      malloc_trim(0);
+    }
+  }
+
+ private:
+  void find_out_why(int connack_code) {
+    diagnosing_.emplace(loop_,
+                        [this, config = paho_->config(), version = version_,
+                         connack_code]() -> protocol::BackgroundTask::Completion {
+                          return [this, fault = diagnose(config, version, connack_code)] {
+                            connect_failed_(fault);
+                          };
+                        });
+  }
+
+  protocol::EventLoop& loop_;
+  std::function<void(const BrokerFault&)> connect_failed_;
+  std::shared_ptr<PahoClient> paho_;
+  std::optional<protocol::BackgroundTask> diagnosing_;
+  MqttVersion version_ = MqttVersion::v5;
+  std::size_t bytes_since_trim_ = 0;
+};
+
+}  // namespace
+
+TransportFactory paho_transport(protocol::EventLoop& loop) {
+  return [&loop](const config::Mqtt& config, const Identity& identity, Transport::Events events) {
+    return std::make_unique<PahoTransport>(loop, config, identity, std::move(events));
+  };
 }
 
-bool Paho::subscribe(const std::vector<std::string>& filters, const std::vector<int>& qos,
-                     std::uint32_t tag) {
-  return Impl::attempt([&] {
-    impl_->client.subscribe(mqtt::string_collection::create(filters), qos, to_context(tag), *impl_);
-  });
-}
-
-bool Paho::unsubscribe(const std::vector<std::string>& filters, std::uint32_t tag) {
-  return Impl::attempt([&] {
-    impl_->client.unsubscribe(mqtt::string_collection::create(filters), to_context(tag), *impl_);
-  });
+bool paho_has_finished() {
+  Closing& closing = Closing::clients();
+  std::unique_lock lock(closing.mutex);
+  return closing.changed.wait_for(lock, 1s, [&] { return closing.count == 0; });
 }
 
 }  // namespace bridge

@@ -5,6 +5,7 @@
 #include <nlohmann/json.hpp>
 #include <utility>
 
+#include "bridge/mqtt/paho.hpp"
 #include "config/load.hpp"
 
 namespace bridge {
@@ -29,7 +30,7 @@ Session::Session(protocol::EventLoop& loop, const config::Config& config, const 
       units_(units),
       on_forget_(std::move(on_forget)),
       topics_(config),
-      client_(loop, mqtt_, topics_.of_bridge("availability"),
+      client_(loop, paho_transport(loop), mqtt_, topics_.of_bridge("availability"),
               {.connected = [this] { on_connected(); },
                .fault =
                    [this](const BrokerFault& fault) { outage_.report(fault.cause, fault.message); },
@@ -69,7 +70,8 @@ void Session::detach(const Unit& unit) {
   if (rivals_.release(id)) {
     client_.retain(topics_.of(id, "info"), "");
   }
-  client_.unsubscribe({topics_.of(id, "set/#"), topics_.of(id, "get/#")});
+  client_.unsubscribe(topics_.of(id, "set/#"));
+  client_.unsubscribe(topics_.of(id, "get/#"));
 }
 
 void Session::clear(const Unit& unit, bool discovery_too) {
@@ -88,6 +90,7 @@ void Session::inherit(std::vector<Message> results) {
 }
 
 void Session::on_connected() {
+  client_.stay_alert(mqtt_.low_latency);
   health_.stop();
   after_outage_ = outage_.end();
   log::info(fmt::format("Connected{} to the broker at {} as the bridge \"{}\".",
@@ -108,7 +111,7 @@ void Session::resurvey() {
   client_.when_ready_for_more(nullptr);
   housekeeper_.start_survey();
   rivals_.forget_twin();
-  std::vector<Client::Subscription> subscriptions{{topics_.of_bridge("control"), mqtt_.qos}};
+  std::vector<Subscription> subscriptions{{topics_.of_bridge("control"), mqtt_.qos}};
   for (const auto& [id, publisher] : publishers_) {
     subscriptions.insert(subscriptions.end(), {{topics_.of(id, "set/#"), mqtt_.qos},
                                                {topics_.of(id, "get/#"), mqtt_.qos}});
@@ -142,7 +145,7 @@ void Session::announce_next() {
     if (publisher.announced()) {
       continue;
     }
-    client_.unsubscribe({topics_.of(id, "state")});
+    client_.unsubscribe(topics_.of(id, "state"));
     housekeeper_.take_over(*units_.at(id), publisher);
     publisher.announce();
     client_.when_ready_for_more([this] { announce_next(); });
@@ -233,7 +236,7 @@ void Session::on_bridge_message(const Topics::Parts& topic, const Message& messa
 
 void Session::say(std::string_view word) {
   const Json message{
-      {"say", word}, {"from", client_.id()}, {"host", config::Environment::of_process().host_name}};
+      {"say", word}, {"from", client_.instance()}, {"host", config::Environment::of_process().host_name}};
   client_.send_in_order(topics_.of_bridge("control"), protocol::dump_json(message));
 }
 
@@ -248,7 +251,7 @@ void Session::on_control(const std::string& payload) {
       health_.stop();
     }
     on_forget_(id);
-  } else if ((word == "hello" || word == "here") && text_member(message, "from") != client_.id()) {
+  } else if ((word == "hello" || word == "here") && text_member(message, "from") != client_.instance()) {
     rivals_.on_twin(text_member(message, "host"));
     if (word == "hello") {
       say("here");

@@ -1,0 +1,42 @@
+#include "bridge/mqtt/version_choice.hpp"
+
+#include <utility>
+
+#include "bridge/mqtt/reason_codes.hpp"
+
+namespace bridge {
+
+void VersionChoice::on_connected() {
+  // Some old brokers just hang up on MQTT 5. One that has spoken it is more likely frozen.
+  silences_to_excuse_ = current_ == MqttVersion::v5 ? 3 : 0;
+}
+
+void VersionChoice::start_round() {
+  current_ = configured_.value_or(MqttVersion::v5);
+  refusal_under_5_.reset();
+  asked_twice_ = false;
+}
+
+std::optional<BrokerFault> VersionChoice::on_failed(const BrokerFault& fault) {
+  using Kind = BrokerFault::Kind;
+  if (!configured_ && current_ == MqttVersion::v5) {
+    if (fault.kind == Kind::no_answer && silences_to_excuse_ > 0) {
+      --silences_to_excuse_;
+    } else if (fault.kind == Kind::no_answer && !std::exchange(asked_twice_, true)) {
+      // The port may have opened between the attempt and our look at it.
+      return std::nullopt;
+    } else if (fault.kind == Kind::no_answer || fault.kind == Kind::refused) {
+      if (fault.code > reason::unsupported_version) {
+        refusal_under_5_ = fault;
+      }
+      current_ = MqttVersion::v3_1_1;
+      return std::nullopt;
+    }
+  }
+  // MQTT 5 says better what is wrong.
+  BrokerFault reported = refusal_under_5_.value_or(fault);
+  start_round();
+  return reported;
+}
+
+}  // namespace bridge
