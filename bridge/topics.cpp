@@ -10,7 +10,7 @@ namespace bridge {
 Topics::Topics(const config::Config& config)
     : base_(config.mqtt.base_topic + "/"),
       bridge_id_(config.bridge.id),
-      discovery_prefix_(config.home_assistant.discovery_prefix),
+      home_assistant_(config.home_assistant),
       qos_(config.mqtt.qos) {}
 
 std::string Topics::of(std::string_view projector_id, std::string_view suffix) const {
@@ -18,7 +18,7 @@ std::string Topics::of(std::string_view projector_id, std::string_view suffix) c
 }
 
 std::string Topics::discovery(std::string_view projector_id) const {
-  return discovery::config_topic(discovery_prefix_, projector_id);
+  return discovery::config_topic(home_assistant_.discovery_prefix, projector_id);
 }
 
 std::optional<Topics::Parts> Topics::split(std::string_view topic) const {

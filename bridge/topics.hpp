@@ -23,9 +23,16 @@ class Topics {
     return of("bridge", bridge_id_) + "/" + std::string(suffix);
   }
   std::string any_bridge_availability() const { return of("bridge", "+/availability"); }
+  std::string health_of(std::string_view projector_id) const {
+    return of_bridge("health/") + std::string(projector_id);
+  }
   std::string discovery(std::string_view projector_id) const;
-  std::string any_discovery() const { return discovery_prefix_ + "/device/+/config"; }
+  std::string any_discovery() const {
+    return home_assistant_.discovery_prefix + "/device/+/config";
+  }
   const std::string& bridge_id() const { return bridge_id_; }
+  const config::HomeAssistant& home_assistant() const { return home_assistant_; }
+  int qos() const { return qos_; }
 
   std::optional<Parts> split(std::string_view topic) const;
   /// The projector whose discovery document goes to `topic`.
@@ -36,7 +43,7 @@ class Topics {
  private:
   std::string base_;
   std::string bridge_id_;
-  std::string discovery_prefix_;
+  config::HomeAssistant home_assistant_;
   int qos_;
 };
 

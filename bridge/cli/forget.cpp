@@ -54,7 +54,8 @@ class Forgetting {
   }
 
   void find_owners() {
-    client_.subscribe({{topics_.of(only_id_.empty() ? "+" : only_id_, "info")}}, [this] {
+    const std::string whose = only_id_.empty() ? "+" : only_id_;
+    client_.subscribe({{topics_.of(whose, "info")}, {topics_.health_of(whose)}}, [this] {
       for (const config::Projector& projector : config_.projectors) {
         if (only_id_.empty() || only_id_ == projector.id) {
           pending_.insert(projector.id);
@@ -103,7 +104,9 @@ class Forgetting {
     }
     const auto parts = topics_.split(message.topic);
     const std::string id = topics_.discovered_id(message.topic).value_or(parts ? parts->owner : "");
-    if (found_.contains(id)) {
+    if (message.topic.starts_with(topics_.health_of(""))) {
+      health_topics_.insert(message.topic);
+    } else if (found_.contains(id)) {
       found_[id].insert(message.topic);
     } else if (auto claim = parse_info(id, message.payload)) {
       claims_[id] = std::move(*claim);
@@ -130,6 +133,9 @@ class Forgetting {
       }
       summary_ += fmt::format("{}: removed {} retained topics.\n", id, topics.size());
     }
+    for (const std::string& topic : health_topics_) {
+      client_.retain(topic, "");
+    }
     if (only_id_.empty()) {
       for (const char* suffix : {"availability", "health"}) {
         client_.retain(topics_.of_bridge(suffix), "");
@@ -153,6 +159,7 @@ class Forgetting {
   std::map<std::string, Claim> claims_;
   std::set<std::string> pending_;
   std::map<std::string, std::set<std::string>> found_;
+  std::set<std::string> health_topics_;
   std::string summary_;
   int status_ = exit_done;
   Client client_;

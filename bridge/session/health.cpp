@@ -1,124 +1,83 @@
 #include "bridge/session/health.hpp"
 
-#include <fmt/core.h>
-
-#include <cmath>
 #include <nlohmann/json.hpp>
+#include <utility>
 
+#include "bridge/health_payload.hpp"
 #include "bridge/version.hpp"
 #include "protocol/text/json.hpp"
 
 namespace bridge {
-namespace {
 
 using namespace std::chrono_literals;
-using protocol::Clock;
-using protocol::Json;
 
-std::string hex(protocol::Code code) { return protocol::to_hex({&code, 1}); }
-
-Json dialect_json(const protocol::Model& model, const protocol::Dialect& dialect) {
-  const Json none = Json::object();
-  Json learned{{"replies", none},
-               {"framings", none},
-               {"missing_reads", Json::array()},
-               {"unlisted_readings", none},
-               {"echoes", dialect.echoes},
-               {"needs_second_power_off", dialect.needs_second_power_off},
-               {"silent_in_standby", dialect.silent_in_standby}};
-  for (const auto& [key, shape] : dialect.shapes) {
-    if (!shape.certain) {
-      continue;
-    }
-    std::string form = fmt::format("0{}", static_cast<int>(key.second));
-    for (std::size_t i = 1; i < shape.size; ++i) {
-      form += i == 1 ? " code" : " value";
-    }
-    learned["replies"][form].push_back(hex(key.first));
-  }
-  for (const auto& [code, framing] : dialect.framings) {
-    learned["framings"][hex(code)] = to_string(framing);
-  }
-  for (const protocol::Code code : dialect.missing_reads) {
-    learned["missing_reads"].push_back(model.read_by(code)->name);
-  }
-  for (const auto& [code, bytes] : dialect.unlisted_readings) {
-    learned["unlisted_readings"]
-           [code == model.at("status").read ? "status" : model.read_by(code)->name] =
-               protocol::to_hex(bytes);
-  }
-  return learned;
-}
-
-std::string_view link_state(const protocol::Projector& projector) {
-  if (projector.link_error()) {
-    return "down";
-  }
-  if (projector.engine().online()) {
-    return "up";
-  }
-  return projector.engine().presence().silent() ? "silent" : "connecting";
-}
-
-Json health_of(const Unit& unit) {
-  const protocol::Engine& engine = unit.engine();
-  const protocol::Counters& counters = engine.counters();
-  Json results = Json::object();
-  for (std::size_t status = 0; status < counters.results.size(); ++status) {
-    results[std::string(to_string(static_cast<protocol::Status>(status)))] =
-        counters.results[status];
-  }
-  const double reply_ms = std::chrono::duration<double, std::milli>(counters.reply_time).count();
-  return {{"link", link_state(unit.projector())},
-          {"port", to_string(unit.config().port)},
-          {"requests", counters.requests},
-          {"timeouts", counters.timeouts},
-          {"noisy_replies", counters.noisy_replies},
-          {"results", results},
-          {"queued", engine.pending_commands()},
-          {"reply_time_ms", reply_ms > 0 ? Json(std::round(reply_ms * 10) / 10) : Json()},
-          {"last_error", unit.last_error().empty() ? Json() : Json(unit.last_error())},
-          {"dialect", dialect_json(*unit.config().model, engine.dialect())}};
-}
-
-}  // namespace
-
-HealthReporter::HealthReporter(protocol::EventLoop& loop, Client& client, std::string topic,
-                               protocol::Duration interval, Subject subject)
-    : client_(client),
-      topic_(std::move(topic)),
-      interval_(interval),
+HealthReporter::HealthReporter(protocol::Runtime& runtime, Client& client, const Topics& topics,
+                               Subject subject)
+    : runtime_(runtime),
+      client_(client),
+      topics_(topics),
       subject_(subject),
-      timer_(loop, [this] { start(); }) {}
+      interval_timer_(runtime, [this] { on_interval(); }),
+      change_timer_(runtime, [this] { publish_bridge(); }) {}
+
+void HealthReporter::set_interval(protocol::Duration interval) {
+  if (std::exchange(interval_, interval) != interval && interval_timer_.pending()) {
+    interval_timer_.after(interval_);
+  }
+}
 
 void HealthReporter::start() {
-  due_ = Clock::now() + interval_;
-  timer_.at(due_);
+  if (!interval_timer_.pending()) {
+    interval_timer_.after(interval_);
+  }
+  publish_bridge();
+}
+
+void HealthReporter::stop() {
+  interval_timer_.at(protocol::never);
+  change_timer_.at(protocol::never);
+}
+
+void HealthReporter::changed() {
+  if (interval_timer_.pending() && !change_timer_.pending()) {
+    change_timer_.after(500ms);
+  }
+}
+
+void HealthReporter::on_interval() {
+  interval_timer_.after(interval_);
+  for (const auto& [id, unit] : subject_.units) {
+    publish(*unit);
+  }
+  publish_bridge();
+}
+
+void HealthReporter::publish(const Unit& unit) {
+  if (client_.connected()) {
+    client_.retain(topics_.health_of(unit.config().id), health_payload(unit));
+  }
+}
+
+void HealthReporter::publish_bridge() {
+  change_timer_.at(protocol::never);
   if (!client_.connected()) {
     return;
   }
-  Json health{{"version", version()},
-              {"uptime_s", (Clock::now() - subject_.started) / 1s},
-              {"connections", client_.connections()},
-              {"dropped_results", client_.dropped_events()},
-              {"conflicts", subject_.rivals.conflicts()},
-              {"projectors", Json::object()}};
-  Json& projectors = health["projectors"];
-  projectors.get_ref<Json::object_t&>().reserve(subject_.units.size());
+  std::string text = protocol::dump_json({{"version", version()},
+                                          {"uptime_s", (runtime_.now() - subject_.started) / 1s},
+                                          {"protocol", to_string(client_.version())},
+                                          {"connections", client_.connections()},
+                                          {"dropped_results", client_.dropped_events()},
+                                          {"conflicts", subject_.conflicts.sentences()},
+                                          {"refusals", client_.refusals().sentences()}});
+  // Joined as text: one JSON tree for a thousand projectors would take megabytes.
+  text.pop_back();
+  text += R"(,"projectors":{)";
   for (const auto& [id, unit] : subject_.units) {
-    projectors[id] = health_of(*unit);
+    text += text.ends_with('{') ? "" : ",";
+    text += protocol::dump_json(id) + ":" + health_payload(*unit);
   }
-  client_.retain(topic_, protocol::dump_json(health));
-}
-
-void HealthReporter::stop() { timer_.at(protocol::never); }
-
-void HealthReporter::changed() {
-  if (!timer_.pending()) {
-    return;
-  }
-  due_ = std::min(due_, Clock::now() + 500ms);
-  timer_.at(due_);
+  client_.retain(topics_.of_bridge("health"), text + "}}");
 }
 
 }  // namespace bridge

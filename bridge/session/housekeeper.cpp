@@ -6,27 +6,8 @@
 
 namespace bridge {
 
-void clear_topics(Client& client, const Topics& topics, const std::string& id, const Claim& claim) {
-  if (!claim.discovery_topic.empty()) {
-    client.retain(claim.discovery_topic, "");
-  }
-  for (const std::string& name : claim.settings) {
-    client.retain(topics.of(id, "state/" + name), "");
-  }
-  // The info goes last: while it is there, an interrupted removal can be taken up again.
-  for (const char* suffix : {"state", "availability", "info"}) {
-    client.retain(topics.of(id, suffix), "");
-  }
-}
-
-void Housekeeper::start_survey() {
-  claims_.clear();
-  old_states_.clear();
-  old_documents_.clear();
-}
-
 void Housekeeper::on_info(const std::string& id, std::optional<Claim> claim) {
-  if (claim && (claim->bridge_id == topics_.bridge_id() || units_.contains(id))) {
+  if (claim && (is_ours(*claim) || publisher_of_(id) != nullptr)) {
     claims_[id] = std::move(*claim);
     return;
   }
@@ -37,69 +18,138 @@ void Housekeeper::on_info(const std::string& id, std::optional<Claim> claim) {
   claims_.erase(id);
 }
 
-void Housekeeper::on_retained_state(const std::string& id, const std::string& payload) {
+void Housekeeper::on_stored_state(const std::string& id, const std::string& payload) {
   old_states_[id] = payload;
 }
 
-void Housekeeper::on_retained_discovery(const std::string& id, const std::string& document,
-                                        const Publisher* publisher) {
-  const bool outdated = publisher != nullptr
-                            ? !discovery::removal_document(publisher->device(), document).empty()
-                            : document.find(topics_.of_bridge("availability")) != std::string::npos;
+void Housekeeper::on_stored_discovery(const std::string& id, const std::string& document) {
+  const Publisher* publisher = publisher_of_(id);
+  const bool outdated =
+      publisher != nullptr ? !publisher->announced() &&
+                                 !discovery::removal_document(publisher->device(), document).empty()
+                           : document.find(topics_.of_bridge("availability")) != std::string::npos;
   if (outdated) {
     old_documents_[id] = document;
   }
 }
 
-void Housekeeper::take_over(Unit& unit, const Publisher& publisher) {
-  const std::string& id = unit.config().id;
-  const protocol::Model& model = *unit.config().model;
-  const auto claim = claims_.extract(id);
+void Housekeeper::restore_hours(Unit& unit, const std::string& state) {
+  for (const auto& [setting, value] : persistent_values(*unit.config().model, state)) {
+    unit.projector().restore(*setting, value);
+  }
+}
+
+void Housekeeper::take_over(const Publisher& publisher) {
+  const std::string& id = publisher.unit().config().id;
+  const protocol::Model& model = *publisher.unit().config().model;
+  const Claim earlier = std::exchange(claims_[id], publisher.claim());
   const auto state = old_states_.extract(id);
-  if (state && (!claim || claim.mapped().model == model.name)) {
-    for (const auto& [setting, value] : persistent_values(model, state.mapped())) {
-      unit.projector().restore(*setting, value);
+  if (state && (earlier.model.empty() || earlier.model == model.name)) {
+    restore_hours(publisher.unit(), state.mapped());
+  }
+  const std::vector<std::string>& present = claims_[id].settings;
+  for (const std::string& name : earlier.settings) {
+    if (std::find(present.begin(), present.end(), name) == present.end()) {
+      client_.retain(topics_.of(id, "state/" + name), "");
     }
   }
-  if (claim) {
-    for (const std::string& name : claim.mapped().settings) {
-      if (model.find(name) == nullptr) {
-        client_.retain(topics_.of(id, "state/" + name), "");
-      }
-    }
-    const std::string& old_topic = claim.mapped().discovery_topic;
-    if (!old_topic.empty() && old_topic != publisher.discovery_topic()) {
-      client_.retain(old_topic, "");
-    }
+  const std::string discovery_topic = publisher.discovery_topic();
+  if (!earlier.discovery_topic.empty() && earlier.discovery_topic != discovery_topic) {
+    client_.retain(earlier.discovery_topic, "");
   }
-  if (auto document = old_documents_.extract(id)) {
-    client_.send_in_order(publisher.discovery_topic(),
-                          discovery::removal_document(publisher.device(), document.mapped()));
+  auto document = old_documents_.extract(id);
+  std::string removal = document && !discovery_topic.empty()
+                            ? discovery::removal_document(publisher.device(), document.mapped())
+                            : "";
+  if (!removal.empty()) {
+    client_.send_in_order(discovery_topic, std::move(removal));
     removed_documents_[id] = std::move(document.mapped());
   }
 }
 
-void Housekeeper::remove_ghosts() {
+void Housekeeper::clear_topics(const std::string& id, const Claim& claim) {
+  if (!claim.discovery_topic.empty()) {
+    client_.retain(claim.discovery_topic, "");
+  }
+  for (const std::string& name : claim.settings) {
+    client_.retain(topics_.of(id, "state/" + name), "");
+  }
+  client_.retain(topics_.health_of(id), "");
+  // The info goes last: while it is there, an interrupted removal can be taken up again.
+  for (const char* suffix : {"state", "availability", "info"}) {
+    client_.retain(topics_.of(id, suffix), "");
+  }
+}
+
+void Housekeeper::remove(const Publisher& publisher) {
+  const std::string& id = publisher.unit().config().id;
+  old_states_.erase(id);
+  const auto claim = claims_.find(id);
+  if (!client_.connected() || claim == claims_.end() || !is_ours(claim->second)) {
+    return;
+  }
+  log::info(id + ": No longer configured; removing its topics and entities.");
+  clear_topics(id, claim->second);
+  if (!claim->second.discovery_topic.empty()) {
+    removed_documents_[id] = discovery::device_document(publisher.device());
+  }
+  claims_.erase(claim);
+}
+
+void Housekeeper::remove_leftovers() {
   for (auto claim = claims_.begin(); claim != claims_.end();) {
     const std::string& id = claim->first;
-    if (units_.contains(id) || claim->second.bridge_id != topics_.bridge_id()) {
+    if (publisher_of_(id) != nullptr || !is_ours(claim->second)) {
       ++claim;
       continue;
     }
     log::info(id + ": No longer configured; removing its topics and entities.");
-    clear_topics(client_, topics_, id, claim->second);
+    clear_topics(id, claim->second);
     if (auto document = old_documents_.extract(id)) {
       removed_documents_[id] = std::move(document.mapped());
     }
     claim = claims_.erase(claim);
   }
+  // A projector that another bridge has taken over leaves only this behind.
+  for (const std::string& id : std::exchange(with_health_, {})) {
+    if (publisher_of_(id) == nullptr) {
+      client_.retain(topics_.health_of(id), "");
+    }
+  }
   old_documents_.clear();
 }
 
-void Housekeeper::repeat_removals(
-    const std::function<const Publisher*(const std::string&)>& publisher_of) {
+void Housekeeper::hand_over(const Topics& successor) {
+  for (const auto& [id, claim] : claims_) {
+    const Publisher* publisher = publisher_of_(id);
+    if (!is_ours(claim) || publisher == nullptr) {
+      continue;
+    }
+    const config::Projector& projector = publisher->unit().config();
+    if (claim.model != projector.model->name) {
+      clear_topics(id, {.settings = claim.settings});
+    }
+    client_.retain(successor.of(id, "info"),
+                   info_payload(projector, successor.bridge_id(), publisher->firmware(),
+                                claim.discovery_topic));
+  }
+}
+
+void Housekeeper::remove_everything(bool discovery_too) {
+  for (auto& [id, claim] : std::exchange(claims_, {})) {
+    if (!is_ours(claim) || publisher_of_(id) == nullptr) {
+      continue;
+    }
+    if (!discovery_too) {
+      claim.discovery_topic.clear();
+    }
+    clear_topics(id, claim);
+  }
+}
+
+void Housekeeper::repeat_removals() {
   for (auto& [id, document] : std::exchange(removed_documents_, {})) {
-    const Publisher* publisher = publisher_of(id);
+    const Publisher* publisher = publisher_of_(id);
     std::string removal =
         publisher != nullptr ? discovery::removal_document(publisher->device(), document) : "";
     if (publisher != nullptr && removal.empty()) {

@@ -1,43 +1,56 @@
 #pragma once
 
-#include "bridge/payloads.hpp"
 #include "bridge/session/publisher.hpp"
 
 namespace bridge {
 
-/// Removes what earlier runs of this bridge left on the broker. The bridge keeps no files: each
-/// projector's retained `info` says which bridge published it, and which topics it has.
+/// Removes what this bridge, in this run or an earlier one, no longer needs on the broker. The
+/// bridge keeps no files: each projector's retained `info` is a claim, which says which bridge
+/// published it and which topics it has.
 class Housekeeper {
  public:
-  Housekeeper(Client& client, const Topics& topics, const Units& units)
-      : client_(client), topics_(topics), units_(units) {}
+  using FindPublisher = std::function<const Publisher*(const std::string& id)>;
 
-  /// Forgets what was seen, as the broker is about to replay it.
-  void start_survey();
+  Housekeeper(Client& client, const Topics& topics, FindPublisher publisher_of)
+      : client_(client), topics_(topics), publisher_of_(std::move(publisher_of)) {}
+
+  /// For a new connection: the broker may have lost them, and replays those that it has.
+  void forget_claims() { claims_.clear(); }
   void on_info(const std::string& id, std::optional<Claim> claim);
-  void on_retained_state(const std::string& id, const std::string& payload);
-  void on_retained_discovery(const std::string& id, const std::string& document,
-                             const Publisher* publisher);
+  void on_stored_state(const std::string& id, const std::string& payload);
+  void on_stored_discovery(const std::string& id, const std::string& document);
+  void on_stored_health(const std::string& id) { with_health_.insert(id); }
+
+  bool has_claim_on(const std::string& id) const { return claims_.contains(id); }
 
   /// Restores the hours and removes what the projector no longer has. Call before announcing it.
-  void take_over(Unit& unit, const Publisher& publisher);
+  void take_over(const Publisher& publisher);
+  /// Removes a projector that is about to go, if its topics are known to be ours.
+  void remove(const Publisher& publisher);
   /// Removes every projector that this bridge published and no longer has.
-  void remove_ghosts();
+  void remove_leftovers();
+  /// Leaves each claim where the bridge will look after a move, so that nothing is left untraced
+  /// if the configuration changes again before the projector is announced there.
+  void hand_over(const Topics& successor);
+  /// For a bridge that moves to other topics, or ends for good.
+  void remove_everything(bool discovery_too);
   /// If Home Assistant was down for a removal, it still has the entities, and drops them only
   /// if it sees them come and go.
-  void repeat_removals(const std::function<const Publisher*(const std::string&)>& publisher_of);
+  void repeat_removals();
 
  private:
+  bool is_ours(const Claim& claim) const { return claim.bridge_id == topics_.bridge_id(); }
+  void restore_hours(Unit& unit, const std::string& state);
+  void clear_topics(const std::string& id, const Claim& claim);
+
   Client& client_;
   const Topics& topics_;
-  const Units& units_;
+  FindPublisher publisher_of_;
   std::map<std::string, Claim> claims_;
+  std::set<std::string> with_health_;
   std::map<std::string, std::string> old_states_;
   std::map<std::string, std::string> old_documents_;
   std::map<std::string, std::string> removed_documents_;
 };
-
-/// Clears every retained topic that goes with an `info`.
-void clear_topics(Client& client, const Topics& topics, const std::string& id, const Claim& claim);
 
 }  // namespace bridge

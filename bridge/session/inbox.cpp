@@ -1,7 +1,5 @@
 #include "bridge/session/inbox.hpp"
 
-#include <fmt/core.h>
-
 #include "bridge/requests.hpp"
 #include "protocol/bad_input.hpp"
 #include "protocol/text/text.hpp"
@@ -9,38 +7,82 @@
 namespace bridge {
 namespace {
 
-constexpr std::size_t most_retained_command_warnings = 20;
+constexpr std::size_t most_warnings = 20;
+
+void reject_all(Requests& requests, const std::string& error) {
+  for (const protocol::Command& command : requests.commands) {
+    requests.rejections.push_back({command.setting->name, command.value, protocol::Status::rejected,
+                                   error, command.transaction});
+  }
+  requests.commands.clear();
+}
+
+void submit(Publisher& publisher, Requests requests) {
+  Unit& unit = publisher.unit();
+  for (const protocol::Result& result : requests.rejections) {
+    log::debug(unit.config().id + ": Rejected: " + result.error);
+    unit.projector().count_rejection();
+    publisher.publish_result(result);
+  }
+  unit.projector().submit(std::move(requests.commands));
+}
+
+void read(Publisher& publisher, const std::optional<std::string>& name) {
+  try {
+    const protocol::Setting* setting = name ? &publisher.unit().config().model->at(*name) : nullptr;
+    if (setting != nullptr && !setting->has_state()) {
+      throw protocol::BadInput(setting->name + " has no value to read.");
+    }
+    publisher.refresh(setting);
+  } catch (const protocol::BadInput& error) {
+    publisher.publish_result(rejection(name.value_or(""), error.what()));
+  }
+}
 
 }  // namespace
 
-void Inbox::deliver(Unit& unit, Publisher& publisher, const Topics::Parts& topic,
-                    const Message& message) {
-  if (message.retained) {
-    if (retained_commands_.size() < most_retained_command_warnings &&
-        retained_commands_.insert(message.topic).second) {
-      log::warning(fmt::format(
-          "Ignoring the retained command on {}. Publish commands without the retain flag.",
-          protocol::quote(message.topic)));
-    }
-  } else if (topic.kind == "set") {
-    Requests requests = parse_set(unit.config(), topic.rest, message.payload);
-    for (const protocol::Result& result : requests.rejections) {
-      log::debug(unit.config().id + ": Rejected: " + result.error);
-      unit.projector().count_rejection();
-      publisher.publish_result(result);
-    }
-    unit.projector().submit(std::move(requests.commands));
+void Inbox::deliver(Publisher& publisher, const Topics::Parts& topic, const Message& message,
+                    Origin origin) {
+  // An empty message with the flag only clears a retained command, which is what we ask for.
+  if (origin != Origin::live && !message.payload.empty()) {
+    warn_once(message.topic, origin);
+  }
+  if (is_replay(origin)) {
+    return;
+  }
+  if (topic.kind != "set") {
+    read(publisher, topic.rest);
+    return;
+  }
+  Requests requests = parse_set(publisher.unit().config(), topic.rest, message.payload);
+  if (origin == Origin::live_with_flag && refuses_retained_commands_) {
+    reject_all(requests, "It carries the retain flag, and mqtt.retained_commands is refuse.");
+  }
+  submit(publisher, std::move(requests));
+}
+
+void Inbox::warn_once(const std::string& topic, Origin origin) {
+  if (warned_of_.size() >= most_warnings || !warned_of_.emplace(topic, origin).second) {
+    return;
+  }
+  const std::string name = protocol::quote(topic);
+  if (origin == Origin::replay) {
+    log::warning("Ignoring the retained command on " + name +
+                 ". Publish commands without the retain flag.");
+  } else if (origin == Origin::replay_or_live) {
+    log::warning("Ignoring the command on " + name +
+                 ", as this broker marks it like a replay of an old one. If it was new, switch "
+                 "off publishAllOnStart in ioBroker, and switch on noRetain.");
+  } else if (origin == Origin::replay_without_flag) {
+    log::warning("Ignoring the command on " + name +
+                 ", as this broker replays old commands as if they were new. In ioBroker, switch "
+                 "off publishOnSubscribe and publishAllOnStart.");
+  } else if (refuses_retained_commands_) {
+    log::warning("Refusing the command on " + name + ", as it carries the retain flag.");
   } else {
-    try {
-      const protocol::Setting* setting =
-          topic.rest ? &unit.config().model->at(*topic.rest) : nullptr;
-      if (setting != nullptr && !setting->has_state()) {
-        throw protocol::BadInput(setting->name + " has no value to read.");
-      }
-      publisher.refresh(setting);
-    } catch (const protocol::BadInput& error) {
-      publisher.publish_result(rejection(topic.rest.value_or(""), error.what()));
-    }
+    log::warning("The command on " + name +
+                 " carries the retain flag. It runs, and so would a replay of it by a linked "
+                 "broker. Publish without the flag, or set mqtt.retained_commands to refuse.");
   }
 }
 

@@ -1,17 +1,24 @@
 #pragma once
 
 #include "bridge/session/publisher.hpp"
+#include "bridge/session/subscriptions.hpp"
 
 namespace bridge {
 
-/// Hands messages on `set` and `get` to their projector, unless the broker only replays them.
+/// Hands messages on `set` and `get` to their projector, unless they are stale.
 class Inbox {
  public:
-  void deliver(Unit& unit, Publisher& publisher, const Topics::Parts& topic,
-               const Message& message);
+  void set_refuses_retained_commands(bool refuses) { refuses_retained_commands_ = refuses; }
+  bool refuses_retained_commands() const { return refuses_retained_commands_; }
+
+  void deliver(Publisher& publisher, const Topics::Parts& topic, const Message& message,
+               Origin origin);
 
  private:
-  std::set<std::string> retained_commands_;  ///< topics that have had their warning
+  void warn_once(const std::string& topic, Origin origin);
+
+  bool refuses_retained_commands_ = false;
+  std::set<std::pair<std::string, Origin>> warned_of_;
 };
 
 }  // namespace bridge

@@ -1,6 +1,7 @@
 #include "bridge/session/publisher.hpp"
 
-#include "bridge/payloads.hpp"
+#include <utility>
+
 #include "discovery/document.hpp"
 
 namespace bridge {
@@ -8,11 +9,10 @@ namespace bridge {
 using protocol::Setting;
 using protocol::Status;
 
-Publisher::Publisher(Client& client, const Topics& topics, Unit& unit, bool with_discovery)
+Publisher::Publisher(Client& client, const Topics& topics, Unit& unit)
     : client_(client),
       topics_(topics),
       unit_(unit),
-      with_discovery_(with_discovery),
       values_(unit.config().model->settings.size()) {}
 
 void Publisher::retain(std::string_view suffix, std::string payload) {
@@ -20,7 +20,7 @@ void Publisher::retain(std::string_view suffix, std::string payload) {
 }
 
 protocol::Value Publisher::firmware() const {
-  const Setting* setting = unit_.config().model->find("firmware");
+  const Setting* setting = unit_.config().model->with_role(protocol::Role::firmware);
   return setting != nullptr ? unit_.engine().state().value(*setting) : protocol::Value{};
 }
 
@@ -34,27 +34,60 @@ discovery::Device Publisher::device() const {
 }
 
 std::string Publisher::discovery_topic() const {
-  return with_discovery_ ? topics_.discovery(unit_.config().id) : "";
+  return topics_.home_assistant().enabled ? topics_.discovery(unit_.config().id) : "";
+}
+
+Claim Publisher::claim() const {
+  const protocol::Model& model = *unit_.config().model;
+  Claim claim{topics_.bridge_id(), model.name, {}, discovery_topic()};
+  for (const Setting& setting : model.settings) {
+    claim.settings.push_back(setting.name);
+  }
+  return claim;
+}
+
+bool Publisher::is_own_info(std::string_view payload) const {
+  return !held() && std::hash<std::string_view>()(payload) == info_hash_;
+}
+
+void Publisher::introduce() {
+  stage_ = Stage::introduced;
+  publish_info();
+  retain("state", state_payload(*unit_.config().model, unit_.engine().state()));
+  publish_availability();
 }
 
 void Publisher::announce() {
-  announced_ = true;
-  online_ = unit_.engine().online();
+  take_news();
+  stage_ = Stage::announced;
   publish_description();
   publish_state(true);
+  publish_availability();
+}
+
+void Publisher::publish_availability() {
+  online_ = unit_.engine().online();
   retain("availability", online_ ? "online" : "offline");
 }
 
 void Publisher::announce_discovery() {
-  if (announced_ && with_discovery_) {
+  if (announced() && topics_.home_assistant().enabled) {
     client_.retain(discovery_topic(), discovery::device_document(device()));
   }
 }
 
-void Publisher::publish_description() {
+void Publisher::publish_info() {
   firmware_ = firmware();
+  std::string info =
+      info_payload(unit_.config(), topics_.bridge_id(), firmware_, discovery_topic());
+  info_hash_ = std::hash<std::string_view>()(info);
+  retain("info", std::move(info));
+}
+
+void Publisher::publish_description() {
   missing_reads_ = unit_.engine().dialect().missing_reads;
-  retain("info", info_payload(unit_.config(), topics_.bridge_id(), firmware_, discovery_topic()));
+  // First, so that no topic exists that a later run could not trace back to us.
+  publish_info();
   announce_discovery();
 }
 
@@ -83,60 +116,70 @@ void Publisher::publish_state(bool all) {
   }
 }
 
-bool Publisher::update() {
-  if (!announced_) {
-    return false;
+Publisher::News Publisher::update() {
+  if (!announced()) {
+    return {};
   }
   const protocol::Engine& engine = unit_.engine();
   if (revision_ != engine.state().revision()) {
     publish_state(false);
   }
   if (online_ != engine.online()) {
-    online_ = engine.online();
-    retain("availability", online_ ? "online" : "offline");
+    publish_availability();
   }
   if (!engine.refreshing()) {
-    if (firmware_ != firmware() || missing_reads_ != engine.dialect().missing_reads) {
-      publish_description();
-    }
-    for (const Setting* setting : refreshing_) {
-      if (setting != nullptr) {
-        publish_value(*setting);
-      }
-    }
-    if (!refreshing_.empty()) {
-      retain("state", state_payload(*unit_.config().model, engine.state()));
-    }
-    refreshing_.clear();
+    finish_refresh();
   }
+  return take_news();
+}
+
+void Publisher::finish_refresh() {
+  const protocol::Engine& engine = unit_.engine();
+  if (firmware_ != firmware() || missing_reads_ != engine.dialect().missing_reads) {
+    publish_description();
+  }
+  if (refreshing_.empty()) {
+    return;
+  }
+  for (const Setting* setting : std::exchange(refreshing_, {})) {
+    if (setting != nullptr) {
+      publish_value(*setting);
+    }
+  }
+  retain("state", state_payload(*unit_.config().model, engine.state()));
+}
+
+Publisher::News Publisher::take_news() {
+  const protocol::Engine& engine = unit_.engine();
+  const bool online = engine.online();
   const bool link_down = unit_.projector().link_error().has_value();
   const bool silent = engine.presence().silent();
+  const auto link = std::tie(online, link_down, silent, unit_.last_error());
   const std::size_t lessons = count_lessons(engine.dialect());
-  const auto health = std::tie(online_, link_down, silent, lessons, unit_.last_error());
-  if (health == health_) {
-    return false;
+  const News news{.link = link != link_, .dialect = std::exchange(lessons_, lessons) != lessons};
+  if (news.link) {
+    link_ = link;
   }
-  health_ = health;
-  return true;
+  return news;
 }
 
 void Publisher::publish_result(const protocol::Result& result) {
   const bool unsent = result.status == Status::superseded || result.status == Status::rejected;
   const Setting* setting = unit_.config().model->find(result.name);
-  if (announced_ && setting != nullptr && result.status != Status::ok &&
-      result.status != Status::superseded &&
-      (!setting->read || missing_reads_.contains(*setting->read))) {
-    // Home Assistant has shown the assumed value already, and must be put right.
+  // A dashboard may show the value that was asked for already, and must be put right.
+  const bool has_successor =
+      result.status == Status::superseded && !unit_.engine().state().is_known_off();
+  if (announced() && setting != nullptr && result.status != Status::ok && !has_successor) {
     publish_value(*setting);
   }
-  const bool matters = !unsent && (result.name == "power" || result.status == Status::ok);
+  const bool is_power = setting != nullptr && setting->role == protocol::Role::power;
+  const bool matters = !unsent && (is_power || result.status == Status::ok);
   client_.send_event(topics_.of(unit_.config().id, "result"), result_payload(result), !matters);
 }
 
 void Publisher::refresh(const Setting* setting) {
-  unit_.projector().refresh(setting);
   refreshing_.insert(setting);
-  update();
+  unit_.projector().refresh(setting);
 }
 
 }  // namespace bridge

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "bridge/mqtt/client.hpp"
+#include "bridge/payloads.hpp"
 #include "bridge/topics.hpp"
 #include "bridge/unit.hpp"
 
@@ -9,44 +10,65 @@ namespace bridge {
 /// Keeps one projector's retained topics true: all of them once, and from then on what changes.
 class Publisher {
  public:
-  Publisher(Client& client, const Topics& topics, Unit& unit, bool with_discovery);
+  /// What else an update has changed.
+  struct News {
+    bool link = false;  ///< its state, or the last error
+    bool dialect = false;
+  };
 
-  /// Publishes everything. Until then nothing is published, so that retained state can be read
+  Publisher(Client& client, const Topics& topics, Unit& unit);
+
+  /// Publishes only `info`, `state` and `availability`, as they are now.
+  void introduce();
+  /// Publishes everything. Until then no change is published, so that retained state can be read
   /// first.
   void announce();
   void announce_discovery();
-  bool announced() const { return announced_; }
-  void hold() { announced_ = false; }
+  bool held() const { return stage_ == Stage::held; }
+  bool announced() const { return stage_ == Stage::announced; }
+  void hold() { stage_ = Stage::held; }
 
-  /// Publishes what has changed. Returns whether `health` has something new to say.
-  bool update();
+  /// Publishes what has changed.
+  News update();
   void publish_result(const protocol::Result& result);
   /// Reads one setting, or all, and then publishes it even if it has not changed.
   void refresh(const protocol::Setting* setting);
 
+  Unit& unit() const { return unit_; }
+  /// What its `info` says.
+  Claim claim() const;
+  /// Whether this is the `info` that it published last, which saves parsing the broker's echo.
+  bool is_own_info(std::string_view payload) const;
+  protocol::Value firmware() const;
   discovery::Device device() const;
   /// Empty without Home Assistant.
   std::string discovery_topic() const;
 
  private:
+  enum class Stage { held, introduced, announced };
+
   void retain(std::string_view suffix, std::string payload);
   void publish_value(const protocol::Setting& setting);
   void publish_state(bool all);
+  void publish_info();
   void publish_description();
-  protocol::Value firmware() const;
+  void publish_availability();
+  void finish_refresh();
+  News take_news();
 
   Client& client_;
   const Topics& topics_;
   Unit& unit_;
-  bool with_discovery_;
-  bool announced_ = false;
+  Stage stage_ = Stage::held;
   std::vector<protocol::Value> values_;
   unsigned revision_ = 0;
   bool online_ = false;
   protocol::Value firmware_;
   std::set<protocol::Code> missing_reads_;
   std::set<const protocol::Setting*> refreshing_;
-  std::tuple<bool, bool, bool, std::size_t, std::string> health_;
+  std::size_t info_hash_ = 0;
+  std::tuple<bool, bool, bool, std::string> link_;
+  std::size_t lessons_ = 0;
 };
 
 }  // namespace bridge

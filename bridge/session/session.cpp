@@ -2,85 +2,138 @@
 
 #include <fmt/core.h>
 
-#include <nlohmann/json.hpp>
 #include <utility>
-
-#include "bridge/mqtt/paho.hpp"
-#include "config/load.hpp"
 
 namespace bridge {
 namespace {
 
 using namespace std::chrono_literals;
-using protocol::Json;
 
-/// A bridge with our id has this long to speak up before we take its projectors for our ghosts.
-constexpr auto twin_patience = 1s;
-/// After an outage, the twin may still be waiting to reconnect.
-constexpr auto twin_patience_after_outage = 10s;
-constexpr auto mend_delay = 1s;
+/// A bridge with our id has this long to speak up before we take its projectors for leftovers.
+constexpr auto same_id_patience = 1s;
+/// After an outage, it may still be waiting to reconnect.
+constexpr auto same_id_patience_after_outage = 10s;
 constexpr auto farewell_patience = 1500ms;
+
+/// What goes into a CONNECT packet, the last will included.
+auto terms_of_connection(const config::Config& config) {
+  const config::Mqtt& mqtt = config.mqtt;
+  return std::tie(mqtt.url, mqtt.username, mqtt.password, mqtt.tls, mqtt.client_id, mqtt.version,
+                  mqtt.keep_alive, mqtt.qos, mqtt.base_topic, config.bridge.id);
+}
 
 }  // namespace
 
-Session::Session(protocol::EventLoop& loop, const config::Config& config, const Units& units,
+Session::Session(const Platform& platform, const config::Config& config, const Units& units,
                  protocol::Time started, OnForget on_forget)
-    : mqtt_(config.mqtt),
-      home_assistant_(config.home_assistant),
-      units_(units),
+    : url_(to_string(config.mqtt.url)),
       on_forget_(std::move(on_forget)),
       topics_(config),
-      client_(loop, paho_transport(loop), mqtt_, topics_.of_bridge("availability"),
+      client_(platform.runtime, platform.make_transport, config.mqtt,
+              topics_.of_bridge("availability"),
               {.connected = [this] { on_connected(); },
-               .fault =
-                   [this](const BrokerFault& fault) { outage_.report(fault.cause, fault.message); },
-               .message = [this](const Message& message) { on_message(message); }}),
-      housekeeper_(client_, topics_, units),
-      rivals_(topics_.bridge_id()),
-      health_(loop, client_, topics_.of_bridge("health"), config.bridge.health_interval,
-              {units, rivals_, started}),
-      ghost_timer_(loop,
-                   [this] {
-                     if (!rivals_.has_twin() && !retired_) {
-                       housekeeper_.remove_ghosts();
-                     }
-                   }),
-      mend_timer_(loop, [this] { mend(); }),
-      close_timer_(loop,
-                   [this] {
-                     client_.when_drained(nullptr);
-                     std::exchange(closed_, nullptr)();
-                   }),
-      removes_ghosts_(config.lists_every_projector) {}
-
-Publisher* Session::publisher_of(const std::string& id) {
-  const auto found = publishers_.find(id);
-  return found != publishers_.end() ? &found->second : nullptr;
-}
-
-void Session::attach(Unit& unit) {
-  publishers_.erase(unit.config().id);
-  publishers_.try_emplace(unit.config().id, client_, topics_, unit, home_assistant_.enabled);
-}
-
-void Session::detach(const Unit& unit) {
-  const std::string& id = unit.config().id;
-  publishers_.erase(id);
-  // An empty info makes the other bridge announce the projector anew.
-  if (rivals_.release(id)) {
-    client_.retain(topics_.of(id, "info"), "");
+               .fault = [this](const BrokerFault& fault) { on_fault(fault); },
+               .message = [this](const Message& message) { on_message(message); },
+               .refusals_changed = [this] { health_.changed(); }}),
+      subscriptions_(client_, topics_),
+      announcer_(platform.runtime, client_, topics_,
+                 {.before =
+                      [this](Publisher& publisher) {
+                        subscriptions_.drop_state_of(publisher.unit().config().id);
+                        housekeeper_.take_over(publisher);
+                      },
+                  .after =
+                      [this](Publisher& publisher) {
+                        health_.publish(publisher.unit());
+                        health_.changed();
+                      }}),
+      housekeeper_(client_, topics_, [this](const std::string& id) { return announcer_.find(id); }),
+      conflicts_(topics_.bridge_id()),
+      health_(platform.runtime, client_, topics_, {units, conflicts_, started}),
+      control_(client_, topics_, platform.host_name,
+               {.same_bridge_id =
+                    [this](const std::string& host) {
+                      conflicts_.on_same_bridge_id(host);
+                      health_.changed();
+                    },
+                .forget = [this](const std::string& id) { this->on_forget(id); },
+                .probe_returned = [this](bool flagged) { habit_check_.on_probe(flagged); },
+                .echo_returned = [this](bool flagged) { habit_check_.on_echo(flagged); }}),
+      habit_check_(client_, control_, subscriptions_),
+      router_{topics_,
+              subscriptions_,
+              announcer_,
+              housekeeper_,
+              conflicts_,
+              health_,
+              control_,
+              inbox_,
+              [this] { on_declared_offline(); },
+              [this] { read_stored(); }},
+      leftovers_timer_(platform.runtime,
+                       [this] {
+                         if (!conflicts_.bridge_id_is_shared()) {
+                           housekeeper_.remove_leftovers();
+                         }
+                       }),
+      close_timer_(platform.runtime, [this] { on_close_time(); }) {
+  take_settings(config);
+  for (const auto& [id, unit] : units) {
+    attach(*unit);
   }
-  client_.unsubscribe(topics_.of(id, "set/#"));
-  client_.unsubscribe(topics_.of(id, "get/#"));
 }
 
-void Session::clear(const Unit& unit, bool discovery_too) {
-  const std::string& id = unit.config().id;
-  Claim claim{.discovery_topic = discovery_too ? publisher_of(id)->discovery_topic() : ""};
-  for (const protocol::Setting& setting : unit.config().model->settings) {
-    claim.settings.push_back(setting.name);
+bool Session::can_continue(const config::Config& from, const config::Config& to) {
+  return terms_of_connection(from) == terms_of_connection(to);
+}
+
+void Session::take_settings(const config::Config& config) {
+  topics_ = Topics(config);
+  health_.set_interval(config.bridge.health_interval);
+  inbox_.set_refuses_retained_commands(config.mqtt.refuses_retained_commands);
+  removes_leftovers_ = config.lists_every_projector;
+  low_latency_ = config.mqtt.low_latency;
+  update_alertness();
+}
+
+void Session::reconfigure(const config::Config& config) {
+  // The usual reason for a reload after a refusal is that the broker's rules were put right.
+  const bool tries_again = !client_.refusals().empty();
+  if (tries_again) {
+    client_.refusals().clear();
+    subscriptions_.distrust();
   }
-  clear_topics(client_, topics_, id, claim);
+  const bool everything_anew = tries_again || config.home_assistant != topics_.home_assistant();
+  if (everything_anew) {
+    announcer_.hold_all();
+  }
+  const bool subscribes_differently =
+      config.mqtt.refuses_retained_commands != inbox_.refuses_retained_commands();
+  take_settings(config);
+  if (std::exchange(retired_, false)) {
+    probe();
+  } else if (everything_anew || subscribes_differently || !announcer_.ids(true).empty()) {
+    read_stored();
+  }
+}
+
+void Session::detach(const Unit& unit, Leaving why) {
+  const std::string& id = unit.config().id;
+  lit_.erase(&unit);
+  update_alertness();
+  if (why != Leaving::replaced) {
+    subscriptions_.drop_all_of(id);
+    if (conflicts_.release(id)) {
+      // An empty info makes the other bridge announce the projector anew.
+      client_.retain(topics_.health_of(id), "");
+      client_.retain(topics_.of(id, "info"), "");
+      housekeeper_.on_info(id, std::nullopt);
+    } else if (why == Leaving::removed) {
+      housekeeper_.remove(*announcer_.find(id));
+    }
+  }
+  announcer_.detach(id);
+  health_.changed();
 }
 
 void Session::inherit(std::vector<Message> results) {
@@ -90,235 +143,198 @@ void Session::inherit(std::vector<Message> results) {
 }
 
 void Session::on_connected() {
-  client_.stay_alert(mqtt_.low_latency);
-  health_.stop();
   after_outage_ = outage_.end();
-  log::info(fmt::format("Connected{} to the broker at {} as the bridge \"{}\".",
-                        after_outage_ && client_.connections() > 1 ? " again" : "",
-                        to_string(mqtt_.url), topics_.bridge_id()));
-  announced_ = false;
-  for (auto& [id, publisher] : publishers_) {
-    publisher.hold();
+  log::info(fmt::format("Connected{} to the broker at {} as the bridge \"{}\", with MQTT {}.",
+                        after_outage_ && client_.connections() > 1 ? " again" : "", url_,
+                        topics_.bridge_id(), to_string(client_.version())));
+  if (inbox_.refuses_retained_commands() && client_.version() != MqttVersion::v5 &&
+      client_.connections() == 1) {
+    log::warning(
+        "mqtt.retained_commands: refuse has no effect, as MQTT 3.1.1 hides a live command's retain "
+        "flag.");
   }
+  subscriptions_.reset();
+  housekeeper_.forget_claims();
   if (!retired_) {
-    resurvey();
+    probe();
   }
 }
 
-void Session::resurvey() {
-  retired_ = false;
-  ghost_timer_.at(protocol::never);
-  client_.when_ready_for_more(nullptr);
-  housekeeper_.start_survey();
-  rivals_.forget_twin();
-  std::vector<Subscription> subscriptions{{topics_.of_bridge("control"), mqtt_.qos}};
-  for (const auto& [id, publisher] : publishers_) {
-    subscriptions.insert(subscriptions.end(), {{topics_.of(id, "set/#"), mqtt_.qos},
-                                               {topics_.of(id, "get/#"), mqtt_.qos}});
-    if (!publisher.announced()) {
-      subscriptions.push_back({topics_.of(id, "state")});
-    }
-  }
-  subscriptions.insert(subscriptions.end(),
-                       {{topics_.any_bridge_availability()}, {topics_.of("+", "info")}});
-  if (home_assistant_.enabled) {
-    subscriptions.insert(subscriptions.end(),
-                         {{home_assistant_.status_topic}, {topics_.any_discovery()}});
-  }
-  client_.subscribe(subscriptions, [this] { on_surveyed(); });
+void Session::on_fault(const BrokerFault& fault) {
+  outage_.report(fault.cause, fault.message);
+  stage_ = Stage::connecting;
+  said_online_ = false;
+  announcer_.hold_all();
+  health_.stop();
+  leftovers_timer_.at(protocol::never);
 }
 
-void Session::on_surveyed() {
+void Session::probe() {
+  if (!client_.connected()) {
+    return;
+  }
+  stage_ = Stage::probing;
+  if (subscriptions_.has_control()) {
+    on_probed();
+  } else {
+    habit_check_.run([this] { on_probed(); });
+  }
+}
+
+void Session::on_probed() {
   if (retired_) {
     return;
   }
-  say("hello");
-  announce_next();
+  subscriptions_.choose_filters();
+  // ioBroker 6 holds back the last will of our attempt at MQTT 5, and puts it in place of the next
+  // message on that topic, which must not be our "online".
+  if (subscriptions_.may_be_iobroker_6()) {
+    client_.retain(topics_.of_bridge("availability"), "offline");
+  }
+  stage_ = Stage::reading_stored;
+  read_stored();
 }
 
-/// One projector at a time: all of them at once would hold every document in memory.
-void Session::announce_next() {
-  if (retired_) {
+void Session::read_stored() {
+  if (stage_ < Stage::reading_stored || retired_) {
     return;
   }
-  for (auto& [id, publisher] : publishers_) {
-    if (publisher.announced()) {
-      continue;
-    }
-    client_.unsubscribe(topics_.of(id, "state"));
-    housekeeper_.take_over(*units_.at(id), publisher);
-    publisher.announce();
-    client_.when_ready_for_more([this] { announce_next(); });
-    return;
+  stage_ = Stage::reading_stored;
+  leftovers_timer_.at(protocol::never);
+  // Once all that we have published is on its way, so that the replay shows it.
+  client_.when_ready_for_more([this, number = ++readings_] {
+    subscriptions_.subscribe_to_all(
+        {announcer_.ids(false), announcer_.ids(true), inbox_.refuses_retained_commands()},
+        [this, number] {
+          if (number == readings_ && !retired_) {
+            on_stored_read();
+          }
+        });
+  });
+}
+
+void Session::on_stored_read() {
+  stage_ = Stage::announcing;
+  conflicts_.forget_same_bridge_id();
+  control_.say_hello();
+  announcer_.announce_rest([this] { on_announced(); });
+}
+
+void Session::on_announced() {
+  stage_ = Stage::running;
+  if (removes_leftovers_) {
+    leftovers_timer_.after(std::exchange(after_outage_, false) ? same_id_patience_after_outage
+                                                               : same_id_patience);
   }
-  if (removes_ghosts_) {
-    ghost_timer_.after(std::exchange(after_outage_, false) ? twin_patience_after_outage
-                                                           : twin_patience);
-  }
-  const bool was_announced = std::exchange(announced_, true);
   health_.start();
   // Last, so that nobody takes the state of an earlier run for the present.
-  if (!was_announced) {
+  if (!std::exchange(said_online_, true)) {
     client_.retain(topics_.of_bridge("availability"), "online");
   }
 }
 
 void Session::on_message(const Message& message) {
-  if (retired_) {
+  if (!retired_) {
+    router_.route(message);
+  } else {
+    router_.route_command(message);
+  }
+}
+
+/// By the last will of a bridge with our id, or of our own run before a power cut.
+void Session::on_declared_offline() {
+  if (!said_online_) {
     return;
   }
-  if (home_assistant_.enabled && message.topic == home_assistant_.status_topic) {
-    if (!message.retained && message.payload == "online") {
-      on_home_assistant_birth();
-    }
-  } else if (const auto id = topics_.discovered_id(message.topic)) {
-    if (message.retained) {
-      housekeeper_.on_retained_discovery(*id, message.payload, publisher_of(*id));
-    }
-    // Deleting the device in Home Assistant blanks its topic; in some versions, so does deleting
-    // one entity.
-    if (message.payload.empty()) {
-      mend_soon(*id);
-    }
-  } else if (const auto parts = topics_.split(message.topic)) {
-    if (parts->owner == "bridge") {
-      on_bridge_message(*parts, message);
-    } else {
-      on_projector_message(*parts, message);
+  client_.retain(topics_.of_bridge("availability"), "online");
+  if (conflicts_.bridge_id_is_shared()) {
+    conflicts_.forget_same_bridge_id();
+    for (const std::string& id : announcer_.ids(false)) {
+      announcer_.announce_again_soon(id);
     }
   }
 }
 
-void Session::on_projector_message(const Topics::Parts& topic, const Message& message) {
-  const std::string& id = topic.owner;
-  const bool ours = publishers_.contains(id);
-  if (topic.kind == "info") {
-    auto claim = parse_info(id, message.payload);
-    if (ours && claim && claim->bridge_id != topics_.bridge_id()) {
-      rivals_.on_claim(id, claim->bridge_id, !message.retained);
-      health_.changed();
-    } else if (ours && message.payload.empty()) {
-      rivals_.release(id);
-      mend_soon(id);
-    }
-    housekeeper_.on_info(id, std::move(claim));
-  } else if (ours && topic.kind == "state") {
-    if (message.retained) {
-      housekeeper_.on_retained_state(id, message.payload);
-    }
-  } else if (ours) {
-    inbox_.deliver(*units_.at(id), *publisher_of(id), topic, message);
+void Session::on_forget(const std::string& projector_id) {
+  if (projector_id.empty()) {
+    retire();
   }
+  on_forget_(projector_id);
 }
 
-void Session::on_bridge_message(const Topics::Parts& topic, const Message& message) {
-  const bool online = message.payload == "online";
-  if (topic.rest == "control") {
-    if (!message.retained) {
-      on_control(message.payload);
-    }
-  } else if (topic.kind != topics_.bridge_id()) {
-    for (const std::string& id : rivals_.on_availability(topic.kind, online)) {
-      mend_soon(id);
-    }
-  } else if (announced_ && !online && !message.retained) {
-    // The last will of a twin, or of our own run before a power cut.
-    client_.retain(message.topic, "online");
-    if (!rivals_.has_twin()) {
-      return;
-    }
-    rivals_.forget_twin();
-    for (const auto& [id, publisher] : publishers_) {
-      mend_soon(id);
-    }
-  }
-}
-
-void Session::say(std::string_view word) {
-  const Json message{
-      {"say", word}, {"from", client_.instance()}, {"host", config::Environment::of_process().host_name}};
-  client_.send_in_order(topics_.of_bridge("control"), protocol::dump_json(message));
-}
-
-void Session::on_control(const std::string& payload) {
-  const Json message = parse_object(payload);
-  const std::string word = text_member(message, "say");
-  if (word == "forget") {
-    const std::string id = text_member(message, "id");
-    if (id.empty()) {
-      retired_ = true;
-      announced_ = false;
-      health_.stop();
-    }
-    on_forget_(id);
-  } else if ((word == "hello" || word == "here") && text_member(message, "from") != client_.instance()) {
-    rivals_.on_twin(text_member(message, "host"));
-    if (word == "hello") {
-      say("here");
-    }
-  }
-  health_.changed();
-}
-
-void Session::on_home_assistant_birth() {
-  housekeeper_.repeat_removals([this](const std::string& id) { return publisher_of(id); });
-  for (auto& [id, publisher] : publishers_) {
-    publisher.announce_discovery();
-  }
-}
-
-void Session::mend_soon(const std::string& projector_id) {
-  if (!publishers_.contains(projector_id)) {
-    return;
-  }
-  to_mend_.insert(projector_id);
-  if (!mend_timer_.pending()) {
-    mend_timer_.after(mend_delay);
-  }
-}
-
-void Session::mend() {
-  for (const std::string& id : std::exchange(to_mend_, {})) {
-    Publisher* publisher = publisher_of(id);
-    if (publisher != nullptr && publisher->announced()) {
-      publisher->announce();
-    }
-  }
-  health_.changed();
+void Session::retire() {
+  retired_ = true;
+  said_online_ = false;
+  announcer_.hold_all();
+  health_.stop();
+  leftovers_timer_.at(protocol::never);
+  client_.when_ready_for_more(nullptr);
 }
 
 void Session::on_changed(Unit& unit) {
-  Publisher* publisher = publisher_of(unit.config().id);
-  if (publisher != nullptr && client_.connected() && publisher->update()) {
+  Publisher* publisher = announcer_.find(unit.config().id);
+  if (publisher == nullptr || &publisher->unit() != &unit) {
+    return;
+  }
+  if (is_lit(unit.engine().state().phase()) ? lit_.insert(&unit).second : lit_.erase(&unit) > 0) {
+    update_alertness();
+  }
+  const Publisher::News news = publisher->update();
+  if (news.link) {
+    health_.publish(unit);
+  }
+  if (news.link || news.dialect) {
     health_.changed();
   }
 }
 
+/// Nobody notices a tenth of a second on the way to a lamp that takes half a minute.
+void Session::update_alertness() { client_.stay_alert(low_latency_ && !lit_.empty()); }
+
 void Session::on_result(Unit& unit, const protocol::Result& result) {
-  if (Publisher* publisher = publisher_of(unit.config().id)) {
+  if (Publisher* publisher = announcer_.find(unit.config().id)) {
     publisher->publish_result(result);
   }
 }
 
-void Session::close(Farewell farewell, std::function<void()> closed) {
-  health_.stop();
-  if (!std::exchange(retired_, true)) {
-    client_.retain(topics_.of_bridge("availability"), farewell.clear_bridge ? "" : "offline");
+void Session::close(const Farewell& farewell, std::function<void()> closed) {
+  if (!retired_) {
+    last_word_ = farewell.clear_bridge ? "" : "offline";
+    client_.retain(topics_.of_bridge("availability"), *last_word_);
     if (farewell.clear_bridge) {
       client_.retain(topics_.of_bridge("health"), "");
     }
   }
-  for (auto& [id, publisher] : publishers_) {
-    publisher.hold();
-    if (farewell.clear_projectors) {
-      clear(*units_.at(id), farewell.clear_discovery);
-    } else {
+  retire();
+  for (const std::string& id : announcer_.ids(false)) {
+    if (farewell.clear_bridge) {
+      client_.retain(topics_.health_of(id), "");
+    }
+    if (!farewell.clear_projectors && housekeeper_.has_claim_on(id)) {
       client_.retain(topics_.of(id, "availability"), "offline");
     }
   }
+  if (farewell.successor) {
+    housekeeper_.hand_over(*farewell.successor);
+  }
+  if (farewell.clear_projectors) {
+    housekeeper_.remove_everything(farewell.clear_discovery);
+  }
   closed_ = std::move(closed);
   close_timer_.after(farewell_patience);
-  client_.when_drained([this] { close_timer_.after({}); });
+  client_.when_drained([this] {
+    last_word_.reset();
+    close_timer_.after({});
+  });
+}
+
+void Session::on_close_time() {
+  client_.when_drained(nullptr);
+  // Disconnecting cancels the last will, so this must not stay behind in the outbox.
+  if (last_word_) {
+    client_.retain_at_once(topics_.of_bridge("availability"), *last_word_);
+  }
+  std::exchange(closed_, nullptr)();
 }
 
 }  // namespace bridge

@@ -8,14 +8,14 @@
 namespace bridge {
 
 /// Notices other bridges that use our bridge id or one of our projector ids, and names them.
-class Rivals {
+class Conflicts {
  public:
-  explicit Rivals(std::string bridge_id) : bridge_id_(std::move(bridge_id)) {}
+  explicit Conflicts(std::string bridge_id) : bridge_id_(std::move(bridge_id)) {}
 
   /// Another process has spoken on our control topic.
-  void on_twin(const std::string& host);
-  bool has_twin() const { return !twin_.empty(); }
-  void forget_twin() { twin_.clear(); }
+  void on_same_bridge_id(const std::string& host);
+  bool bridge_id_is_shared() const { return !other_host_.empty(); }
+  void forget_same_bridge_id() { other_host_.clear(); }
 
   /// Another bridge's `info` stands on the topic of a projector of ours.
   void on_claim(const std::string& projector_id, const std::string& other_bridge, bool live);
@@ -25,13 +25,13 @@ class Rivals {
   bool release(const std::string& projector_id);
 
   /// One sentence for each conflict.
-  std::vector<std::string> conflicts() const;
+  std::vector<std::string> sentences() const;
 
  private:
   void log_new_conflicts();
 
   std::string bridge_id_;
-  std::string twin_;
+  std::string other_host_;                        ///< of a bridge with our id
   std::map<std::string, std::string> claimants_;  ///< by projector id
   std::set<std::string> online_;
   std::set<std::string> logged_;

@@ -1,4 +1,4 @@
-#include "bridge/session/rivals.hpp"
+#include "bridge/session/conflicts.hpp"
 
 #include <fmt/core.h>
 
@@ -7,12 +7,13 @@
 
 namespace bridge {
 
-void Rivals::on_twin(const std::string& host) {
-  twin_ = protocol::quote(host);
+void Conflicts::on_same_bridge_id(const std::string& host) {
+  other_host_ = protocol::quote(host);
   log_new_conflicts();
 }
 
-void Rivals::on_claim(const std::string& projector_id, const std::string& other_bridge, bool live) {
+void Conflicts::on_claim(const std::string& projector_id, const std::string& other_bridge,
+                         bool live) {
   claimants_[projector_id] = other_bridge;
   if (live) {
     online_.insert(other_bridge);
@@ -20,7 +21,7 @@ void Rivals::on_claim(const std::string& projector_id, const std::string& other_
   log_new_conflicts();
 }
 
-std::vector<std::string> Rivals::on_availability(const std::string& other_bridge, bool online) {
+std::vector<std::string> Conflicts::on_availability(const std::string& other_bridge, bool online) {
   std::vector<std::string> released;
   if (online) {
     online_.insert(other_bridge);
@@ -39,33 +40,33 @@ std::vector<std::string> Rivals::on_availability(const std::string& other_bridge
   return released;
 }
 
-bool Rivals::release(const std::string& projector_id) {
+bool Conflicts::release(const std::string& projector_id) {
   const auto claim = claimants_.extract(projector_id);
   return claim && online_.contains(claim.mapped());
 }
 
-std::vector<std::string> Rivals::conflicts() const {
-  std::vector<std::string> sentences;
-  if (has_twin()) {
-    sentences.push_back(
+std::vector<std::string> Conflicts::sentences() const {
+  std::vector<std::string> found;
+  if (bridge_id_is_shared()) {
+    found.push_back(
         fmt::format("Another bridge, on the host {}, uses the same bridge id \"{}\". Give each its "
                     "own bridge.id.",
-                    twin_, bridge_id_));
+                    other_host_, bridge_id_));
   }
   for (const auto& [projector_id, claimant] : claimants_) {
     if (!online_.contains(claimant)) {
       continue;
     }
-    sentences.push_back(
+    found.push_back(
         fmt::format("The bridge \"{}\" uses the projector id \"{}\" too, so both obey its "
                     "commands. Give each projector its own id.",
                     claimant, projector_id));
   }
-  return sentences;
+  return found;
 }
 
-void Rivals::log_new_conflicts() {
-  const std::vector<std::string> present = conflicts();
+void Conflicts::log_new_conflicts() {
+  const std::vector<std::string> present = sentences();
   for (const std::string& sentence : present) {
     if (!logged_.contains(sentence)) {
       log::error(sentence);
