@@ -29,6 +29,6 @@ list(TRANSFORM folders APPEND /*_test.cpp OUTPUT_VARIABLE patterns)
 file(GLOB sources CONFIGURE_DEPENDS ${patterns})
 add_executable(unit-tests ${sources})
 target_link_libraries(unit-tests PRIVATE rig ${folders} GTest::gmock_main)
-embed_files(unit-tests dell_rows.inc protocol/dell_rows.tsv)
+embed_files(unit-tests dell_rows.inc protocol/*.tsv)
 # Optimising GoogleTest's macros takes far longer than running them.
 target_compile_options(unit-tests PRIVATE -O0)

@@ -1,7 +1,7 @@
 #include <algorithm>
-#include <sstream>
 
 #include "protocol/model/catalogue.hpp"
+#include "tests/protocol/tables.hpp"
 #include "tests/support/engine_test.hpp"
 
 namespace tests {
@@ -9,15 +9,6 @@ namespace {
 
 using protocol::Byte;
 using protocol::Bytes;
-
-std::vector<std::string> split(const std::string& text, char separator) {
-  std::vector<std::string> parts;
-  std::istringstream stream(text);
-  for (std::string part; std::getline(stream, part, separator);) {
-    parts.push_back(part);
-  }
-  return parts;
-}
 
 struct Row {
   std::vector<std::string> models;
@@ -31,25 +22,18 @@ struct Row {
   Bytes value_bytes;
 
   /// Built from Dell's columns alone.
-  Bytes frame(bool mend_sizes) const {
+  Bytes frame(bool correct_sizes) const {
     const auto size = static_cast<Byte>(value_bytes.size());
-    Bytes bytes{0xbe,   0xef, 0x10, mend_sizes ? Byte(5 + size) : payload_size, 0, crc[1],
-                crc[0], 0x11, 0x11, mend_sizes ? Byte(1 + size) : message_size, 0, code};
+    Bytes bytes{0xbe,   0xef, 0x10, correct_sizes ? Byte(5 + size) : payload_size, 0, crc[1],
+                crc[0], 0x11, 0x11, correct_sizes ? Byte(1 + size) : message_size, 0, code};
     bytes.insert(bytes.end(), value_bytes.begin(), value_bytes.end());
     return bytes;
   }
 };
 
 std::vector<Row> dell_rows() {
-  const std::map<std::string, std::string> files{
-#include "dell_rows.inc"
-  };
   std::vector<Row> rows;
-  for (const std::string& line : split(files.at("dell_rows"), '\n')) {
-    if (line.starts_with('#')) {
-      continue;
-    }
-    const auto cells = split(line, '\t');
+  for (const auto& cells : read_table("dell_rows")) {
     rows.push_back({split(cells[0], ','), hex(cells[1])[0], static_cast<Byte>(std::stoi(cells[2])),
                     static_cast<Byte>(std::stoi(cells[3])), hex(cells[4]), cells[5], cells[6],
                     cells[7], cells[8] == "-" ? Bytes{} : hex(cells[8])});
@@ -83,13 +67,26 @@ class DellRows : public EngineTest {
   }
 };
 
-TEST_F(DellRows, TheTableHasEveryRowAndListsItsMisprints) {
-  std::map<std::string, int> counts;
+TEST_F(DellRows, EachModelListsExactlyTheMisprintsOfItsDocument) {
+  std::map<std::string, std::set<Byte>> misprinted;
   for (const Row& row : dell_rows()) {
-    ++counts[row.misprint];
+    for (const std::string& model : row.models) {
+      EXPECT_EQ(protocol::encode_frame(row.code, row.value_bytes, protocol::Framing::printed_row,
+                                       protocol::built_in_model(model)->misprint(row.code)),
+                row.frame(false))
+          << model << " " << row.setting << " " << row.value;
+      if (protocol::encode_frame(row.code, row.value_bytes) != row.frame(false)) {
+        misprinted[model].insert(row.code);
+      }
+    }
   }
-  EXPECT_EQ(counts,
-            (std::map<std::string, int>{{"-", 355}, {"size", 27}, {"crc", 11}, {"sized", 14}}));
+  for (const std::string& model : protocol::built_in_model_names()) {
+    std::set<Byte> listed;
+    for (const auto& misprint : protocol::built_in_model(model)->misprints) {
+      listed.insert(misprint.first);
+    }
+    EXPECT_EQ(listed, misprinted[model]) << model;
+  }
 }
 
 TEST_F(DellRows, EveryRowIsReachedWithThePrintedCrcUnlessThatIsAMisprint) {
