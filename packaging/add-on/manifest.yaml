@@ -14,7 +14,7 @@ options:
 schema:
   projectors:
     - name: str
-      model: list(7700FullHD|4220|4320|1609WX|S320|S320wi)
+      model: list(1609WX|1610HD|4210X|4220|4320|7609WU|7700FullHD|S320|S320wi|S518WL|S718QL|generic)
       device: device(subsystem=tty)?
       serial_server: str?
       id: match(^[a-z0-9_-]+$)?

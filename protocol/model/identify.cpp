@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <limits>
 
 #include "protocol/model/catalogue.hpp"
@@ -22,13 +23,15 @@ struct Fit {
 /// Old firmware lacks reads, so a missing one says less than one too many or a foreign value.
 Fit fit_of(const Model& model, const std::map<Code, Sample>& samples) {
   Fit fit;
+  // A table that is known only in part is expected to lack some of the projector's reads.
+  const int unlisted_read = model.documentation == Documentation::full ? 4 : 1;
   for (const auto& [code, sample] : samples) {
     const Setting* setting = model.read_by(code);
     const bool known = sample.answer == Answer::accepted || sample.answer == Answer::refused;
     if (setting == nullptr) {
       // Some firmware refuses what it does not know.
       if (known) {
-        fit.add(sample.answer == Answer::accepted ? 4 : 1,
+        fit.add(sample.answer == Answer::accepted ? unlisted_read : 1,
                 fmt::format("knows the read {:02x}", code));
       }
     } else if (!known) {
@@ -40,15 +43,49 @@ Fit fit_of(const Model& model, const std::map<Code, Sample>& samples) {
   return fit;
 }
 
+using Models = std::vector<std::shared_ptr<const Model>>;
+
+Models built_in_models() {
+  Models models;
+  for (const std::string& name : built_in_model_names()) {
+    models.push_back(built_in_model(name));
+  }
+  return models;
+}
+
 }  // namespace
+
+bool reassigns_codes(const Model& model) {
+  for (const auto& other : built_in_models()) {
+    for (const Code code : model.read_codes()) {
+      const Setting* usual = other->read_by(code);
+      if (other->documentation == Documentation::full && usual != nullptr &&
+          usual->name != model.read_by(code)->name) {
+        return true;
+      }
+    }
+  }
+  return false;
+}
+
+std::set<Code> reads_to_ask_first() {
+  std::set<Code> codes;
+  for (const auto& model : built_in_models()) {
+    if (model->generic || reassigns_codes(*model)) {
+      const std::vector<Code> own = model->read_codes();
+      codes.insert(own.begin(), own.end());
+    }
+  }
+  return codes;
+}
 
 Model model_of_all_reads() {
   Model all;
-  for (const std::string& name : built_in_model_names()) {
-    const auto model = built_in_model(name);
+  for (const auto& model : built_in_models()) {
     all.misprints.insert(model->misprints.begin(), model->misprints.end());
     for (const Setting& setting : model->settings) {
-      if (setting.read && all.find(setting.name) == nullptr) {
+      if (setting.read &&
+          (all.read_by(*setting.read) == nullptr || all.find(setting.name) == nullptr)) {
         all.settings.push_back(setting);
       }
     }
@@ -63,15 +100,17 @@ Model model_of_all_reads() {
 Identification identify(const std::map<Code, Sample>& samples) {
   Identification best;
   int least_penalty = std::numeric_limits<int>::max();
-  for (const std::string& name : built_in_model_names()) {
-    Fit fit = fit_of(*built_in_model(name), samples);
-    if (fit.penalty < least_penalty) {
+  for (const auto& model : built_in_models()) {
+    Fit fit = fit_of(*model, samples);
+    // The stand-in is for when it fits better than every real model.
+    const int penalty = 2 * fit.penalty + (model->generic ? 1 : 0);
+    if (penalty < least_penalty) {
       best = {.discrepancies = std::move(fit.discrepancies)};
     }
-    if (fit.penalty <= least_penalty) {
-      best.candidates.push_back(name);
+    if (penalty <= least_penalty) {
+      best.candidates.push_back(model->name);
     }
-    least_penalty = std::min(least_penalty, fit.penalty);
+    least_penalty = std::min(least_penalty, penalty);
   }
   return best;
 }

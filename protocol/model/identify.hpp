@@ -13,6 +13,13 @@ struct Sample {
 /// A stand-in that has every read of every built-in model.
 Model model_of_all_reads();
 
+/// Whether the model reads something else by a code than the fully documented models do. Their
+/// other reads might then be commands to it.
+bool reassigns_codes(const Model& model);
+
+/// The reads of such models and of the generic one: what to ask before the model is known.
+std::set<Code> reads_to_ask_first();
+
 struct Identification {
   /// The built-in models that fit best. Several if their reads cannot tell them apart.
   std::vector<std::string> candidates;

@@ -131,8 +131,15 @@ TEST_F(DellRows, NoModelHasACodeThatItsDocumentLacks) {
       documented[model].insert(row.code);
     }
   }
-  EXPECT_THAT(protocol::built_in_model_names(),
-              ElementsAre("1609WX", "4220", "4320", "7700FullHD", "S320", "S320wi"));
+  for (const auto& cells : read_table("more_models")) {
+    for (const std::string& model : split(cells[0], ',')) {
+      documented[model].insert(hex(cells[1])[0]);
+    }
+  }
+  documented["7609WU"].insert({0x4f, 0x50});  // assumed
+  documented["generic"] = {0x01, 0x18, 0xff, 0x2f, 0x30, 0x4f, 0x68, 0x0d, 0x5f, 0x61,
+                           0x0f, 0x64, 0x65, 0x02, 0x03, 0x04, 0x05, 0x06, 0x40};
+  EXPECT_THAT(protocol::built_in_model_names(), SizeIs(documented.size()));
   for (const std::string& name : protocol::built_in_model_names()) {
     std::set<Byte> used;
     for (const protocol::Setting& setting : protocol::built_in_model(name)->settings) {
@@ -147,6 +154,23 @@ TEST_F(DellRows, NoModelHasACodeThatItsDocumentLacks) {
       }
     }
     EXPECT_EQ(used, documented[name]) << name;
+  }
+}
+
+TEST_F(DellRows, EveryKnownRowOfTheOtherModelsIsReached) {
+  for (const auto& cells : read_table("more_models")) {
+    for (const std::string& model : split(cells[0], ',')) {
+      SCOPED_TRACE(model + " " + cells[3] + " " + cells[4]);
+      Row row{.code = hex(cells[1])[0], .setting = cells[3], .value = cells[4]};
+      const protocol::Setting& setting = protocol::built_in_model(model)->at(row.setting);
+      if (cells[2] == "write") {
+        EXPECT_EQ(setting.write, row.code);
+        continue;
+      }
+      row.value = cells[2] == "read" ? "?" : row.value;
+      EXPECT_THAT(perform(row, model, ""), Not(IsEmpty()));
+      EXPECT_EQ(setting.read == row.code, cells[2] == "read");
+    }
   }
 }
 

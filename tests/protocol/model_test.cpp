@@ -191,6 +191,31 @@ TEST(ModelFiles, WithAHazardAreMadeSafeIfTheFirstReleaseTookThemAndElseRefused) 
             protocol::Guard::passwords);
 }
 
+TEST(Models, AreIdentifiedWithoutAskingALaserModelWhatItMightTakeForACommand) {
+  for (const std::string& name : protocol::built_in_model_names()) {
+    const auto model = built_in_model(name);
+    EXPECT_EQ(protocol::reassigns_codes(*model), name == "S518WL" || name == "S718QL") << name;
+    // Any read of any model is no command of this one.
+    protocol::Model both = *model;
+    for (const protocol::Setting& setting : protocol::model_of_all_reads().settings) {
+      if (both.read_by(*setting.read) == nullptr) {
+        both.settings.push_back({.name = setting.name, .read = setting.read});
+      }
+    }
+    EXPECT_EQ(protocol::find_flaw(both), "") << name;
+  }
+  // A real laser model may well answer the firmware read, which our table lacks.
+  const auto accepted = [](const char* bytes) {
+    return protocol::Sample{protocol::Answer::accepted, hex(bytes)};
+  };
+  EXPECT_EQ(protocol::identify({{0x26, accepted("03")},
+                                {0x30, accepted("4d 30 52 30 30 31")},
+                                {0x31, accepted("02")},
+                                {0x83, accepted("01")}})
+                .candidates,
+            (Names{"S518WL", "S718QL"}));
+}
+
 TEST(ModelFiles, ErrorsNameThePlaceAndTheCause) {
   EXPECT_THAT(flaw(R"("volume": {"maxx": 3})"),
               AllOf(HasSubstr("settings.volume"), HasSubstr("Did you mean \"max\"")));

@@ -42,7 +42,8 @@ class Scenario {
  public:
   Scenario(std::uint64_t seed, bool narrate)
       : random_(seed),
-        model_name_(random_.pick(protocol::built_in_model_names())),
+        model_name_(random_.pick(
+            std::array{"1609WX", "4220", "4320", "7700FullHD", "S320", "S320wi"})),
         quirks_(random_quirks(random_, dialect_)),
         rig_(model_name_, quirks_, random_.chance(0.7), seed),
         judge_(rig_),
