@@ -19,16 +19,30 @@ spdlog::logger& logger() {
   return instance;
 }
 
+Sink& redirection() {
+  static Sink sink;
+  return sink;
+}
+
+void write(spdlog::level::level_enum level, std::string_view name, const std::string& message) {
+  if (redirection()) {
+    redirection()(name, message);
+  } else {
+    logger().log(level, message);
+  }
+}
+
 }  // namespace
 
+void redirect(Sink sink) { redirection() = std::move(sink); }
 void set_level(const std::string& level) { logger().set_level(spdlog::level::from_str(level)); }
 bool tracing() { return logger().should_log(spdlog::level::trace); }
 
 void trace(const std::string& message) { logger().trace(message); }
 void debug(const std::string& message) { logger().debug(message); }
-void info(const std::string& message) { logger().info(message); }
-void warning(const std::string& message) { logger().warn(message); }
-void error(const std::string& message) { logger().error(message); }
+void info(const std::string& message) { write(spdlog::level::info, "info", message); }
+void warning(const std::string& message) { write(spdlog::level::warn, "warning", message); }
+void error(const std::string& message) { write(spdlog::level::err, "error", message); }
 
 void Outage::report(const std::string& cause, const std::string& message) {
   if (causes_.insert(cause).second) {

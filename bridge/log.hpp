@@ -1,5 +1,6 @@
 #pragma once
 
+#include <functional>
 #include <set>
 #include <string>
 
@@ -9,6 +10,10 @@ namespace bridge::log {
 /// Logs go to standard error. Takes a level of `log.level`.
 void set_level(const std::string& level);
 bool tracing();
+
+/// For tests: takes every line from "info" up instead of standard error, until it is null again.
+using Sink = std::function<void(std::string_view level, const std::string& message)>;
+void redirect(Sink sink);
 
 void trace(const std::string& message);
 void debug(const std::string& message);

@@ -9,8 +9,14 @@ if(NOT BUILD_TESTING)
   return()
 endif()
 
-add_library(rig STATIC support/rig.cpp support/fake_runtime.cpp)
+add_library(rig STATIC support/rig.cpp)
 target_link_libraries(rig PUBLIC simulator)
+
+if(NOT PROTOCOL_ONLY)
+  add_library(household STATIC support/fake_runtime.cpp support/fake_broker.cpp support/cable.cpp
+                               support/household.cpp)
+  target_link_libraries(household PUBLIC bridge)
+endif()
 
 file(GLOB sources CONFIGURE_DEPENDS simulation/*.cpp)
 add_executable(simulation ${sources})
@@ -29,6 +35,9 @@ list(TRANSFORM folders APPEND /*_test.cpp OUTPUT_VARIABLE patterns)
 file(GLOB sources CONFIGURE_DEPENDS ${patterns})
 add_executable(unit-tests ${sources})
 target_link_libraries(unit-tests PRIVATE rig ${folders} GTest::gmock_main)
+if(NOT PROTOCOL_ONLY)
+  target_link_libraries(unit-tests PRIVATE household)
+endif()
 embed_files(unit-tests dell_rows.inc protocol/*.tsv)
 # Optimising GoogleTest's macros takes far longer than running them.
 target_compile_options(unit-tests PRIVATE -O0)

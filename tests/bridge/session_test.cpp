@@ -1,0 +1,92 @@
+#include "tests/support/household_test.hpp"
+
+namespace tests {
+namespace {
+
+const std::string availability = "projector/bridge/pi/availability";
+const std::string document = "homeassistant/device/projector-bridge_cinema/config";
+
+class Session : public HouseholdTest {};
+
+TEST_F(Session, SaysOnlineOnlyAfterTheState) {
+  start();
+  const auto place_of = [this](const std::string& topic) {
+    return std::find_if(published.begin(), published.end(),
+                        [&](const Message& message) { return message.topic == topic; });
+  };
+  EXPECT_LT(place_of(house.topic("state")), place_of(availability));
+  EXPECT_THAT(history(availability), ElementsAre("online"));
+}
+
+TEST_F(Session, IntroducesAllOfALargeFleetBeforeItAnnouncesAny) {
+  start();
+  house.stop();
+  house.device.set_mains(false, house.now());
+  for (int number = 0; number < 110; ++number) {
+    house.config.projectors.push_back({.id = "spare" + std::to_string(number),
+                                       .model = Household::model_named("generic"),
+                                       .port = Cable::dead_port});
+  }
+  published.clear();
+  start();
+  std::size_t introduced = 0;
+  for (std::size_t next = 0; published.at(next).topic != document; ++next) {
+    introduced += published[next].topic.ends_with("/availability") ? 1 : 0;
+  }
+  EXPECT_EQ(introduced, 111U);
+  EXPECT_THAT(history(house.topic("state")), testing::Each(HasSubstr(R"("lamp_hours":800)")));
+  EXPECT_THAT(history(availability), ElementsAre("online"));
+}
+
+TEST_F(Session, TakesBackALastWillThatComesLate) {
+  start();
+  house.broker.cut(20s);
+  house.run_for(21s);
+  EXPECT_EQ(house.retained(availability), "online");
+}
+
+TEST_F(Session, PublishesEverythingAgainOnABrokerThatLostItsStore) {
+  start();
+  const std::size_t before = house.broker.retained.size();
+  house.broker.stop(true);
+  house.broker.start();
+  house.run_for(5s);
+  EXPECT_THAT(house.broker.retained, SizeIs(before));
+}
+
+TEST_F(Session, LeavesNoTopicWithoutAClaimWhenItStopsOnABrokerThatLostItsStore) {
+  for (Duration pause = 300ms; pause < 1500ms; pause += 100ms) {
+    start();
+    house.broker.stop(true);
+    house.broker.start();
+    house.run_for(pause);
+    house.stop();
+    EXPECT_EQ(house.retained(house.topic("availability")).empty(),
+              house.retained(house.topic("info")).empty());
+  }
+}
+
+TEST_F(Session, IgnoresAStoredCommandHoweverLateItIsReplayed) {
+  house.broker.publish({house.topic("set/power"), "OFF", true});
+  for (Duration delay = 0ms; delay < 200ms; delay += 30ms) {
+    house.broker.replay_delay = delay;
+    start();
+    house.stop();
+  }
+  EXPECT_EQ(house.device.phase(), protocol::Phase::on);
+  EXPECT_THAT(history(house.topic("result")), IsEmpty());
+}
+
+TEST_F(Session, BringsADeletedDeviceBackOnlyOnceTheDeletingHasEnded) {
+  start();
+  for (int entity = 0; entity < 10; ++entity) {
+    house.broker.publish({document, "", true});
+    house.run_for(4s);
+    EXPECT_EQ(house.retained(document), "");
+  }
+  house.run_for(2s);
+  EXPECT_THAT(house.retained(document), HasSubstr("components"));
+}
+
+}  // namespace
+}  // namespace tests
