@@ -11,8 +11,6 @@ using protocol::frame_head_size;
 using protocol::frame_start;
 
 constexpr std::size_t most_breaches = 100;
-/// More in a row is an outage, which nobody can tell from a silent standby.
-constexpr int most_losses_in_a_row = 2;
 /// As a 5100MP is reported to send it.
 constexpr std::array<Byte, 16> unsolicited_frame{0xbe, 0xef, 0x10, 0x09, 0x00, 0x70, 0x17, 0x33,
                                                  0x33, 0x05, 0x00, 0xd1, 0x41, 0x31, 0x30, 0x30};
@@ -77,9 +75,7 @@ void Wire::on_frame(const Bytes& frame, Time now) {
   }
   now += time_for(frame.size());
 
-  const bool may_lose = losses_in_a_row_ < most_losses_in_a_row;
-  if (may_lose && random_.chance(quirks_.faults.lost_request)) {
-    ++losses_in_a_row_;
+  if (random_.chance(quirks_.faults.lost_request)) {
     return;
   }
   device_.advance(now);
@@ -122,11 +118,9 @@ Bytes Wire::reply_to(Code code, ByteView value, const Device::Response& response
 
 void Wire::send_with_faults(Bytes reply, Code code, Time now) {
   const Quirks::Faults& faults = quirks_.faults;
-  const bool may_lose = losses_in_a_row_ < most_losses_in_a_row;
-  const bool lost = may_lose && random_.chance(faults.lost_reply);
-  const bool late = may_lose && random_.chance(faults.late);
-  const bool truncated = may_lose && reply.size() > 2 && random_.chance(faults.truncated);
-  losses_in_a_row_ = lost || late || truncated ? losses_in_a_row_ + 1 : 0;
+  const bool lost = random_.chance(faults.lost_reply);
+  const bool late = random_.chance(faults.late);
+  const bool truncated = reply.size() > 2 && random_.chance(faults.truncated);
   if (lost) {
     return;
   }
@@ -151,6 +145,9 @@ void Wire::send_with_faults(Bytes reply, Code code, Time now) {
   has_stalled_ = has_stalled_ || stalled || truncated;
   delayed_until_ = std::max(delayed_until_, now + faults.latency);
   const bool on_time = delayed_until_ <= now;
+  if (on_time && !truncated) {
+    on_sound_reply(static_cast<Answer>(reply[0]));
+  }
   Time at = std::max(now, delayed_until_);
   if (random_.chance(faults.noise / 2)) {
     send(noise(), at, false);

@@ -25,6 +25,9 @@ class Wire {
   /// Both directions, for comparing a measured time with the wire's own.
   std::uint64_t bytes_carried() const { return bytes_carried_; }
 
+  /// Called for each reply that goes out whole and in time.
+  std::function<void(Answer)> on_sound_reply = [](Answer) {};
+
  private:
   struct Chunk {
     Time at;
@@ -55,7 +58,6 @@ class Wire {
   Time delayed_until_ = protocol::long_ago;
   std::uint64_t requests_ = 0;
   std::uint64_t bytes_carried_ = 0;
-  int losses_in_a_row_ = 0;
   int clean_statuses_ = 0;
   bool has_stalled_ = false;
 };

@@ -16,11 +16,11 @@ if(NOT PROTOCOL_ONLY)
   add_library(household STATIC support/fake_runtime.cpp support/fake_broker.cpp support/cable.cpp
                                support/household.cpp)
   target_link_libraries(household PUBLIC bridge)
-endif()
 
-file(GLOB sources CONFIGURE_DEPENDS simulation/*.cpp)
-add_executable(simulation ${sources})
-target_link_libraries(simulation PRIVATE rig)
+  file(GLOB sources CONFIGURE_DEPENDS simulation/*.cpp)
+  add_executable(simulation ${sources})
+  target_link_libraries(simulation PRIVATE household)
+endif()
 
 if(CMAKE_CROSSCOMPILING)
   add_subdirectory(/usr/src/googletest googletest EXCLUDE_FROM_ALL SYSTEM)

@@ -2,6 +2,8 @@
 // simulation --replay SEED        narrates one, byte by byte
 #include <fmt/core.h>
 
+#include <algorithm>
+#include <cstdio>
 #include <numeric>
 #include <string>
 #include <vector>
@@ -10,7 +12,7 @@
 #include "tests/simulation/scenario.hpp"
 
 int main(int argc, char** argv) {
-  constexpr std::uint64_t most_failures = 20;
+  constexpr std::uint64_t most_failures = 100;
   const std::vector<std::string> words(argv + 1, argv + argc);
   const bool replay = words.size() == 2 && words[0] == "--replay";
   const std::uint64_t count = replay ? 1 : words.empty() ? 10'000 : std::stoull(words[0]);
@@ -28,6 +30,7 @@ int main(int argc, char** argv) {
       ++passed;
     } catch (const std::logic_error& broken) {
       fmt::print("{} (replay with: {} --replay {})\n", broken.what(), argv[0], seed);
+      std::fflush(stdout);
       ++failed;
     }
   }
@@ -35,11 +38,13 @@ int main(int argc, char** argv) {
     fmt::print("{} {}{}", total[i], to_string(static_cast<protocol::Status>(i)),
                i + 1 < total.size() ? ", " : "\n");
   }
-  // An engine that did nothing would break no promise.
-  const bool lazy =
-      count >= 1000 && 5 * total[0] < std::accumulate(total.begin(), total.end(), std::uint64_t{0});
+  // A bridge that did nothing would break few promises.
+  const bool lazy = passed >= 1000 &&
+                    (5 * total[0] < std::accumulate(total.begin(), total.end(), std::uint64_t{0}) ||
+                     std::find(total.begin(), total.end(), 0) != total.end());
   if (lazy) {
-    fmt::print("Fewer than a fifth of the commands succeeded.\n");
+    fmt::print(
+        "Fewer than a fifth of the commands succeeded, or a kind of result was not reached.\n");
   }
   fmt::print("simulation: {} passed, {} failed\n", passed, failed);
   return failed > 0 || lazy ? 1 : 0;

@@ -1,0 +1,291 @@
+#include "tests/simulation/command_judge.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <nlohmann/json.hpp>
+
+#include "protocol/text/json.hpp"
+
+namespace tests {
+namespace {
+
+using protocol::Code;
+using protocol::Role;
+using protocol::Status;
+using protocol::to_text;
+using protocol::Type;
+
+/// The oldest that a reading can be: the simulator's read-back lag plus its latest reply.
+constexpr Duration oldest_reading = 5s;
+
+/// It is the last member of every command and result here.
+std::size_t transaction_in(const std::string& payload) {
+  return std::stoul(payload.substr(payload.rfind(':') + 1));
+}
+
+Status status_named(const std::string& name) {
+  for (std::size_t index = 0; index < Tally().size(); ++index) {
+    if (to_string(static_cast<Status>(index)) == name) {
+      return static_cast<Status>(index);
+    }
+  }
+  convict("a result with the status " + name);
+}
+
+Value value_in(const protocol::Json& json) {
+  return json.is_number() ? Value(json.get<int>())
+         : json.is_null() ? Value{}
+                          : Value(json.get<std::string>());
+}
+
+const Setting* stepped_by(const protocol::Model& model, Code code) {
+  for (const Setting& setting : model.settings) {
+    if (setting.step_up == code || setting.step_down == code) {
+      return &setting;
+    }
+  }
+  return nullptr;
+}
+
+}  // namespace
+
+bool CommandJudge::Case::is_relative() const {
+  return value == "TOGGLE" || (setting->type == Type::number && (value == "up" || value == "down"));
+}
+
+std::size_t CommandJudge::expect(Wish wish) {
+  cases_.push_back({std::move(wish), excuses_.broker.touched_since(house_.now())});
+  return cases_.size() - 1;
+}
+
+void CommandJudge::on_delivered(const Message& command) {
+  Case& delivered = cases_.at(transaction_in(command.payload));
+  delivered.delivered = house_.now();
+  // Just after a subscription, the flag marks a replay.
+  delivered.may_go_unanswered =
+      delivered.may_go_unanswered ||
+      (command.retained && excuses_.publishing.touched_since(house_.now()));
+  if (delivered.may_go_unanswered && command.retained) {
+    truth_.note_interference(*delivered.setting);
+  }
+}
+
+void CommandJudge::on_result_sent(const std::string& payload) {
+  Case& command = cases_.at(transaction_in(payload));
+  require(command.delivered.has_value(), "a replayed command was taken");
+  const protocol::Json result = protocol::Json::parse(payload);
+  const Status status = status_named(result["status"]);
+  if (command.status) {
+    require(command.status == status && excuses_.broker.touched_since(*command.ended),
+            "a second result");
+    return;
+  }
+  require((status == Status::ok) == result["error"].is_null(),
+          "an error that does not match the status");
+  house_.device.advance(house_.now());
+  command.status = status;
+  command.ended = house_.now();
+  ++tally_.at(static_cast<std::size_t>(status));
+  if (!has_reason(command)) {
+    convict(fmt::format("no reason for {}", payload));
+  }
+  if (command.setting->type == Type::key) {
+    check_presses(command);
+  } else if (status == Status::ok) {
+    check_ok(command, value_in(result["value"]));
+  }
+  note_unconfirmed_change(command);
+}
+
+void CommandJudge::on_result_received(const std::string& payload) {
+  cases_.at(transaction_in(payload)).result_arrived = true;
+}
+
+void CommandJudge::on_process_ending(bool cleanly) {
+  process_is_ending_ = true;
+  for (Case& command : cases_) {
+    if (!cleanly || !command.delivered) {
+      command.may_go_unanswered = true;
+    }
+  }
+}
+
+void CommandJudge::on_process_ended() {
+  process_is_ending_ = false;
+  for (Case& command : cases_) {
+    if (command.delivered && !command.ended) {
+      command.ended = house_.now();
+      truth_.note_interference(*command.setting);
+    }
+  }
+}
+
+template <class Predicate>
+bool CommandJudge::any_power_command(Predicate matches) const {
+  return std::any_of(cases_.begin(), cases_.end(), [&](const Case& other) {
+    return other.setting->role == Role::power && other.is_valid && other.delivered &&
+           matches(other);
+  });
+}
+
+bool CommandJudge::power_is_asked(std::string_view value) const {
+  return any_power_command([&](const Case& power) {
+    return !power.ended && (power.value == value || power.is_relative());
+  });
+}
+
+bool CommandJudge::may_switch_off_since(Time since) const {
+  return any_power_command([&](const Case& power) {
+    return power.value != "ON" && power.ended.value_or(protocol::never) >= since;
+  });
+}
+
+void CommandJudge::check_ok(const Case& command, const Value& value) const {
+  const Setting& setting = *command.setting;
+  const Time asked = *command.delivered - oldest_reading -
+                     (setting.role == Role::power ? house_.quirks.cooling_shows_after : Duration{});
+  if (setting.role == Role::power && truth_.mistaken_for_standby_since(asked)) {
+    return;
+  }
+  const bool disturbed = truth_.disturbed_since(setting, asked);
+  const Time done = std::max(asked, excuses_.broker.reaches_back_to(house_.now()));
+  require(command.is_relative() || to_text(value) == command.value, "ok for another value");
+  // Without a signal, even the simulator's own account of the source is "No source".
+  if (!truth_.held_since(setting, value, disturbed ? asked : done) &&
+      !truth_.held_since(setting, Value{}, done)) {
+    convict(fmt::format("ok for {} = {}, but it is {}", setting.name, to_text(value),
+                        to_text(truth_.value(setting))));
+  }
+  require(setting.role != Role::power || disturbed || done < house_.now() ||
+              house_.device.phase() != Phase::power_saving,
+          "ok for power, but it is in power saving");
+}
+
+void CommandJudge::check_presses(const Case& command) const {
+  const protocol::Option* key = command.setting->find_option(command.value);
+  if (key == nullptr || stepped_by(*house_.model, *key->command) != nullptr) {
+    return;
+  }
+  int fewest = 0;
+  int most = 0;
+  for (const Case& other : cases_) {
+    if (other.setting == command.setting && other.value == command.value && other.delivered) {
+      fewest += other.status == Status::ok ? 1 : 0;
+      most += !other.status || other.status == Status::ok || other.status == Status::failed ? 1 : 0;
+    }
+  }
+  const auto& executed = house_.device.executed();
+  const int presses = executed.contains(*key->command) ? executed.at(*key->command) : 0;
+  require(presses <= most, "a key was pressed twice");
+  require(presses >= fewest, "ok for a key that was not pressed");
+}
+
+/// Where readings lag, a change that nothing confirmed hides from the next command for a moment,
+/// just as one made with the remote does.
+void CommandJudge::note_unconfirmed_change(const Case& command) {
+  const Duration lag = command.setting->role == Role::power ? house_.quirks.cooling_shows_after
+                                                            : house_.quirks.read_back_lag;
+  if (lag == Duration{} || !command.is_valid) {
+    return;
+  }
+  if (command.status == Status::failed) {
+    truth_.note_interference(*command.setting);
+  }
+  if (command.setting->type == Type::key) {
+    const Code code = *command.setting->find_option(command.value)->command;
+    if (const Setting* stepped = stepped_by(*house_.model, code)) {
+      truth_.note_interference(*stepped);
+    }
+  }
+}
+
+/// It does not apply to every input, or needs a read that this firmware will not do.
+bool CommandJudge::is_beyond_firmware(const Case& command) const {
+  const Setting& setting = *command.setting;
+  const bool unreadable = !setting.read || house_.quirks.missing_codes.contains(*setting.read) ||
+                          house_.quirks.ignored_reads.contains(*setting.read);
+  return setting.needs != protocol::Needs::nothing ||
+         (setting.has_state() && unreadable && (setting.stepped() || command.is_relative()));
+}
+
+bool CommandJudge::may_be_refused(const Case& command) const {
+  const Time delivered = *command.delivered;
+  if (command.setting->role == Role::power) {
+    return false;
+  }
+  if (is_beyond_firmware(command)) {
+    return true;
+  }
+  const Duration scene_wait = house_.config.projectors.front().timings.scene_wait;
+  const bool came_with_on = any_power_command([&](const Case& power) {
+    return power.value == "ON" &&
+           *power.delivered<delivered + scene_wait&& * power.delivered> delivered - scene_wait &&
+           (!power.status || power.status == Status::ok) && !power.may_go_unanswered;
+  });
+  const Time lately = delivered - oldest_reading - house_.quirks.cooling_shows_after;
+  return !truth_.on_ever_since(lately) && (!came_with_on || may_switch_off_since(lately));
+}
+
+/// A projector that is deaf in a warm-up whose start the bridge did not see looks unplugged.
+bool CommandJudge::may_have_missed_warm_up(Time lately) const {
+  const Time began = lately - house_.quirks.deaf_in_warm_up;
+  return began < lately && truth_.held_since(house_.model->status(), "warming_up", lately) &&
+         (truth_.disturbed_since(house_.model->power(), began) ||
+          excuses_.projector.touched_since(began));
+}
+
+bool CommandJudge::may_fail(const Case& command) const {
+  const Setting& setting = *command.setting;
+  const simulator::Quirks& quirks = house_.quirks;
+  const Time lately = *command.delivered - oldest_reading;
+  // Such a projector in standby looks just like a pulled cable.
+  const bool hides_standby = (quirks.silent_in_standby || quirks.refuses_status_in_standby) &&
+                             truth_.held_since(house_.model->status(), "standby", lately);
+  const bool read_is_ignored = setting.read && quirks.ignored_reads.contains(*setting.read);
+  // Nothing tells a key that met a deaf moment from one whose reply was lost.
+  const bool met_deafness = !setting.read && quirks.deaf_after_source > Duration{};
+  const bool switches_on = setting.role == Role::power && command.value == "ON";
+  return is_beyond_firmware(command) || read_is_ignored || met_deafness ||
+         (hides_standby && !switches_on) || may_have_missed_warm_up(lately);
+}
+
+bool CommandJudge::has_reason(const Case& command) const {
+  const Time delivered = *command.delivered;
+  const protocol::Timings& timings = house_.config.projectors.front().timings;
+  const Status status = *command.status;
+  if (!command.is_valid) {
+    return status == Status::rejected;
+  }
+  switch (status) {
+    case Status::ok: return true;
+    case Status::rejected:
+      // A read that is late five times in a row counts as missing until it is next answered.
+      return command.has_retain_flag ||
+             (command.is_relative() && (is_beyond_firmware(command) || excuses_.noisy_line));
+    case Status::expired: return house_.now() - delivered >= timings.command_wait;
+    case Status::superseded:
+      return may_switch_off_since(delivered - timings.scene_wait) ||
+             std::any_of(&command + 1, cases_.data() + cases_.size(), [&](const Case& later) {
+               return later.setting == command.setting && later.delivered;
+             });
+    default: break;
+  }
+  const Time lately = delivered - oldest_reading - house_.quirks.cooling_shows_after;
+  if (process_is_ending_ || excuses_.noisy_line || excuses_.projector.touched_since(delivered) ||
+      truth_.disturbed_since(*command.setting, lately)) {
+    return true;
+  }
+  return status == Status::refused ? may_be_refused(command) : may_fail(command);
+}
+
+void CommandJudge::check_all_answered() const {
+  for (const Case& command : cases_) {
+    if (!command.may_go_unanswered && !command.result_arrived &&
+        (command.delivered || !command.may_get_lost)) {
+      convict(fmt::format("no result for {} {}", command.setting->name, command.value));
+    }
+  }
+}
+
+}  // namespace tests

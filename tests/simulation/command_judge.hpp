@@ -1,0 +1,72 @@
+#pragma once
+
+#include "tests/simulation/excuses.hpp"
+#include "tests/simulation/scenario.hpp"
+#include "tests/simulation/truth.hpp"
+
+namespace tests {
+
+/// Follows each command from its message to its result: there is exactly one, an `ok` is true, and
+/// anything else has a reason.
+class CommandJudge {
+ public:
+  struct Wish {
+    const Setting* setting = nullptr;
+    std::string value;
+    bool is_valid = true;
+    bool has_retain_flag = false;
+  };
+
+  CommandJudge(Household& house, Truth& truth, const Excuses& excuses)
+      : house_(house), truth_(truth), excuses_(excuses) {}
+
+  /// Returns the transaction to send it with.
+  std::size_t expect(Wish wish);
+  void on_delivered(const Message& command);
+  void on_result_sent(const std::string& payload);
+  void on_result_received(const std::string& payload);
+  /// Unless the process ends cleanly and the broker is there, open commands may get no result.
+  void on_process_ending(bool cleanly);
+  void on_process_ended();
+
+  /// Whether an open command asks for this, or for TOGGLE.
+  bool power_is_asked(std::string_view value) const;
+  bool may_switch_off_since(Time since) const;
+  /// Call once all has settled.
+  void check_all_answered() const;
+  const Tally& tally() const { return tally_; }
+
+ private:
+  using Status = protocol::Status;
+
+  struct Case : Wish {
+    bool may_get_lost = false;  ///< on its way to the bridge
+    std::optional<Time> delivered;
+    std::optional<Time> ended;
+    std::optional<Status> status;
+    bool result_arrived = false;
+    bool may_go_unanswered = false;
+
+    bool is_relative() const;
+  };
+
+  template <class Predicate>
+  bool any_power_command(Predicate matches) const;
+  void check_ok(const Case& command, const Value& value) const;
+  void check_presses(const Case& command) const;
+  bool has_reason(const Case& command) const;
+  bool may_be_refused(const Case& command) const;
+  bool may_have_missed_warm_up(Time lately) const;
+  bool may_fail(const Case& command) const;
+  bool is_beyond_firmware(const Case& command) const;
+  void note_unconfirmed_change(const Case& command);
+
+  Household& house_;
+  Truth& truth_;
+  const Excuses& excuses_;
+  std::vector<Case> cases_;  ///< by transaction
+  Tally tally_{};
+  bool process_is_ending_ = false;
+};
+
+}  // namespace tests

@@ -1,0 +1,46 @@
+#pragma once
+
+#include <stdexcept>
+#include <string>
+
+#include "tests/support/fake_runtime.hpp"
+
+namespace tests {
+
+/// The latest stretch of time in which something was amiss.
+class Spell {
+ public:
+  void extend(Time now, Duration length) {
+    began_ = now > ends_ ? now : began_;
+    ends_ = std::max(ends_, now + length);
+  }
+  void end_at(Time when) { ends_ = when; }
+  bool touched_since(Time when) const { return ends_ >= when; }
+  /// How far back from `now` it may have held things up.
+  Time reaches_back_to(Time now) const { return touched_since(now) ? began_ : now; }
+
+ private:
+  Time began_;
+  Time ends_ = protocol::long_ago;
+};
+
+/// What the scenario has done that lets the bridge off a promise for a while. Each spell includes
+/// the time that the bridge may take to recover.
+struct Excuses {
+  Spell broker;      ///< messages may be late, lost or repeated, and the bridge offline
+  Spell publishing;  ///< state may be held back, by the broker or by any reload
+  Spell projector;   ///< it may be out of reach, or too busy to obey
+  bool noisy_line = false;
+};
+
+[[noreturn]] inline void convict(const std::string& broken_promise) {
+  throw std::logic_error(broken_promise);
+}
+
+inline void require(bool promise_kept, const char* otherwise) {
+  if (!promise_kept) {
+    convict(otherwise);
+  }
+}
+
+}  // namespace tests

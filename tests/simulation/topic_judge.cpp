@@ -1,0 +1,211 @@
+#include "tests/simulation/topic_judge.hpp"
+
+#include <fmt/core.h>
+
+#include <nlohmann/json.hpp>
+
+#include "protocol/text/json.hpp"
+#include "protocol/text/text.hpp"
+
+namespace tests {
+namespace {
+
+using protocol::Json;
+using protocol::to_text;
+
+/// The simulator's read-back lag plus its latest reply.
+constexpr Duration oldest_reading = 5s;
+constexpr std::string_view state_of_ours = "/cinema/state/";
+
+bool holds(const std::string& text, std::string_view part) {
+  return text.find(part) != std::string::npos;
+}
+
+}  // namespace
+
+TopicJudge::TopicJudge(Household& house, const Truth& truth, const CommandJudge& commands,
+                       const Excuses& excuses)
+    : house_(house),
+      truth_(truth),
+      commands_(commands),
+      excuses_(excuses),
+      hours_(house.model->with_role(protocol::Role::hours)) {}
+
+const Setting* TopicJudge::setting_of(std::string_view topic) const {
+  const std::size_t at = topic.find(state_of_ours);
+  return at == std::string::npos ? nullptr
+                                 : house_.model->find(topic.substr(at + state_of_ours.size()));
+}
+
+void TopicJudge::on_sent(const Message& message) {
+  if (message.payload.empty()) {
+    return;
+  }
+  if (const Setting* setting = setting_of(message.topic)) {
+    check_value(*setting, message.payload);
+  } else if (message.topic.ends_with("/cinema/availability")) {
+    if (std::exchange(online_, message.payload == "online") && !online_) {
+      check_outage_is_logged();
+    }
+  } else if (message.topic.ends_with("/availability") && holds(message.topic, "/bridge/")) {
+    require(message.payload == "online" || excuses_.broker.touched_since(house_.now()),
+            "the bridge's availability flaps");
+  }
+}
+
+void TopicJudge::check_value(const Setting& setting, const std::string& text) {
+  if (std::exchange(published_[&setting], text) == text || text == "None") {
+    return;
+  }
+  if (&setting == &house_.model->status()) {
+    last_seen_on_ = text == "on";
+  }
+  house_.device.advance(house_.now());
+  const auto number = protocol::parse_integer(text);
+  const Value value = setting.type == protocol::Type::number && number ? Value(*number) : text;
+  Time since = excuses_.publishing.reaches_back_to(house_.now()) - oldest_reading;
+  if (setting.read == house_.model->status().read) {
+    since -= house_.quirks.cooling_shows_after;
+    if (truth_.mistaken_for_standby_since(since)) {
+      return;
+    }
+  } else if (excuses_.publishing.touched_since(house_.now()) && setting.persistent) {
+    since = protocol::long_ago;
+  } else if (setting.read && (house_.quirks.ignored_reads.contains(*setting.read) ||
+                              house_.quirks.missing_codes.contains(*setting.read))) {
+    // It shows what was accepted, once it has given up on reading that back.
+    since -= oldest_reading;
+  }
+  // Without a signal, even the simulator's own account of the source is "No source".
+  if (!truth_.held_since(setting, value, since) && !truth_.held_since(setting, Value{}, since)) {
+    convict(fmt::format("published {} = {}, which the projector did not hold", setting.name, text));
+  }
+}
+
+void TopicJudge::check_outage_is_logged() {
+  if (excuses_.publishing.touched_since(house_.now()) || !last_seen_on_ ||
+      commands_.may_switch_off_since(house_.now() - 1s)) {
+    return;
+  }
+  require(has_warned_ && !house_.unit().last_error().empty(),
+          "a projector that was on went out of reach without a warning");
+}
+
+void TopicJudge::on_log(std::string_view level, const std::string& line) {
+  require(level != "error", "an error in the log");
+  if (line.starts_with("cinema: ")) {
+    has_warned_ = level == "warning" || (has_warned_ && !holds(line, "answers"));
+  }
+  const simulator::Quirks& quirks = house_.quirks;
+  const bool has_stray_bytes =
+      excuses_.noisy_line || quirks.debug_text || quirks.unsolicited_frames;
+  require(has_stray_bytes || !holds(line, "19200"), "the log blames a line that is sound");
+}
+
+bool TopicJudge::hours_are_stored() const {
+  const std::string state = house_.retained(house_.topic("state"));
+  return hours_ != nullptr && !state.empty() && !holds(state, '"' + hours_->name + "\":null");
+}
+
+void TopicJudge::on_received(const Message& message) {
+  if (hours_ == nullptr || !message.topic.ends_with("/cinema/state") || message.payload.empty()) {
+    return;
+  }
+  const bool known = !holds(message.payload, '"' + hours_->name + "\":null");
+  require(known || !hours_must_be_known_, "the stored hours were lost");
+  hours_must_be_known_ = process_knows_hours_ = known;
+}
+
+void TopicJudge::on_store_lost() { hours_must_be_known_ = process_knows_hours_; }
+
+void TopicJudge::on_process_ended() {
+  hours_must_be_known_ = hours_must_be_known_ && hours_are_stored() && !house_.broker.is_stalled();
+  process_knows_hours_ = false;
+  published_.clear();
+  online_ = false;
+}
+
+std::string TopicJudge::find_wrong_topic() const {
+  const config::Config& config = house_.config;
+  const std::string bridge = config.mqtt.base_topic + "/bridge/" + config.bridge.id;
+  std::vector<std::string> expected{bridge + "/availability", bridge + "/health"};
+  for (const config::Projector& projector : config.projectors) {
+    const std::string stem = config.mqtt.base_topic + "/" + projector.id;
+    expected.insert(expected.end(), {stem + "/state", stem + "/availability", stem + "/info",
+                                     bridge + "/health/" + projector.id});
+    for (const Setting& setting : projector.model->settings) {
+      if (setting.has_state()) {
+        expected.push_back(stem + "/state/" + setting.name);
+      }
+    }
+    if (config.home_assistant.enabled) {
+      expected.push_back(config.home_assistant.discovery_prefix + "/device/projector-bridge_" +
+                         projector.id + "/config");
+      const std::string document = house_.retained(expected.back());
+      if (!holds(document, bridge + "/availability") || !holds(document, projector.name)) {
+        return expected.back() + " is missing or out of date";
+      }
+    }
+    if (!holds(house_.retained(stem + "/info"), projector.name)) {
+      return stem + "/info is missing or out of date";
+    }
+  }
+  std::sort(expected.begin(), expected.end());
+  auto next = expected.begin();
+  for (const auto& [topic, payload] : house_.broker.retained) {
+    if (next != expected.end() && *next < topic) {
+      break;
+    }
+    if (next != expected.end() && *next == topic) {
+      ++next;
+    } else if (!topic.ends_with("/set")) {
+      return topic + " stays on the broker";
+    }
+  }
+  if (next != expected.end()) {
+    return *next + " is missing";
+  }
+  return house_.retained(bridge + "/availability") == "online" ? "" : "the bridge stays offline";
+}
+
+std::string TopicJudge::find_wrong_value() const {
+  simulator::Device& device = house_.device;
+  const Time now = house_.now();
+  const protocol::Model& model = *house_.model;
+  const Json state = Json::parse(house_.retained(house_.topic("state")));
+  for (const Setting& setting : model.settings) {
+    if (!setting.has_state()) {
+      continue;
+    }
+    const std::string text = house_.retained(house_.topic("state/" + setting.name));
+    const Json& member = state.at(setting.name);
+    if (text != (member.is_null()     ? "None"
+                 : member.is_string() ? member.get<std::string>()
+                                      : member.dump())) {
+      return "state and state/" + setting.name + " differ";
+    }
+    const bool is_status = setting.read == model.status().read;
+    if (!setting.read || house_.quirks.missing_codes.contains(*setting.read) ||
+        house_.quirks.ignored_reads.contains(*setting.read) ||
+        (device.phase() != Phase::on && !setting.live && !is_status)) {
+      continue;
+    }
+    const bool answers = device.answers(now) && device.execute(*setting.read, {}, now).answer ==
+                                                    protocol::Answer::accepted;
+    const std::string truth = to_text(device.value(setting));
+    if (text != (answers ? truth : "None") && !(is_status && text == "OFF" && truth == "OFF")) {
+      return fmt::format("{} stays at {} instead of {}", setting.name, text, truth);
+    }
+    if (is_status && answers != (house_.retained(house_.topic("availability")) == "online")) {
+      return "the projector's availability is wrong";
+    }
+  }
+  return "";
+}
+
+std::string TopicJudge::find_untruth() const {
+  const std::string wrong_topic = find_wrong_topic();
+  return wrong_topic.empty() ? find_wrong_value() : wrong_topic;
+}
+
+}  // namespace tests

@@ -1,0 +1,44 @@
+#pragma once
+
+#include "tests/simulation/command_judge.hpp"
+
+namespace tests {
+
+/// Watches what the bridge tells its users: no value that the projector never held, no lost hours,
+/// no flapping, no wrong diagnosis, and in the end exactly the truth on the broker.
+class TopicJudge {
+ public:
+  TopicJudge(Household& house, const Truth& truth, const CommandJudge& commands,
+             const Excuses& excuses);
+
+  void on_sent(const Message& message);
+  void on_received(const Message& message);
+  void on_log(std::string_view level, const std::string& line);
+  void on_store_lost();
+  void on_process_ended();
+
+  /// The first way in which the retained topics differ from the truth; empty if there is none.
+  std::string find_untruth() const;
+
+ private:
+  const Setting* setting_of(std::string_view topic) const;
+  void check_value(const Setting& setting, const std::string& text);
+  void check_outage_is_logged();
+  std::string find_wrong_topic() const;
+  std::string find_wrong_value() const;
+  bool hours_are_stored() const;
+
+  Household& house_;
+  const Truth& truth_;
+  const CommandJudge& commands_;
+  const Excuses& excuses_;
+  const Setting* hours_;
+  std::map<const Setting*, std::string> published_;
+  bool online_ = false;
+  bool last_seen_on_ = false;
+  bool has_warned_ = false;
+  bool hours_must_be_known_ = false;
+  bool process_knows_hours_ = false;
+};
+
+}  // namespace tests

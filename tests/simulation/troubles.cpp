@@ -1,0 +1,203 @@
+#include "tests/simulation/troubles.hpp"
+
+#include <fmt/core.h>
+
+#include "protocol/text/text.hpp"
+
+namespace tests {
+namespace {
+
+using protocol::format_duration;
+
+/// The longest wait between attempts to connect, and the replays that follow.
+constexpr Duration broker_recovery = 6s;
+/// A dead connection is replaced after 14 s, and a projector may boot for 8 s.
+constexpr Duration projector_recovery = 20s;
+
+}  // namespace
+
+Duration Troubles::any_length() {
+  return random_.milliseconds(0, random_.pick(std::array{1000, 8000, 20'000, 40'000}));
+}
+
+void Troubles::excuse_broker(Duration length) {
+  judge_.excuses.broker.extend(house_.now(), length + broker_recovery);
+  judge_.excuses.publishing.extend(house_.now(), length + broker_recovery);
+}
+
+void Troubles::start_bridge() {
+  judge_.say("the bridge starts");
+  excuse_broker(-4s);
+  judge_.line.on_process_started();
+  judge_.line.on_event();
+  house_.start();
+}
+
+void Troubles::upset_projector() {
+  if (house_.now() <= projector_fault_ends_) {
+    return;
+  }
+  const int kind = random_.between(1, 7);
+  const Duration length = kind >= 6 ? random_.milliseconds(200, 8000) : any_length();
+  projector_fault_ends_ = house_.now() + length;
+  judge_.excuses.projector.extend(house_.now(), length + projector_recovery);
+  house_.device.advance(house_.now());
+  constexpr std::array names{"",          "unplugged", "cable pulled", "half-open", "slow to open",
+                             "mains cut", "busy",      "busy"};
+  judge_.say(fmt::format("{} for {}", names.at(kind), format_duration(length)));
+  if (kind <= 4) {
+    judge_.line.on_cable_broken();
+    house_.cable.set_fault(static_cast<Cable::Fault>(kind));
+    house_.runtime.later(length, [this] { house_.cable.set_fault(Cable::Fault::none); });
+  } else if (kind == 5) {
+    judge_.truth.note_interference(house_.model->power());
+    house_.device.set_mains(false, house_.now());
+    house_.runtime.later(length, [this] { house_.device.set_mains(true, house_.now()); });
+  } else {
+    house_.device.be_busy_until(projector_fault_ends_);
+  }
+}
+
+void Troubles::upset_broker() {
+  if (house_.now() <= broker_returns_) {
+    return;
+  }
+  const int kind = random_.between(1, 4);
+  const Duration length = kind == 1 ? random_.milliseconds(100, 4000) : any_length();
+  excuse_broker(length);
+  constexpr std::array names{"", "the network stalls for", "the network breaks; last will after",
+                             "the broker stops for", "the broker loses its store and stops for"};
+  judge_.say(fmt::format("{} {}", names.at(kind), format_duration(length)));
+  if (kind == 1) {
+    house_.broker.stall(length);
+  } else if (kind == 2) {
+    house_.broker.cut(length);
+  } else {
+    broker_returns_ = house_.now() + length;
+    house_.broker.stop(kind == 4);
+    house_.runtime.later(length, [this] { house_.broker.start(); });
+  }
+  if (kind == 4) {
+    judge_.topics.on_store_lost();
+  }
+}
+
+void Troubles::begin_hiccups() {
+  excuse_broker(24h);
+  house_.broker.hiccup = [this] {
+    return random_.chance(0.02) ? random_.milliseconds(250, 700) : Duration{};
+  };
+}
+
+void Troubles::end_hiccups() {
+  house_.broker.hiccup = [] { return Duration{}; };
+  const Time calm = std::max(house_.now() + 40s, broker_returns_ + broker_recovery);
+  judge_.excuses.broker.end_at(calm);
+  judge_.excuses.publishing.end_at(calm);
+}
+
+/// A second projector, which is never there.
+void Troubles::change_spare_projector() {
+  std::vector<config::Projector>& projectors = house_.config.projectors;
+  const bool removes = projectors.size() > 1 && random_.chance(0.6);
+  projectors.resize(1);
+  if (!removes) {
+    projectors.push_back(
+        {.id = random_.chance(0.7) ? "attic" : "cellar",
+         .name = "Spare",
+         .model = Household::model_named(random_.chance(0.5) ? "generic" : "S518WL"),
+         .port = Cable::dead_port});
+  }
+}
+
+void Troubles::change_connection(std::string& changes) {
+  config::Config& config = house_.config;
+  // Only a bridge that is online can clear the topics that it leaves.
+  const bool may_move = !judge_.excuses.publishing.touched_since(house_.now());
+  const int dice = random_.between(1, may_move ? 4 : 2);
+  if (dice == 1) {
+    config.mqtt.keep_alive += 1s;
+  } else if (dice == 2) {
+    config.mqtt.qos = 3 - config.mqtt.qos;
+  } else if (dice == 3) {
+    config.bridge.id = config.bridge.id == "pi" ? "hall" : "pi";
+  } else {
+    config.mqtt.base_topic = config.mqtt.base_topic == "projector" ? "av/beamers" : "projector";
+  }
+  changes += std::array{"", " keep_alive", " qos", " bridge.id", " base_topic"}.at(dice);
+  excuse_broker(-2s);
+}
+
+void Troubles::reload() {
+  config::Config& config = house_.config;
+  config::Projector& projector = config.projectors.front();
+  std::string changes;
+  const auto changes_key = [&](const char* name, double chance) {
+    const bool chosen = random_.chance(chance);
+    changes += chosen ? std::string(" ") + name : "";
+    return chosen;
+  };
+  if (random_.chance(0.25)) {
+    change_connection(changes);
+  }
+  if (changes_key("health_interval", 0.4)) {
+    config.bridge.health_interval += 7s;
+  }
+  if (changes_key("timings", 0.4)) {
+    projector.timings.poll_slow = random_.milliseconds(15'000, 30'000);
+    projector.timings.poll_status = random_.milliseconds(700, 1500);
+  }
+  if (changes_key("name", 0.15)) {
+    projector.name = fmt::format("Cinema {}.", ++renamings_);
+  }
+  if (changes_key("port", 0.15)) {
+    projector.port = std::holds_alternative<std::string>(projector.port)
+                         ? protocol::Port(protocol::Endpoint{"server", 4001})
+                         : "/dev/ttyUSB0";
+    judge_.excuses.projector.extend(house_.now(), 6s);
+    judge_.line.on_process_started();
+  }
+  if (changes_key("discovery", config.home_assistant.enabled ? 0.4 : 0.03)) {
+    config.home_assistant.enabled = !config.home_assistant.enabled;
+  }
+  if (changes_key("discovery_prefix", 0.15)) {
+    config.home_assistant.discovery_prefix += "2";
+  }
+  if (changes_key("retained_commands", 0.1)) {
+    config.mqtt.refuses_retained_commands = !config.mqtt.refuses_retained_commands;
+  }
+  if (changes_key("projectors", 0.2)) {
+    change_spare_projector();
+  }
+  judge_.say("reload:" + changes);
+  judge_.excuses.publishing.extend(house_.now(), 2s);
+  house_.reload();
+  house_.run_for({});
+}
+
+void Troubles::restart_bridge() {
+  const bool kills = random_.chance(0.5);
+  judge_.say(kills ? "the bridge is killed" : "the bridge is stopped");
+  judge_.commands.on_process_ending(!kills && !judge_.excuses.broker.touched_since(house_.now()));
+  judge_.excuses.projector.extend(house_.now(), {});
+  Duration pause = random_.milliseconds(300, 3000);
+  const Duration will_delay = any_length();
+  excuse_broker(kills ? will_delay + 9s : 9s);
+  if (kills) {
+    house_.kill(will_delay);
+    // The service's unit waits this long, which keeps the silence after Power On.
+    pause += judge_.line.last_power_on() > house_.now() - 6s ? 5s : 0s;
+  } else {
+    house_.stop();
+  }
+  judge_.commands.on_process_ended();
+  judge_.topics.on_process_ended();
+  house_.run_for(pause);
+  if (random_.chance(0.2)) {
+    judge_.say("the configuration's projectors change");
+    change_spare_projector();
+  }
+  start_bridge();
+}
+
+}  // namespace tests

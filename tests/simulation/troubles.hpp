@@ -1,0 +1,37 @@
+#pragma once
+
+#include "tests/simulation/judge.hpp"
+
+namespace tests {
+
+/// What goes wrong in a household, and what its administrator does, at random. Each fault ends by
+/// itself, and tells the judge for how long it excuses the bridge.
+class Troubles {
+ public:
+  Troubles(Household& house, Judge& judge, simulator::Random& random)
+      : house_(house), judge_(judge), random_(random) {}
+
+  void start_bridge();
+  void upset_projector();
+  void upset_broker();
+  void reload();
+  void restart_bridge();
+  /// From now until `end_hiccups`, the network to the broker stalls every so often.
+  void begin_hiccups();
+  void end_hiccups();
+
+ private:
+  Duration any_length();
+  void excuse_broker(Duration length);
+  void change_spare_projector();
+  void change_connection(std::string& changes);
+
+  Household& house_;
+  Judge& judge_;
+  simulator::Random& random_;
+  Time projector_fault_ends_;
+  Time broker_returns_;
+  int renamings_ = 0;
+};
+
+}  // namespace tests
