@@ -11,6 +11,7 @@ import yaml
 
 from harness.mqtt import Broker, Listener
 from harness.process import PROGRAM, Process, free_port, is_listening, wait_until
+from harness.stalling_proxy import StallingProxy
 
 MODELS = ["7700FullHD", "4220", "4320", "1609WX", "S320", "S320wi"]
 
@@ -70,11 +71,12 @@ class Bridge(Process):
         self.file = file
         super().__init__([PROGRAM, "run", "-c", file], log_path, env)
 
-    def reload(self, **sections):
+    def reload(self, wait=True, **sections):
         reloads = len(self.lines("Reloaded"))
         self.file.write_text(yaml.safe_dump(yaml.safe_load(self.file.read_text()) | sections))
         self.send_signal(signal.SIGHUP)
-        self.wait_for_log("Reloaded", reloads + 1)
+        if wait:
+            self.wait_for_log("Reloaded", reloads + 1)
 
     def complaints(self):
         return self.lines("[warning]") + self.lines("[error]")
@@ -95,6 +97,9 @@ class World(contextlib.ExitStack):
     def broker(self, *settings, start=True):
         broker = self.adopt(Broker(self.folder, *settings))
         return broker.start() if start else broker
+
+    def stalling_proxy(self, broker, stall):
+        return self.adopt(StallingProxy(broker, stall))
 
     def listener(self, broker, **options):
         return self.adopt(Listener(broker, **options))

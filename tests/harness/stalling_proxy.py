@@ -1,0 +1,53 @@
+"""A network between the bridge and its broker that stalls before each retained message."""
+
+import contextlib
+import socket
+import threading
+import time
+
+from harness.process import free_port
+
+RETAINED_PUBLISH = 0x31
+
+
+def read_packet(stream):
+    packet = stream.read(1)
+    length = shift = 0
+    while byte := stream.read(1):
+        packet += byte
+        length |= (byte[0] & 0x7F) << shift
+        shift += 7
+        if byte[0] < 0x80:
+            return packet + stream.read(length)
+    return b""
+
+
+class StallingProxy:
+    """Every SUBACK gets through at once. The retained messages, and whatever follows, are late."""
+
+    def __init__(self, broker, stall):
+        self.broker, self.stall = broker, stall
+        port = free_port()
+        self.url = f"mqtt://127.0.0.1:{port}"
+        self.listening = socket.create_server(("127.0.0.1", port))
+        threading.Thread(target=self._serve, daemon=True).start()
+
+    def stop(self):
+        self.listening.shutdown(socket.SHUT_RDWR)
+        self.listening.close()
+
+    def _serve(self):
+        with contextlib.suppress(OSError):
+            while True:
+                client, _ = self.listening.accept()
+                server = socket.create_connection(("127.0.0.1", self.broker.port))
+                for source, sink in (client, server), (server, client):
+                    threading.Thread(target=self._carry, args=(source, sink), daemon=True).start()
+
+    def _carry(self, source, sink):
+        with contextlib.suppress(OSError), source.makefile("rb") as stream:
+            while packet := read_packet(stream):
+                if packet[0] == RETAINED_PUBLISH:
+                    time.sleep(self.stall)
+                sink.sendall(packet)
+            sink.shutdown(socket.SHUT_WR)
