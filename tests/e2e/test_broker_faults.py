@@ -1,6 +1,8 @@
 import signal
+import socket
 import time
 
+import pytest
 from harness.mqtt import retained
 from harness.process import wait_until
 
@@ -25,6 +27,17 @@ def test_it_starts_without_a_broker(world, projector):
     assert_one_line_each(bridge, "Connection refused", "Connected to")
 
 
+def test_a_broker_that_starts_along_with_it_is_not_taken_for_an_old_one(world, projector):
+    broker = world.broker(start=False)
+    with socket.create_server(("127.0.0.1", broker.port)) as starting:
+        starting.settimeout(30)
+        bridge = world.bridge(broker, projector.entry())
+        attempt, _ = starting.accept()
+    with attempt:
+        broker.start()
+    assert bridge.wait_for_log("Connected").endswith("with MQTT 5.")
+
+
 def test_a_broker_that_lost_everything_gets_it_all_again(world, bridge, broker, projector):
     before = retained(broker)
     broker.stop()
@@ -32,11 +45,28 @@ def test_a_broker_that_lost_everything_gets_it_all_again(world, bridge, broker, 
     time.sleep(2.5)
     mqtt = world.listener(broker.start())
     mqtt.wait_for(*ONLINE)
-    after = retained(broker)
-    assert after.keys() == before.keys()
-    assert after["projector/cinema/state/mute"] == "ON"
+    assert retained(broker).keys() == before.keys()
+    mqtt.wait_for("projector/cinema/state/mute", "ON")
     assert mqtt.statuses(volume=1) == {"ok"}
     assert_one_line_each(bridge, "Lost the connection")
+
+
+@pytest.mark.parametrize("wills", [0, 1, 3, 10, 30, 100])
+def test_what_a_dying_connection_left_unsent_stays_unsent(world, bridge, broker, mqtt, wills):
+    # Mosquitto hands the bridge its own last will on the way out, and the bridge says "online".
+    # More of them make it likelier that this meets the closed socket.
+    bridge.send_signal(signal.SIGSTOP)
+    for _ in range(wills):
+        mqtt.publish(ONLINE[0], "offline")
+    broker.stop()
+    bridge.send_signal(signal.SIGCONT)
+    bridge.wait_for_log("Lost the connection")
+    bridge.send_signal(signal.SIGSTOP)
+    later = world.listener(broker.start())
+    bridge.send_signal(signal.SIGCONT)
+    later.wait_for(*ONLINE)
+    topics = [message.topic for message in later.messages]
+    assert "projector/cinema/state" in topics[: topics.index(ONLINE[0])]
 
 
 def test_a_frozen_broker_is_noticed(start_bridge, broker, mqtt, projector):
@@ -87,13 +117,13 @@ def test_commands_for_a_killed_bridge_are_never_executed(bridge, start_bridge, m
 def test_two_bridges_with_one_id_name_it_and_leave_each_other_alone(
     world, bridge, start_bridge, broker, mqtt
 ):
-    twin = start_bridge(world.simulator(name="b").entry("hall"))
-    for each in bridge, twin:
+    same_id = start_bridge(world.simulator(name="b").entry("hall"))
+    for each in bridge, same_id:
         each.wait_for_log('same bridge id "pi"')
     time.sleep(2)
     assert {"projector/cinema/info", "projector/hall/info"} <= retained(broker).keys()
-    assert len(bridge.complaints()) == len(twin.complaints()) == 1
-    twin.stop()
+    assert len(bridge.complaints()) == len(same_id.complaints()) == 1
+    same_id.stop()
     wait_until(
         lambda: mqtt.history(ONLINE[0])[-2:] == ["offline", "online"],
         "the first to say that it is still there",
@@ -101,10 +131,10 @@ def test_two_bridges_with_one_id_name_it_and_leave_each_other_alone(
 
 
 def test_two_bridges_with_one_projector_id_name_each_other(world, bridge, start_bridge, mqtt):
-    rival = start_bridge(world.simulator("4220", name="b").entry(), bridge_id="attic")
+    other = start_bridge(world.simulator("4220", name="b").entry(), bridge_id="attic")
     bridge.wait_for_log('The bridge "attic" uses the projector id "cinema"')
-    rival.wait_for_log('The bridge "pi" uses the projector id "cinema"')
-    rival.stop()
+    other.wait_for_log('The bridge "pi" uses the projector id "cinema"')
+    other.stop()
     mqtt.wait_for_json("projector/cinema/info", lambda info: info["bridge_id"] == "pi")
     mqtt.wait_for("projector/cinema/availability", "online")
     mqtt.wait_for_json("projector/bridge/pi/health", lambda health: not health["conflicts"])

@@ -3,6 +3,7 @@
 import getpass
 import json
 import shutil
+import signal
 import subprocess
 import threading
 import uuid
@@ -46,6 +47,11 @@ class Broker:
         self.process.wait_for_log(" running")
         wait_until(lambda: is_listening(self.port), "Mosquitto")
         return self
+
+    def reload(self):
+        reloads = len(self.process.lines("Reloading config"))
+        self.process.send_signal(signal.SIGHUP)
+        self.process.wait_for_log("Reloading config", reloads + 1)
 
     def stop(self):
         if self.process:

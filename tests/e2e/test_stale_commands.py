@@ -1,0 +1,68 @@
+"""Commands with the retain flag, which a broker may hand out again at any time."""
+
+import pytest
+from harness.process import wait_until
+
+POWER = "projector/cinema/set/power"
+POWER_ON = "01"
+
+
+@pytest.mark.parametrize(("version", "warnings"), [("5", 1), ("3.1.1", 0)])
+def test_a_live_command_with_the_flag_runs(start_bridge, mqtt, projector, version, warnings):
+    bridge = start_bridge(projector.entry(), mqtt={"protocol": version})
+    for volume in 3, 4:
+        mqtt.publish("projector/cinema/set/volume", str(volume), retain=True)
+        projector.wait_for("volume", volume)
+    assert len(bridge.complaints()) == len(bridge.lines("carries the retain flag")) == warnings
+
+
+@pytest.mark.parametrize("version", ["5", "3.1.1"])
+def test_no_number_of_stored_commands_gets_through(world, start_bridge, mqtt, version):
+    projector = world.simulator(on=False)
+    # More than Mosquitto sends before it waits for acknowledgements.
+    for number in range(100):
+        mqtt.publish(f"projector/cinema/set/a{number}", "1", retain=True)
+    mqtt.publish(POWER, "ON", retain=True)
+    bridge = start_bridge(projector.entry(), mqtt={"protocol": version})
+    bridge.reload(projectors=[projector.entry(name="Renamed")])
+    mqtt.wait_for_json("projector/cinema/info", lambda info: info["name"] == "Renamed")
+    assert mqtt.statuses(volume=1) == {"refused"}
+    assert (len(mqtt.results), projector.presses(POWER_ON)) == (1, 0)
+
+
+@pytest.fixture
+def link_up(world, broker):
+    """Links a second Mosquitto, which holds a retained ON, to the bridge's."""
+
+    def link():
+        far = world.broker(
+            f"allow_anonymous true\nconnection near\naddress 127.0.0.1:{broker.port}\n"
+            "topic projector/+/set/# out\nrestart_timeout 1\nnotifications false"
+        )
+        world.listener(far).publish(POWER, "ON", retain=True)
+
+    return link
+
+
+def test_a_linked_brokers_stored_command_runs_with_a_warning(world, start_bridge, link_up):
+    projector = world.simulator(on=False)
+    bridge = start_bridge(projector.entry())
+    link_up()
+    assert "mqtt.retained_commands" in bridge.wait_for_log("carries the retain flag")
+    projector.wait_for("power", "ON")
+
+
+def test_a_setting_refuses_it(world, start_bridge, mqtt, link_up):
+    projector = world.simulator(on=False)
+    start_bridge(projector.entry(), mqtt={"retained_commands": "refuse"})
+    link_up()
+    (result,) = wait_until(lambda: mqtt.results, "a result")
+    assert (result["name"], result["status"]) == ("power", "rejected")
+    assert "retain flag" in result["error"]
+    assert projector.presses(POWER_ON) == 0
+    assert mqtt.statuses(power="ON") == {"ok"}
+
+
+def test_the_setting_says_that_it_needs_mqtt_5(start_bridge, projector):
+    settings = {"retained_commands": "refuse", "protocol": "3.1.1"}
+    assert "has no effect" in start_bridge(projector.entry(), mqtt=settings).complaints()[0]
