@@ -69,6 +69,61 @@ TEST(Discovery, WhatCannotBeReadIsAssumed) {
   EXPECT_TRUE(components(described)["source"].contains("optimistic"));
 }
 
+TEST(Discovery, NothingButTheBridgeMakesAControlUnavailable) {
+  const config::Projector config = projector("7700FullHD");
+  const json document = json::parse(discovery::device_document(device(config)));
+  EXPECT_EQ(document["availability"], json::parse(R"([{"topic":"p/bridge/pi/availability"}])"));
+  std::vector<std::string> with_their_own;
+  for (const auto& component : document["components"].items()) {
+    if (component.value().contains("avty")) {
+      EXPECT_EQ(component.value()["avty"], json::array());
+      with_their_own.push_back(component.key());
+    }
+  }
+  EXPECT_THAT(with_their_own,
+              ElementsAre("command-failed", "firmware", "lamp_hours", "operating_hours"));
+}
+
+TEST(Discovery, LinkSensorsReadOnlyTheirOwnProjectorsHealth) {
+  const config::Projector config = projector("4220");
+  const json all = components(device(config));
+  for (const char* sensor : {"link-reply-time", "link-timeouts", "link-last-error"}) {
+    EXPECT_EQ(all.at(sensor)["stat_t"], "p/bridge/pi/health/home-cinema");
+  }
+}
+
+std::string document_for_a_raspberry_pi(const config::Projector& config) {
+  return discovery::device_document(
+      {config, "projector/cinema", "projector/bridge/raspberrypi", "10.10.10", 1, "M0R001"});
+}
+
+TEST(Discovery, TheLargestDocumentStaysUnder24Kilobytes) {
+  constexpr std::size_t kilobyte = 1024;
+  config::Projector config = projector("7700FullHD");
+  config.id = "cinema";
+  const std::string plain = document_for_a_raspberry_pi(config);
+  EXPECT_LT(plain.size(), 24'000U);
+  EXPECT_EQ(json::parse(plain)["components"]["power"]["qos"], 1);
+  EXPECT_EQ(json::parse(plain)["components"]["tint"]["ic"], "mdi:format-color-fill");
+
+  using protocol::Guard;
+  config.allow = {Guard::factory_reset, Guard::passwords, Guard::raw};
+  config.area = "Living room";
+  config.source_names = {{"HDMI-A", "Apple TV"}, {"HDMI-B", "PlayStation"}, {"VGA-A", "Laptop"}};
+  const std::string full = document_for_a_raspberry_pi(config);
+  EXPECT_LT(full.size(), 24 * kilobyte);
+  EXPECT_EQ(json::parse(full)["components"]["volume"]["ic"], "mdi:volume-high");
+}
+
+TEST(Discovery, RemovesWhatADocumentOfTheFirstReleaseAnnounced) {
+  const config::Projector config = projector("4220");
+  const std::string earlier = R"({"components":{"pip":{"platform":"switch",
+      "unique_id":"projector-bridge:home-cinema:pip","state_topic":"p/home-cinema/state/pip",
+      "availability":[{"topic":"p/bridge/pi/availability"}]}}})";
+  EXPECT_EQ(json::parse(discovery::removal_document(device(config), earlier))["components"]["pip"],
+            (json{{"platform", "switch"}}));
+}
+
 TEST(Discovery, RemovesAComponentByReducingItToItsPlatform) {
   const config::Projector before = projector("7700FullHD");
   const config::Projector after = projector("4220");

@@ -1,0 +1,212 @@
+#include "discovery/components.hpp"
+
+#include <fmt/core.h>
+
+#include <nlohmann/json.hpp>
+
+namespace discovery {
+namespace {
+
+using protocol::Group;
+using protocol::Json;
+using protocol::Role;
+using protocol::Setting;
+using protocol::Type;
+
+Json new_component(const Device& device, const std::string& name, const std::string& platform,
+                   const protocol::Appearance& appearance, Group group) {
+  Json component{{"platform", platform},
+                 {"name", appearance.title},
+                 {"unique_id", fmt::format("projector-bridge:{}:{}", device.projector.id, name)},
+                 {"default_entity_id", entity_id(device, platform, name)}};
+  if (!appearance.icon.empty()) {
+    component[key::icon] = appearance.icon;
+  }
+  if (appearance.rarely_used) {
+    component[key::enabled_by_default] = 0;
+  }
+  if (group != Group::control) {
+    const bool may_configure = group == Group::config && !platform.ends_with("sensor");
+    component["entity_category"] = may_configure ? "config" : "diagnostic";
+  }
+  return component;
+}
+
+void make_always_available(Json& component) { component[key::availability] = Json::array(); }
+
+void describe_topics(const Device& device, const Entity& entity, Json& component) {
+  const Setting& setting = *entity.setting;
+  const bool has_own_command_topic = setting.writable() && setting.role != Role::keys;
+  // Nothing is ever published there for a password. Without the topic, Home Assistant would
+  // keep what was typed as the entity's state.
+  const bool has_state_topic = entity.platform != "button";
+  // The daily controls spell their topics out, so that a search for one finds them.
+  const bool shortened =
+      has_own_command_topic && has_state_topic && setting.group != Group::control;
+  if (shortened) {
+    component[key::topic_base] = device.topic;
+  }
+  const std::string base = shortened ? key::topic_base : device.topic;
+  if (has_own_command_topic) {
+    component["command_topic"] = base + "/set/" + setting.name;
+  }
+  if (has_state_topic) {
+    component[key::state_topic] = base + "/state/" + setting.name;
+  }
+  // Home Assistant 2025.10 ignores the shared one. Only the daily controls have room for their own.
+  if (setting.group == Group::control) {
+    component["qos"] = device.qos;
+  }
+}
+
+void describe_number(const Setting& setting, Json& component) {
+  if (!setting.unit.empty()) {
+    component[key::unit] = setting.unit;
+  }
+  if (!setting.writable()) {
+    component[key::state_class] = setting.persistent ? "total_increasing" : "measurement";
+    component[key::precision] = 0;
+    return;
+  }
+  const protocol::Range range = setting.range;
+  component.update({{"min", range.min}, {"max", range.max}});
+  if (setting.step != 1) {
+    component["step"] = setting.step;
+  }
+  if (setting.readable_range != range) {
+    component[key::value_template] = fmt::format("{{{{value if {}<=value|int({})<={} else None}}}}",
+                                                 range.min, range.min - 1, range.max);
+  }
+  if (setting.role == Role::volume && range.max > range.min) {
+    // A media player wants the volume from 0 to 1, and can take it only from an attribute.
+    component[key::attributes_topic] = component[key::state_topic];
+    component[key::attributes_template] =
+        fmt::format(R"({{"level":{{{{(value|int-{})/{} if value|is_number else 'null'}}}}}})",
+                    range.min, range.max - range.min);
+  }
+}
+
+void describe_choice(const Device& device, const Setting& setting, Json& component) {
+  component["options"] = setting.labels();
+  if (!setting.writable()) {
+    component[key::device_class] = "enum";
+  }
+  if (!config::takes_source_names(setting)) {
+    return;
+  }
+  // The bridge takes the user's names as they are, so only the state needs a template.
+  std::string names;
+  for (Json& option : component["options"]) {
+    const auto label = option.get<std::string>();
+    option = device.source_name(label);
+    if (option != label) {
+      names += fmt::format("{}:{},", jinja_string(label), jinja_string(device.source_name(label)));
+    }
+  }
+  if (!names.empty()) {
+    component[key::value_template] = "{{ {" + names + "}.get(value,value)}}";
+  }
+}
+
+Json setting_component(const Device& device, const Entity& entity) {
+  const Setting& setting = *entity.setting;
+  protocol::Appearance appearance =
+      entity.button != nullptr ? entity.button->appearance : setting.appearance;
+  if (entity.button != nullptr) {
+    appearance.title = setting.appearance.title + ": " + appearance.title;
+  }
+  Json component = new_component(device, entity.key, entity.platform, appearance, setting.group);
+  describe_topics(device, entity, component);
+  if (setting.persistent) {
+    make_always_available(component);
+  }
+  if (!setting.device_class.empty()) {
+    component[key::device_class] = setting.device_class;
+  }
+  if (setting.has_state() && setting.writable() &&
+      (!setting.read || device.missing_reads.contains(*setting.read))) {
+    component["optimistic"] = true;
+  }
+  if (entity.button != nullptr) {
+    component["payload_press"] = entity.button->label;
+  }
+  if (setting.type == Type::secret) {
+    component["mode"] = "password";
+  }
+  if (setting.type == Type::number) {
+    describe_number(setting, component);
+  }
+  if (setting.type == Type::choice) {
+    describe_choice(device, setting, component);
+  }
+  return component;
+}
+
+/// A Home Assistant scene sends no OFF to a projector that is off already, only its other
+/// settings. Their refusal is no cause for alarm.
+constexpr const char* failure_template =
+    "{%set r=value_json%}"
+    "{%if r.status not in('ok','superseded') and not r.error.startswith('The projector is off')%}"
+    "{{ {'event_type':r.status,'setting':r.name,'value':r.value,'error':r.error}|to_json}}"
+    "{%endif%}";
+
+void add_bridge_components(const Device& device, Json& components) {
+  const auto add = [&](const std::string& name, const std::string& platform,
+                       const protocol::Appearance& appearance, const Json& details) -> Json& {
+    Json& component = components[name] =
+        new_component(device, name, platform, appearance, Group::diagnostic);
+    component.update(details);
+    return component;
+  };
+  make_always_available(add("command-failed", "event",
+                            {"Command failed", "mdi:alert-circle-outline"},
+                            {{key::state_topic, device.topic + "/result"},
+                             {key::event_types, {"rejected", "refused", "failed", "expired"}},
+                             {key::value_template, failure_template}}));
+  add("link-state", "binary_sensor", {"Link"},
+      {{key::state_topic, device.topic + "/availability"},
+       {key::payload_on, "online"},
+       {key::payload_off, "offline"},
+       {key::device_class, "connectivity"}});
+
+  // The topic is emptied when the projector is removed.
+  const auto from_health = [&](std::string_view expression, Json details) {
+    details[key::state_topic] = device.bridge_topic + "/health/" + device.projector.id;
+    details[key::value_template] = fmt::format("{{{{{} if value else None}}}}", expression);
+    return details;
+  };
+  add("link-reply-time", "sensor", {"Link reply time", "mdi:timer-outline", true},
+      from_health(
+          "value_json.reply_time_ms",
+          {{key::unit, "ms"}, {key::device_class, "duration"}, {key::state_class, "measurement"}}));
+  add("link-timeouts", "sensor", {"Link time-outs", "mdi:timer-alert-outline", true},
+      from_health("value_json.timeouts", {{key::state_class, "total_increasing"}}));
+  add("link-last-error", "sensor", {"Link last error", "mdi:message-alert-outline", true},
+      from_health("(value_json.last_error|string)[:255]", Json::object()));
+}
+
+}  // namespace
+
+Json shared_options(const Device& device) {
+  // Availability never follows the projector's power. Home Assistant skips an action on an
+  // unavailable entity, so a script that switches on and picks a source would lose the source.
+  Json shared{{"availability", Json::array({{{"topic", device.bridge_topic + "/availability"}}})},
+              {"qos", device.qos}};
+  if (const Setting* keys = device.model().with_role(Role::keys)) {
+    shared["command_topic"] = device.topic + "/set/" + keys->name;
+  }
+  return shared;
+}
+
+Json components_of(const Device& device) {
+  Json components = Json::object();
+  // An ordered object copies all its members whenever it grows.
+  components.get_ref<Json::object_t&>().reserve(2 * device.model().settings.size());
+  for (const Entity& entity : entities_of(device)) {
+    components[entity.key] = setting_component(device, entity);
+  }
+  add_bridge_components(device, components);
+  return components;
+}
+
+}  // namespace discovery

@@ -1,0 +1,34 @@
+#pragma once
+
+#include "discovery/device.hpp"
+#include "protocol/text/json.hpp"
+
+namespace discovery {
+
+/// Home Assistant's own abbreviations, which keep the document small. The keys that identify a
+/// component, or say what it takes, stay written out for other programs that read them.
+namespace key {
+constexpr const char* availability = "avty";
+constexpr const char* attributes_template = "json_attr_tpl";
+constexpr const char* attributes_topic = "json_attr_t";
+constexpr const char* device_class = "dev_cla";
+constexpr const char* enabled_by_default = "en";
+constexpr const char* event_types = "evt_typ";
+constexpr const char* icon = "ic";
+constexpr const char* payload_off = "pl_off";
+constexpr const char* payload_on = "pl_on";
+constexpr const char* precision = "sug_dsp_prc";
+constexpr const char* state_class = "stat_cla";
+constexpr const char* state_topic = "stat_t";
+constexpr const char* topic_base = "~";
+constexpr const char* unit = "unit_of_meas";
+constexpr const char* value_template = "val_tpl";
+}  // namespace key
+
+/// What every component inherits from the root of the document, unless it says otherwise.
+protocol::Json shared_options(const Device& device);
+
+/// A component for each of `entities_of`, and those that show the link and failed commands.
+protocol::Json components_of(const Device& device);
+
+}  // namespace discovery
