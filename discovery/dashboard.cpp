@@ -1,3 +1,4 @@
+#include <algorithm>
 #include <nlohmann/json.hpp>
 
 #include "config/yaml_writer.hpp"
@@ -7,12 +8,15 @@ namespace discovery {
 namespace {
 
 using protocol::Json;
+using protocol::Role;
+
+constexpr int full_width = 12;
 
 /// Cards that name only entities that the device has and that are enabled by default. The user's
 /// text goes into no card that renders templates.
 class View {
  public:
-  explicit View(const Device& device) : device_(device) {}
+  explicit View(const Device& device) : device_(device), layout_(device.model().dashboard) {}
 
   Json build() {
     add_main_section();
@@ -26,9 +30,18 @@ class View {
   }
 
  private:
-  Json power_is(std::string_view comparison, std::string_view state) const {
-    return Json::array(
-        {{{"condition", "state"}, {"entity", entity_id(device_, "power")}, {comparison, state}}});
+  static Json while_state_is(const std::string& entity, std::string_view state) {
+    return Json::array({{{"condition", "state"}, {"entity", entity}, {"state", state}}});
+  }
+
+  /// Controls are available in standby too, but only power does anything there.
+  Json while_on() const { return while_state_is(entity_id(device_, Role::power), "on"); }
+
+  std::vector<std::string> shown(std::vector<std::string> names) const {
+    std::erase_if(names, [this](const std::string& name) {
+      return entity_id(device_, name).empty() || device_.model().at(name).appearance.rarely_used;
+    });
+    return names;
   }
 
   void start_section(const std::string& heading, std::string_view icon) {
@@ -39,14 +52,10 @@ class View {
   Json& add(Json card) { return sections_.back()["cards"].emplace_back(std::move(card)); }
 
   void add_tile(const std::string& name, int columns, const Json& details = Json::object()) {
-    const protocol::Setting* setting = device_.model().find(name);
     const std::string entity = entity_id(device_, name);
-    if (entity.empty() || setting->appearance.rarely_used) {
-      return;
-    }
     Json& tile = add({{"type", "tile"},
                       {"entity", entity},
-                      {"name", setting->appearance.title},
+                      {"name", device_.model().at(name).appearance.title},
                       {"grid_options", {{"columns", columns}}}});
     if (entity.starts_with("switch.")) {
       tile["tap_action"] = {{"action", "toggle"}};
@@ -65,15 +74,13 @@ class View {
 
   void add_main_section() {
     start_section(device_.projector.name, "mdi:projector");
-    Json badges = Json::array();
-    for (const std::string& entity :
-         {entity_id(device_, "lamp_hours"), entity_id(device_, "binary_sensor", "link-state")}) {
-      if (!entity.empty()) {
-        badges.push_back({{"type", "entity"}, {"entity", entity}});
-      }
+    Json& badges = sections_.back()["cards"][0]["badges"];
+    for (const std::string& name : shown(layout_.badges)) {
+      badges.push_back({{"type", "entity"}, {"entity", entity_id(device_, name)}});
     }
-    sections_.back()["cards"][0]["badges"] = badges;
-    add_tile("power", 12,
+    badges.push_back(
+        {{"type", "entity"}, {"entity", entity_id(device_, "binary_sensor", "link-state")}});
+    add_tile(device_.model().power().name, full_width,
              {{"color", "green"},
               {"features_position", "inline"},
               {"features", Json::array({{{"type", "toggle"}}})}});
@@ -81,45 +88,50 @@ class View {
                    "Warming up. What you choose now is applied when the picture is there.");
     add_phase_note("cooling",
                    "Cooling down. If you switch it on now, it starts as soon as it can.");
-    if (const std::string alert = entity_id(device_, "overheating"); !alert.empty()) {
-      add_tile("overheating", 12,
-               {{"color", "red"},
-                {"visibility",
-                 Json::array({{{"condition", "state"}, {"entity", alert}, {"state", "on"}}})}});
+    for (const std::string& name : shown(layout_.alerts)) {
+      add_tile(name, full_width,
+               {{"color", "red"}, {"visibility", while_state_is(entity_id(device_, name), "on")}});
     }
-    const Json while_on{{"visibility", power_is("state", "on")}};
-    add_tile("source", 12, while_on);
-    add_tile("volume", 12, while_on);
-    add_tile("audio_source", 12, while_on);
-    Json upright = while_on;
-    upright.update({{"vertical", true}, {"hide_state", true}});
-    for (const char* name : {"mute", "blank", "freeze"}) {
-      add_tile(name, device_.model().find("freeze") != nullptr ? 4 : 6, upright);
+    for (const std::string& name : shown(layout_.controls)) {
+      add_tile(name, full_width, {{"visibility", while_on()}});
+    }
+    const std::vector<std::string> toggles = shown(layout_.toggles);
+    for (const std::string& name : toggles) {
+      add_tile(name, full_width / std::min(static_cast<int>(toggles.size()), 4),
+               {{"visibility", while_on()}, {"vertical", true}, {"hide_state", true}});
     }
   }
 
   void add_phase_note(std::string_view phase, std::string_view text) {
     add({{"type", "markdown"},
          {"content", text},
-         {"visibility", Json::array({{{"condition", "state"},
-                                      {"entity", entity_id(device_, "status")},
-                                      {"state", phase}}})}});
+         {"visibility", while_state_is(entity_id(device_, Role::status), phase)}});
+  }
+
+  void start_section_while_on(const std::string& heading, std::string_view icon) {
+    start_section(heading, icon);
+    sections_.back()["visibility"] = while_on();
+  }
+
+  void drop_section_if_empty() {
+    if (sections_.back()["cards"].size() == 1) {
+      sections_.erase(sections_.size() - 1);
+    }
   }
 
   void add_remote_section() {
-    const protocol::Setting* keys = device_.model().find("key");
+    const protocol::Setting* keys = device_.model().with_role(Role::keys);
     if (keys == nullptr) {
       return;
     }
-    start_section("Remote", "mdi:remote");
-    sections_.back()["visibility"] = power_is("state", "on");
-    for (const std::string name : {"menu", "up", "source_search", "left", "enter", "right",
-                                   "resync", "down", "video_mode"}) {
+    start_section_while_on("Remote", "mdi:remote");
+    for (const std::string& name : layout_.remote) {
       const protocol::Option* key = keys->find_option(name);
-      if (key == nullptr || key->appearance.rarely_used) {
+      const std::string entity = entity_id(device_, keys->name + "-" + name);
+      if (entity.empty() || key->appearance.rarely_used) {
         continue;
       }
-      const bool is_arrow = name == "up" || name == "down" || name == "left" || name == "right";
+      const bool is_arrow = std::ranges::count(layout_.arrows, name) > 0;
       add({{"type", "button"},
            {"name", key->appearance.title},
            {"show_name", !is_arrow},
@@ -129,20 +141,21 @@ class View {
            {"tap_action",
             {{"action", "perform-action"},
              {"perform_action", "button.press"},
-             {"target", {{"entity_id", entity_id(device_, "key-" + name)}}}}}});
+             {"target", {{"entity_id", entity}}}}}});
     }
+    drop_section_if_empty();
   }
 
   void add_picture_section() {
-    start_section("Picture", "mdi:image-outline");
-    sections_.back()["visibility"] = power_is("state", "on");
-    for (const char* name : {"video_mode", "aspect_ratio", "color_temperature", "lamp_mode",
-                             "brightness", "contrast"}) {
-      add_tile(name, 12);
+    start_section_while_on("Picture", "mdi:image-outline");
+    for (const std::string& name : shown(layout_.picture)) {
+      add_tile(name, full_width);
     }
+    drop_section_if_empty();
   }
 
   const Device& device_;
+  const protocol::Dashboard& layout_;
   Json sections_ = Json::array();
 };
 

@@ -69,6 +69,11 @@ std::string entity_id(const Device& device, std::string_view key) {
   return "";
 }
 
+std::string entity_id(const Device& device, protocol::Role role) {
+  const protocol::Setting* setting = device.model().with_role(role);
+  return setting != nullptr ? entity_id(device, setting->name) : "";
+}
+
 std::string jinja_string(std::string_view text) {
   std::string literal = "'";
   for (const char c : text) {

@@ -34,6 +34,8 @@ std::vector<Entity> entities_of(const Device& device);
 std::string entity_id(const Device& device, std::string_view platform, std::string_view key);
 /// The same for one of `entities_of`; empty if the device lacks it.
 std::string entity_id(const Device& device, std::string_view key);
+/// The same for the setting that has this role.
+std::string entity_id(const Device& device, protocol::Role role);
 
 /// A Jinja literal that is this text and nothing more, whatever the text holds.
 std::string jinja_string(std::string_view text);

@@ -9,6 +9,7 @@ namespace discovery {
 namespace {
 
 using protocol::Json;
+using protocol::Role;
 
 Json action(std::string_view name, const std::string& entity, const Json& data = {}) {
   Json call{{"action", name}, {"target", {{"entity_id", entity}}}};
@@ -18,40 +19,72 @@ Json action(std::string_view name, const std::string& entity, const Json& data =
   return call;
 }
 
-Json player_for(const Device& device) {
-  const std::string power = entity_id(device, "power");
-  Json commands{{"turn_on", action("switch.turn_on", power)},
-                {"turn_off", action("switch.turn_off", power)}};
-  Json attributes = Json::object();
-  if (const std::string source = entity_id(device, "source"); source.starts_with("select.")) {
-    // A template's result is parsed: alone, a name such as 1.50 would turn into a number.
-    commands["select_source"] = action("select.select_option", source, "{{ {'option': source} }}");
-    attributes.update({{"source", source}, {"source_list", source + "|options"}});
+/// For a field that Home Assistant renders if it looks like a template.
+std::string as_text(const std::string& text) {
+  return text.find('{') == std::string::npos ? text : "{{ " + jinja_string(text) + " }}";
+}
+
+void add_source(const Device& device, Json& commands, Json& attributes) {
+  const std::string source = entity_id(device, Role::source);
+  if (!source.starts_with("select.")) {
+    return;
   }
-  if (const std::string volume = entity_id(device, "volume"); volume.starts_with("number.")) {
-    const int loudest = device.model().at("volume").range.max;
-    const auto set_volume = [&](const std::string& expression) {
-      return action("number.set_value", volume, {{"value", "{{ " + expression + " }}"}});
-    };
-    commands["volume_set"] = set_volume(fmt::format("(volume_level * {}) | round | int", loudest));
-    commands["volume_up"] =
-        set_volume(fmt::format("[states('{}') | int(0) + 1, {}] | min", volume, loudest));
-    commands["volume_down"] =
-        set_volume(fmt::format("[states('{}') | int(0) - 1, 0] | max", volume));
-    attributes["volume_level"] = volume + "|level";
+  // A scene that was saved without a signal asks for the source "unknown". An error there would
+  // cost it the volume.
+  const std::string target =
+      fmt::format("{{{{ 'none' if source == 'unknown' else '{}' }}}}", source);
+  // A template's result is parsed: alone, a name such as 1.50 would turn into a number.
+  commands["select_source"] = action("select.select_option", target, "{{ {'option': source} }}");
+  attributes.update({{"source", source}, {"source_list", source + "|options"}});
+}
+
+void add_volume(const Device& device, Json& commands, Json& attributes) {
+  const std::string volume = entity_id(device, Role::volume);
+  if (!volume.starts_with("number.")) {
+    return;
   }
-  if (const std::string mute = entity_id(device, "mute"); mute.starts_with("switch.")) {
+  const protocol::Setting& setting = *device.model().with_role(Role::volume);
+  const std::string value =
+      fmt::format("{{{{ {} + {} * (volume_level * {}) | round | int }}}}", setting.range.min,
+                  setting.step, (setting.range.max - setting.range.min) / setting.step);
+  commands["volume_set"] = action("number.set_value", volume, {{"value", value}});
+  // The bridge adds steps up. Counted from the entity's state, a quick run of them would be one.
+  const std::string topic = as_text(device.topic + "/set/" + setting.name);
+  for (const std::string direction : {"up", "down"}) {
+    commands["volume_" + direction] = {
+        {"action", "mqtt.publish"},
+        {"data", {{"topic", topic}, {"payload", direction}, {"qos", device.qos}}}};
+  }
+  attributes["volume_level"] = volume + "|level";
+}
+
+void add_mute(const Device& device, Json& commands, Json& attributes) {
+  if (const std::string mute = entity_id(device, Role::mute); mute.starts_with("switch.")) {
     commands["volume_mute"] = action("switch.turn_{{ 'on' if is_volume_muted else 'off' }}", mute);
     attributes["is_volume_muted"] = mute;
   }
-  return {
-      {"platform", "universal"},
-      {"name", device.projector.name},
-      {"unique_id", "projector-bridge:" + device.projector.id + ":media-player"},
-      {"device_class", "tv"},
-      {"state_template", fmt::format("{{{{ 'on' if is_state('{}', 'on') else 'off' }}}}", power)},
-      {"commands", commands},
-      {"attributes", attributes}};
+}
+
+Json player_for(const Device& device) {
+  const std::string power = entity_id(device, Role::power);
+  Json commands{{"turn_on", action("switch.turn_on", power)},
+                {"turn_off", action("switch.turn_off", power)}};
+  Json attributes = Json::object();
+  add_source(device, commands, attributes);
+  add_volume(device, commands, attributes);
+  add_mute(device, commands, attributes);
+  // A silent projector counts as off, so that a card offers to switch it on.
+  const std::string state = fmt::format(
+      "{{{{ 'off' if is_state('{0}', 'unknown') else "
+      "states('{0}') if has_value('{0}') else 'unavailable' }}}}",
+      power);
+  return {{"platform", "universal"},
+          {"name", device.projector.name},
+          {"unique_id", "projector-bridge:" + device.projector.id + ":media-player"},
+          {"device_class", "tv"},
+          {"state_template", state},
+          {"commands", commands},
+          {"attributes", attributes}};
 }
 
 }  // namespace

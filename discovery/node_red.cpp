@@ -1,7 +1,7 @@
-#include <algorithm>
 #include <nlohmann/json.hpp>
 
 #include "discovery/exports.hpp"
+#include "protocol/model/value_json.hpp"
 #include "protocol/text/json.hpp"
 
 namespace discovery {
@@ -30,28 +30,10 @@ Json broker_node(const config::BrokerUrl& url) {
           {"cleansession", true}};
 }
 
-std::string first_label(const protocol::Model& model, const char* name,
-                        std::initializer_list<const char*> wishes) {
-  const protocol::Setting* setting = model.find(name);
-  for (const char* wish : wishes) {
-    if (const protocol::Option* option =
-            setting != nullptr ? setting->find_option(wish) : nullptr) {
-      return option->label;
-    }
-  }
-  return "";
-}
-
 Json movie_scene(const protocol::Model& model) {
-  Json scene{{"power", "ON"}};
-  if (const std::string source = movie_source(model); !source.empty()) {
-    scene["source"] = source;
-  }
-  if (const std::string mode = first_label(model, "video_mode", {"Movie"}); !mode.empty()) {
-    scene["video_mode"] = mode;
-  }
-  if (const protocol::Setting* volume = model.find("volume")) {
-    scene["volume"] = std::clamp(8, volume->range.min, volume->range.max);
+  Json scene{{model.power().name, "ON"}};
+  for (const auto& [name, value] : model.film) {
+    scene[name] = protocol::to_json(value);
   }
   scene["transaction"] = "movie";
   return scene;
@@ -67,8 +49,8 @@ class Nodes {
   void build() {
     add("title", "comment", "Projector: " + device_.projector.name, 0, 0, {}, Json::object());
     add_inject("movie", "Movie scene", 1, movie_scene(device_.model()), "");
-    add_inject("night", "Power off at 01:00", 2, {{"power", "OFF"}, {"transaction", "night"}},
-               "00 01 * * *");
+    add_inject("night", "Power off at 01:00", 2,
+               {{device_.model().power().name, "OFF"}, {"transaction", "night"}}, "00 01 * * *");
     add("set", "mqtt out", "Send to the projector", 1, 1, {}, mqtt("/set", {{"retain", "false"}}));
 
     add("result", "mqtt in", "Results", 0, 4, {"outcome"}, mqtt("/result", {{"datatype", "json"}}));
@@ -109,7 +91,7 @@ class Nodes {
     also_wire("result", "transaction");
 
     add("status", "mqtt in", "Status", 0, 6, {"shown"},
-        mqtt("/state/status", {{"datatype", "utf8"}}));
+        mqtt("/state/" + device_.model().status().name, {{"datatype", "utf8"}}));
     add_debug("shown", "Status", 6, "payload", false);
   }
 
@@ -118,7 +100,7 @@ class Nodes {
     return "projector-" + device_.projector.id + "-" + std::string(role);
   }
 
-  Json mqtt(const char* suffix, Json details) const {
+  Json mqtt(const std::string& suffix, Json details) const {
     details.update({{"topic", device_.topic + suffix},
                     {"qos", std::to_string(device_.qos)},
                     {"broker", broker_id}});
@@ -181,7 +163,12 @@ class Nodes {
 }  // namespace
 
 std::string movie_source(const protocol::Model& model) {
-  return first_label(model, "source", {"HDMI-A", "HDMI", "DVI-D"});
+  for (const auto& [name, value] : model.film) {
+    if (model.at(name).role == protocol::Role::source) {
+      return protocol::to_text(value);
+    }
+  }
+  return "";
 }
 
 std::string export_node_red(const std::vector<Device>& devices, const config::Mqtt& mqtt) {

@@ -1,0 +1,84 @@
+#include "discovery/exports.hpp"
+
+#include <nlohmann/json.hpp>
+#include <regex>
+
+#include "discovery/document.hpp"
+#include "protocol/model/catalogue.hpp"
+#include "tests/support/matchers.hpp"
+
+namespace tests {
+namespace {
+
+using nlohmann::json;
+using ::testing::HasSubstr;
+using ::testing::Not;
+
+struct Exports {
+  explicit Exports(std::shared_ptr<const protocol::Model> model, const std::string& base = "p") {
+    const config::Projector projector{.id = "hall", .name = "Hall", .model = std::move(model)};
+    const discovery::Device device{projector, base + "/hall", base + "/bridge/pi", "1"};
+    document = discovery::device_document(device);
+    dashboard = discovery::export_dashboard({device});
+    player = discovery::export_media_player({device});
+    flow = discovery::export_node_red({device}, {});
+  }
+  std::string document;
+  std::string dashboard;
+  std::string player;
+  std::string flow;
+};
+
+TEST(Exports, NameOnlyEntitiesThatAreAnnouncedAndEnabled) {
+  const std::regex entity_id(R"([a-z_]+\.hall_[a-z0-9_]+)");
+  for (const std::string& model : protocol::built_in_model_names()) {
+    const Exports exports(protocol::built_in_model(model));
+    const json document = json::parse(exports.document);
+    std::set<std::string> enabled;
+    for (const json& component : document["components"]) {
+      if (!component.contains("en")) {
+        enabled.insert(component["default_entity_id"].get<std::string>());
+      }
+    }
+    const std::string text = exports.dashboard + exports.player;
+    std::set<std::string> named(std::sregex_token_iterator(text.begin(), text.end(), entity_id),
+                                std::sregex_token_iterator());
+    EXPECT_TRUE(named.contains("switch.hall_power")) << model;
+    EXPECT_THAT(named, ::testing::IsSubsetOf(enabled)) << model;
+  }
+}
+
+TEST(Exports, LeaveOutWhatAModelLacks) {
+  protocol::Model bare = *protocol::built_in_model("4220");
+  std::erase_if(bare.settings,
+                [](const protocol::Setting& setting) { return setting.read != 0xff; });
+  bare.dashboard = {};
+  bare.film = {};
+  const Exports exports(std::make_shared<protocol::Model>(bare));
+  for (const char* absent : {"Remote", "Picture", "source", "volume", "mute"}) {
+    EXPECT_THAT(exports.dashboard + exports.player + exports.flow, Not(HasSubstr(absent)));
+  }
+  EXPECT_FALSE(json::parse(exports.document).contains("command_topic"));
+}
+
+TEST(Exports, FindASettingByItsRole) {
+  protocol::Model model = *protocol::built_in_model("4220");
+  for (protocol::Setting& setting : model.settings) {
+    if (setting.role == protocol::Role::volume) {
+      setting.name = "loudness";
+    }
+  }
+  model.film = {};
+  const Exports exports(std::make_shared<protocol::Model>(model));
+  EXPECT_THAT(exports.player, HasSubstr("number.hall_loudness|level"));
+  EXPECT_THAT(exports.player, HasSubstr("topic: p/hall/set/loudness"));
+  EXPECT_TRUE(json::parse(exports.document)["components"]["loudness"].contains("json_attr_t"));
+}
+
+TEST(Exports, ABaseTopicStaysTextInTheMediaPlayer) {
+  EXPECT_THAT(Exports(protocol::built_in_model("4220"), "{{x}}").player,
+              HasSubstr(R"(topic: "{{ '\\x7b\\x7bx\\x7d\\x7d/hall/set/volume' }}")"));
+}
+
+}  // namespace
+}  // namespace tests
