@@ -2,7 +2,7 @@
 # shellcheck shell=bash
 
 _projector_bridge_first_column() {
-  "${COMP_WORDS[0]}" "$@" 2>/dev/null | awk 'NR > 1 { print $1 }'
+  "${COMP_WORDS[0]}" "$@" 2>/dev/null | awk '!NF { exit } NR > 1 { print $1 }'
 }
 
 _projector_bridge() {

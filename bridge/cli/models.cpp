@@ -5,6 +5,7 @@
 #include "protocol/engine/command.hpp"
 #include "protocol/model/catalogue.hpp"
 #include "protocol/model/value_json.hpp"
+#include "protocol/text/text.hpp"
 
 namespace bridge::cli {
 namespace {
@@ -24,9 +25,34 @@ std::string access_of(const protocol::Setting& setting) {
   return setting.stepped() ? "read, step" : "read, write";
 }
 
+/// Such as "the read of volume".
+std::vector<std::string> assumptions_of(const protocol::Model& model) {
+  std::vector<std::string> assumed;
+  for (const protocol::Setting& setting : model.settings) {
+    for (const std::string& code : setting.assumed) {
+      assumed.push_back("the " + code + " of " + setting.name);
+    }
+    for (const protocol::Option& option : setting.options) {
+      if (option.assumed) {
+        assumed.push_back(setting.name + " " + option.label);
+      }
+    }
+  }
+  return assumed;
+}
+
 Json summary_of(const protocol::Model& model) {
-  return {
-      {"name", model.name}, {"manufacturer", model.manufacturer}, {"connector", model.connector}};
+  return {{"name", model.name},
+          {"manufacturer", model.manufacturer},
+          {"connector", model.connector},
+          {"documentation", to_string(model.documentation)},
+          {"assumed", assumptions_of(model)}};
+}
+
+std::string basis_of(const protocol::Model& model) {
+  const std::vector<std::string> assumed = assumptions_of(model);
+  return std::string(to_string(model.documentation)) +
+         (assumed.empty() ? "" : "; assumed: " + protocol::join(assumed));
 }
 
 void print_model(const protocol::Model& model, bool json) {
@@ -38,7 +64,8 @@ void print_model(const protocol::Model& model, bool json) {
         {setting.name, access_of(setting),
          protocol::describe_values(setting) + (setting.unit.empty() ? "" : " " + setting.unit)});
   }
-  print(json ? protocol::dump_json(described, 2) : format_table(rows));
+  print(json ? protocol::dump_json(described, 2)
+             : format_table(rows) + "\n" + model.name + ": " + basis_of(model) + ".");
 }
 
 }  // namespace
@@ -53,11 +80,12 @@ int models(const Arguments& arguments) {
     return exit_done;
   }
   Json listed = Json::array();
-  std::vector<std::vector<std::string>> rows{{"MODEL", "CONNECTOR", "SETTINGS"}};
+  std::vector<std::vector<std::string>> rows{{"MODEL", "CONNECTOR", "SETTINGS", "BASIS"}};
   for (const std::string& name : protocol::built_in_model_names()) {
     const auto model = protocol::built_in_model(name);
     listed.push_back(summary_of(*model));
-    rows.push_back({model->name, model->connector, std::to_string(model->settings.size())});
+    rows.push_back({model->name, model->connector.empty() ? "unknown" : model->connector,
+                    std::to_string(model->settings.size()), basis_of(*model)});
   }
   print(arguments.json ? protocol::dump_json(listed, 2) : format_table(rows));
   return exit_done;
