@@ -156,11 +156,13 @@ class CommandLine {
 
     CLI::App& probing =
         add("probe", "Test the cable and suggest the model, with reads only", probe);
-    add_port(probing)->required();
+    CLI::Option* port = add_port(probing)->description(
+        "A serial device, or tcp://host:port; without it, the ports are listed");
     probing
         .add_option("--report", arguments_.report_file,
                     "Save every request and reply, with timings")
-        ->type_name("FILE");
+        ->type_name("FILE")
+        ->needs(port);
 
     CLI::App& listing =
         add("models", "List the models, or one model's settings and values", models);
@@ -197,7 +199,7 @@ class CommandLine {
     command.add_flag("--unthrottled", simulation.unthrottled,
                      "Answer at once instead of at 19200 baud");
     command.add_flag("--console", simulation.console,
-                     "Take commands such as \"remote volume 5\" on standard input");
+                     "Take commands such as \"remote SETTING VALUE\" on standard input");
     command.footer("Dialects: " + protocol::join(simulator::dialect_switches()));
   }
 
