@@ -17,7 +17,7 @@ class CommandLine {
     app_.require_subcommand(0, 1);
     app_.footer("Exit status: 0 done, 1 failed, 2 bad usage or configuration.");
     add_bridge_commands();
-    add_direct_commands();
+    add_projector_commands();
     add_simulate();
   }
 
@@ -95,6 +95,10 @@ class CommandLine {
 
   void add_json(CLI::App& command) { command.add_flag("--json", arguments_.json, "Print JSON"); }
 
+  void add_id(CLI::App& command, const char* description) {
+    command.add_option("--id", arguments_.projector_id, description)->type_name("ID");
+  }
+
   void add_bridge_commands() {
     CLI::App& running = add("run", "Run the bridge, from a file or for one projector", run);
     CLI::Option* file = add_config(running);
@@ -112,6 +116,11 @@ class CommandLine {
         add("demo", "Run the bridge with a simulated projector, and print what to try", demo);
     add_broker(demonstration, "Use this broker instead of starting Mosquitto");
     add_model(demonstration);
+
+    CLI::App& showing = add("status", "Show the running bridge and its projectors", status);
+    add_config(showing);
+    add_broker(showing, "Instead of the configured one");
+    add_json(showing);
 
     add_config(add("check", "Validate a configuration, and print it with secrets masked", check));
 
@@ -134,22 +143,31 @@ class CommandLine {
     forgetting.add_option("id", arguments_.name, "One projector; without it, the whole bridge");
   }
 
-  CLI::App& add_direct(const char* name, const char* description,
-                       int (*command)(const Arguments&)) {
-    CLI::App& direct = add(name, description, command);
-    add_port(direct)->required();
-    add_model(direct);
-    add_json(direct);
-    direct.add_flag("--trace", arguments_.trace, "Show every byte on the wire");
-    return direct;
+  CLI::App& add_get_or_set(const char* name, const char* description,
+                           int (*subcommand)(const Arguments&)) {
+    CLI::App& command = add(name, description, subcommand);
+    add_config(command);
+    add_id(command, "Which projector, if there are several");
+    add_broker(command, "Instead of the configured one");
+    CLI::Option* port = add_port(command)->excludes("--config", "--id", "--broker");
+    // A script's empty variable must not send the command to the configured projector.
+    port->check([](const std::string& text) { return text.empty() ? "It is empty." : ""; });
+    add_model(command)->needs(port);
+    command.get_option("--model-file")->needs(port);
+    add_json(command);
+    command.add_flag("--trace", arguments_.trace, "Show every byte on the wire")->needs(port);
+    command.footer(
+        "It goes through the broker to the running bridge, or with --port and --model "
+        "straight to the projector.");
+    return command;
   }
 
-  void add_direct_commands() {
-    add_direct("get", "Read one setting, or all, straight from a projector", get)
+  void add_projector_commands() {
+    add_get_or_set("get", "Read one setting, or all", get)
         .add_option("name", arguments_.name, "The setting");
 
-    CLI::App& setting = add_direct("set", "Change one setting straight on a projector", set);
-    add_allow(setting);
+    CLI::App& setting = add_get_or_set("set", "Change one setting", set);
+    add_allow(setting)->needs("--port");
     setting.add_option("name", arguments_.name, "The setting")->required();
     setting.add_option_function<std::string>(
         "value", [this](const std::string& value) { arguments_.value = value; }, "Its new value");

@@ -17,11 +17,25 @@ struct Arguments {
   std::string config_file = default_config_file;
   std::string broker;
   config::Flags projector;
-  std::string name;  ///< a setting, a model, a kind of export, or a projector's id
+  std::string projector_id;  ///< empty unless it is given, unlike `projector.id`
+  std::string name;          ///< a setting, a model, a kind of export, or a projector's id
   std::optional<std::string> value;
   bool json = false;
   bool trace = false;
   std::string report_file;
+
+  struct Setup {
+    std::optional<std::string> name;
+    std::string username;
+    std::string password_file;
+    std::string ca_file;
+    std::optional<bool> power_on;
+    std::optional<bool> replace_example;
+    std::optional<bool> start;
+    bool probe = true;
+    bool test_broker = true;
+    bool unattended = false;
+  } setup;
 
   struct Simulation {
     std::string pty;
@@ -36,6 +50,8 @@ struct Arguments {
   } simulation;
 };
 
+int setup(const Arguments& arguments);
+int status(const Arguments& arguments);
 int run(const Arguments& arguments);
 int check(const Arguments& arguments);
 int export_for_client(const Arguments& arguments);

@@ -11,6 +11,9 @@ namespace bridge::cli {
 void print(std::string_view text);
 void print_error(std::string_view text);
 
+/// Text from the broker, without the control characters that would steer a terminal.
+std::string printable(std::string text);
+
 std::string format_table(const std::vector<std::vector<std::string>>& rows);
 
 /// On standard error: one line that rewrites itself on a terminal, and a line now and then

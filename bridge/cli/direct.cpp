@@ -1,15 +1,10 @@
-// `get` and `set`: one operation through the engine, without a broker.
+// One operation through the engine, without a broker.
 #include <fmt/core.h>
 
-#include <nlohmann/json.hpp>
-
-#include "bridge/cli/commands.hpp"
+#include "bridge/cli/access.hpp"
 #include "bridge/cli/console.hpp"
-#include "bridge/payloads.hpp"
-#include "bridge/requests.hpp"
-#include "protocol/bad_input.hpp"
 #include "protocol/io/projector.hpp"
-#include "protocol/model/value_json.hpp"
+#include "protocol/model/catalogue.hpp"
 
 namespace bridge::cli {
 namespace {
@@ -17,20 +12,19 @@ namespace {
 using namespace std::chrono_literals;
 using protocol::Phase;
 
-config::Projector configure(const Arguments& arguments) {
-  config::Environment environment = config::Environment::of_process();
-  std::erase_if(environment.variables, [](const auto& variable) {
-    return !variable.first.starts_with("PROJECTOR_BRIDGE_TIMINGS_");
-  });
-  return config::load_flags(arguments.projector, environment).projectors.front();
+/// No other command can follow on this port, and a person is waiting to hear of a dead link.
+protocol::Timings without_waits(protocol::Timings timings) {
+  timings.scene_wait = timings.power_wait = {};
+  return timings;
 }
 
 /// Runs a projector until the caller has seen enough, and shows what it is waiting for.
 class Visit {
  public:
   Visit(const config::Projector& config, bool trace)
-      : ticker_(loop_, [this] { tick(); }),
-        projector_(loop_, config.model, config.port, config.timings,
+      : status_(config.model->status()),
+        ticker_(loop_, [this] { tick(); }),
+        projector_(loop_, config.model, config.port, without_waits(config.timings),
                    {.changed = [this] { stop_if_done(); },
                     .result =
                         [this](const protocol::Result& arrived) {
@@ -68,15 +62,12 @@ class Visit {
   }
 
   void tick() {
-    const Phase phase = projector_.engine().state().phase();
-    progress_.show(fmt::format("Waiting for {}: {} s",
-                               phase == Phase::warming_up ? "warm-up"
-                               : phase == Phase::cooling  ? "cooling"
-                                                          : "the projector",
-                               ++seconds_));
+    progress_.show(describe_wait(projector_.engine().state().value(status_), ++seconds_));
+    stop_if_done();
     ticker_.after(1s);
   }
 
+  const protocol::Setting& status_;
   protocol::EventLoop loop_;
   protocol::Timer ticker_;
   Progress progress_;
@@ -87,87 +78,57 @@ class Visit {
   protocol::Projector projector_;
 };
 
-std::string table_of(const protocol::Model& model, const protocol::State& state) {
-  std::vector<std::vector<std::string>> rows{{"SETTING", "VALUE"}};
-  for (const protocol::Setting& setting : model.settings) {
-    const protocol::Value& value = state.value(setting);
-    if (setting.read) {
-      rows.push_back({setting.name, protocol::is_known(value)
-                                        ? protocol::to_text(value) + " " + setting.unit
-                                        : "-"});
-    }
-  }
-  return format_table(rows);
-}
-
 }  // namespace
 
-int get(const Arguments& arguments) {
-  const config::Projector config = configure(arguments);
-  const protocol::Setting* setting =
-      arguments.name.empty() ? nullptr : &config.model->at(arguments.name);
-  if (setting != nullptr && !setting->read) {
-    throw protocol::BadInput(
-        fmt::format("The {} cannot read {}.", config.model->name, setting->name));
-  }
+std::string describe_wait(const protocol::Value& status, int seconds) {
+  return fmt::format("Waiting for {}: {} s",
+                     status == protocol::Value("warming_up") ? "warm-up"
+                     : status == protocol::Value("cooling")  ? "cooling"
+                                                             : "the projector",
+                     seconds);
+}
 
-  Visit visit(config, arguments.trace);
+Readings read_directly(const config::Projector& projector, const protocol::Setting* setting,
+                       bool trace) {
+  Visit visit(projector, trace);
   const protocol::Engine& engine = visit.projector().engine();
-  const auto is_known = [&] {
-    return setting != nullptr && protocol::is_known(engine.state().value(*setting));
-  };
   visit.run_until([&] {
-    return !visit.projector().problem().empty() || is_known() ||
+    return !visit.projector().problem().empty() ||
+           (setting != nullptr && protocol::is_known(engine.state().value(*setting))) ||
            (engine.online() && !engine.refreshing());
   });
   if (!engine.online()) {
     throw std::runtime_error(visit.projector().problem());
   }
-  if (setting == nullptr) {
-    print(arguments.json ? state_payload(*config.model, engine.state())
-                         : table_of(*config.model, engine.state()));
-    return exit_done;
+  Readings readings;
+  for (const protocol::Setting& each : projector.model->settings) {
+    readings[each.name] = engine.state().value(each);
   }
-  const protocol::Value& value = engine.state().value(*setting);
-  print(arguments.json ? protocol::dump_json({{setting->name, protocol::to_json(value)}})
-                       : protocol::to_text(value));
-  if (is_known()) {
-    return exit_done;
-  }
-  print_error(
-      engine.state().phase() != Phase::on
-          ? fmt::format("The projector is not on, so it does not tell its {}.", setting->name)
-          : fmt::format("The projector gives no value for {} on this input or firmware.",
-                        setting->name));
-  return exit_failed;
+  return readings;
 }
 
-int set(const Arguments& arguments) {
-  const config::Projector config = configure(arguments);
-  const protocol::Setting* setting = config.model->find(arguments.name);
-  const bool is_action = setting != nullptr && setting->type == protocol::Type::action;
-  Requests requests =
-      parse_set(config, arguments.name, arguments.value.value_or(is_action ? "PRESS" : ""));
-  protocol::Result result;
-  if (requests.commands.empty()) {
-    result = requests.rejections.front();
-  } else {
-    Visit visit(config, arguments.trace);
-    visit.projector().submit(std::move(requests.commands));
-    visit.run_until([&] { return visit.result().has_value(); });
-    result = *visit.result();
-  }
+protocol::Result command_directly(const config::Projector& projector, protocol::Command command,
+                                  bool trace) {
+  Visit visit(projector, trace);
+  visit.projector().submit({std::move(command)});
+  visit.run_until([&] { return visit.result().has_value(); });
+  return visit.result().value();
+}
 
-  if (arguments.json) {
-    print(result_payload(result));
-  } else if (result.status == protocol::Status::ok) {
-    print(result.reply.empty() ? "ok" : protocol::to_hex(result.reply));
-  } else {
-    print_error(fmt::format("{}: {}", to_string(result.status), result.error));
+void switch_on_directly(const protocol::Port& port) {
+  const config::Projector projector{.model = protocol::built_in_model("generic"), .port = port};
+  Visit visit(projector, false);
+  visit.projector().submit(
+      {protocol::parse_command(*projector.model, projector.model->power(), "ON", {})});
+  const protocol::Time deadline = protocol::Clock::now() + projector.timings.command_wait;
+  const auto is_on = [&] { return visit.projector().engine().state().phase() == Phase::on; };
+  const auto failed = [&] {
+    return visit.result() && visit.result()->status != protocol::Status::ok;
+  };
+  visit.run_until([&] { return is_on() || failed() || protocol::Clock::now() >= deadline; });
+  if (!is_on()) {
+    throw std::runtime_error(failed() ? visit.result()->error : "Its warm-up does not end.");
   }
-  return result.status == protocol::Status::ok         ? exit_done
-         : result.status == protocol::Status::rejected ? exit_bad_usage
-                                                       : exit_failed;
 }
 
 }  // namespace bridge::cli

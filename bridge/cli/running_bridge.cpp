@@ -1,0 +1,97 @@
+#include "bridge/cli/running_bridge.hpp"
+
+#include <fmt/core.h>
+#include <unistd.h>
+
+#include <cstring>
+#include <nlohmann/json.hpp>
+
+#include "bridge/payloads.hpp"
+#include "protocol/bad_input.hpp"
+#include "protocol/text/text.hpp"
+
+namespace bridge::cli {
+
+config::Config load_configuration(const Arguments& arguments) {
+  const std::string& file = arguments.config_file;
+  if (file == default_config_file && access(file.c_str(), R_OK) != 0) {
+    const int error = errno;
+    throw protocol::BadInput(fmt::format(
+        "Cannot read {}: {}. {}, or name another file with -c.", file, std::strerror(error),
+        error == ENOENT ? "Run \"projector-bridge setup\" first"
+                        : "It may hold the broker's password: use sudo"));
+  }
+  return config::load_file(file, config::Environment::of_process(), arguments.broker);
+}
+
+RunningBridge::RunningBridge(const config::Config& config)
+    : url_(to_string(config.mqtt.url)), topics_(config), broker_(config.mqtt) {
+  std::vector<std::string> filters{topics_.any_bridge_availability()};
+  const std::string first = config.projectors.empty() ? "" : config.projectors.front().id;
+  if (!first.empty()) {
+    filters.push_back(topics_.of(first, "info"));
+  }
+  broker_.subscribe(filters);
+  // The id defaults to the host's name, and the bridge may run on another host or in a container.
+  const auto claim = parse_info(first, broker_.latest(topics_.of(first, "info")));
+  if (claim && broker_.latest(topics_.of_bridge("availability")).empty()) {
+    config::Config elsewhere = config;
+    elsewhere.bridge.id = claim->bridge_id;
+    topics_ = Topics(elsewhere);
+  }
+}
+
+void RunningBridge::watch(const std::vector<std::string>& projector_ids) {
+  std::vector<std::string> filters{topics_.of_bridge("health")};
+  for (const std::string& projector : projector_ids) {
+    filters.insert(filters.end(),
+                   {topics_.of(projector, "state"), topics_.of(projector, "availability"),
+                    topics_.of_bridge("health/" + projector)});
+  }
+  broker_.subscribe(filters);
+}
+
+std::vector<std::string> RunningBridge::running_projectors() const {
+  std::vector<std::string> ids;
+  const protocol::Json listed = health().value("projectors", protocol::Json::object());
+  for (const auto& projector : listed.items()) {
+    if (protocol::is_identifier(projector.key())) {
+      ids.push_back(projector.key());
+    }
+  }
+  return ids;
+}
+
+bool RunningBridge::online() const {
+  return broker_.latest(topics_.of_bridge("availability")) == "online";
+}
+
+std::string RunningBridge::why_not_online() const {
+  return fmt::format(
+      broker_.latest(topics_.of_bridge("availability")).empty()
+          ? fmt::runtime("The bridge \"{}\" is unknown on {}. Start it, or check that this login "
+                         "may read its topics.")
+          : fmt::runtime("The bridge \"{}\" is offline on {}. Start it, or see its log."),
+      id(), url_);
+}
+
+protocol::Json RunningBridge::health() const {
+  return parse_object(broker_.latest(topics_.of_bridge("health")));
+}
+
+protocol::Json RunningBridge::health_of(const std::string& projector_id) const {
+  const std::string own = broker_.latest(topics_.of_bridge("health/" + projector_id));
+  if (!own.empty()) {
+    return parse_object(own);
+  }
+  // Version 0.1 publishes only the whole.
+  const protocol::Json listed = health().value("projectors", protocol::Json::object());
+  const bool known = listed.contains(projector_id) && listed[projector_id].is_object();
+  return known ? listed[projector_id] : protocol::Json::object();
+}
+
+protocol::Json RunningBridge::state_of(const std::string& projector_id) const {
+  return parse_object(broker_.latest(topics_.of(projector_id, "state")));
+}
+
+}  // namespace bridge::cli
