@@ -19,6 +19,8 @@ constexpr std::size_t max_keys = 100;
 constexpr std::string_view quote_hint =
     "If a value holds : # or starts with a symbol, put it in 'single quotes'.";
 
+std::size_t offset_of(const YAML::Mark& mark) { return static_cast<std::size_t>(mark.pos); }
+
 /// Builds the tree from the parser's events, which lets limits apply before the harm is done.
 class TreeBuilder final : public YAML::EventHandler {
  public:
@@ -46,7 +48,9 @@ class TreeBuilder final : public YAML::EventHandler {
       fail(mark.line + 1, "This alias refers to itself.");
     }
     count(found->second, open_.size(), mark.line + 1);
-    add(found->second, 0);
+    Node copy = found->second;
+    copy.offset = offset_of(mark);
+    add(std::move(copy), 0);
   }
 
   void OnScalar(const YAML::Mark& mark, const std::string& tag, YAML::anchor_t anchor,
@@ -56,16 +60,20 @@ class TreeBuilder final : public YAML::EventHandler {
                                       "supported; for a secret, use password_file. {}",
                                       quote_hint));
     }
-    add({.kind = Node::Kind::scalar, .text = value, .line = mark.line + 1}, anchor);
+    add({.kind = Node::Kind::scalar,
+         .text = value,
+         .line = mark.line + 1,
+         .offset = offset_of(mark)},
+        anchor);
   }
 
   void OnSequenceStart(const YAML::Mark& mark, const std::string& /*tag*/, YAML::anchor_t anchor,
-                       YAML::EmitterStyle::value /*style*/) override {
-    open(Node::Kind::list, mark, anchor);
+                       YAML::EmitterStyle::value style) override {
+    open(Node::Kind::list, mark, anchor, style);
   }
   void OnMapStart(const YAML::Mark& mark, const std::string& /*tag*/, YAML::anchor_t anchor,
-                  YAML::EmitterStyle::value /*style*/) override {
-    open(Node::Kind::map, mark, anchor);
+                  YAML::EmitterStyle::value style) override {
+    open(Node::Kind::map, mark, anchor, style);
   }
   void OnSequenceEnd() override { close(); }
   void OnMapEnd() override { close(); }
@@ -94,8 +102,13 @@ class TreeBuilder final : public YAML::EventHandler {
     }
   }
 
-  void open(Node::Kind kind, const YAML::Mark& mark, YAML::anchor_t anchor) {
-    open_.push_back({{.kind = kind, .line = mark.line + 1}, anchor});
+  void open(Node::Kind kind, const YAML::Mark& mark, YAML::anchor_t anchor,
+            YAML::EmitterStyle::value style) {
+    open_.push_back({{.kind = kind,
+                      .line = mark.line + 1,
+                      .offset = offset_of(mark),
+                      .flow = style == YAML::EmitterStyle::Flow},
+                     anchor});
     count(open_.back().node, open_.size(), mark.line + 1);
   }
 
@@ -140,6 +153,7 @@ class TreeBuilder final : public YAML::EventHandler {
     }
     node.key = map.key->text;
     node.line = map.key->line;
+    node.key_offset = map.key->offset;
     map.key.reset();
     if (node.key == "<<" && node.kind == Node::Kind::map) {
       std::move(node.children.begin(), node.children.end(), std::back_inserter(map.merged));

@@ -18,6 +18,10 @@ struct Node {
   std::string text;
   std::vector<Node> children;
   int line = 1;
+  /// Where in the text the key and the value start. An empty value has no place of its own.
+  std::size_t key_offset = 0;
+  std::size_t offset = 0;
+  bool flow = false;  ///< written in brackets or braces
 
   const Node* find(std::string_view wanted) const;
 };

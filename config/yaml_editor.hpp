@@ -1,0 +1,36 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "protocol/text/json.hpp"
+
+namespace config {
+
+/// Changes values in a YAML text, and leaves every other byte as it is. Scalars must be strings.
+///
+/// The parser tells where a value starts, but not where it ends. So each change is tried at the
+/// likely places, and taken only if the text then parses to exactly the intended tree. If none
+/// does, it throws BadInput and the text stays unchanged.
+class YamlEditor {
+ public:
+  /// Keys from the root down. Within a list, the index in digits.
+  using Path = std::vector<std::string>;
+
+  YamlEditor(std::string text, std::string file_name);
+
+  /// Adds the key, and any map above it, if it is missing.
+  void set(const Path& path, const protocol::Json& value);
+  /// Starts the list if it is missing or empty.
+  void append(const Path& path, const protocol::Json& element);
+  /// Removes a key that has a single value, if it is there.
+  void remove(const Path& path);
+
+  const std::string& text() const { return text_; }
+
+ private:
+  std::string text_;
+  std::string file_name_;
+};
+
+}  // namespace config
