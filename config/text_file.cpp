@@ -95,7 +95,7 @@ std::string decode_text(std::string bytes, const std::string& file_name) {
   return text;
 }
 
-std::string read_text_file(const std::string& path) {
+std::string read_bytes(const std::string& path) {
   const auto close = [](std::FILE* file) { std::fclose(file); };
   const std::unique_ptr<std::FILE, decltype(close)> file(std::fopen(path.c_str(), "rbe"), close);
   std::string bytes;
@@ -110,7 +110,9 @@ std::string read_text_file(const std::string& path) {
   if (!file || std::ferror(file.get()) != 0) {
     throw BadInput(fmt::format("Cannot read {}: {}.", path, std::strerror(errno)));
   }
-  return decode_text(std::move(bytes), path);
+  return bytes;
 }
+
+std::string read_text_file(const std::string& path) { return decode_text(read_bytes(path), path); }
 
 }  // namespace config

@@ -1,0 +1,140 @@
+#include "config/editable_file.hpp"
+
+#include <fmt/core.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include <csignal>
+#include <cstring>
+#include <filesystem>
+#include <system_error>
+
+#include "config/text_file.hpp"
+#include "protocol/bad_input.hpp"
+
+namespace config {
+namespace {
+
+namespace fs = std::filesystem;
+
+/// Also of a link whose target is yet to be made.
+fs::path target_of(const std::string& path) {
+  fs::path target = fs::absolute(path);
+  std::error_code error;
+  for (int links = 0; links < 40 && fs::is_symlink(target, error); ++links) {
+    target = target.parent_path() / fs::read_symlink(target);
+  }
+  return target;
+}
+
+bool is_missing(const fs::path& path) { return access(path.c_str(), F_OK) != 0 && errno == ENOENT; }
+
+std::optional<std::string> bytes_of(const std::string& path) {
+  return is_missing(path) ? std::nullopt : std::optional(read_bytes(path));
+}
+
+std::string with_line_ends_of(const std::string& original, const std::string& text) {
+  const bool crlf = original.find('\r') != std::string::npos;
+  std::string bytes = original.starts_with("\xef\xbb\xbf") ? "\xef\xbb\xbf" : "";
+  for (const char c : text) {
+    bytes += c == '\n' && crlf ? std::string("\r\n") : std::string(1, c);
+  }
+  return bytes;
+}
+
+/// Holds signals back, so that Ctrl-C leaves no temporary file with a password behind.
+class Uninterrupted {
+ public:
+  Uninterrupted() {
+    sigset_t all;
+    sigfillset(&all);
+    pthread_sigmask(SIG_BLOCK, &all, &before_);
+  }
+  Uninterrupted(const Uninterrupted&) = delete;
+  Uninterrupted& operator=(const Uninterrupted&) = delete;
+  ~Uninterrupted() { pthread_sigmask(SIG_SETMASK, &before_, nullptr); }
+
+ private:
+  sigset_t before_{};
+};
+
+struct Permissions {
+  uid_t owner = geteuid();
+  gid_t group = static_cast<gid_t>(-1);  ///< leaves it as the folder gives it
+  mode_t mode = 0600;
+};
+
+Permissions permissions_for(const fs::path& target, const EditableFile::Access& access) {
+  Permissions wanted;
+  struct stat old {};
+  const bool existed = stat(target.c_str(), &old) == 0;
+  if (existed) {
+    wanted = {old.st_uid, old.st_gid, old.st_mode & 0777U};
+  }
+  if (!existed || access.holds_new_secret) {
+    // A file that is open to all has a group that nobody chose.
+    wanted.mode &= (wanted.mode & S_IROTH) != 0 ? 0700U : 0770U;
+    if (access.group) {
+      wanted = {wanted.owner, *access.group, wanted.mode | S_IRGRP};
+    }
+  }
+  return wanted;
+}
+
+bool write_all(int descriptor, std::string_view bytes) {
+  while (!bytes.empty()) {
+    const ssize_t written = write(descriptor, bytes.data(), bytes.size());
+    if (written < 0) {
+      return false;
+    }
+    bytes.remove_prefix(static_cast<std::size_t>(written));
+  }
+  return true;
+}
+
+}  // namespace
+
+EditableFile::EditableFile(std::string path) : path_(std::move(path)) {
+  const fs::path target = target_of(path_);
+  fs::path folder = target.parent_path();
+  while (is_missing(folder)) {
+    folder = folder.parent_path();
+  }
+  if (access(folder.c_str(), W_OK | X_OK) != 0 ||
+      (!is_missing(target) && access(target.c_str(), W_OK) != 0)) {
+    throw protocol::BadInput(
+        fmt::format("Cannot write {}: {}. Use sudo, or name a file of your own with -c.", path_,
+                    std::strerror(errno)));
+  }
+  if (!is_missing(target) && !fs::is_regular_file(target)) {
+    throw protocol::BadInput(path_ + " is not a plain file.");
+  }
+  bytes_ = bytes_of(path_);
+}
+
+std::string EditableFile::text() const { return decode_text(bytes_.value_or(""), path_); }
+
+void EditableFile::save(const std::string& text, const Access& access) const {
+  if (bytes_of(path_) != bytes_) {
+    throw std::runtime_error(path_ + " has changed meanwhile, and is left as it is. Start again.");
+  }
+  const fs::path target = target_of(path_);
+  const Permissions wanted = permissions_for(target, access);
+  const Uninterrupted uninterrupted;
+  fs::create_directories(target.parent_path());
+  std::string temporary = target.string() + ".XXXXXX";
+  const int descriptor = mkstemp(temporary.data());
+  const bool saved =
+      descriptor >= 0 && write_all(descriptor, with_line_ends_of(bytes_.value_or(""), text)) &&
+      fchown(descriptor, wanted.owner, wanted.group) == 0 && fchmod(descriptor, wanted.mode) == 0 &&
+      fsync(descriptor) == 0 && rename(temporary.c_str(), target.c_str()) == 0;
+  const int error = errno;
+  close(descriptor);
+  if (!saved) {
+    unlink(temporary.c_str());
+    throw std::system_error(error, std::generic_category(),
+                            "Cannot save " + path_ + ", which is left as it was");
+  }
+}
+
+}  // namespace config
