@@ -18,12 +18,7 @@ using protocol::fold;
 using protocol::quote;
 
 std::string read_name(const Place& place) {
-  const std::string_view name = protocol::trim(place.text());
-  if (name.size() > 200 || !protocol::is_one_line(name) ||
-      protocol::valid_utf8_length(name) != name.size()) {
-    place.fail("Must be one line of up to 200 bytes.");
-  }
-  return std::string(name);
+  return place.check([&text = place.text()] { return parse_name(text); });
 }
 
 SourceNames read_source_names(const Place& map, const protocol::Model& model) {
@@ -152,10 +147,7 @@ class Entry {
     if (!id && projector.id.empty()) {
       id_place().fail("No id can be made of this name. Add an \"id\" of a-z, 0-9, _ and -.");
     }
-    id_place().check([&] { check_id(projector.id); });
-    if (projector.id == "bridge") {
-      id_place().fail("The id \"bridge\" is taken by the bridge's own topics.");
-    }
+    id_place().check([&] { check_projector_id(projector.id); });
     if (projector.name.empty()) {
       projector.name = projector.id;
     }
@@ -164,8 +156,25 @@ class Entry {
   const Place& place_;
 };
 
-/// The same for two names of one device.
-std::string identity_of(const protocol::Port& port) {
+}  // namespace
+
+std::string parse_name(std::string_view text) {
+  const std::string_view name = protocol::trim(text);
+  if (name.size() > 200 || !protocol::is_one_line(name) ||
+      protocol::valid_utf8_length(name) != name.size()) {
+    throw protocol::BadInput("Must be one line of up to 200 bytes.");
+  }
+  return std::string(name);
+}
+
+void check_projector_id(const std::string& id) {
+  check_id(id);
+  if (id == "bridge") {
+    throw protocol::BadInput("The id \"bridge\" is taken by the bridge's own topics.");
+  }
+}
+
+std::string identity_of_port(const protocol::Port& port) {
   const auto* path = std::get_if<std::string>(&port);
   std::error_code error;
   const std::string device =
@@ -173,13 +182,10 @@ std::string identity_of(const protocol::Port& port) {
   return device.empty() ? to_string(port) : device;
 }
 
-/// The same for two ids that Home Assistant would give the same entity ids.
-std::string identity_of(std::string id) {
+std::string identity_of_id(std::string id) {
   std::replace(id.begin(), id.end(), '-', '_');
   return id_from_name(id);
 }
-
-}  // namespace
 
 std::vector<Projector> read_projectors(const Place& list, const protocol::Timings& defaults) {
   if (list.node().children.size() > max_projectors) {
@@ -192,14 +198,14 @@ std::vector<Projector> read_projectors(const Place& list, const protocol::Timing
     const Entry entry(place);
     const Projector& projector = projectors.emplace_back(entry.read(defaults));
     if (const auto [first, added] =
-            id_lines.emplace(identity_of(projector.id), entry.id_place().node().line);
+            id_lines.emplace(identity_of_id(projector.id), entry.id_place().node().line);
         !added) {
       entry.id_place().fail(fmt::format(
           "Duplicate id {}: the projector on line {} has it already (- and _ count as the same).",
           quote(projector.id), first->second));
     }
     if (const auto [first, added] =
-            port_lines.emplace(identity_of(projector.port), entry.get("port")->node().line);
+            port_lines.emplace(identity_of_port(projector.port), entry.get("port")->node().line);
         !added) {
       entry.get("port")->fail(
           fmt::format("Duplicate port {}: the projector on line {} has it already.",

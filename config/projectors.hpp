@@ -7,6 +7,15 @@ namespace config {
 
 inline constexpr std::size_t max_projectors = 1000;
 
+/// A name for people, without surrounding space. Each throws BadInput.
+std::string parse_name(std::string_view text);
+void check_projector_id(const std::string& id);
+
+/// The same for two names of one device.
+std::string identity_of_port(const protocol::Port& port);
+/// The same for two ids that Home Assistant would give the same entity ids.
+std::string identity_of_id(std::string id);
+
 /// Reads the `projectors` list. Throws BadInput.
 std::vector<Projector> read_projectors(const Place& list, const protocol::Timings& defaults);
 
