@@ -188,14 +188,15 @@ Config assemble(const Place& root, const Environment& environment, const std::st
 
   const Node* list = root.node().find("projectors");
   if (list == nullptr) {
-    root.fail("There is no \"projectors\" list. \"projector-bridge probe\" prints one to paste.");
+    root.fail("There is no \"projectors\" list. \"projector-bridge setup\" adds one.");
   }
   config.projectors = read_projectors(root.member(*list), config.timings);
   for (std::string& warning : warnings_about(root.member(*list), config.projectors)) {
     config.warnings.push_back(std::move(warning));
   }
   if (config.projectors.empty()) {
-    config.warnings.emplace_back("The list of projectors is empty.");
+    config.warnings.emplace_back(
+        "The list of projectors is empty. \"projector-bridge setup\" adds one.");
   }
   return config;
 }

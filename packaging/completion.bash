@@ -9,7 +9,7 @@ _projector_bridge() {
   local word=${COMP_WORDS[COMP_CWORD]} previous=${COMP_WORDS[COMP_CWORD - 1]}
   local command=${COMP_WORDS[1]} choices="" index
   if ((COMP_CWORD == 1)); then
-    choices="status run demo check export forget get set probe models simulate --help --version"
+    choices="setup status run demo check export forget get set probe models simulate --help --version"
   elif [[ $word == -* ]]; then
     choices=$("${COMP_WORDS[0]}" "$command" --help 2>/dev/null | grep -oE -- '--[a-z-]+')
   elif [[ $previous == --model || $previous == models ]]; then

@@ -18,12 +18,12 @@ mqtt:
 # log:
 #   level: info  # trace shows every byte on the wire
 
-# "projector-bridge probe --port /dev/ttyUSB0" prints this part for your projector.
-projectors:
-  - name: Projector
-    model: 7700FullHD  # or 1609WX, 4220, 4320, S320, S320wi
-    port: /dev/ttyUSB0  # better a name under /dev/serial/by-id; or tcp://host:port
-    # id: cinema  # in topics and entity ids; by default made from the name
-    # area: Living room
-    # source_names: {HDMI-A: Apple TV}
-    # allow: []  # factory_reset, passwords, raw
+# "projector-bridge setup" adds a projector here. By hand, replace the [] by entries like this:
+#   - name: Cinema
+#     model: 7700FullHD  # "projector-bridge models" lists them
+#     port: /dev/ttyUSB0  # better a name under /dev/serial/by-id; or tcp://host:port
+#     id: cinema  # optional, like the rest; in topics and entity ids, by default made from the name
+#     area: Living room
+#     source_names: {HDMI-A: Apple TV}
+#     allow: []  # factory_reset, passwords, raw
+projectors: []

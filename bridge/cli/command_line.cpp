@@ -16,6 +16,7 @@ class CommandLine {
     app_.set_version_flag("--version", "projector-bridge " + version());
     app_.require_subcommand(0, 1);
     app_.footer("Exit status: 0 done, 1 failed, 2 bad usage or configuration.");
+    add_setup();
     add_bridge_commands();
     add_projector_commands();
     add_simulate();
@@ -97,6 +98,51 @@ class CommandLine {
 
   void add_id(CLI::App& command, const char* description) {
     command.add_option("--id", arguments_.projector_id, description)->type_name("ID");
+  }
+
+  static void add_yes_or_no(CLI::App& command, const char* yes, const char* no,
+                            std::optional<bool>& answer, const std::string& description) {
+    CLI::Option* agree = command.add_flag_callback(
+        yes, [&answer] { answer = true; }, description);
+    command
+        .add_flag_callback(
+            no, [&answer] { answer = false; }, "Do not")
+        ->excludes(agree);
+  }
+
+  void add_setup() {
+    Arguments::Setup& answers = arguments_.setup;
+    CLI::App& command =
+        add("setup", "Find a projector, test the broker, and start the bridge", setup);
+    add_config(command);
+    add_port(command);
+    add_yes_or_no(command, "--power-on", "--no-power-on", answers.power_on,
+                  "Switch the projector on, to identify it");
+    command.add_flag_callback(
+        "--no-probe", [&answers] { answers.probe = false; }, "Send nothing to the port");
+    add_model(command);
+    command
+        .add_option_function<std::string>(
+            "--name", [&answers](const std::string& name) { answers.name = name; },
+            "The projector's name in Home Assistant")
+        ->type_name("NAME");
+    add_id(command, "Its id in topics; by default made from the name");
+    add_broker(command, "Such as mqtt://broker.lan; mqtts, ws and wss work too");
+    command.add_option("--username", answers.username, "The login at the broker")
+        ->type_name("NAME");
+    command
+        .add_option("--password-file", answers.password_file,
+                    "Copy the login's password from this file")
+        ->type_name("FILE");
+    command.add_option("--ca-file", answers.ca_file, "The broker's private certificate authority")
+        ->type_name("FILE");
+    command.add_flag_callback(
+        "--no-broker-test", [&answers] { answers.test_broker = false; },
+        "Do not connect to the broker");
+    add_yes_or_no(command, "--replace-example", "--keep-example", answers.replace_example,
+                  "Replace the example projector that version 0.1 installed");
+    add_yes_or_no(command, "--start", "--no-start", answers.start, "Enable and start the service");
+    command.add_flag("-y,--yes", answers.unattended, "Ask nothing, and take the defaults");
   }
 
   void add_bridge_commands() {

@@ -15,7 +15,8 @@ import time
 from pathlib import Path
 
 import pytest
-from harness.process import PROGRAM, ROOT, run
+import yaml
+from harness.process import PROGRAM, ROOT, free_port, run
 
 
 @contextlib.contextmanager
@@ -46,6 +47,7 @@ def cable(answer):
         (lambda _: b"", ["Silence", "pins 2 and 3", "null-modem", "baud", "mains"]),
         (lambda request: request, ["Echo"]),
         (lambda _: time.sleep(1.3) or b"\x00\xff\x03", ["Late", "reply_timeout"]),
+        (lambda _: b"\x00\xff\xfb", ["will not tell its status (reply 00 ff fb)"]),
         (lambda _: b"\xf8\x80\x00\xfe", ["Garbage", "19200"]),
     ],
 )
@@ -54,6 +56,19 @@ def test_probe_tells_cable_faults_apart(answer, words):
         done = run("probe", "--port", port)
     assert done.returncode == 1
     assert [word for word in words if word not in done.stdout] == []
+
+
+@pytest.mark.parametrize(
+    ("fault", "words"),
+    [
+        ({"accepter": "telnet,tcp", "device": "/dev/ptmx"}, "Telnet or RFC 2217"),
+        ({"accepter": "telnet(rfc2217),tcp", "device": "/dev/ptmx"}, "Telnet or RFC 2217"),
+        ({"device": "/nonexistent/tty"}, "cannot open its serial port (Device open failure"),
+    ],
+)
+def test_probe_names_what_is_wrong_with_ser2net(world, fault, words):
+    done = run("probe", "--port", world.ser2net(None, **fault).port)
+    assert (done.returncode, words in done.stdout) == (1, True), done.stdout
 
 
 def test_probe_explains_a_missing_or_busy_port(world, bridge, projector):
@@ -92,6 +107,12 @@ def test_probe_finds_a_projector_in_standby(world):
         ("1609WX", "old-firmware", "lacks the read of source"),
         ("4320", "split", "one of 4220, 4320. Their reads cannot tell them apart"),
         ("S320wi", "unsolicited", "S320, S320wi. Their reads cannot tell them apart"),
+        ("1610HD", "ack-bare", "fit the 1610HD.\n\nThe commands of 1610HD are reported."),
+        ("4210X", "refusal-code", "fit the 4210X.\n\n"),
+        ("7609WU", "ack-bare", "the 7609WU.\n\nThe commands of 7609WU are documented in part."),
+        ("S518WL", "ack-bare", "fit the S518WL.\n\n"),
+        ("S718QL", "ack-bare", "one of S518WL, S718QL."),
+        ("generic", "ack-bare", "so use generic"),
     ],
 )
 def test_probe_works_out_the_family_with_reads_alone(world, model, dialect, verdict):
@@ -105,6 +126,60 @@ def test_probe_works_out_the_family_with_reads_alone(world, model, dialect, verd
     pasted = world.folder / "pasted.yaml"
     pasted.write_text(done.stdout[done.stdout.index("projectors:") :])
     assert projector.port in run("check", "-c", pasted).stdout
+
+
+def test_probe_asks_a_laser_model_none_of_the_lamp_models_own_reads(world):
+    report = world.folder / "report.txt"
+    done = run("probe", "--port", world.simulator("S718QL").port, "--report", report)
+    assert re.search(r"operating_hours +1234\n", done.stdout)
+    assert "lamp" not in done.stdout
+    sent = set(re.findall(r"> be ef(?: \w\w){9} (\w\w)", report.read_text()))
+    assert sent == {"ff", "26", "2f", "30", "31", "4f", "61", "65", "83"}
+
+
+def test_probe_without_a_port_lists_them():
+    done = run("probe")
+    assert done.returncode == 0
+    assert re.search("serial ports.*Nothing was sent", done.stdout, re.S)
+
+
+def test_a_hazardous_model_file_is_made_safe_with_a_warning(world, start_bridge, mqtt, projector):
+    file = world.folder / "mine.json"
+    settings = {"key": {"options": {"power": {"command": "0x18"}}}, "password": {"guard": None}}
+    file.write_text(json.dumps({"name": "Mine", "extends": "7700FullHD", "settings": settings}))
+    bridge = start_bridge({"id": "cinema", "port": projector.port, "model_file": "mine.json"})
+    assert mqtt.statuses(key="power", password="1234") == {"rejected"}
+    assert projector.console()["executed"] == {}
+    checked, listed = run("check", "-c", bridge.file), run("models", "--model-file", file)
+    assert checked.returncode == listed.returncode == 0
+    for output in bridge.log, checked.stderr, listed.stderr:
+        assert 'mine.json: settings: the option "power" of key shares the code 0x18' in output
+        assert "mine.json: settings: password is a secret without" in output
+
+
+@pytest.mark.parametrize(
+    ("entry", "id", "warning"),
+    [
+        ("name: Łódź", "od", 'lost letters. Add "id: od" to keep it, or "id: lodz"'),
+        ("name: Зал 2", "2", 'lost letters. Add "id: 2" to keep it;'),
+        ("name: Łódź, id: od", "od", None),
+        ("name: Salle à manger — 2 🎬", "salle_a_manger_2", None),
+    ],
+)
+def test_check_points_out_an_id_that_lost_letters(tmp_path, entry, id, warning):
+    file = tmp_path / "bridge.yaml"
+    file.write_text(f"projectors: [{{{entry}, model: generic, port: /dev/null}}]")
+    done = run("check", "-c", file)
+    assert yaml.safe_load(done.stdout)["projectors"][0]["id"] == id
+    assert warning in done.stderr if warning else done.stderr == ""
+
+
+@pytest.mark.parametrize(("text", "status"), [("", 2), ("projectors: []", 0)])
+def test_check_points_to_setup_when_there_is_no_projector(tmp_path, text, status):
+    file = tmp_path / "bridge.yaml"
+    file.write_text(text)
+    done = run("check", "-c", file)
+    assert (done.returncode, '"projector-bridge setup" adds one' in done.stderr) == (status, True)
 
 
 def test_get_and_set_work_without_a_broker(world):
@@ -135,6 +210,21 @@ def test_get_and_set_work_without_a_broker(world):
     assert outcome("get")[0] == 1
 
 
+def test_set_waits_neither_for_a_link_nor_for_a_power_command(world):
+    # Were these heeded, each run would outlast its time-out.
+    waits = {
+        "PROJECTOR_BRIDGE_TIMINGS_POWER_WAIT": "3min",
+        "PROJECTOR_BRIDGE_TIMINGS_SCENE_WAIT": "30s",
+    }
+    for port, words, error in [
+        (world.folder / "none", ["power", "on"], "failed: There is no device"),
+        (f"tcp://127.0.0.1:{free_port()}", ["power", "on"], "failed: Cannot connect"),
+        (world.simulator(on=False).port, ["volume", "3"], "refused: "),
+    ]:
+        done = run("set", "--port", port, "--model", "7700FullHD", *words, env=waits, timeout=25)
+        assert (done.returncode, error in done.stderr) == (1, True), done.stderr
+
+
 def test_one_command_after_another_never_overlaps_on_the_wire(projector):
     for volume in range(20):
         assert (
@@ -144,6 +234,18 @@ def test_one_command_after_another_never_overlaps_on_the_wire(projector):
             == 0
         )
     assert projector.console()["breaches"] == []
+
+
+def test_source_names_go_with_the_role_and_not_the_name(world, start_bridge, mqtt):
+    file = world.folder / "mine.json"
+    options = {"Left": {"value": 1}, "Right": {"value": 2}}
+    own = {"type": "choice", "role": "source", "read": "0x26", "write": "0xcc", "options": options}
+    settings = {"input": own}
+    file.write_text(json.dumps({"name": "Mine", "extends": "generic", "settings": settings}))
+    projector = world.simulator(file)
+    start_bridge(projector.entry(source_names={"Right": "Apple TV"}))
+    assert mqtt.statuses(input="Apple TV") == {"ok"}
+    assert projector["input"] == "Right"
 
 
 def test_the_documented_model_file_works_end_to_end(world, start_bridge, mqtt):

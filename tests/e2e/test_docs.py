@@ -45,9 +45,9 @@ def test_the_example_is_valid_and_every_key_is_documented():
     ] == []
 
 
-def test_the_manual_page_completion_and_add_on_know_every_command_and_model():
+def test_the_manual_page_and_completion_know_every_command_and_model():
     commands = re.findall(r"^  ([a-z]+)  ", run("--help").stdout, re.M)
-    assert len(commands) == 11
+    assert len(commands) == 12
     manual = (ROOT / "packaging/projector-bridge.1.in").read_text()
     assert [command for command in commands if f"\n\\fB{command}" not in manual] == []
 

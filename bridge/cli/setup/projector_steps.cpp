@@ -1,0 +1,197 @@
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <filesystem>
+
+#include "bridge/cli/access.hpp"
+#include "bridge/cli/console.hpp"
+#include "bridge/cli/examination.hpp"
+#include "bridge/cli/setup/steps.hpp"
+#include "config/ids.hpp"
+#include "config/keys.hpp"
+#include "config/projectors.hpp"
+#include "protocol/bad_input.hpp"
+#include "protocol/io/serial.hpp"
+#include "protocol/model/catalogue.hpp"
+#include "protocol/text/text.hpp"
+
+namespace bridge::cli {
+namespace {
+
+using protocol::BadInput;
+using Default = Dialogue::Default;
+using Outcome = Finding::Outcome;
+
+/// The bridge will not run in this folder.
+protocol::Port lasting_name(const protocol::Port& port) {
+  const auto* path = std::get_if<std::string>(&port);
+  return path == nullptr
+             ? port
+             : stable_name(std::filesystem::absolute(*path).lexically_normal().string());
+}
+
+/// There is never a default: the only port may be a Zigbee stick's.
+protocol::Port choose_port(Dialogue& dialogue, const Arguments& arguments,
+                           const std::vector<config::Projector>& existing) {
+  const bool given = !arguments.projector.port.empty();
+  const std::vector<std::string> ports =
+      given ? std::vector<std::string>{} : protocol::list_serial_ports();
+  if (!given) {
+    print(ports.empty() ? describe_serial_ports() : "The serial ports on this machine are:");
+  }
+  for (std::size_t i = 0; i < ports.size(); ++i) {
+    const config::Projector* user = projector_on(ports[i], existing);
+    print(fmt::format("  {}  {}{}", i + 1, ports[i],
+                      user != nullptr ? "  (" + user->name + ")" : ""));
+  }
+  protocol::Port port;
+  dialogue.ask({.text = fmt::format("The projector's port ({}a path, or tcp://host:port)",
+                                    ports.empty() ? "" : "a number, "),
+                .flag = "--port",
+                .given = unless_empty(arguments.projector.port)},
+               [&](const std::string& answer) {
+                 const auto number = ports.empty() ? std::nullopt : protocol::parse_integer(answer);
+                 if (number && (*number < 1 || *number > std::ssize(ports))) {
+                   throw BadInput("The list has no such number.");
+                 }
+                 port = lasting_name(protocol::parse_port(
+                     number ? ports[static_cast<std::size_t>(*number - 1)] : answer));
+               });
+  return port;
+}
+
+Finding look_at(const protocol::Port& port, bool identify) {
+  protocol::Prober prober(port);
+  Finding finding = identify ? examine(prober, port) : test_cable(prober, port);
+  print(protocol::trim(finding.text));
+  return finding;
+}
+
+/// Reads only, unless the user lets it send Power On.
+Finding test_port(Dialogue& dialogue, const Arguments& arguments, const protocol::Port& port) {
+  const bool identify = arguments.projector.model.empty() && arguments.projector.model_file.empty();
+  print("Testing " + to_string(port) + ", with reads only.");
+  Finding finding = look_at(port, identify);
+  const std::optional<bool> given = arguments.setup.power_on;
+  const bool switch_on =
+      finding.outcome == Outcome::silence
+          ? dialogue.confirm("Send Power On, in case it is silent in standby?", given, Default::no)
+          : finding.outcome == Outcome::not_on && (identify || given) &&
+                dialogue.confirm("It tells its model only while it is on. Switch it on?", given,
+                                 Default::yes_if_attended);
+  if (!switch_on) {
+    return finding;
+  }
+  try {
+    switch_on_directly(port);
+  } catch (const std::runtime_error& error) {
+    print(std::string("It did not come on. ") + error.what());
+    return finding;
+  }
+  print("The projector is on, and stays on.");
+  return look_at(port, identify);
+}
+
+std::string choose_model(Dialogue& dialogue, const Arguments& arguments,
+                         const std::vector<std::string>& candidates) {
+  if (arguments.projector.model.empty() && candidates.empty()) {
+    print("The models are " + protocol::join(protocol::built_in_model_names()) +
+          ". For any other Dell since 2008, take generic.");
+  }
+  std::string model;
+  dialogue.ask(
+      {.text = candidates.size() > 1 ? "Model (" + protocol::join(candidates) + ")" : "Model",
+       .flag = "--model",
+       .given = unless_empty(arguments.projector.model),
+       .fallback = candidates.size() == 1 ? std::optional(candidates[0]) : std::nullopt},
+      [&](const std::string& answer) { model = protocol::built_in_model(answer)->name; });
+  return model;
+}
+
+void check_id_is_free(const std::string& id, const std::vector<config::Projector>& existing) {
+  config::check_projector_id(id);
+  for (const config::Projector& other : existing) {
+    if (config::identity_of_id(other.id) == config::identity_of_id(id)) {
+      throw BadInput(fmt::format("The projector {} has the id {} already.",
+                                 protocol::quote(other.name), other.id));
+    }
+  }
+}
+
+}  // namespace
+
+const config::Projector* projector_on(const protocol::Port& port,
+                                      const std::vector<config::Projector>& projectors) {
+  const auto found = std::find_if(projectors.begin(), projectors.end(), [&](const auto& each) {
+    return config::identity_of_port(each.port) == config::identity_of_port(port);
+  });
+  return found != projectors.end() ? &*found : nullptr;
+}
+
+NewProjector find_projector(Dialogue& dialogue, const Arguments& arguments,
+                            const std::vector<config::Projector>& existing) {
+  NewProjector projector;
+  Finding finding;
+  for (;;) {
+    projector.port = choose_port(dialogue, arguments, existing);
+    if (projector_on(projector.port, existing) != nullptr) {
+      return projector;
+    }
+    if (!arguments.setup.probe) {
+      break;
+    }
+    finding = test_port(dialogue, arguments, projector.port);
+    if (finding.projector_answers() ||
+        dialogue.confirm("Use this port all the same?", std::nullopt, Default::no)) {
+      break;
+    }
+    if (!arguments.projector.port.empty() || dialogue.unattended()) {
+      throw std::runtime_error("No projector answers there. --no-probe skips this test.");
+    }
+  }
+  if (arguments.projector.model_file.empty()) {
+    projector.model = choose_model(dialogue, arguments, finding.candidates);
+  } else {
+    projector.model_file = std::filesystem::absolute(arguments.projector.model_file);
+  }
+  return projector;
+}
+
+void name_projector(Dialogue& dialogue, const Arguments& arguments,
+                    const std::vector<config::Projector>& existing, NewProjector& projector) {
+  const std::optional<std::string> given_id = unless_empty(arguments.projector_id);
+  const auto name_gives_id = [&] {
+    return !given_id && !config::id_loses_letters(projector.name) &&
+           !config::id_from_name(projector.name).empty();
+  };
+  dialogue.ask(
+      {.text = "A name for it",
+       .flag = "--name",
+       .given = arguments.setup.name,
+       .fallback = given_id.value_or(
+           existing.empty() ? "Projector" : fmt::format("Projector {}", existing.size() + 1))},
+      [&](const std::string& answer) {
+        projector.name = config::parse_name(answer);
+        projector.id = config::id_from_name(projector.name);
+        if (name_gives_id()) {
+          check_id_is_free(projector.id, existing);
+        }
+      });
+  if (name_gives_id()) {
+    return;
+  }
+  if (!given_id) {
+    print(projector.id.empty() ? "No id can be made of this name."
+                               : config::describe_lost_letters(projector.name));
+  }
+  dialogue.ask({.text = "Its id in topics (a-z, 0-9, _ and -)",
+                .flag = "--id",
+                .given = given_id,
+                .fallback = unless_empty(config::suggest_id(projector.name))},
+               [&](const std::string& answer) {
+                 check_id_is_free(answer, existing);
+                 projector.id = answer;
+               });
+}
+
+}  // namespace bridge::cli

@@ -1,0 +1,375 @@
+"""`setup`. Every run has its own file and broker, so none reaches the real /etc or systemd."""
+
+import json
+import os
+import pty
+import re
+import select
+import shlex
+import shutil
+import stat
+import subprocess
+import tempfile
+from pathlib import Path
+
+import pytest
+import yaml
+from harness.mqtt import password_file
+from harness.process import PROGRAM, ROOT, Process, free_port, run, wait_until
+from harness.terminal import Terminal
+
+PASSWORD = " s3cret: #'\"é"
+LOGIN_PASSWORD = "s3cret #'\"é"  # mosquitto_passwd splits at a colon
+EXAMPLE = (Path(__file__).parent / "example-0.1.yaml").read_text()
+
+needs_own_mounts = pytest.mark.skipif(
+    subprocess.run(["unshare", "-rm", "true"], capture_output=True).returncode != 0,
+    reason="a private /dev or /etc needs user namespaces",
+)
+
+
+@pytest.fixture
+def terminal(world):
+    return world.adopt(Terminal(world.folder))
+
+
+@pytest.fixture
+def file(world):
+    return world.folder / "bridge.yaml"
+
+
+@pytest.fixture
+def locked_broker(world):
+    return world.broker(password_file(world.folder / "passwords", bridge=LOGIN_PASSWORD))
+
+
+def setup(file, *flags, **options):
+    return run("setup", "-c", file, *flags, **({"input": ""} | options))
+
+
+def untested(port="/dev/hall", name="Hall"):
+    return ["--port", port, "--name", name, "--model", "4220", "--no-probe", "--no-broker-test"]
+
+
+def comments(text):
+    return re.findall(r"(?:^|\s)(#.*)", text)
+
+
+def test_a_newcomer_gets_from_nothing_to_status_and_set(world, terminal, file, locked_broker):
+    projector = world.simulator(on=False)
+    terminal.start(PROGRAM, "setup", "-c", file.name)
+    terminal.answer("port")
+    terminal.answer("port", "COM3")
+    terminal.answer("port", "tcp:/hall:4001")
+    terminal.answer("port", "./missing")
+    terminal.answer("all the same? [y/N]")
+    terminal.answer("port", "./tty")
+    terminal.answer("Switch it on? [Y/n]", "perhaps")
+    terminal.answer("Switch it on?")
+    terminal.answer("Model [7700FullHD]", "7700")
+    terminal.answer("Model [7700FullHD]")
+    terminal.answer("name", "Bridge")
+    terminal.answer("name", "Łódź")
+    terminal.answer("[lodz]", "Not an id")
+    terminal.answer("[lodz]")
+    terminal.answer("broker", "http://127.0.0.1")
+    terminal.answer("broker", f"127.0.0.1:{free_port()}")
+    terminal.answer("User name")
+    terminal.answer("Try again?")
+    terminal.answer("broker", locked_broker.url)
+    terminal.answer("User name", "bridge")
+    terminal.answer("Password", "mistyped")
+    terminal.answer("Try again?", "y")
+    terminal.answer(f"broker [{locked_broker.url}]")
+    terminal.answer("[bridge]")
+    terminal.answer("Password", LOGIN_PASSWORD)
+    assert terminal.exit_status() == 0
+
+    screen = terminal.screen
+    for explanation in [
+        "two slashes",
+        "There is no device",
+        "answer y or n",
+        'Did you mean "7700FullHD"',
+        "bridge's own topics",
+        '"od", which has lost letters',
+        "starts with mqtt://",
+        "refuses the login",
+        "there and back",
+    ]:
+        assert explanation in screen
+    assert "s3cret" not in screen and "mistyped" not in screen
+    assert stat.S_IMODE(file.stat().st_mode) == 0o600
+    assert projector.console()["executed"] == {"01": 1}
+
+    start, status, power_on = map(shlex.split, re.findall(r"^  (/\S+ [a-z]+ -c .*)", screen, re.M))
+    world.adopt(Process(start, world.folder / "bridge.log", cwd=world.folder))
+    assert re.search(r"^lodz +up +on ", run(*status[1:], cwd=world.folder).stdout, re.M)
+    assert run(*power_on[1:], cwd=world.folder).stdout == "ok\n"
+    assert run("set", "-c", file, "volume", "3").returncode == 0
+    assert projector["volume"] == 3
+
+
+@pytest.mark.parametrize("key", ["C-c", "C-d"])
+def test_stopping_at_any_question_changes_nothing(world, terminal, file, broker, projector, key):
+    text = f"# mine\nmqtt: {{url: '{broker.url}'}}\n"
+    file.write_text(text)
+    answers = [("port", projector.port), ("name", ""), ("broker", ""), ("User", "me"), ("Pass", "")]
+    files = set(world.folder.iterdir())
+    for stop, (last_prompt, _) in enumerate(answers):
+        terminal.start(PROGRAM, "setup", "-c", file, "--model", "7700FullHD")
+        for prompt, answer in answers[:stop]:
+            terminal.answer(prompt, answer)
+        terminal.press(last_prompt, key)
+        assert terminal.exit_status() == (130 if key == "C-c" else 1)
+        assert (file.read_text(), set(world.folder.iterdir())) == (text, files)
+    terminal.start("sh", "-c", "stty -a | grep -q ' echo '")
+    assert terminal.exit_status() == 0
+
+
+@needs_own_mounts
+def test_ports_are_listed_by_stable_name_and_only_the_chosen_one_is_used(world, broker, file):
+    projector, (stick, stick_port) = world.simulator("1610HD"), pty.openpty()
+    world.callback(os.close, stick)
+    world.callback(os.close, stick_port)
+    dev = world.folder / "dev"
+    for folder in "pts", "serial/by-id":
+        (dev / folder).mkdir(parents=True)
+    (dev / "serial/by-id/usb-Coordinator").symlink_to(os.ttyname(stick_port))
+    (dev / "serial/by-id/usb-FTDI").symlink_to("../../ttyUSB1")
+    (dev / "ttyUSB1").symlink_to(os.path.realpath(projector.port))
+    script = 'mount --rbind /dev/pts "$0/pts" && mount --rbind "$0" /dev && exec "$@"'
+
+    def with_own_dev(*arguments, answers=""):
+        command = ["unshare", "-rm", "sh", "-c", script, dev, PROGRAM, *arguments]
+        return subprocess.run(command, input=answers, capture_output=True, text=True, timeout=90)
+
+    listed = with_own_dev("probe").stdout
+    assert re.findall("/dev/.*", listed) == [
+        "/dev/serial/by-id/usb-Coordinator",
+        "/dev/serial/by-id/usb-FTDI",
+    ]
+    assert with_own_dev("setup", "-c", file, "--broker", broker.url, "--yes").returncode == 2
+    assert projector.console()["requests"] == 0
+    for answers in "\n3\n2\n", "/dev/ttyUSB1\n":
+        file.unlink(missing_ok=True)
+        done = with_own_dev("setup", "-c", file, "--broker", broker.url, answers=answers)
+        assert done.returncode == 0, done.stdout + done.stderr
+        assert yaml.safe_load(file.read_text())["projectors"] == [
+            {"name": "Projector", "model": "1610HD", "port": "/dev/serial/by-id/usb-FTDI"}
+        ]
+    assert select.select([stick], [], [], 0)[0] == []
+
+
+@needs_own_mounts
+@pytest.mark.parametrize("case", ["starts", "declined", "fails", "stays offline"])
+def test_as_root_it_starts_the_service_or_says_why_not(world, broker, projector, case):
+    """A script stands in for systemctl, and the test for systemd."""
+    etc, calls = world.folder / "etc", world.folder / "calls"
+    (etc / "systemd/system").mkdir(parents=True)
+    (etc / "systemd/system/projector-bridge.service").touch()
+    (etc / "group").write_text("projector-bridge:x:0:\n")
+    calls.touch()
+    systemctl = world.folder / "systemctl"
+    systemctl.write_text(
+        f"#!/bin/sh\necho $1 >>{calls}\n"
+        f"[ $1 = enable ] || {'false' if case == 'fails' else f'read -r _ <{world.folder}/started'}"
+    )
+    systemctl.chmod(0o755)
+    os.mkfifo(world.folder / "started")
+    script = (
+        'mount --bind "$0" /etc && mount -t tmpfs none /run && mkdir -p /run/systemd/system && '
+        'exec "$@"'
+    )
+    flags = ["--yes", "--port", projector.port, "--model", "7700FullHD", "--broker", broker.url]
+    flags += ["--no-start"] * (case == "declined")
+    command = ["unshare", "-rm", "sh", "-c", script, etc, PROGRAM, "setup", *flags]
+    env = {"PATH": f"{world.folder}:{os.environ['PATH']}"}
+    setting_up = world.adopt(Process(command, world.folder / "setup.log", env))
+
+    file = etc / "projector-bridge/projector-bridge.yaml"
+    if case in ("starts", "stays offline"):
+        wait_until(lambda: "reload" in calls.read_text(), lambda: setting_up.log)
+        if case == "starts":
+            bridge = Process([PROGRAM, "run", "-c", file], world.folder / "bridge.log")
+            world.adopt(bridge).wait_for_log("Connected")
+        (world.folder / "started").write_text("\n")
+    status, words = {
+        "starts": (0, "The service runs"),
+        "declined": (0, "sudo systemctl enable projector-bridge"),
+    }.get(case, (1, "journalctl"))
+    assert (setting_up.popen.wait(90), words in setting_up.log) == (status, True), setting_up.log
+    verbs = [] if case == "declined" else ["enable", "reload-or-restart"]
+    assert calls.read_text().split() == verbs
+    assert stat.S_IMODE(file.stat().st_mode) == 0o640
+
+
+def test_flags_answer_every_question_and_a_second_run_changes_nothing(world, file, locked_broker):
+    projector = world.simulator("4320", tcp=True, on=False, dialect="silent-standby")
+    secret = world.folder / "secret"
+    secret.write_text(LOGIN_PASSWORD + "\r\n")
+    flags = ["--port", projector.port, "--name", "Hall", "--id", "h", "--broker", locked_broker.url]
+    flags += ["--username", "bridge", "--password-file", secret, "--no-start"]
+
+    silent = setup(file, *flags)
+    assert (silent.returncode, "Silence" in silent.stdout) == (1, True)
+    assert projector.console()["executed"] == {}
+    ambiguous = setup(file, *flags, "--power-on")
+    assert (ambiguous.returncode, "Give --model" in ambiguous.stderr) == (2, True)
+    assert not file.exists()
+
+    done = setup(file, *flags, "--model", "dell 4320")
+    assert (done.returncode, "s3cret" in done.stdout + done.stderr) == (0, False)
+    assert yaml.safe_load(file.read_text()) == {
+        "mqtt": {"url": locked_broker.url, "username": "bridge", "password": LOGIN_PASSWORD},
+        "projectors": [{"name": "Hall", "id": "h", "model": "4320", "port": projector.port}],
+    }
+    before = file.stat()
+    assert setup(file, *flags, "--model", "4320").returncode == 0
+    assert setup(file, *flags, "--model", "4220").returncode == 2
+    assert file.stat().st_ino == before.st_ino
+
+
+@pytest.mark.parametrize(
+    ("flags", "words"),
+    [
+        (["--id", "Bad id"], "--id"),
+        (["--id", "old"], "has the id old already"),
+        (["--broker", "ftp://me:s3cret@127.0.0.1"], "--broker"),
+        (["--password-file", "/nonexistent"], "--password-file"),
+        (["--ca-file", "/dev/null"], "PEM"),
+        (["--start"], "--start needs"),
+    ],
+)
+def test_a_bad_flag_is_named_and_changes_nothing(file, flags, words):
+    text = "projectors: [{id: old, model: generic, port: /dev/old}]\n"
+    file.write_text(text)
+    done = setup(file, *untested(), *flags)
+    assert (done.returncode, file.read_text()) == (2, text)
+    assert words in done.stderr and "s3cret" not in done.stdout + done.stderr
+
+
+def test_a_login_that_may_not_publish_fails_the_round_trip(world, file):
+    acl = world.folder / "acl"
+    acl.write_text("topic read #\n")
+    broker = world.broker(f"allow_anonymous true\nacl_file {acl}")
+    done = setup(file, *untested()[:-1], "--broker", broker.url)
+    assert (done.returncode, "did not come back" in done.stdout, file.exists()) == (1, True, False)
+
+
+STYLES = {
+    "block": "# top\nmqtt:\n  url: old  # why\n  qos: 0\n\nprojectors:\n  # first\n"
+    "  - id: a\n    model: S320\n    port: /dev/a  # left\n    # area: x\n\n"
+    "# end\nlog:\n  level: info",
+    "unindented": "---\nprojectors:\n- id: a # c\n  model: S320\n  port: >-\n    /dev/a\n...\n",
+    "flow": "mqtt: {url: 'old', qos: 0}  # }\nprojectors: [\n"
+    "  {id: a, model: S320, port: /dev/a},  # ]\n]\n",
+    "json": json.dumps(
+        {"projectors": [{"name": "Café", "model": "S320", "port": "/dev/a"}]}, indent=2
+    ),
+    "anchors": "projectors:\n    - &a {id: a, model: S320, port: /dev/a} # é\n"
+    "    - <<: *a\n      id: b\n      port: /dev/b\n",
+    "empty list": "mqtt:  # later\nprojectors: []  # none\n",
+    "null list": "projectors:\n# nothing\nmqtt:\n  username: old\n  password_file: secret # c\n",
+    "comments": "# only\n# these",
+    "installed": (ROOT / "packaging/projector-bridge.yaml").read_text(),
+}
+
+
+@pytest.mark.parametrize("style", STYLES)
+def test_an_existing_file_keeps_its_comments_and_values(world, file, style):
+    (world.folder / "secret").write_text("old")
+    new_secret = world.folder / "new"
+    new_secret.write_text(PASSWORD)
+    file.write_text(STYLES[style])
+    file.chmod(0o644)
+    login = ["--broker", "mqtt://me@127.0.0.1:1", "--password-file", new_secret]
+    done = setup(file, *untested(name="no: 'x' #1"), *login)
+    assert done.returncode == 0, done.stderr
+
+    expected = yaml.safe_load(STYLES[style]) or {}
+    expected["mqtt"] = (expected.get("mqtt") or {}) | {
+        "url": "mqtt://127.0.0.1:1",
+        "username": "me",
+        "password": PASSWORD,
+    }
+    expected["mqtt"].pop("password_file", None)
+    entry = {"name": "no: 'x' #1", "model": "4220", "port": "/dev/hall"}
+    expected["projectors"] = [*(expected.get("projectors") or []), entry]
+    assert yaml.safe_load(file.read_text()) == expected
+    assert [c for c in comments(STYLES[style]) if c not in file.read_text()] == []
+    assert stat.S_IMODE(file.stat().st_mode) == 0o600
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
+def test_a_windows_file_behind_a_link_keeps_its_line_ends_and_mode(world, file, encoding):
+    target = world.folder / "target.yaml"
+    target.write_text(STYLES["block"], encoding=encoding, newline="\r\n")
+    target.chmod(0o664)
+    file.symlink_to(target.name)
+    assert setup(file, *untested()).returncode == 0
+    assert (file.is_symlink(), stat.S_IMODE(target.stat().st_mode)) == (True, 0o664)
+    assert target.read_bytes().count(b"\n") == target.read_bytes().count(b"\r\n")
+    assert len(yaml.safe_load(target.read_bytes())["projectors"]) == 2
+
+
+def test_a_login_inside_the_old_url_survives_a_new_url(file):
+    file.write_text("mqtt: {url: 'mqtt://me:p%40ss@127.0.0.1:1'}\n")
+    assert setup(file, *untested(), "--broker", "ws://127.0.0.1:2/m?token=1").returncode == 0
+    assert yaml.safe_load(file.read_text())["mqtt"] == {
+        "url": "ws://127.0.0.1:2/m?token=1",
+        "username": "me",
+        "password": "p@ss",
+    }
+
+
+def test_a_faulty_file_or_one_that_changes_meanwhile_is_left_alone(terminal, file):
+    file.write_text("projectors: [\n")
+    done = setup(file, *untested())
+    assert (done.returncode, "bridge.yaml:2" in done.stderr) == (2, True)
+
+    file.write_text("# one\n")
+    terminal.start(PROGRAM, "setup", "-c", file, *untested()[2:], "--broker", "127.0.0.1:1")
+    terminal.wait_for("port")
+    file.write_text("# two\n")
+    terminal.answered -= 1
+    terminal.answer("port", "/dev/hall")
+    assert (terminal.exit_status(), file.read_text()) == (1, "# two\n")
+
+
+@pytest.mark.parametrize(
+    ("flags", "answered", "ports"),
+    [
+        ([], False, ["/dev/hall"]),
+        ([], True, ["/dev/ttyUSB0", "/dev/hall"]),
+        (["--keep-example"], False, ["/dev/ttyUSB0", "/dev/hall"]),
+        (["--replace-example"], True, ["/dev/hall"]),
+    ],
+)
+def test_the_released_example_projector_goes_unless_it_is_real(
+    file, broker, mqtt, flags, answered, ports
+):
+    file.write_text(EXAMPLE)
+    mqtt.publish("projector/projector/info", {"firmware": "M0R001" if answered else None}, True)
+    done = setup(file, *untested()[:-1], "--broker", broker.url, *flags)
+    assert done.returncode == 0, done.stderr
+    assert [entry["port"] for entry in yaml.safe_load(file.read_text())["projectors"]] == ports
+    assert comments(file.read_text()) == comments(EXAMPLE)
+
+
+def test_it_works_without_root_and_says_so_where_it_cannot(broker):
+    user = {"user": "nobody", "extra_groups": []} if os.geteuid() == 0 else {}
+    with tempfile.TemporaryDirectory() as folder:
+        os.chmod(folder, 0o777)
+        os.mkdir(f"{folder}/closed", 0o555)
+        command = [shutil.copy(PROGRAM, folder), "setup", "--yes", *untested()[:-1]]
+
+        def attempt(path):
+            flags = ["--broker", broker.url, "-c", path]
+            return subprocess.run(
+                command + flags, capture_output=True, text=True, cwd=folder, **user
+            )
+
+        assert "run -c 'new folder/my.yaml'" in attempt("new folder/my.yaml").stdout
+        refused = attempt("closed/my.yaml")
+        assert (refused.returncode, "Use sudo" in refused.stderr) == (2, True)
