@@ -25,3 +25,11 @@ def house(whole_house):
 @pytest.fixture
 def hass(house):
     return house.hass
+
+
+@pytest.fixture
+def automate(hass):
+    """Installs automations for one test."""
+    hass.call("persistent_notification.dismiss_all")
+    yield hass.automate
+    hass.automate()

@@ -91,6 +91,8 @@ def test_a_click_switches_it_on_and_the_pad_works(house, hass, browser):
     install_dashboard(house, "one-projector", "projector-cinema")
     browser.open("/one-projector")
     browser.find("hui-tile-card", "switch.cinema_power")
+    assert len(browser.find_all("hui-tile-card")) == 1
+    assert browser.find_all("hui-button-card") == []
     browser.screenshot("dashboard-off", 720)
     browser.click("hui-toggle-card-feature", "")
     projector.wait_for("power", "ON")
@@ -108,16 +110,21 @@ def test_a_click_switches_it_on_and_the_pad_works(house, hass, browser):
 
 
 def test_every_view_renders_without_a_broken_card(house, browser):
+    house.switch_all(house.projectors, True)
     dashboard = install_dashboard(house, "all-projectors")
     assert "custom:" not in json.dumps(dashboard)
     for view in dashboard["views"]:
         browser.open(f"/all-projectors/{view['path']}")
-        browser.find("hui-button-card")
-        browser.find("hui-select-options-card-feature")
+        for section in view["sections"]:
+            last = section["cards"][-1]
+            assert last["type"] in ("tile", "button")
+            browser.find(f"hui-{last['type']}-card", last.get("entity") or last["icon"])
+        if "select-options" in json.dumps(view):
+            browser.find("hui-select-options-card-feature")
         assert [
             tag
             for tag in ("hui-error-card", "hui-warning", "hui-error-heading-badge")
             if browser.find_all(tag)
         ] == []
-    assert view["path"] == "projector-odd-one"
+    browser.open("/all-projectors/projector-odd-one")
     assert ODD_NAME in browser.find("hui-heading-card").text

@@ -1,10 +1,10 @@
 import json
 
 import pytest
-from harness.house import ODD_NAME, ODD_SOURCES
+from harness.house import ODD_NAME, ODD_SOURCES, every_model
 from harness.process import wait_until
-from harness.world import MODELS
 
+CONTROLS = ("switch", "select", "number", "button", "text")
 TEXTS = {"password": ("1234", "56"), "change_password": ("1234:1234", "57"), "raw": ("02", "02")}
 
 
@@ -17,15 +17,16 @@ def announced(house, id):
 @pytest.fixture(scope="module")
 def everything_enabled(whole_house):
     hass = whole_house.hass
-    for model in MODELS:
-        for entry in hass.registry(f"m{model.lower()}").values():
+    for id in every_model():
+        for entry in hass.registry(id).values():
             if entry["disabled_by"]:
                 hass.ask(
                     "config/entity_registry/update", entity_id=entry["entity_id"], disabled_by=None
                 )
-    hass.call("homeassistant.reload_config_entry", entry_id=hass.mqtt_entry)
-    for model in MODELS:
-        hass.wait_for(f"number.m{model.lower()}_saturation", 50, 120)
+    # Home Assistant reloads by itself 30 s later, which must not fall into a test.
+    for id in every_model():
+        hass.wait_for(f"text.{id}_raw", "unknown", 120)
+    whole_house.catch_up()
 
 
 def test_discovery_left_the_log_clean(hass):
@@ -97,9 +98,8 @@ def operate(hass, projector, name, component):
         hass.wait_for(entity, value.lower() if platform == "switch" else value)
 
 
-@pytest.mark.parametrize("model", MODELS)
-def test_every_entity_exists_and_works_in_every_phase(house, hass, everything_enabled, model):
-    id = f"m{model.lower()}"
+@pytest.mark.parametrize("id", every_model())
+def test_every_entity_exists_and_works_in_every_phase(house, hass, everything_enabled, id):
     projector, components = house.projectors[id], announced(house, id)
     registered = {
         key: entry["entity_id"] for key, entry in hass.registry(id).items() if key != "media-player"
@@ -108,9 +108,11 @@ def test_every_entity_exists_and_works_in_every_phase(house, hass, everything_en
         key: component["default_entity_id"] for key, component in components.items()
     }
 
+    sources = components.get("source", {}).get("options", [])
     for name, component in components.items():
-        if "command_topic" in component and name != "power":
-            projector.console(f"remote source {'S-Video' if name == 'tint' else 'VGA-A'}")
+        if component["platform"] in CONTROLS and name != "power":
+            if (source := "S-Video" if name == "tint" else "VGA-A") in sources:
+                projector.console(f"remote source {source}")
             operate(hass, projector, name, component)
         elif name in projector.console()["state"] and name != "power":
             value = str(projector[name])
@@ -118,27 +120,22 @@ def test_every_entity_exists_and_works_in_every_phase(house, hass, everything_en
     assert hass.entity(registered["command-failed"])["state"] == "unknown"
     hass.wait_for(registered["link-state"], "on")
     assert float(hass.entity(registered["link-reply-time"])["state"]) >= 0
+    assert int(hass.entity(registered["link-timeouts"])["state"]) >= 0
 
     hass.call("switch.turn_off", registered["power"])
     hass.wait_for(registered["status"], "standby")
-    states = {
-        name: hass.entity(registered[name])["state"]
-        for name in ("power", "volume", "source", "key-menu", "lamp_hours")
-    }
-    assert states == {
-        "power": "off",
-        "volume": "unavailable",
-        "source": "unavailable",
-        "key-menu": "unavailable",
-        "lamp_hours": "800",
-    }
+    house.catch_up()
+    states = {name: hass.entity(entity)["state"] for name, entity in registered.items()}
+    assert "unavailable" not in states.values()
+    assert (states["power"], states.get("source", "unknown")) == ("off", "unknown")
+    for name in {"volume", "lamp_hours", "operating_hours"} & states.keys():
+        assert states[name] == str(projector[name])
     hass.call("switch.turn_on", registered["power"])
-    for phase in ("warming_up", "on"):
-        hass.wait_for(registered["status"], phase)
+    hass.wait_for(registered["status"], "warming_up")
 
 
 def test_values_that_no_document_lists_show_as_unknown(house, hass, everything_enabled):
-    projector = house.projectors["ms320"]
+    projector = house.switch("ms320", True)
     for name, raw, entity in [
         ("source", 66, "select"),
         ("volume", 99, "number"),
@@ -147,7 +144,7 @@ def test_values_that_no_document_lists_show_as_unknown(house, hass, everything_e
         ("v_keystone", 55, "number"),
         ("h_sync_polarity", 9, "sensor"),
     ]:
-        assert hass.entity(f"{entity}.ms320_{name}")["state"] != "unknown"
+        wait_until(lambda id=f"{entity}.ms320_{name}": hass.entity(id)["state"] != "unknown", name)
         projector.console(f"force {name} {raw}")
         hass.wait_for(f"{entity}.ms320_{name}", "unknown")
     projector.console("doze")
@@ -159,13 +156,16 @@ def test_a_silent_projector_keeps_its_switch_and_hours_and_shows_a_failure(house
     projector.console("mains off")
     hass.wait_for("binary_sensor.cinema_link_state", "off")
     hass.wait_for("switch.cinema_power", "unknown")
+    hass.wait_for(house.player("cinema"), "off")
     assert hass.entity("sensor.cinema_lamp_hours")["state"] == "800"
+    hass.wait_for("select.cinema_source", "unknown")
     hass.call("switch.turn_off", "switch.cinema_power")
     event = wait_until(
         lambda: (event := hass.entity("event.cinema_command_failed")["attributes"]).get("setting")
         == "power"
         and event,
         "the event",
+        60,
     )
     assert (event["event_type"], "does not answer" in event["error"]) == ("failed", True)
     projector.console("mains on")

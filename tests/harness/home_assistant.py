@@ -6,6 +6,7 @@ import urllib.parse
 from pathlib import Path
 
 import websocket
+import yaml
 
 from harness.process import ROOT, Process, free_port, is_listening, wait_until
 from harness.web import request
@@ -17,6 +18,18 @@ history:
 logbook:
 automation: !include automations.yaml
 """
+
+
+def step(action, entity, **data):
+    """One line of a script."""
+    return {"action": action, "target": {"entity_id": entity}, "data": data}
+
+
+def from_blueprint(blueprint, alias=None, **inputs):
+    return {
+        "alias": alias or blueprint,
+        "use_blueprint": {"path": f"projector-bridge/{blueprint}.yaml", "input": inputs},
+    }
 
 
 class HomeAssistant:
@@ -127,6 +140,32 @@ class HomeAssistant:
             target={"entity_id": entity} if entity else {},
         )
 
+    def run(self, *steps):
+        """As a script, to its end."""
+        self.ask("execute_script", sequence=steps)
+
+    def say(self, sentence):
+        """To the voice assistant."""
+        answer = self.ask("conversation/process", text=sentence, language="en")["response"]
+        assert answer["response_type"] != "error", (sentence, answer)
+        return answer["speech"]["plain"]["speech"]
+
+    def automate(self, *automations):
+        """Replaces all automations."""
+        (self.home / "automations.yaml").write_text(yaml.safe_dump(list(automations)))
+        self.call("automation.reload")
+        for automation in automations:
+            self.wait_for(f"automation.{automation['alias']}", "on")
+
+    def notifications(self):
+        return [each["message"] for each in self.ask("persistent_notification/get")]
+
+    def wait_for_attribute(self, entity_id, name, value):
+        wait_until(
+            lambda: self.entity(entity_id)["attributes"].get(name) == value,
+            lambda: f"{name} = {value}: {self.entity(entity_id)}",
+        )
+
     def entity(self, entity_id):
         try:
             return self.rest(f"states/{entity_id}")
@@ -173,6 +212,9 @@ class HomeAssistant:
             "zlib_ng",
             "marketplace",
             "SyntaxWarning",
+            # With loopback as the only network.
+            "enabled IPv4 addresses",
+            "components/zeroconf/__init__.py",
         )
         # A record includes its traceback.
         lines = re.split(r"\n(?=\d{4}-)", (self.past_logs + self.process.log).strip())
