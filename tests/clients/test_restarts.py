@@ -1,8 +1,11 @@
 import itertools
+import json
 import signal
 
 import pytest
-from harness.process import run, wait_until
+from harness.home_assistant import step
+from harness.process import ROOT, run, wait_until
+from harness.world import World
 
 # What Home Assistant says of its own connection while the broker is away.
 BROKER_AWAY = ("[homeassistant.components.mqtt.client]", "components/mqtt/client.py")
@@ -45,7 +48,7 @@ def test_it_survives_restarts_in_any_order(house, hass, order):
 
 
 @pytest.mark.parametrize("home_assistant_is_up", [True, False])
-def test_a_new_model_and_a_new_id_leave_no_ghost(house, hass, home_assistant_is_up):
+def test_a_new_model_and_a_new_id_leave_nothing_behind(house, hass, home_assistant_is_up):
     old, new, third = (f"{word}{int(home_assistant_is_up)}" for word in ("old", "new", "third"))
     big, small, renamed = (
         house.world.simulator(model, name)
@@ -76,23 +79,76 @@ def test_a_new_model_and_a_new_id_leave_no_ghost(house, hass, home_assistant_is_
     hass.wait_for(f"number.{third}_volume", 10)
 
 
+def test_an_upgrade_from_the_first_release_keeps_every_entity(house, hass, tmp_path):
+    def identities():
+        fields = (
+            "id",
+            "entity_id",
+            "device_id",
+            "original_name",
+            "disabled_by",
+            "entity_category",
+        )
+        return {
+            key: [entry[field] for field in fields]
+            for key, entry in hass.registry("upgraded").items()
+        }
+
+    document = (ROOT / "tests/clients/data/discovery-0.1.json").read_text()
+    for topic, payload in {
+        "projector/bridge/upgraded/availability": "online",
+        "projector/upgraded/state/power": "OFF",
+        "homeassistant/device/projector-bridge_upgraded/config": document,
+    }.items():
+        house.mqtt.publish(topic, payload, retain=True)
+    wait_until(lambda: len(identities()) == document.count("unique_id"), "the old entities")
+    hass.wait_for("number.upgraded_volume", "unavailable")
+    before = identities()
+
+    with World(tmp_path) as world:
+        projector = world.simulator(on=False)
+        bridge = world.bridge(house.broker, projector.entry("upgraded"), bridge_id="upgraded")
+        hass.wait_for("sensor.upgraded_status", "standby")
+        hass.wait_for("number.upgraded_volume", "unknown")
+        house.catch_up()
+        hass.run(
+            step("switch.turn_on", "switch.upgraded_power"),
+            step("number.set_value", "number.upgraded_brightness", value=8),
+            step("button.press", "button.upgraded_key_menu"),
+        )
+        hass.wait_for("number.upgraded_brightness", 8)
+        wait_until(lambda: projector.presses("02") == 1, "the key")
+        assert identities() == before
+        assert run("forget", "-c", bridge.file).returncode == 0
+
+
 def test_a_deleted_device_returns_but_a_forgotten_one_does_not(house, hass):
     house.bridge.reload(
         projectors=[*house.entries.values(), house.world.simulator(name="spare").entry("spare")]
     )
-    hass.wait_for("switch.spare_power", "on")
+    topic = "homeassistant/device/projector-bridge_spare/config"
+
+    def is_whole():
+        house.catch_up()
+        components = json.loads(house.mqtt.latest.get(topic) or "{}").get("components", {})
+        present = {entry["entity_id"] for entry in hass.registry("spare").values()}
+        return present and present == {each["default_entity_id"] for each in components.values()}
+
+    wait_until(is_whole, "the device", 60, 0.5)
     # Home Assistant blanks the topic once for each entity, and then warns of its own repeats.
-    house.expected_complaints = ["No device components to cleanup"]
+    # If it is slow, the device is back before it has finished, and it renames the entities twice.
+    house.expected_complaints = ["No device components to cleanup", "Cannot migrate history"]
     hass.ask("config/device_registry/remove", device_id=hass.device("spare")["id"])
-    wait_until(
-        lambda: "" in house.mqtt.history("homeassistant/device/projector-bridge_spare/config"),
-        "Home Assistant to blank the topic",
-    )
+    wait_until(lambda: "" in house.mqtt.history(topic), "Home Assistant to blank the topic")
+    wait_until(is_whole, "the device to return", 60, 0.5)
     hass.wait_for("switch.spare_power", "on")
 
-    complaints = hass.complaints()
+    def repeats():
+        return hass.process.lines("No device components to cleanup")
+
+    before = repeats()
     assert run("forget", "-c", house.bridge.file, "spare").returncode == 0
     wait_until(lambda: not hass.registry("spare") and not hass.device("spare"), "the device to go")
     assert_works(house, 5)
     assert hass.device("spare") is None
-    assert hass.complaints() == complaints
+    assert repeats() == before
