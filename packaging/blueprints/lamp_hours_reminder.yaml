@@ -2,6 +2,8 @@ blueprint:
   name: Projector lamp reminder
   description: Tells you when a projector's lamp passes a number of hours.
   domain: automation
+  homeassistant:
+    min_version: 2025.10.0
   input:
     lamp_hours:
       name: Lamp hours sensor

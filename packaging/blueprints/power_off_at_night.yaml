@@ -2,6 +2,8 @@ blueprint:
   name: Projector off at night
   description: Switches a projector off at a set time, and tells you if that did not happen.
   domain: automation
+  homeassistant:
+    min_version: 2025.10.0
   input:
     power:
       name: Power switch

@@ -2,6 +2,8 @@ blueprint:
   name: Projector off without a signal
   description: Switches a projector off once it has shown "No source" for a while.
   domain: automation
+  homeassistant:
+    min_version: 2025.10.0
   input:
     signal:
       name: Signal sensor
