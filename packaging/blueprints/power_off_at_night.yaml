@@ -16,6 +16,13 @@ blueprint:
       selector:
         entity:
           filter: {integration: mqtt, domain: event}
+    plug:
+      name: Smart plug
+      description: If the projector is on one. While that is off, there is nothing to do.
+      default: ""
+      selector:
+        entity:
+          filter: {domain: switch}
     at:
       name: Time
       default: "01:00:00"
@@ -41,11 +48,15 @@ blueprint:
 variables:
   power: !input power
   failures: !input failures
+  plug: !input plug
   earlier_failure: "{{ states(failures) }}"
 
 triggers:
   - trigger: time
     at: !input at
+
+conditions:
+  - "{{ not (plug and is_state(plug, 'off')) }}"
 
 actions:
   - if: "{{ not is_state(power, 'unavailable') }}"
