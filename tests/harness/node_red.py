@@ -1,6 +1,9 @@
+import contextlib
 import json
 import os
 from pathlib import Path
+
+import websocket
 
 from harness.process import Process, free_port
 from harness.web import request
@@ -32,6 +35,18 @@ class NodeRed(Process):
 
     def wait_until_connected(self):
         self.wait_for_log("Connected to broker", timeout=120)
+
+    def status_text(self, node_id):
+        """What the editor shows under a node."""
+        editor = websocket.create_connection(
+            f"{self.url.replace('http', 'ws')}/comms", timeout=30, http_no_proxy=["127.0.0.1"]
+        )
+        with contextlib.closing(editor):
+            editor.send(json.dumps({"subscribe": f"status/{node_id}"}))
+            while True:
+                for event in json.loads(editor.recv()):
+                    if event["topic"] == f"status/{node_id}":
+                        return event["data"].get("text")
 
     def inject(self, node_id):
         request(f"{self.url}/inject/{node_id}", b"")
