@@ -1,0 +1,21 @@
+# Installs pinned versions of Aedes, amqtt and ioBroker's MQTT adapter into the cache, once.
+# shellcheck shell=bash disable=SC2154 # common.sh is sourced first
+
+# ioBroker's adapter 8 needs Node.js 22, which npm has as a package.
+node_packages=(node@22.23.3 aedes@1.2.0
+  iobroker-6@npm:iobroker.mqtt@6.1.4 iobroker-8@npm:iobroker.mqtt@8.1.0)
+python_packages=(amqtt==0.12.1)
+
+BROKERS_DIR=$cache_dir/brokers-$(cksum <<<"${node_packages[*]} ${python_packages[*]}" | cut -d ' ' -f 1)
+export BROKERS_DIR
+
+install_brokers() {
+  [[ -e $BROKERS_DIR/.complete ]] && return
+  command -v npm >/dev/null || need npm
+  say "Installing ${node_packages[*]} ${python_packages[*]}"
+  mkdir -p "$BROKERS_DIR"
+  npm install --prefix "$BROKERS_DIR" --silent --no-audit --no-fund "${node_packages[@]}"
+  python -m venv "$BROKERS_DIR/python"
+  "$BROKERS_DIR/python/bin/pip" install --quiet "${python_packages[@]}"
+  touch "$BROKERS_DIR/.complete"
+}
