@@ -115,6 +115,17 @@ def scale(floor):
     )
 
 
+def limit(_floor):
+    seconds, announced, peak_mb = measure(measures.full_house, 1000)
+    row(
+        "1,000 projectors, from start to all online",
+        f"{seconds:.1f} s (the bridge itself: {announced:.1f} s)",
+        "5 s",
+        seconds <= 5,
+    )
+    row("1,000 projectors, peak memory", f"{peak_mb:.1f} MB", "40 MB", peak_mb < 40)
+
+
 def flat_row(what, early, late):
     figures = f"{early[0]:.1f} and {late[0]:.1f} MB; {early[1]} and {late[1]} descriptors"
     row(what, figures, "flat", late[0] - early[0] < 0.5 and late[1] <= early[1])
@@ -140,7 +151,7 @@ def outage(_floor):
 
 
 def main():
-    usual = [compare, reading, scale, endurance]
+    usual = [compare, reading, scale, limit, endurance]
     sections = {section.__name__: section for section in [*usual, outage]}
     chosen = [sections[name] for name in sys.argv[1:] if name != "--quick"]
     floor = measure(measures.floor)
