@@ -1,6 +1,8 @@
 # Sourced by every script: where things are, installing packages, and building.
 # shellcheck shell=bash
 
+shopt -s inherit_errexit
+
 source_dir=$(cd "$(dirname "${BASH_SOURCE[0]}")/../.." && pwd)
 # Downloads and Debian roots live outside the source tree.
 cache_dir=${XDG_CACHE_HOME:-~/.cache}/projector-bridge
@@ -12,8 +14,15 @@ die() {
   exit 1
 }
 
+usage() { die "usage: $(sed -n 's/^# Usage: //p' "$source_dir/scripts/${0##*/}")"; }
+
 as_root() {
   if ((EUID == 0)); then "$@"; else sudo "$@"; fi
+}
+
+# Waits for any other script of ours, where apt itself would fail.
+apt_get() {
+  as_root flock /var/lib/apt env DEBIAN_FRONTEND=noninteractive apt-get -qq "$@" >&2
 }
 
 # packages GROUP...: the Debian packages that scripts/lib/packages.txt lists under these groups.
@@ -32,9 +41,8 @@ need() {
   done
   ((${#missing[@]})) || return 0
   say "Installing ${missing[*]}"
-  as_root apt-get update -qq >&2
-  as_root env DEBIAN_FRONTEND=noninteractive \
-    apt-get install -y -qq --no-install-recommends "${missing[@]}" >&2
+  apt_get update
+  apt_get install -y --no-install-recommends "${missing[@]}"
 }
 
 # A compiler takes up to 700 MB, and a Raspberry Pi has more cores than memory for that.
@@ -67,6 +75,20 @@ build_program() {
 
 version() { sed -n 's/^project(.* VERSION \([0-9.]*\).*/\1/p' "$source_dir/CMakeLists.txt"; }
 
+# Such as 12, on Debian and Raspberry Pi OS. Elsewhere it is empty.
+own_debian_release() {
+  # shellcheck disable=SC1091 # not ours
+  (source /etc/os-release && if [[ $ID == debian || $ID == raspbian ]]; then echo "${VERSION_ID-}"; fi)
+}
+
+# Keeps .git, so that the folder can be a clone.
+empty_folder() { find "$1" -mindepth 1 -maxdepth 1 ! -name .git -exec rm -rf {} +; }
+
+check_image_name() {
+  [[ $1 =~ ^[a-z0-9][a-z0-9.-]*(:[0-9]+)?(/[a-z0-9][a-z0-9._-]*)+$ ]] ||
+    die "\"$1\" is no image name: write REGISTRY/OWNER/NAME in lower case, without a tag"
+}
+
 # copy_sources FOLDER: all that it takes to build the program.
 copy_sources() {
   mkdir -p "$1"
@@ -80,7 +102,7 @@ in_root() { as_root "$source_dir/scripts/lib/in-root" "$@"; }
 debian_mirror() {
   local mirror
   # shellcheck disable=SC2016 # apt expands the field, not the shell
-  mirror=$(apt-get indextargets --format '$(REPO_URI)' 'Label: Debian' | head -n 1)
+  mirror=$(apt-get indextargets --format '$(REPO_URI)' 'Label: Debian' | sed -n 1p)
   [[ -n $mirror ]] || die "apt knows no Debian mirror; run apt-get update"
   echo "$mirror"
 }
@@ -90,7 +112,7 @@ bootstrap() {
   [[ -e $2/.complete ]] && return
   need roots
   say "Making a Debian $1 root in $2"
-  as_root apt-get update -qq >&2
+  apt_get update
   as_root rm -rf --one-file-system "$2"
   mkdir -p "$cache_dir/debs" "$(dirname "$2")"
   # Every Debian suite shares the script "sid"; an older debootstrap lacks the newer names for it.

@@ -1,3 +1,5 @@
+"""The package in a minimal Debian 12 root, where no service manager runs."""
+
 import os
 import re
 import shutil
@@ -8,30 +10,29 @@ from pathlib import Path
 import pytest
 import yaml
 from harness.debian_root import Root
+from harness.packages import TARGETS, package
 from harness.process import ROOT
 
 CONFIGURATION = "/etc/projector-bridge/projector-bridge.yaml"
 
 
 @pytest.fixture(scope="module")
-def deb(tmp_path_factory):
-    return Path(
-        subprocess.check_output(
-            [ROOT / "scripts/package", tmp_path_factory.mktemp("deb")], text=True
-        ).strip()
-    )
+def deb():
+    return package(12, "amd64")
 
 
 @pytest.fixture(scope="module")
 def root(deb, tmp_path_factory):
-    copy = Root(os.environ["OWN_RELEASE_ROOT"], tmp_path_factory.mktemp("roots") / "minimal")
+    copy = Root(os.environ["BOOKWORM_ROOT"], tmp_path_factory.mktemp("roots") / "minimal")
     shutil.copy(deb, copy / "/tmp/new.deb")
     copy.shell("apt-get update && apt-get install -y --no-install-recommends /tmp/new.deb")
     yield copy
     copy.remove()
 
 
-def test_lintian_finds_no_error(deb):
+@pytest.mark.parametrize(("debian", "architecture"), TARGETS)
+def test_lintian_finds_no_error(debian, architecture):
+    deb = package(debian, architecture)
     done = subprocess.run(
         ["lintian", "--allow-root", "--fail-on", "error", deb], capture_output=True, text=True
     )
@@ -112,6 +113,6 @@ def test_an_upgrade_keeps_the_configuration_and_a_purge_removes_it(root):
 def test_cmake_installs_a_program_that_stands_alone(tmp_path):
     subprocess.run(["cmake", "--install", ROOT / "build", "--prefix", tmp_path], check=True)
     example = tmp_path / "share/projector-bridge/projector-bridge.yaml"
-    assert "7700FullHD" in subprocess.check_output(
-        [tmp_path / "bin/projector-bridge", "check", "-c", example], cwd="/", text=True
-    )
+    program = tmp_path / "bin/projector-bridge"
+    subprocess.run([program, "check", "-c", example], cwd="/", check=True)
+    assert "7700FullHD" in subprocess.check_output([program, "models"], cwd="/", text=True)
