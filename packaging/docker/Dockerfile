@@ -2,12 +2,10 @@
 FROM debian:trixie-slim AS build
 COPY . /source
 RUN /source/scripts/package /package
+RUN /source/scripts/lib/image-files /package/*.deb /image
 
-FROM debian:trixie-slim AS runtime
-COPY --from=build /package /package
-RUN apt-get update \
-    && apt-get install -y --no-install-recommends ca-certificates /package/*.deb \
-    && rm -rf /package /var/lib/apt/lists/*
+FROM scratch AS runtime
+COPY --from=build /image /
 USER projector-bridge
 ENTRYPOINT ["projector-bridge"]
 CMD ["run"]

@@ -6,16 +6,21 @@ services:
     restart: unless-stopped
     # The default bridge id. Left to Docker, it would change with each new container.
     hostname: projector-bridge
-    devices:
-      - /dev/ttyUSB0:/dev/ttyUSB0
-    # The number of the device's group on the host: stat -c %g /dev/ttyUSB0
-    group_add: ["20"]
+    # Set these in a file .env beside this one. An empty one leaves the configuration's value.
     environment:
-      PROJECTOR_BRIDGE_MQTT_URL: ${MQTT_URL:?set MQTT_URL to the broker, as the container sees it}
+      PROJECTOR_BRIDGE_MQTT_URL: ${MQTT_URL:-}
       PROJECTOR_BRIDGE_MQTT_USERNAME: ${MQTT_USERNAME:-}
       PROJECTOR_BRIDGE_MQTT_PASSWORD: ${MQTT_PASSWORD:-}
     volumes:
       - ./projector-bridge.yaml:/etc/projector-bridge/projector-bridge.yaml:ro
+      # Unlike "devices", this needs no adapter at the start, and shows one that is plugged in later.
+      - /dev:/dev:ro
+    # Hides the host's shared memory, which would come with /dev.
+    tmpfs: [/dev/shm]
+    # The devices that it may open: ttyUSB, ttyACM, ttyAMA and ttyS0.
+    device_cgroup_rules: ["c 188:* rw", "c 166:* rw", "c 204:* rw", "c 4:64 rw"]
+    # The number of the device's group on the host: stat -c %g /dev/ttyUSB0
+    group_add: ["20"]
     read_only: true
     cap_drop: [ALL]
     security_opt: ["no-new-privileges:true"]

@@ -1,0 +1,14 @@
+# Both images of a release, from the archives that scripts/release puts beside this file.
+# No step runs a program, so any machine can build them for every platform.
+FROM scratch AS add-on
+ARG TARGETARCH
+ADD add-on-$TARGETARCH.tar /
+COPY start options.jq /add-on/
+ENTRYPOINT ["bash", "/add-on/start"]
+
+FROM scratch AS runtime
+ARG TARGETARCH
+ADD runtime-$TARGETARCH.tar /
+USER projector-bridge
+ENTRYPOINT ["projector-bridge"]
+CMD ["run"]
