@@ -1,10 +1,9 @@
 
-# The add-on. Only root can read the options that the Supervisor provides.
-FROM runtime
-USER root
-RUN apt-get update \
-    && apt-get install -y --no-install-recommends curl jq \
-    && rm -rf /var/lib/apt/lists/*
-COPY packaging/add-on /add-on
+FROM build AS add-on-build
+RUN /source/scripts/lib/image-files /package/*.deb /add-on-image @TOOLS@
+
+# It runs as root, as only root can read the options that the Supervisor provides.
+FROM scratch AS add-on
+COPY --from=add-on-build /add-on-image /
+COPY packaging/add-on/start packaging/add-on/options.jq /add-on/
 ENTRYPOINT ["bash", "/add-on/start"]
-CMD []

@@ -11,18 +11,41 @@ map:
 options:
   projectors: []
   log_level: info
+  timings: {}
 schema:
   projectors:
     - name: str
-      model: list(1609WX|1610HD|4210X|4220|4320|7609WU|7700FullHD|S320|S320wi|S518WL|S718QL|generic)
-      device: device(subsystem=tty)?
+      model: list(@MODELS@)
+      # Not device(): the Supervisor would refuse to start the add-on while the adapter is unplugged.
+      device: str?
       serial_server: str?
       id: match(^[a-z0-9_-]+$)?
       area: str?
       source_names: str?
       allow: str?
       model_file: str?
+      timings: str?
   log_level: list(trace|debug|info|warning|error)
   broker_url: str?
   broker_username: str?
   broker_password: password?
+  broker_ca_file: str?
+  broker_cert_file: str?
+  broker_key_file: str?
+  broker_client_id: str?
+  broker_protocol: list(auto|5|3.1.1)?
+  broker_qos: int(0,2)?
+  retained_commands: list(run|refuse)?
+  base_topic: str?
+  discovery_prefix: str?
+  bridge_id: str?
+  timings:
+    reply_timeout: str?
+    reply_gap: str?
+    confirm_timeout: str?
+    command_wait: str?
+    scene_wait: str?
+    power_wait: str?
+    poll_status: str?
+    poll_fast: str?
+    poll_slow: str?

@@ -1,24 +1,38 @@
 # The add-on's options as a configuration. JSON is YAML, and keeps every name plain text.
 def trimmed: sub("^\\s+"; "") | sub("\\s+$"; "");
 def parts($separator): (. // "") | split($separator) | map(trimmed | select(. != ""));
-def given: with_entries(select(.value != null and .value != ""));
+def given: with_entries(select(.value != null and .value != "" and .value != {}));
+def fail($message): "\($message)\n" | halt_error(2);
+def in_own_folder: if (. // "") == "" then null else "/config/\(ltrimstr("/config/"))" end;
 
 def port:
   if (.device != null) == (.serial_server != null) then
-    "The projector \(.name | tojson) needs either a device or a serial_server.\n" | halt_error(2)
-  else .device // (.serial_server | if test("://") then . else "tcp://\(.)" end) end;
+    fail("The projector \(.name | tojson) needs either a device or a serial_server.")
+  else .device // (.serial_server | if test("://") then . else "tcp://\(.)" end) | trimmed end;
 
-def source_name:
-  capture("^(?<key>[^=]+)=(?<value>.*)$")
-  // ("Write source_names as HDMI-A=Apple TV; VGA-A=Laptop, not \(tojson).\n" | halt_error(2));
+def pairs($option; $example):
+  parts(";")
+  | map(capture("^(?<key>[^=]+)=(?<value>.*)$") // fail("Write \($option) as \($example), not \(tojson)."))
+  | map(map_values(trimmed)) | from_entries;
+
+def projector:
+  given
+  | {id, name, area, port: port, allow: (.allow | parts(",")),
+     source_names: (.source_names | pairs("source_names"; "HDMI-A=Apple TV; VGA-A=Laptop")),
+     timings: (.timings | pairs("timings"; "reply_gap=200ms; reply_timeout=2s"))}
+    + if .model_file then {model_file: (.model_file | in_own_folder)} else {model} end
+  | given;
 
 {
+  mqtt: ({
+    base_topic, retained_commands, client_id: .broker_client_id, protocol: .broker_protocol,
+    qos: .broker_qos,
+    tls: ({ca_file: .broker_ca_file, cert_file: .broker_cert_file, key_file: .broker_key_file}
+          | map_values(in_own_folder) | given)
+  } | given),
+  bridge: ({id: .bridge_id} | given),
+  home_assistant: ({discovery_prefix} | given),
   log: {level: .log_level},
-  projectors: [
-    .projectors[] | given
-    | {id, name, area, port: port, allow: (.allow | parts(",")),
-       source_names: (.source_names | parts(";") | map(source_name) | from_entries)}
-      + if .model_file then {model_file: "/config/\(.model_file)"} else {model} end
-    | given
-  ]
-}
+  timings: (.timings // {} | given),
+  projectors: (.projectors | map(projector))
+} | given

@@ -64,7 +64,3 @@ def test_the_manual_page_and_completion_know_every_command_and_model():
     assert set(commands) <= set(complete(""))
     assert complete("get", "--model", "") == models
     assert complete("set", "--model", "4220", "vol") == ["volume"]
-    offered = yaml.safe_load((ROOT / "packaging/add-on/manifest.yaml").read_text())["schema"][
-        "projectors"
-    ][0]["model"]
-    assert sorted(offered[len("list(") : -1].split("|")) == models

@@ -1,6 +1,5 @@
-"""Throwaway copies of a debootstrap root, and a Dockerfile's steps run in them."""
+"""Throwaway copies of a Debian root, or of an image's files."""
 
-import json
 import os
 import shutil
 import subprocess
@@ -45,35 +44,3 @@ class Root:
         (self / device).unlink(missing_ok=True)
         (self / device).symlink_to(pty)
         return device
-
-
-def run_dockerfile(context, base_images, folder):
-    """Returns a root for each stage. This is no container engine: it knows only what we use."""
-    stages = {}
-    for line in (context / "Dockerfile").read_text().replace("\\\n", " ").splitlines():
-        instruction, _, rest = line.partition(" ")
-        words = rest.split()
-        if instruction == "FROM":
-            name = words[2] if len(words) > 1 else "last"
-            parent = stages.get(words[0])
-            stage = stages[name] = Root(
-                parent.path if parent else base_images[words[0]], folder / name
-            )
-            if parent:
-                stage.user, stage.start_command = parent.user, dict(parent.start_command)
-        elif instruction == "COPY":
-            source = (
-                stages[words[0].removeprefix("--from=")] / words[1]
-                if len(words) == 3
-                else context / words[0]
-            )
-            shutil.copytree(source, stage / words[-1])
-        elif instruction == "RUN":
-            stage.shell(rest)
-        elif instruction == "USER":
-            stage.user = rest
-        elif instruction in ("ENTRYPOINT", "CMD"):
-            stage.start_command[instruction] = json.loads(rest)
-        else:
-            assert instruction in ("", "#"), f"cannot run {instruction}"
-    return stages

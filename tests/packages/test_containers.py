@@ -1,16 +1,17 @@
-"""The Dockerfile's steps and the add-on's start-up, in chroots. No container engine takes part."""
+"""The images, from source and from a release. Buildah builds them, and they run in chroots."""
 
 import http.server
 import json
 import os
+import shutil
 import subprocess
 import threading
 
 import pytest
 import yaml
-from harness.debian_root import run_dockerfile
+from harness.images import Builder
 from harness.mqtt import password_file
-from harness.process import ROOT
+from harness.process import ROOT, free_port
 
 PASSWORD = "a #1 '\"$x\\"
 
@@ -22,15 +23,24 @@ def add_on(tmp_path_factory):
     return folder
 
 
-@pytest.fixture(scope="module")
-def stages(add_on, tmp_path_factory):
-    """The add-on's Dockerfile is the plain one plus a last stage."""
-    built = run_dockerfile(
-        add_on, {"debian:trixie-slim": os.environ["TRIXIE_ROOT"]}, tmp_path_factory.mktemp("stages")
-    )
-    yield built
-    for stage in built.values():
-        stage.remove()
+@pytest.fixture(scope="module", params=["release", "source"])
+def stages(request, tmp_path_factory):
+    """From source, the add-on's Dockerfile is the plain one plus its own stages."""
+    with Builder(tmp_path_factory.mktemp("images")) as builder:
+        if request.param == "release":
+            context, options = request.getfixturevalue("release").folder / "image", []
+        else:
+            builder.import_root(os.environ["CCACHE_ROOT"], "debian:trixie-slim")
+            os.makedirs(os.environ["COMPILER_CACHE"], exist_ok=True)
+            context = request.getfixturevalue("add_on")
+            options = [
+                "--layers",
+                "--volume",
+                f"{os.environ['COMPILER_CACHE']}:/root/.cache/ccache",
+            ]
+        for stage in "runtime", "add-on":
+            builder.run("build", "--target", stage, "--tag", stage, *options, context)
+        yield {"runtime": builder.unpack("runtime"), "last": builder.unpack("add-on")}
 
 
 @pytest.fixture
@@ -91,7 +101,8 @@ def test_the_image_does_the_main_job_without_root_or_a_compiler(stages, world, b
     mqtt.wait_for("projector/cinema/availability", "online")
     assert mqtt.statuses(power="ON", source="HDMI-A", volume=8) == {"ok"}
     assert int(image.shell("id -u")) != 0
-    assert not (image / "/usr/bin/g++").exists()
+    programs = [path.name for path in (image / "/usr/bin").iterdir() if not path.is_symlink()]
+    assert sorted(programs) == ["busybox", "projector-bridge"]
 
 
 def test_the_add_on_takes_its_broker_from_the_supervisor(stages, world, supervisor):
@@ -145,3 +156,48 @@ def test_the_add_on_can_use_another_broker_and_explains_a_bad_form(
     entry["serial_server"] = world.simulator("4220", tcp=True).port
     start_add_on(world, stages["last"], supervisor, projectors=[entry], broker_url=broker.url)
     mqtt.wait_for("projector/hall/availability", "online")
+
+
+def test_the_add_on_starts_without_its_adapter(stages, world, broker, mqtt, supervisor):
+    image, device = stages["last"], "/srv/plugged-in-later"
+    entry = {"name": "Hall", "model": "7700FullHD", "device": device}
+    start_add_on(world, image, supervisor, projectors=[entry], broker_url=broker.url)
+    mqtt.wait_for("projector/hall/availability", "offline")
+    image.plug_in(world.simulator(), device)
+    mqtt.wait_for("projector/hall/availability", "online")
+
+
+@pytest.mark.parametrize("trust", ["option", "system"])
+def test_the_add_on_checks_a_brokers_certificate(stages, world, supervisor, trust):
+    image, port = stages["last"], free_port()
+    certificate, key = world.folder / "broker.pem", world.folder / "broker.key"
+    request = (
+        "req -x509 -newkey rsa:2048 -nodes -subj /CN=broker -addext subjectAltName=DNS:localhost"
+    )
+    subprocess.run(["openssl", *request.split(), "-out", certificate, "-keyout", key], check=True)
+    mqtt = world.listener(
+        world.broker(
+            f"allow_anonymous true\nlistener {port} 127.0.0.1\n"
+            f"certfile {certificate}\nkeyfile {key}"
+        )
+    )
+    (image / "/etc/hosts").write_text("127.0.0.1 localhost\n")
+    options = {
+        "projectors": [{"name": "Hall", "model": "4220", "device": "/srv/none"}],
+        "broker_url": f"mqtts://localhost:{port}",
+        "bridge_id": "pi",
+    }
+    untrusting = start_add_on(world, image, supervisor, **options)
+    untrusting.wait_for_log("certificate")
+    untrusting.stop()
+    assert mqtt.messages == []
+
+    if trust == "option":
+        shutil.copy(certificate, image / "/config/ca.pem")
+        options["broker_ca_file"] = "ca.pem"
+    else:
+        authorities = image / "/etc/ssl/certs/ca-certificates.crt"
+        assert authorities.read_text().count("BEGIN CERTIFICATE") > 100
+        authorities.write_text(authorities.read_text() + certificate.read_text())
+    start_add_on(world, image, supervisor, **options)
+    mqtt.wait_for("projector/bridge/pi/availability", "online")
