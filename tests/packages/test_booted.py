@@ -1,0 +1,249 @@
+"""The package and the image on a booted Debian 13, with systemd, udev, Docker and a USB adapter."""
+
+import json
+import os
+import re
+import shutil
+
+import pytest
+import yaml
+from harness.booted import ADAPTER, PATIENCE, Machine, make_disk
+from harness.debian_root import Root
+from harness.packages import VERSION, package, released_package
+from harness.process import ROOT
+
+CONFIGURATION = "/etc/projector-bridge/projector-bridge.yaml"
+AVAILABILITY = "projector/cinema/availability"
+CINEMA = {"id": "cinema", "name": "Cinema", "model": "7700FullHD", "port": ADAPTER}
+INSTALL = "apt-get install -y /srv/new.deb"
+START = "systemctl enable --now projector-bridge"
+
+# The machine has no network, so apt finds the dependencies in its cache. It is too slow to compile
+# on, so its scripts/package only names a package that the real script has built.
+PREPARE = """
+apt-get update -qq
+# Every real system has these, and setting them up would take the emulator minutes.
+apt-get install -y -qq ca-certificates
+apt-get install -y -qq --download-only /srv/new.deb
+apt-get install -y -qq --download-only /srv/released.deb
+echo pi >/etc/hostname
+echo '127.0.0.1 localhost pi' >/etc/hosts
+: >/etc/resolv.conf
+systemctl disable docker.service containerd.service
+systemctl mask apt-daily.timer apt-daily-upgrade.timer
+useradd --create-home owner
+echo 'owner ALL=(ALL) NOPASSWD: ALL' >/etc/sudoers.d/owner
+mkdir /home/owner/scripts
+printf '#!/bin/sh\\necho /srv/new.deb\\n' >/home/owner/scripts/package
+chmod +x /home/owner/scripts/package
+"""
+
+
+@pytest.fixture(scope="module")
+def disk(release, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("disk")
+    root = Root(os.environ["BOOTED_ROOT"], folder / "root")
+    shutil.copy(package(13, "amd64"), root / "/srv/new.deb")
+    shutil.copy(released_package(), root / "/srv/released.deb")
+    shutil.copytree(release.folder / "downloads", root / "/srv/downloads")
+    shutil.copytree(
+        release.folder / "image", root / "/srv/image", ignore=shutil.ignore_patterns("*-arm*")
+    )
+    shutil.copytree(ROOT / "packaging", root / "/srv/source/packaging")
+    root.shell(PREPARE)
+    make_disk(root, folder)
+    root.remove()
+    yield folder
+    shutil.rmtree(folder)
+
+
+@pytest.fixture
+def machine(world, disk):
+    return world.enter_context(Machine(disk, world.folder)).boot()
+
+
+@pytest.fixture
+def projector(world):
+    return world.simulator(tcp=True)
+
+
+def configure(machine, *projectors, file=CONFIGURATION):
+    machine.write(file, yaml.safe_dump({"projectors": list(projectors)}))
+
+
+def set_volume(machine, projector, volume):
+    machine.wait_for(AVAILABILITY, "online")
+    machine.shell(f"mosquitto_pub -t projector/cinema/set/volume -m {volume}")
+    projector.wait_for("volume", volume, PATIENCE)
+    machine.wait_for("projector/cinema/state/volume", volume)
+
+
+def follows_the_adapter(machine, projector):
+    """Starts unplugged, and ends plugged in."""
+    machine.wait_for(AVAILABILITY, "offline")
+    machine.plug_in(projector)
+    set_volume(machine, projector, 3)
+    machine.unplug()
+    machine.wait_for(AVAILABILITY, "offline")
+    machine.plug_in(projector)
+    set_volume(machine, projector, 4)
+    # Had the bridge held on to the dead device, the kernel would have chosen another name.
+    assert machine.shell(f"realpath {ADAPTER}") == "/dev/ttyUSB0"
+
+
+def test_the_readme_leads_to_the_main_job_inside_the_sandbox(machine, projector):
+    section = (ROOT / "README.md").read_text().split("## Use it")[1]
+    install, scene = re.findall(r"```sh\n(.*?)```", section, re.S)[:2]
+    machine.plug_in(projector)
+
+    machine.start(f"cd /home/owner\n{install}", "owner")
+    machine.terminal.expect_exact("Continue? [Y/n]")
+    machine.terminal.sendline("")
+    machine.terminal.expect(rf"(\d+) +{ADAPTER}")
+    answers = {
+        "The projector's port": machine.terminal.match[1],
+        "Model [7700FullHD]": "",
+        "A name for it": "Cinema",
+        "MQTT broker [": "",
+        "User name": "",
+        "Start the service": "",
+    }
+    for question, answer in answers.items():
+        machine.terminal.expect_exact(question)
+        machine.terminal.sendline(answer)
+    status, output = machine.finish()
+    assert status == 0, output
+
+    machine.wait_for(AVAILABILITY, "online")
+    machine.shell("mosquitto_pub -t projector/cinema/set -m OFF", "owner")
+    machine.wait_for("projector/cinema/state/status", "standby")
+    machine.shell(scene, "owner")
+    machine.wait_for("projector/cinema/state/source", "HDMI-A")
+    projector.wait_for("volume", 8, PATIENCE)
+    assert ADAPTER in machine.shell(f"cat {CONFIGURATION}")
+    assert "online" in machine.shell("sudo projector-bridge status", "owner")
+    assert machine.service("UnitFileState") == "enabled"
+
+    process = f"/proc/{machine.service('MainPID')}"
+    confinement = machine.shell(f"cat {process}/status")
+    for line in r"Seccomp:\s2", r"NoNewPrivs:\s1", r"CapBnd:\s0+$":
+        assert re.search(line, confinement, re.M)
+    assert machine.shell(f"stat -c %U {process}; ls {process}/root/home") == "projector-bridge"
+    # A thousand projectors need more descriptors than systemd gives, and the sandbox lets it ask.
+    assert machine.service("LimitNOFILESoft") == "1024"
+    assert int(re.search(r"open files +(\d+)", machine.shell(f"cat {process}/limits"))[1]) >= 4096
+
+
+def test_the_service_outlasts_replugging_reloads_a_hang_and_a_reboot(machine, projector):
+    machine.shell(INSTALL)
+    configure(machine, CINEMA)
+    machine.shell(START)
+    machine.reboot()
+    first = machine.service("MainPID")
+    follows_the_adapter(machine, projector)
+
+    configure(machine, CINEMA | {"name": "Renamed"})
+    machine.shell("systemctl reload projector-bridge")
+    machine.wait_until("mosquitto_sub -t projector/cinema/info -C 1 | grep Renamed")
+    configure(machine, CINEMA | {"model": "none"})
+    assert machine.attempt("systemctl reload projector-bridge")[0] != 0
+    configure(machine, CINEMA)
+    set_volume(machine, projector, 5)
+    # By now the watchdog would have ended a bridge whose messages did not get through.
+    machine.wait_until(f"test $(ps -o etimes= {first}) -gt 45")
+    assert (machine.service("MainPID"), machine.service("NRestarts")) == (first, "0")
+
+    machine.shell(f"kill -STOP {first}")
+    machine.wait_until("journalctl -u projector-bridge | grep 'Watchdog timeout'")
+    machine.wait_until("journalctl -u projector-bridge | grep -c Started | grep -x 3")
+    set_volume(machine, projector, 6)
+    assert machine.service("NRestarts") == "1"
+
+    machine.reboot()
+    set_volume(machine, projector, 7)
+
+
+def test_an_upgrade_from_0_1_0_keeps_configuration_hours_and_entities(machine, projector):
+    def entities():
+        document = json.loads(machine.retained("'homeassistant/device/+/config'"))
+        return document["device"]["identifiers"], {
+            entity["unique_id"]: entity["default_entity_id"]
+            for entity in document["components"].values()
+            if "unique_id" in entity
+        }
+
+    def wait_for_version(version):
+        health = "mosquitto_sub -t projector/bridge/pi/health -C 1"
+        machine.wait_until(f"""{health} | grep '"version":"{version}"'""")
+
+    machine.plug_in(projector)
+    machine.shell("apt-get install -y /srv/released.deb")
+    configure(machine, CINEMA | {"source_names": {"HDMI-A": "Apple TV"}})
+    machine.shell(f"echo '# mine' >>{CONFIGURATION}; {START}")
+    wait_for_version("0.1.0")
+    machine.wait_until("mosquitto_sub -t projector/cinema/state -C 1 | grep -v '_hours\":null'")
+    # In standby the projector does not tell its hours, so only the broker has them.
+    machine.shell("mosquitto_pub -t projector/cinema/set -m OFF")
+    machine.wait_for("projector/cinema/state/status", "standby")
+    describe = f"stat -c '%U %G %a' {CONFIGURATION}; cat {CONFIGURATION}"
+    configuration, (device, old_entities) = machine.shell(describe), entities()
+    state = json.loads(machine.retained("projector/cinema/state"))
+
+    machine.shell(INSTALL)
+    wait_for_version(VERSION)
+    machine.wait_for(AVAILABILITY, "online")
+    machine.wait_for("projector/cinema/state/status", "standby")
+    assert machine.shell(describe) == configuration
+    assert machine.service("UnitFileState") == "enabled"
+    new_state = json.loads(machine.retained("projector/cinema/state"))
+    for name in "lamp_hours", "operating_hours":
+        assert new_state[name] == state[name] > 0
+        assert machine.retained(f"projector/cinema/state/{name}") == str(state[name])
+    new_device, new_entities = entities()
+    assert len(old_entities) > 20
+    assert new_device == device
+    assert {key: new_entities.get(key) for key in old_entities} == old_entities
+
+    machine.shell(
+        """mosquitto_pub -t projector/cinema/set -m '{"power":"ON","source":"Apple TV"}'"""
+    )
+    machine.wait_for("projector/cinema/state/source", "HDMI-A")
+    machine.shell("projector-bridge forget; apt-get purge -y projector-bridge")
+    assert machine.attempt("pidof projector-bridge || ls -d /etc/projector-bridge")[0] != 0
+    assert machine.attempt("mosquitto_sub -t 'projector/cinema/#' -W 3")[1] == "Timed out"
+
+
+def test_compose_runs_the_image_and_follows_the_adapter(machine, projector, release):
+    def start_broker(network):
+        machine.shell(
+            f"docker run -d --name broker --network {network} -p 127.0.0.1:1883:1883"
+            " -v /usr:/usr:ro -v /srv:/srv:ro --user root"
+            f" --entrypoint mosquitto {image} -c /srv/broker.conf"
+        )
+
+    image = f"{release.image}:{VERSION}"
+    machine.shell(f"docker build --build-arg TARGETARCH=amd64 -t {image} /srv/image")
+    configure(machine, CINEMA, file="/srv/downloads/projector-bridge.yaml")
+    machine.shell("cd /srv/downloads; MQTT_URL=mqtt://broker docker compose up -d")
+    # The broker comes later, and as a container, so that the bridge must look its name up.
+    machine.write("/srv/broker.conf", "user root\nlistener 1883\nallow_anonymous true\n")
+    machine.shell("systemctl stop mosquitto")
+    start_broker("downloads_default")
+    follows_the_adapter(machine, projector)
+    assert machine.shell("docker inspect -f {{.RestartCount}} downloads-projector-bridge-1") == "0"
+    assert "Connected" in machine.shell("cd /srv/downloads; docker compose logs")
+    machine.shell("cd /srv/downloads; docker compose stop")
+    machine.wait_for("projector/bridge/projector-bridge/availability", "offline")
+    machine.shell("docker rm --force broker")
+    machine.shell("cd /srv/downloads; docker compose down")
+    assert machine.shell("docker ps --all --format {{.Names}}") == ""
+
+    # The clone's compose.yaml, with this image in place of the one that it would build.
+    folder = "/srv/source/packaging/docker"
+    configure(machine, CINEMA | {"port": "/dev/ttyUSB0"}, file=f"{folder}/projector-bridge.yaml")
+    machine.shell(
+        f"cd {folder}; docker tag {image} docker-projector-bridge;"
+        "echo MQTT_URL=mqtt://broker >.env; docker compose up -d"
+    )
+    start_broker("docker_default")
+    set_volume(machine, projector, 5)
