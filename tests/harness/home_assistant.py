@@ -152,8 +152,12 @@ class HomeAssistant:
 
     def automate(self, *automations):
         """Replaces all automations."""
-        (self.home / "automations.yaml").write_text(yaml.safe_dump(list(automations)))
-        self.call("automation.reload")
+        # Home Assistant fails to unload an automation in the instant in which it restarts.
+        self.call("automation.turn_off", "all")
+        # A reload would leave an unchanged one off, and restore "off" to one of the same name.
+        for wanted in [], [each | {"initial_state": True} for each in automations]:
+            (self.home / "automations.yaml").write_text(yaml.safe_dump(wanted))
+            self.call("automation.reload")
         for automation in automations:
             self.wait_for(f"automation.{automation['alias']}", "on")
 
