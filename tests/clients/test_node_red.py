@@ -36,9 +36,9 @@ def test_the_exported_flow_does_its_job(world, start_bridge, mqtt):
     scheduled = [
         node | {"crontab": "* * * * * *"} if node is nodes["night"] else node for node in flow
     ]
-    request(f"{node_red.url}/flows", scheduled, {"Node-RED-Deployment-Type": "nodes"})
+    node_red.deploy(scheduled)
     projector.wait_for("status", "standby")
-    request(f"{node_red.url}/flows", flow, {"Node-RED-Deployment-Type": "nodes"})
+    node_red.deploy(flow)
     assert node_red.lines("wire a notification") == []
 
     projector.stop()

@@ -33,8 +33,20 @@ class NodeRed(Process):
             home / "log",
         )
 
+    def wait_until_started(self):
+        for line in "Server now running", "Started flows":
+            self.wait_for_log(line, timeout=120)
+
     def wait_until_connected(self):
+        self.wait_until_started()
         self.wait_for_log("Connected to broker", timeout=120)
+
+    def deploy(self, flow):
+        """Restarts the nodes that differ."""
+        deploys = len(self.lines("Started modified nodes"))
+        request(f"{self.url}/flows", flow, {"Node-RED-Deployment-Type": "nodes"})
+        # Node-RED answers before it has started them.
+        self.wait_for_log("Started modified nodes", deploys + 1)
 
     def status_text(self, node_id):
         """What the editor shows under a node."""
