@@ -69,6 +69,23 @@ def test_what_a_dying_connection_left_unsent_stays_unsent(world, bridge, broker,
     assert "projector/cinema/state" in topics[: topics.index(ONLINE[0])]
 
 
+@pytest.mark.parametrize("publication", [1, 4, 8, 12, 16, 24, 32, 40])
+def test_a_hang_up_during_the_announcement_loses_nothing(world, bridge, broker, publication):
+    everything = retained(broker).keys()
+    other = world.broker()
+    mqtt = world.listener(other)
+    proxy = world.cutting_proxy(other, publication)
+    bridge.reload(mqtt={"url": proxy.url})
+    bridge.wait_for_log("Connected again")
+    wait_until(lambda: retained(other).keys() == everything, "every retained topic")
+    mqtt.wait_for(*ONLINE)
+    assert mqtt.statuses(volume=1) == {"ok"}
+    # Paho starts afresh, and only then can a leak check see what the broken connection left.
+    connections = len(bridge.lines("Connected"))
+    bridge.reload(mqtt={"url": proxy.url, "keep_alive": "20s"})
+    bridge.wait_for_log("Connected", connections + 1)
+
+
 def test_a_frozen_broker_is_noticed(start_bridge, broker, mqtt, projector):
     bridge = start_bridge(projector.entry(), mqtt={"keep_alive": "2s"})
     broker.process.send_signal(signal.SIGSTOP)

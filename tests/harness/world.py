@@ -11,7 +11,7 @@ import yaml
 
 from harness.mqtt import Broker, Listener
 from harness.process import PROGRAM, Process, free_port, is_listening, wait_until
-from harness.stalling_proxy import StallingProxy
+from harness.proxies import CuttingProxy, StallingProxy
 
 MODELS = ["7700FullHD", "4220", "4320", "1609WX", "S320", "S320wi"]
 
@@ -100,6 +100,9 @@ class World(contextlib.ExitStack):
 
     def stalling_proxy(self, broker, stall):
         return self.adopt(StallingProxy(broker, stall))
+
+    def cutting_proxy(self, broker, publication):
+        return self.adopt(CuttingProxy(broker, publication))
 
     def listener(self, broker, **options):
         return self.adopt(Listener(broker, **options))

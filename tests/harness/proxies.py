@@ -1,4 +1,4 @@
-"""A network between the bridge and its broker that stalls before each retained message."""
+"""Faulty networks between the bridge and its broker."""
 
 import contextlib
 import socket
@@ -7,6 +7,7 @@ import time
 
 from harness.process import free_port
 
+PUBLISH = 3
 RETAINED_PUBLISH = 0x31
 
 
@@ -22,11 +23,9 @@ def read_packet(stream):
     return b""
 
 
-class StallingProxy:
-    """Every SUBACK gets through at once. The retained messages, and whatever follows, are late."""
-
-    def __init__(self, broker, stall):
-        self.broker, self.stall = broker, stall
+class Proxy:
+    def __init__(self, broker):
+        self.broker = broker
         port = free_port()
         self.url = f"mqtt://127.0.0.1:{port}"
         self.listening = socket.create_server(("127.0.0.1", port))
@@ -47,7 +46,34 @@ class StallingProxy:
     def _carry(self, source, sink):
         with contextlib.suppress(OSError), source.makefile("rb") as stream:
             while packet := read_packet(stream):
-                if packet[0] == RETAINED_PUBLISH:
-                    time.sleep(self.stall)
-                sink.sendall(packet)
+                self._forward(packet, source, sink)
             sink.shutdown(socket.SHUT_WR)
+
+
+class StallingProxy(Proxy):
+    """Every SUBACK gets through at once. The retained messages, and whatever follows, are late."""
+
+    def __init__(self, broker, stall):
+        self.stall = stall
+        super().__init__(broker)
+
+    def _forward(self, packet, source, sink):
+        if packet[0] == RETAINED_PUBLISH:
+            time.sleep(self.stall)
+        sink.sendall(packet)
+
+
+class CuttingProxy(Proxy):
+    """Hangs up on the bridge once, in place of its publication with this number."""
+
+    def __init__(self, broker, publication):
+        self.until_cut = publication
+        super().__init__(broker)
+
+    def _forward(self, packet, source, sink):
+        if packet[0] >> 4 == PUBLISH and sink.getpeername()[1] == self.broker.port:
+            self.until_cut -= 1
+            if self.until_cut == 0:
+                sink.shutdown(socket.SHUT_RDWR)
+                source.shutdown(socket.SHUT_RDWR)
+        sink.sendall(packet)
