@@ -13,10 +13,6 @@ constexpr Byte telnet_escape = 0xff;
 /// SB, WILL, WON'T, DO and DON'T.
 bool is_telnet_verb(Byte byte) { return byte >= 0xfa && byte <= 0xfe; }
 
-bool is_text(Byte byte) {
-  return (byte >= ' ' && byte <= '~') || byte == '\r' || byte == '\n' || byte == '\t';
-}
-
 }  // namespace
 
 Bytes Greeting::filter(ByteView bytes) {

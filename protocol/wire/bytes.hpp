@@ -16,6 +16,11 @@ using ByteView = std::span<const Byte>;
 /// A command code from Dell's tables.
 using Code = std::uint8_t;
 
+/// Whether it is a printable ASCII character, a tab or a line break.
+inline bool is_text(Byte byte) {
+  return (byte >= ' ' && byte <= '~') || byte == '\r' || byte == '\n' || byte == '\t';
+}
+
 /// "be ef 10"
 std::string to_hex(ByteView bytes);
 

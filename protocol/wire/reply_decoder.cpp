@@ -11,10 +11,6 @@ constexpr std::size_t max_buffer_size = 512;
 constexpr std::size_t frame_size_excludes = 7;
 constexpr Byte largest_frame_payload = 64;
 
-bool is_text(Byte byte) {
-  return (byte >= ' ' && byte <= '~') || byte == '\r' || byte == '\n' || byte == '\t';
-}
-
 std::size_t common_length(ByteView a, ByteView b) {
   return static_cast<std::size_t>(std::mismatch(a.begin(), a.end(), b.begin(), b.end()).first -
                                   a.begin());
