@@ -5,6 +5,7 @@ option(BUILD_TESTING "Build the unit tests" OFF)
 option(WARNINGS_AS_ERRORS "Fail the build on a compiler warning" OFF)
 option(FUZZ "Build the libFuzzer targets (needs Clang)" OFF)
 option(PROTOCOL_ONLY "Build only protocol/, simulator/ and their tests, for cross builds" OFF)
+option(UNITY_BUILD "Compile several files at once, which is faster and takes more memory" ON)
 set(SANITIZE "" CACHE STRING "Value for -fsanitize=, such as address,undefined")
 
 if(NOT CMAKE_BUILD_TYPE)

@@ -1,8 +1,16 @@
+# Reading the headers takes most of a compiler's time, so several files share one run. A batch is
+# small enough to be rebuilt in seconds. The price is that two files of one target must not use the
+# same name in their unnamed namespaces.
+function(compile_in_batches target size)
+  set_target_properties(${target} PROPERTIES UNITY_BUILD ${UNITY_BUILD} UNITY_BUILD_BATCH_SIZE ${size})
+endfunction()
+
 # Makes one library of every source file in the current folder, main.cpp aside.
 function(add_folder_library name)
   file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
   list(FILTER sources EXCLUDE REGEX "/main\\.cpp$")
   add_library(${name} STATIC ${sources})
+  compile_in_batches(${name} 8)
   target_include_directories(${name} PUBLIC ${PROJECT_SOURCE_DIR})
   target_link_libraries(${name} PUBLIC fmt::fmt nlohmann_json::nlohmann_json ${ARGN})
 endfunction()

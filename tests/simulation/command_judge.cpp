@@ -16,9 +16,6 @@ using protocol::Status;
 using protocol::to_text;
 using protocol::Type;
 
-/// The oldest that a reading can be: the simulator's read-back lag plus its latest reply.
-constexpr Duration oldest_reading = 5s;
-
 /// It is the last member of every command and result here.
 std::size_t transaction_in(const std::string& payload) {
   return std::stoul(payload.substr(payload.rfind(':') + 1));

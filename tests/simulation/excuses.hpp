@@ -7,6 +7,9 @@
 
 namespace tests {
 
+/// The oldest that a reading can be: the simulator's read-back lag plus its latest reply.
+inline constexpr Duration oldest_reading = 5s;
+
 /// The latest stretch of time in which something was amiss.
 class Spell {
  public:

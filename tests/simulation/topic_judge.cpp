@@ -13,8 +13,6 @@ namespace {
 using protocol::Json;
 using protocol::to_text;
 
-/// The simulator's read-back lag plus its latest reply.
-constexpr Duration oldest_reading = 5s;
 constexpr std::string_view state_of_ours = "/cinema/state/";
 
 bool holds(const std::string& text, std::string_view part) {
