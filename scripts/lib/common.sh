@@ -53,24 +53,21 @@ build_jobs() {
   echo $((by_memory < $(nproc) ? by_memory : $(nproc)))
 }
 
-# configure FOLDER [CMAKE OPTION...]
+# configure PRESET [CMAKE OPTION...]: the presets are in CMakePresets.json.
 configure() {
-  local folder=$source_dir/$1
-  shift
-  if command -v ccache >/dev/null; then set -- -DCMAKE_CXX_COMPILER_LAUNCHER=ccache "$@"; fi
-  cmake -S "$source_dir" -B "$folder" -G Ninja --log-level=WARNING "$@" >/dev/null
+  need build ccache
+  cmake -S "$source_dir" --log-level=WARNING --preset "$@" >/dev/null
 }
 
-# build FOLDER [TARGET...]
+# build PRESET [TARGET...]
 build() {
-  local folder=$source_dir/$1
-  shift
-  CCACHE_BASEDIR=$source_dir ninja -C "$folder" -j "$(build_jobs)" "$@" >&2
+  (cd "$source_dir" && cmake --build --preset "$1" --parallel "$(build_jobs)" ${2:+--target} "${@:2}" >&2)
 }
 
+# It needs no test library, and the tests later reuse all that it compiled.
 build_program() {
-  [[ -e $source_dir/build/build.ninja ]] || configure build
-  build build projector-bridge
+  [[ -e $source_dir/build/build.ninja ]] || configure default -DBUILD_TESTING=OFF
+  build default projector-bridge
 }
 
 version() { sed -n 's/^project(.* VERSION \([0-9.]*\).*/\1/p' "$source_dir/CMakeLists.txt"; }
@@ -92,7 +89,7 @@ check_image_name() {
 # copy_sources FOLDER: all that it takes to build the program.
 copy_sources() {
   mkdir -p "$1"
-  cp -r "$source_dir"/{CMakeLists.txt,LICENSE,bridge,cmake,config,discovery,docs,packaging,protocol,scripts,simulator} "$1"
+  cp -r "$source_dir"/{CMakeLists.txt,CMakePresets.json,LICENSE,bridge,cmake,config,discovery,docs,packaging,protocol,scripts,simulator} "$1"
 }
 
 # in_root FOLDER COMMAND...: as root in a Debian root. The mounts vanish with the command.
