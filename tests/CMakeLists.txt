@@ -22,6 +22,14 @@ if(NOT PROTOCOL_ONLY)
   add_executable(simulation ${sources})
   target_link_libraries(simulation PRIVATE household)
   compile_in_batches(simulation 5)
+
+  # The seeds are played in parts, so that every core has work.
+  set(SIMULATION_SEEDS 10000 CACHE STRING "How many scenarios CTest plays")
+  math(EXPR part "${SIMULATION_SEEDS} / 4")
+  foreach(first RANGE 1 ${SIMULATION_SEEDS} ${part})
+    add_test(NAME simulation.from_seed_${first} COMMAND simulation ${part} ${first})
+    set_tests_properties(simulation.from_seed_${first} PROPERTIES LABELS simulation COST 10)
+  endforeach()
 endif()
 
 if(CMAKE_CROSSCOMPILING)
@@ -45,3 +53,7 @@ foreach(folder IN LISTS folders)
   target_link_libraries(unit-tests PRIVATE ${folder}-tests)
 endforeach()
 embed_files(protocol-tests dell_rows.inc protocol/*.tsv)
+
+include(GoogleTest)
+gtest_discover_tests(unit-tests DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60 NO_PRETTY_VALUES
+                     PROPERTIES LABELS unit)

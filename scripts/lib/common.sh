@@ -64,6 +64,12 @@ build() {
   (cd "$source_dir" && cmake --build --preset "$1" --parallel "$(build_jobs)" ${2:+--target} "${@:2}" >&2)
 }
 
+# run_ctest PRESET [CTEST OPTION...]: prints the failures and the totals, but no line for each pass.
+run_ctest() {
+  (cd "$source_dir" && ctest --parallel "$(nproc)" --preset "$@" |
+    sed -E '/^ +Start +[0-9]+:/d; / Passed +[0-9.]+ sec$/d')
+}
+
 # It needs no test library, and the tests later reuse all that it compiled.
 build_program() {
   [[ -e $source_dir/build/build.ninja ]] || configure default -DBUILD_TESTING=OFF
