@@ -6,6 +6,7 @@
 #include <nlohmann/json.hpp>
 
 #include "protocol/text/json.hpp"
+#include "tests/simulation/promises.hpp"
 
 namespace tests {
 namespace {
@@ -27,7 +28,7 @@ Status status_named(const std::string& name) {
       return static_cast<Status>(index);
     }
   }
-  convict("a result with the status " + name);
+  convict(promise::one_result, "a result with the status " + name);
 }
 
 Value value_in(const protocol::Json& json) {
@@ -70,22 +71,23 @@ void CommandJudge::on_delivered(const Message& command) {
 
 void CommandJudge::on_result_sent(const std::string& payload) {
   Case& command = cases_.at(transaction_in(payload));
-  require(command.delivered.has_value(), "a replayed command was taken");
+  require(promise::no_stale_command, command.delivered.has_value(), "a replayed command was taken");
   const protocol::Json result = protocol::Json::parse(payload);
   const Status status = status_named(result["status"]);
   if (command.status) {
-    require(command.status == status && excuses_.broker.touched_since(*command.ended),
+    require(promise::one_result,
+            command.status == status && excuses_.broker.touched_since(*command.ended),
             "a second result");
     return;
   }
-  require((status == Status::ok) == result["error"].is_null(),
+  require(promise::one_result, (status == Status::ok) == result["error"].is_null(),
           "an error that does not match the status");
   house_.device.advance(house_.now());
   command.status = status;
   command.ended = house_.now();
   ++tally_.at(static_cast<std::size_t>(status));
   if (!has_reason(command)) {
-    convict(fmt::format("no reason for {}", payload));
+    convict(promise::no_needless_failure, fmt::format("no reason for {}", payload));
   }
   if (command.setting->type == Type::key) {
     check_presses(command);
@@ -147,14 +149,16 @@ void CommandJudge::check_ok(const Case& command, const Value& value) const {
   }
   const bool disturbed = truth_.disturbed_since(setting, asked);
   const Time done = std::max(asked, excuses_.broker.reaches_back_to(house_.now()));
-  require(command.is_relative() || to_text(value) == command.value, "ok for another value");
+  require(promise::ok_is_true, command.is_relative() || to_text(value) == command.value,
+          "ok for another value");
   // Without a signal, even the simulator's own account of the source is "No source".
   if (!truth_.held_since(setting, value, disturbed ? asked : done) &&
       !truth_.held_since(setting, Value{}, done)) {
-    convict(fmt::format("ok for {} = {}, but it is {}", setting.name, to_text(value),
-                        to_text(truth_.value(setting))));
+    convict(promise::ok_is_true, fmt::format("ok for {} = {}, but it is {}", setting.name,
+                                             to_text(value), to_text(truth_.value(setting))));
   }
-  require(setting.role != Role::power || disturbed || done < house_.now() ||
+  require(promise::ok_is_true,
+          setting.role != Role::power || disturbed || done < house_.now() ||
               house_.device.phase() != Phase::power_saving,
           "ok for power, but it is in power saving");
 }
@@ -174,8 +178,8 @@ void CommandJudge::check_presses(const Case& command) const {
   }
   const auto& executed = house_.device.executed();
   const int presses = executed.contains(*key->command) ? executed.at(*key->command) : 0;
-  require(presses <= most, "a key was pressed twice");
-  require(presses >= fewest, "ok for a key that was not pressed");
+  require(promise::nothing_unasked, presses <= most, "a key was pressed twice");
+  require(promise::ok_is_true, presses >= fewest, "ok for a key that was not pressed");
 }
 
 /// Where readings lag, a change that nothing confirmed hides from the next command for a moment,
@@ -280,7 +284,8 @@ void CommandJudge::check_all_answered() const {
   for (const Case& command : cases_) {
     if (!command.may_go_unanswered && !command.result_arrived &&
         (command.delivered || !command.may_get_lost)) {
-      convict(fmt::format("no result for {} {}", command.setting->name, command.value));
+      convict(promise::one_result,
+              fmt::format("no result for {} {}", command.setting->name, command.value));
     }
   }
 }

@@ -1,7 +1,6 @@
 #pragma once
 
-#include <stdexcept>
-#include <string>
+#include <algorithm>
 
 #include "tests/support/fake_runtime.hpp"
 
@@ -35,15 +34,5 @@ struct Excuses {
   Spell projector;   ///< it may be out of reach, or too busy to obey
   bool noisy_line = false;
 };
-
-[[noreturn]] inline void convict(const std::string& broken_promise) {
-  throw std::logic_error(broken_promise);
-}
-
-inline void require(bool promise_kept, const char* otherwise) {
-  if (!promise_kept) {
-    convict(otherwise);
-  }
-}
 
 }  // namespace tests

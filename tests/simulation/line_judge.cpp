@@ -1,5 +1,7 @@
 #include "tests/simulation/line_judge.hpp"
 
+#include "tests/simulation/promises.hpp"
+
 namespace tests {
 namespace {
 
@@ -60,7 +62,7 @@ void LineJudge::on_frame(protocol::ByteView frame, const std::function<void()>& 
   carry();
   executing_.reset();
   if (!house_.wire.breaches().empty()) {
-    convict("breach: " + house_.wire.breaches().front());
+    convict(promise::protocol_is_kept, "breach: " + house_.wire.breaches().front());
   }
 }
 
@@ -78,20 +80,22 @@ void LineJudge::on_device_change() {
     return;
   }
   if (value == Value("ON")) {
-    require(executing_ == power_on && commands_.power_is_asked("ON"),
+    require(promise::nothing_unasked, executing_ == power_on && commands_.power_is_asked("ON"),
             "the lamp was struck unasked");
   } else if (executing_ == power_on) {
-    require(commands_.power_is_asked("ON") &&
+    require(promise::nothing_unasked,
+            commands_.power_is_asked("ON") &&
                 (looks_like_standby() || truth_.disturbed_since(power, house_.now() - 5s)),
             "Power On put the lamp out");
   } else {
-    require(executing_ == power_off && commands_.power_is_asked("OFF"),
+    require(promise::nothing_unasked, executing_ == power_off && commands_.power_is_asked("OFF"),
             "the lamp was put out unasked");
   }
 }
 
 void LineJudge::check_still_asking() const {
-  require(!house_.bridge || house_.cable.is_opening() ||
+  require(promise::keeps_asking,
+          !house_.bridge || house_.cable.is_opening() ||
               house_.now() - last_sign_of_work_ < longest_rest,
           "the bridge has stopped asking");
 }
@@ -106,7 +110,7 @@ void LineJudge::check_back_off(protocol::Code code) {
     on_event();
   }
   auto& [since, count] = ignored_asks_.try_emplace(code, house_.now(), 0).first->second;
-  require(++count <= most_asks_a_minute || house_.now() - since > 1min,
+  require(promise::no_nagging, ++count <= most_asks_a_minute || house_.now() - since > 1min,
           "a read that is never answered is asked again and again");
 }
 

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include "protocol/model/catalogue.hpp"
+#include "tests/simulation/promises.hpp"
 #include "tests/simulation/troubles.hpp"
 #include "tests/simulation/users.hpp"
 
@@ -122,7 +123,7 @@ class Scenario {
     judge_.say("the faults stop");
     house_.quirks.faults = {};
     for (const Time limit = house_.now() + 10min; is_busy(); house_.run_for(1s)) {
-      require(house_.now() < limit, "a command never ends");
+      require(promise::one_result, house_.now() < limit, "a command never ends");
     }
     // Replies that were lost by chance may have made the bridge ask less often.
     const Time limit = house_.now() + (judge_.excuses.noisy_line ? 6min : 90s);
@@ -134,7 +135,7 @@ class Scenario {
       if (untruth.empty()) {
         return;
       }
-      require(house_.now() < limit, untruth.c_str());
+      require(promise::topics_settle, house_.now() < limit, untruth.c_str());
       house_.run_for(10s);
     }
   }

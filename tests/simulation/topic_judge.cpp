@@ -6,6 +6,7 @@
 
 #include "protocol/text/json.hpp"
 #include "protocol/text/text.hpp"
+#include "tests/simulation/promises.hpp"
 
 namespace tests {
 namespace {
@@ -46,7 +47,8 @@ void TopicJudge::on_sent(const Message& message) {
       check_outage_is_logged();
     }
   } else if (message.topic.ends_with("/availability") && holds(message.topic, "/bridge/")) {
-    require(message.payload == "online" || excuses_.broker.touched_since(house_.now()),
+    require(promise::stays_online,
+            message.payload == "online" || excuses_.broker.touched_since(house_.now()),
             "the bridge's availability flaps");
   }
 }
@@ -76,7 +78,8 @@ void TopicJudge::check_value(const Setting& setting, const std::string& text) {
   }
   // Without a signal, even the simulator's own account of the source is "No source".
   if (!truth_.held_since(setting, value, since) && !truth_.held_since(setting, Value{}, since)) {
-    convict(fmt::format("published {} = {}, which the projector did not hold", setting.name, text));
+    convict(promise::state_is_true,
+            fmt::format("published {} = {}, which the projector did not hold", setting.name, text));
   }
 }
 
@@ -85,19 +88,20 @@ void TopicJudge::check_outage_is_logged() {
       commands_.may_switch_off_since(house_.now() - 1s)) {
     return;
   }
-  require(has_warned_ && !house_.unit().last_error().empty(),
+  require(promise::log_is_true, has_warned_ && !house_.unit().last_error().empty(),
           "a projector that was on went out of reach without a warning");
 }
 
 void TopicJudge::on_log(std::string_view level, const std::string& line) {
-  require(level != "error", "an error in the log");
+  require(promise::log_is_true, level != "error", "an error in the log");
   if (line.starts_with("cinema: ")) {
     has_warned_ = level == "warning" || (has_warned_ && !holds(line, "answers"));
   }
   const simulator::Quirks& quirks = house_.quirks;
   const bool has_stray_bytes =
       excuses_.noisy_line || quirks.debug_text || quirks.unsolicited_frames;
-  require(has_stray_bytes || !holds(line, "19200"), "the log blames a line that is sound");
+  require(promise::log_is_true, has_stray_bytes || !holds(line, "19200"),
+          "the log blames a line that is sound");
 }
 
 bool TopicJudge::hours_are_stored() const {
@@ -110,7 +114,7 @@ void TopicJudge::on_received(const Message& message) {
     return;
   }
   const bool known = !holds(message.payload, '"' + hours_->name + "\":null");
-  require(known || !hours_must_be_known_, "the stored hours were lost");
+  require(promise::hours_are_kept, known || !hours_must_be_known_, "the stored hours were lost");
   hours_must_be_known_ = process_knows_hours_ = known;
 }
 
