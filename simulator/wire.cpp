@@ -76,6 +76,7 @@ void Wire::on_frame(const Bytes& frame, Time now) {
   now += time_for(frame.size());
 
   if (random_.chance(quirks_.faults.lost_request)) {
+    ++faults_;
     return;
   }
   device_.advance(now);
@@ -122,6 +123,7 @@ void Wire::send_with_faults(Bytes reply, Code code, Time now) {
   const bool late = random_.chance(faults.late);
   const bool truncated = reply.size() > 2 && random_.chance(faults.truncated);
   if (lost) {
+    ++faults_;
     return;
   }
   if (late) {
@@ -135,6 +137,7 @@ void Wire::send_with_faults(Bytes reply, Code code, Time now) {
       random_.chance(faults.corrupt_status)) {
     reply[2] = static_cast<Byte>(random_.between(0, 6));
     clean_statuses_ = 0;
+    ++faults_;
   } else if (code == status_code_ && clean_statuses_ <= 8) {
     ++clean_statuses_;
   }
@@ -148,8 +151,12 @@ void Wire::send_with_faults(Bytes reply, Code code, Time now) {
   if (on_time && !truncated) {
     on_sound_reply(static_cast<Answer>(reply[0]));
   }
+  if (!on_time || truncated || stalled) {
+    ++faults_;
+  }
   Time at = std::max(now, delayed_until_);
   if (random_.chance(faults.noise / 2)) {
+    ++faults_;
     send(noise(), at, false);
   }
   if (split || stalled || has_stalled_) {
@@ -170,6 +177,7 @@ void Wire::send_with_faults(Bytes reply, Code code, Time now) {
     // Other bytes straight after the cut would pass for the missing ones, beyond all detection.
     send({}, output_.back().at + 100ms, false);
   } else if (random_.chance(faults.noise / 2)) {
+    ++faults_;
     send(noise(), at, false);
   }
 }

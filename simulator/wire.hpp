@@ -22,6 +22,8 @@ class Wire {
 
   const std::vector<std::string>& breaches() const { return breaches_; }
   std::uint64_t requests() const { return requests_; }
+  /// It grows whenever a request or its reply is lost, late, damaged or mixed with noise.
+  std::uint64_t faults() const { return faults_; }
   /// Both directions, for comparing a measured time with the wire's own.
   std::uint64_t bytes_carried() const { return bytes_carried_; }
 
@@ -57,6 +59,7 @@ class Wire {
   Time next_unsolicited_ = protocol::long_ago;
   Time delayed_until_ = protocol::long_ago;
   std::uint64_t requests_ = 0;
+  std::uint64_t faults_ = 0;
   std::uint64_t bytes_carried_ = 0;
   int clean_statuses_ = 0;
   bool has_stalled_ = false;

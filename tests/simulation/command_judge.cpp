@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <nlohmann/json.hpp>
+#include <utility>
 
 #include "protocol/text/json.hpp"
 #include "tests/simulation/promises.hpp"
@@ -16,6 +17,9 @@ using protocol::Role;
 using protocol::Status;
 using protocol::to_text;
 using protocol::Type;
+
+/// The wait for a late reply, and then two readings that agree.
+constexpr Duration status_recovery = 6s;
 
 /// It is the last member of every command and result here.
 std::size_t transaction_in(const std::string& payload) {
@@ -48,6 +52,15 @@ const Setting* stepped_by(const protocol::Model& model, Code code) {
 
 }  // namespace
 
+bool CommandJudge::Case::uses(Code code) const {
+  const protocol::Option* option = setting->find_option(value);
+  return code == setting->read || code == setting->write || code == setting->step_up ||
+         code == setting->step_down || (option != nullptr && code == option->command) ||
+         (is_relative() && std::ranges::any_of(setting->options, [code](const auto& either) {
+            return code == either.command;
+          }));
+}
+
 bool CommandJudge::Case::is_relative() const {
   return value == "TOGGLE" || (setting->type == Type::number && (value == "up" || value == "down"));
 }
@@ -66,6 +79,23 @@ void CommandJudge::on_delivered(const Message& command) {
       (command.retained && excuses_.publishing.touched_since(house_.now()));
   if (delivered.may_go_unanswered && command.retained) {
     truth_.note_interference(*delivered.setting);
+  }
+}
+
+void CommandJudge::on_line_fault(Code code) {
+  const Time now = house_.now();
+  for (Case& command : cases_) {
+    if (command.delivered && !command.ended && command.uses(code)) {
+      command.met_line_fault = true;
+    }
+  }
+  // A command is not sent until the status is known. One lost reading is no reason to give it up.
+  if (code == house_.model->status().read &&
+      std::exchange(last_status_fault_, now) > now - status_recovery) {
+    status_unreadable_.extend(now, status_recovery);
+  }
+  if (code == house_.model->power().options.back().command) {
+    last_power_on_fault_ = now;
   }
 }
 
@@ -233,7 +263,8 @@ bool CommandJudge::may_have_missed_warm_up(Time lately) const {
   const Time began = lately - house_.quirks.deaf_in_warm_up;
   return began < lately && truth_.held_since(house_.model->status(), "warming_up", lately) &&
          (truth_.disturbed_since(house_.model->power(), began) ||
-          excuses_.projector.touched_since(began));
+          excuses_.projector.touched_since(began) || status_unreadable_.touched_since(began) ||
+          last_power_on_fault_ >= began);
 }
 
 bool CommandJudge::may_fail(const Case& command) const {
@@ -248,7 +279,8 @@ bool CommandJudge::may_fail(const Case& command) const {
   const bool met_deafness = !setting.read && quirks.deaf_after_source > Duration{};
   const bool switches_on = setting.role == Role::power && command.value == "ON";
   return is_beyond_firmware(command) || read_is_ignored || met_deafness ||
-         (hides_standby && !switches_on) || may_have_missed_warm_up(lately);
+         (hides_standby && !switches_on) || may_have_missed_warm_up(lately) ||
+         status_unreadable_.touched_since(*command.delivered);
 }
 
 bool CommandJudge::has_reason(const Case& command) const {
@@ -263,7 +295,7 @@ bool CommandJudge::has_reason(const Case& command) const {
     case Status::rejected:
       // A read that is late five times in a row counts as missing until it is next answered.
       return command.has_retain_flag ||
-             (command.is_relative() && (is_beyond_firmware(command) || excuses_.noisy_line));
+             (command.is_relative() && (is_beyond_firmware(command) || command.met_line_fault));
     case Status::expired: return house_.now() - delivered >= timings.command_wait;
     case Status::superseded:
       return may_switch_off_since(delivered - timings.scene_wait) ||
@@ -273,7 +305,7 @@ bool CommandJudge::has_reason(const Case& command) const {
     default: break;
   }
   const Time lately = delivered - oldest_reading - house_.quirks.cooling_shows_after;
-  if (process_is_ending_ || excuses_.noisy_line || excuses_.projector.touched_since(delivered) ||
+  if (process_is_ending_ || command.met_line_fault || excuses_.projector.touched_since(delivered) ||
       truth_.disturbed_since(*command.setting, lately)) {
     return true;
   }

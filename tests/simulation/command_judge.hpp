@@ -23,6 +23,8 @@ class CommandJudge {
   /// Returns the transaction to send it with.
   std::size_t expect(Wish wish);
   void on_delivered(const Message& command);
+  /// A fault has hit the request with this code, or its reply.
+  void on_line_fault(protocol::Code code);
   void on_result_sent(const std::string& payload);
   void on_result_received(const std::string& payload);
   /// Unless the process ends cleanly and the broker is there, open commands may get no result.
@@ -46,7 +48,9 @@ class CommandJudge {
     std::optional<Status> status;
     bool result_arrived = false;
     bool may_go_unanswered = false;
+    bool met_line_fault = false;  ///< in an exchange of its own
 
+    bool uses(protocol::Code code) const;
     bool is_relative() const;
   };
 
@@ -66,6 +70,9 @@ class CommandJudge {
   const Excuses& excuses_;
   std::vector<Case> cases_;  ///< by transaction
   Tally tally_{};
+  Spell status_unreadable_;  ///< faults have hit status reads in close succession
+  Time last_status_fault_ = protocol::long_ago;
+  Time last_power_on_fault_ = protocol::long_ago;
   bool process_is_ending_ = false;
 };
 

@@ -32,6 +32,8 @@ struct Excuses {
   Spell broker;      ///< messages may be late, lost or repeated, and the bridge offline
   Spell publishing;  ///< state may be held back, by the broker or by any reload
   Spell projector;   ///< it may be out of reach, or too busy to obey
+  /// The line has faults in this scenario. That excuses a log line or a slow recovery, but no
+  /// result.
   bool noisy_line = false;
 };
 

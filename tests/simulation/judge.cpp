@@ -36,7 +36,12 @@ void Judge::watch_line() {
       say(fmt::format("  > {}  ({})", protocol::to_hex(frame),
                       protocol::to_text(truth.value(house_.model->status()))));
     }
+    const std::uint64_t faults_before = house_.wire.faults();
     line.on_frame(frame, carry);
+    if (house_.wire.faults() > faults_before) {
+      say("  a fault hits that exchange");
+      commands.on_line_fault(frame[protocol::frame_head_size - 1]);
+    }
   };
   house_.cable.on_output = [this](protocol::ByteView bytes) {
     if (narrate_) {

@@ -47,6 +47,25 @@ TEST_F(SimulatedWire, TakesTheTimeOfFifteenBytesForAStatus) {
   EXPECT_EQ(protocol::to_hex(wire_.take_output(now_ + 20us)), "00 ff 01");
 }
 
+TEST_F(SimulatedWire, CountsEachKindOfFaultButNoSoundExchange) {
+  using Faults = simulator::Quirks::Faults;
+  for (const auto chance :
+       {&Faults::stalled, &Faults::late, &Faults::lost_reply, &Faults::lost_request,
+        &Faults::truncated, &Faults::noise, &Faults::corrupt_status}) {
+    const std::uint64_t before = wire_.faults();
+    quirks_.faults = {.split = 1};
+    for (int i = 0; i < 20; ++i) {
+      EXPECT_EQ(ask(status, 3s), "00 ff 01");
+    }
+    EXPECT_EQ(wire_.faults(), before);
+    quirks_.faults.*chance = 1;
+    for (int i = 0; i < 5; ++i) {
+      ask(status, 3s);
+    }
+    EXPECT_GT(wire_.faults(), before);
+  }
+}
+
 TEST_F(SimulatedWire, RecordsEachKindOfBreach) {
   ask(status, 1ms);
   ask(status);
