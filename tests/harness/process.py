@@ -1,10 +1,12 @@
 """Child processes with their output on file, and waiting for things to happen."""
 
 import os
+import random
 import signal
 import socket
 import subprocess
 import time
+from collections import deque
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[2]
@@ -21,25 +23,24 @@ def wait_until(condition, what, timeout=30, interval=0.02):
     return result
 
 
-def _ports():
-    # Below the kernel's own range, and a share for each pytest worker: a port stays free while
-    # a test has its server down.
-    worker = int(os.environ.get("PYTEST_XDIST_WORKER", "gw-1")[2:]) + 1
-    while True:
-        yield from range(20000 + 500 * worker, 20500 + 500 * worker)
-
-
-_PORTS = _ports()
+# A claim keeps other test processes off a port, also while a test has its server down.
+_claims = deque(maxlen=200)
 
 
 def free_port():
-    for port in _PORTS:
-        with socket.socket() as probe:
-            try:
+    """It lies below the range from which the kernel picks the ports of outgoing connections."""
+    while True:
+        port = random.randrange(20000, 32768)
+        claim = socket.socket(socket.AF_UNIX)
+        try:
+            claim.bind(f"\0projector-bridge-test-port-{port}")
+            with socket.socket() as probe:
                 probe.bind(("127.0.0.1", port))
-            except OSError:
-                continue
-            return port
+        except OSError:
+            claim.close()
+            continue
+        _claims.append(claim)
+        return port
 
 
 def is_listening(port):
