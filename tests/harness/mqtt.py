@@ -86,9 +86,11 @@ class Listener:
         self.client.disconnect()
         self.client.loop_stop()
 
-    def publish(self, topic, payload="", retain=False):
+    def publish(self, topic, payload="", retain=False, timeout=30):
         text = json.dumps(payload) if isinstance(payload, dict) else payload
-        self.client.publish(topic, text, qos=1, retain=retain).wait_for_publish()
+        message = self.client.publish(topic, text, qos=1, retain=retain)
+        message.wait_for_publish(timeout)
+        assert message.is_published(), f"the broker did not acknowledge the message on {topic}"
 
     def history(self, topic):
         return [message.payload for message in self.messages if message.topic == topic]
