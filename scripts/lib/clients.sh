@@ -8,23 +8,32 @@ node_version=22.23.3
 export HOME_ASSISTANT_DIR=$cache_dir/home-assistant-$home_assistant_version
 export NODE_RED_DIR=$cache_dir/node-red-$node_red_version
 
-# Home Assistant needs Python 3.14, which Debian 12 and 13 lack. It comes from a Debian 14 root,
-# and runs through that root's own loader, so that the tests need neither chroot nor root.
-install_home_assistant() {
-  local target=$HOME_ASSISTANT_DIR root=$cache_dir/roots/python-3.14 libraries
-  [[ -e $target/.complete ]] && return
-  bootstrap forky "$root" python3.14,libpython3.14-dev,python3-pip
-  say "Installing Home Assistant $home_assistant_version"
-  libraries=$root/usr/lib/$(gcc -dumpmachine)
-  rm -rf "$target"
-  mkdir -p "$target"
+# Debian 12 and 13 lack Python 3.14, which Home Assistant needs, and Mosquitto 2.1, which its add-on has.
+debian_14_root=$cache_dir/roots/debian-14
+install_debian_14() { bootstrap forky "$debian_14_root" python3.14,libpython3.14-dev,python3-pip,mosquitto; }
+
+# write_launcher FILE PROGRAM [NAME=VALUE...]: a script that runs a program of the Debian 14 root
+# through that root's own loader, so that the tests need neither chroot nor root.
+write_launcher() {
+  local libraries
+  libraries=$debian_14_root/usr/lib/$(gcc -dumpmachine)
   {
     echo '#!/bin/bash'
-    printf 'export PYTHONHOME=%q PYTHONUSERBASE=%q\n' "$root/usr" "$target"
+    (($# == 2)) || printf 'export %q\n' "${@:3}"
     printf 'exec %q --library-path %q --argv0 %q %q "$@"\n' \
-      "$libraries"/ld-linux*.so.* "$libraries" "$target/python" "$root/usr/bin/python3.14"
-  } >"$target/python"
-  chmod +x "$target/python"
+      "$libraries"/ld-linux*.so.* "$libraries" "$1" "$debian_14_root$2"
+  } >"$1"
+  chmod +x "$1"
+}
+
+install_home_assistant() {
+  local target=$HOME_ASSISTANT_DIR root=$debian_14_root
+  [[ -e $target/.complete ]] && return
+  install_debian_14
+  say "Installing Home Assistant $home_assistant_version"
+  rm -rf "$target"
+  mkdir -p "$target"
+  write_launcher "$target/python" /usr/bin/python3.14 "PYTHONHOME=$root/usr" "PYTHONUSERBASE=$target"
   local pip=("$target/python" -m pip install --quiet --user --break-system-packages
     --no-warn-script-location --root-user-action ignore)
   "${pip[@]}" "homeassistant==$home_assistant_version"

@@ -170,7 +170,13 @@ def test_power_off_gets_through_a_flood(world, projector):
     assert bridge.complaints() == []
 
 
-def test_an_oversized_payload_is_refused(bridge, mqtt):
+def test_an_oversized_payload_is_refused(world, projector):
+    # Unless it is told otherwise, Mosquitto 2.1 does not let such a message through.
+    broker = world.broker("allow_anonymous true\nmax_packet_size 6000000")
+    mqtt = world.listener(broker)
+    world.bridge(broker, projector.entry())
+    mqtt.wait_for(*ONLINE)
+    mqtt.wait_for("projector/cinema/availability", "online")
     mqtt.publish("projector/cinema/set", "{" * 5_000_000)
     assert "16 KiB" in wait_until(lambda: mqtt.results, "a result")[0]["error"]
     assert mqtt.statuses(volume=1) == mqtt.statuses(volume=2) == {"ok"}

@@ -1,6 +1,7 @@
 """When the broker says no, the bridge says why, and what is still possible keeps working."""
 
 import json
+import os
 import resource
 import time
 from pathlib import Path
@@ -8,6 +9,7 @@ from pathlib import Path
 import pytest
 from harness.mqtt import password_file, retained
 from harness.process import PROGRAM, Process, run, wait_until
+from harness.proxies import RecordingProxy
 
 ONLINE = "projector/bridge/pi/availability", "online"
 HEALTH = "projector/bridge/pi/health"
@@ -21,18 +23,20 @@ def refusals(mqtt):
 
 @pytest.mark.parametrize(("configured", "spoken"), [("auto", "5"), ("3.1.1", "3.1.1")])
 def test_it_speaks_mqtt_5_unless_told_otherwise(
-    start_bridge, broker, mqtt, projector, configured, spoken
+    world, start_bridge, broker, mqtt, projector, configured, spoken
 ):
-    start_bridge(projector.entry(), mqtt={"protocol": configured})
+    proxy = world.adopt(RecordingProxy(broker))
+    start_bridge(projector.entry(), mqtt={"url": proxy.url, "protocol": configured})
     assert mqtt.wait_for_json(HEALTH)["protocol"] == spoken
-    mosquittos_name = {"5": "(p5,", "3.1.1": "(p2,"}[spoken]
-    assert mosquittos_name in broker.process.lines("as projector-bridge-")[0]
+    protocol_name_and_level = {"5": b"MQTT\x05", "3.1.1": b"MQTT\x04"}[spoken]
+    assert protocol_name_and_level in proxy.packets[0]
     assert mqtt.statuses(volume=1) == {"ok"}
 
 
 @both_versions
 def test_a_refused_subscription_is_named_until_a_reload_gets_it(world, projector, version):
-    (plugin,) = Path("/usr/lib").glob("*/mosquitto_dynamic_security.so")
+    libraries = Path(os.environ.get("MOSQUITTO_LIBRARIES", "/usr/lib"))
+    (plugin,) = libraries.glob("*/mosquitto_dynamic_security.so")
     rules = world.folder / "rules.json"
     denial = {"acltype": "subscribePattern", "topic": "projector/+/set/#", "allow": False}
     allowed = ["publishClientSend", "publishClientReceive", "subscribe", "unsubscribe"]

@@ -1,4 +1,4 @@
-"""Faulty networks between the bridge and its broker."""
+"""Networks between the bridge and its broker that are faulty, or that listen in."""
 
 import contextlib
 import socket
@@ -48,6 +48,16 @@ class Proxy:
             while packet := read_packet(stream):
                 self._forward(packet, source, sink)
             sink.shutdown(socket.SHUT_WR)
+
+
+class RecordingProxy(Proxy):
+    def __init__(self, broker):
+        self.packets = []
+        super().__init__(broker)
+
+    def _forward(self, packet, source, sink):
+        self.packets.append(packet)
+        sink.sendall(packet)
 
 
 class StallingProxy(Proxy):
