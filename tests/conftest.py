@@ -5,6 +5,11 @@ from harness.process import ROOT
 from harness.world import World
 
 
+def pytest_collection_modifyitems(items):
+    """A long test that started last would keep the whole run waiting."""
+    items.sort(key=lambda item: item.get_closest_marker("long") is None)
+
+
 @pytest.fixture
 def world(tmp_path):
     with World(tmp_path) as parts:

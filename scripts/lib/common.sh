@@ -126,3 +126,7 @@ bootstrap() {
 
 # Debian's Python, which sees Debian's python3-* packages whatever else is on the PATH.
 python() { PYTHONPATH=$source_dir/tests PYTHONDONTWRITEBYTECODE=1 /usr/bin/python3 "$@"; }
+
+# run_pytest ARGUMENT...: the tests mostly wait for real warm-ups and time-outs, so many can share a
+# core. With "loadgroup", a worker takes one test at a time instead of a share in advance.
+run_pytest() { (cd "$source_dir" && python -m pytest --numprocesses 20 --dist loadgroup --quiet "$@"); }

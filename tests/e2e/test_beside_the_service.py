@@ -17,6 +17,7 @@ def outcome(bridge, command, *arguments, **options):
     return done.returncode, done.stdout.strip() or done.stderr.strip()
 
 
+@pytest.mark.long
 def test_get_and_set_go_through_the_running_bridge(world, start_bridge):
     projector = world.simulator(on=False, warm_up="13s")
     entry = projector.entry(source_names={"HDMI-B": "Apple TV"}, allow=["raw"])

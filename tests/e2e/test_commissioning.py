@@ -182,6 +182,7 @@ def test_check_points_to_setup_when_there_is_no_projector(tmp_path, text, status
     assert (done.returncode, '"projector-bridge setup" adds one' in done.stderr) == (status, True)
 
 
+@pytest.mark.long
 def test_get_and_set_work_without_a_broker(world):
     projector = world.simulator(on=False, warm_up="13s")
 

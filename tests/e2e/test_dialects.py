@@ -15,6 +15,7 @@ HEALTH = "projector/bridge/pi/health"
         ("old-firmware", "missing_reads", ["source", "blank", "overheating", "operating_hours"]),
     ],
 )
+@pytest.mark.long
 def test_a_dialect_needs_no_configuration_and_shows_in_health(
     world, broker, mqtt, dialect, key, learned
 ):

@@ -23,6 +23,7 @@ def test_on_does_not_put_out_a_lamp_that_is_too_busy_for_its_status(world, broke
 
 
 @pytest.mark.parametrize("deaf", ["13s", "25s", "60s"])
+@pytest.mark.long
 def test_a_scene_outlasts_a_deaf_warm_up(world, start_bridge, mqtt, deaf):
     projector = world.simulator(on=False, dialect="deaf-warm-up", warm_up=deaf)
     bridge = start_bridge(projector.entry())
@@ -39,6 +40,7 @@ def test_off_is_ok_although_cooling_shows_late(world, start_bridge, mqtt):
     assert bridge.complaints() == []
 
 
+@pytest.mark.long
 def test_reads_that_are_never_answered_are_rarely_asked(world, start_bridge, mqtt):
     projector = world.simulator(dialect="ignored-reads")
     bridge = start_bridge(projector.entry(), bridge={"health_interval": "1s"})
@@ -50,6 +52,7 @@ def test_reads_that_are_never_answered_are_rarely_asked(world, start_bridge, mqt
     assert mqtt.statuses(volume=3) == {"ok"}
 
 
+@pytest.mark.long
 def test_silence_while_on_is_a_fault_even_where_standby_is_silent(world, start_bridge, mqtt):
     projector = world.simulator(dialect="silent-standby", cooling="4s")
     bridge = start_bridge(projector.entry())

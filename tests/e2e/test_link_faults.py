@@ -43,6 +43,7 @@ def test_the_port_is_locked_against_a_second_user(bridge, projector):
     assert (done.returncode, "in use" in done.stderr) == (1, True)
 
 
+@pytest.mark.long
 def test_the_mains_are_cut(bridge, mqtt, projector):
     projector.console("mains off")
     mqtt.wait_for(AVAILABILITY, "offline")
@@ -125,6 +126,7 @@ def test_a_stuck_projector_delays_no_other(world, start_bridge, mqtt, projector)
     stuck.stop(signal.SIGKILL)
 
 
+@pytest.mark.long
 def test_polling_recovers_from_any_length_of_silence(world, start_bridge, mqtt):
     lengths = [10 + step / 2 for step in range(12)]
     projectors = {f"p{index}": world.simulator(name=f"p{index}") for index in range(len(lengths))}
@@ -139,6 +141,7 @@ def test_polling_recovers_from_any_length_of_silence(world, start_bridge, mqtt):
         mqtt.wait_for(f"projector/{id}/state/status", "standby")
 
 
+@pytest.mark.long
 def test_a_lookup_that_hangs_stalls_no_other_projector(world, broker, mqtt, hanging_lookup):
     projector = world.simulator(tcp=True)
     hanging = {"id": "attic", "model": "4220", "port": "tcp://hangs.test:4001"}

@@ -204,6 +204,7 @@ def test_as_root_it_starts_the_service_or_says_why_not(world, broker, projector,
     assert stat.S_IMODE(file.stat().st_mode) == 0o640
 
 
+@pytest.mark.long
 def test_flags_answer_every_question_and_a_second_run_changes_nothing(world, file, locked_broker):
     projector = world.simulator("4320", tcp=True, on=False, dialect="silent-standby")
     secret = world.folder / "secret"
