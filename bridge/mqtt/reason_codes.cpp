@@ -10,6 +10,7 @@ std::string describe(int code) {
     case unsupported_version: return "it does not speak this version of MQTT";
     case bad_client_id: return "the client id is not valid";
     case not_authorised: return "not authorised";
+    case 3:  // MQTT 3.1.1's "server unavailable"
     case 0x88:
     case 0x89: return "it is busy or unavailable";
     case 0x8a: return "this client is banned";
