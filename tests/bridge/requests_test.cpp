@@ -34,6 +34,18 @@ TEST(Requests, TakePlainValuesBarePowerAndScenes) {
               ElementsAre("mute=ON\"t\"", "volume=8\"t\""));
 }
 
+TEST(Requests, MayStartWithAByteOrderMark) {
+  EXPECT_THAT(outcome({}, "\xef\xbb\xbf{\"volume\": 8}"), ElementsAre("volume=8"));
+}
+
+TEST(Requests, TakeATransactionOfUpTo256BytesWithItsQuotes) {
+  const auto with_transaction = [](std::size_t size) {
+    return outcome({}, R"({"volume": 8, "transaction": ")" + std::string(size, 't') + "\"}");
+  };
+  EXPECT_THAT(with_transaction(254), ElementsAre(testing::StartsWith("volume=8")));
+  EXPECT_THAT(with_transaction(255), ElementsAre(HasSubstr("longer than 256 bytes")));
+}
+
 TEST(Requests, StateMeansPowerAsInZigbee2mqtt) {
   EXPECT_THAT(outcome({}, R"({"state": "ON", "volume": 8})"), ElementsAre("power=ON", "volume=8"));
   EXPECT_THAT(outcome("state", "toggle"), ElementsAre("power=TOGGLE"));

@@ -38,6 +38,44 @@ TEST_F(Session, IntroducesAllOfALargeFleetBeforeItAnnouncesAny) {
   EXPECT_THAT(history(availability), ElementsAre("online"));
 }
 
+TEST_F(Session, RepeatsDiscoveryAndRemovalsWhenHomeAssistantStarts) {
+  const std::string removed = "homeassistant/device/projector-bridge_attic/config";
+  house.config.projectors.push_back(
+      {.id = "attic", .model = Household::model_named("generic"), .port = Cable::dead_port});
+  start();
+  house.config.projectors.pop_back();
+  house.reload();
+  house.run_for(5s);
+  published.clear();
+
+  house.broker.publish({"homeassistant/status", "online"});
+  house.run_for(5s);
+  EXPECT_THAT(history(document), ElementsAre(house.retained(document)));
+  // Home Assistant may have missed the removal, and drops a device only if it sees it come and go.
+  EXPECT_THAT(history(removed), ElementsAre(HasSubstr("attic"), ""));
+  EXPECT_EQ(house.retained(removed), "");
+}
+
+TEST_F(Session, RejectsAReadOfSomethingThatHasNoValue) {
+  start();
+  house.broker.publish({house.topic("get/key"), ""});
+  house.run_for(1s);
+  EXPECT_THAT(history(house.topic("result")),
+              ElementsAre(AllOf(HasSubstr("rejected"), HasSubstr("key has no value to read."))));
+}
+
+TEST_F(Session, ShowsAReadingThatTheModelDoesNotListAsUnknownAndKeepsItsBytes) {
+  start();
+  std::vector<std::string> log;
+  house.on_log = [&log](std::string_view, const std::string& line) { log.push_back(line); };
+  house.device.force(house.model->at("aspect_ratio"), 0x63);
+  house.run_for(3min);
+  EXPECT_EQ(house.retained(house.topic("state/aspect_ratio")), "None");
+  EXPECT_THAT(log, ElementsAre(HasSubstr("a value that the model does not list")));
+  EXPECT_THAT(house.retained("projector/bridge/pi/health"),
+              HasSubstr(R"("unlisted_readings":{"aspect_ratio":"63"})"));
+}
+
 TEST_F(Session, TakesBackALastWillThatComesLate) {
   start();
   house.broker.cut(20s);
