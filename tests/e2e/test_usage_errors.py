@@ -1,0 +1,85 @@
+"""A mistake on the command line, or a port that cannot be used, gets an error that names it."""
+
+import os
+import shlex
+import shutil
+import socket
+import subprocess
+import tempfile
+
+import pytest
+from harness.process import PROGRAM, run
+
+SIMULATE = "simulate --model 4220"
+SETUP = "setup --port /dev/hall --name Hall --model 4220 --no-probe --no-broker-test"
+
+
+@pytest.mark.parametrize(
+    ("words", "error"),
+    [
+        ("models --secret=hunter2", 'Unknown option "--secret". See --help.'),
+        ("check hunter2", "Too many arguments"),
+        ("status -c missing.yaml", "Cannot read missing.yaml: No such file"),
+        ("get -c empty.yaml", "The configuration has no projector."),
+        ("forget -c empty.yaml bridge", '"bridge" is no projector.'),
+        ("probe --port ./tty --report missing/report.txt", "Cannot write missing/report.txt"),
+        (SIMULATE, "Give --pty PATH or --listen HOST:PORT."),
+        (f"{SIMULATE} --pty tty --warm-up soon", "--warm-up takes a duration"),
+        (f"{SIMULATE} --pty empty.yaml", "empty.yaml exists already."),
+        (f"{SETUP} -c new.yaml --ca-file empty.yaml", "not in PEM format"),
+        (f"{SETUP} -c new.yaml --username 'a\tb'", "one line of UTF-8"),
+        (f"{SETUP} -c new.yaml --password-file empty.yaml", "no password without a user name"),
+    ],
+)
+def test_bad_usage_is_named_and_changes_nothing(tmp_path, broker, words, error):
+    folder = tmp_path / "work"
+    folder.mkdir()
+    content = f"{{mqtt: {{url: '{broker.url}'}}, projectors: []}}\n"
+    (folder / "empty.yaml").write_text(content)
+    done = run(*shlex.split(words), cwd=folder, input="")
+    assert (done.returncode, error in done.stderr) == (2, True), done.stderr
+    assert "hunter2" not in done.stderr
+    assert {file.name: file.read_text() for file in folder.iterdir()} == {"empty.yaml": content}
+
+
+def test_the_commands_that_setup_prints_can_be_pasted_whatever_the_files_name(tmp_path):
+    file = tmp_path / "Kim's $HOME; *.yaml"
+    done = run(*shlex.split(SETUP), "-c", file, input="")
+    commands = [line for line in done.stdout.splitlines() if " -c " in line]
+    assert len(commands) == 3, done.stdout + done.stderr
+    assert all(str(file) in shlex.split(command) for command in commands)
+
+
+def test_the_simulator_says_that_its_port_is_taken():
+    with socket.create_server(("127.0.0.1", 0)) as taken:
+        address = f"127.0.0.1:{taken.getsockname()[1]}"
+        done = run(*SIMULATE.split(), "--listen", address)
+    assert done.returncode == 1
+    assert f"{address}: Address already in use." in done.stderr
+
+
+@pytest.mark.parametrize(
+    ("name", "error"), [("file", "is not a serial port"), (".", "Is a directory")]
+)
+def test_a_port_that_is_no_serial_device_is_named(tmp_path, name, error):
+    (tmp_path / "file").touch()
+    done = run("get", "--port", tmp_path / name, "--model", "4220", "power")
+    assert done.returncode != 0
+    assert error in done.stderr
+
+
+def test_a_port_that_the_user_may_not_open_names_its_group():
+    # Root may open anything, so it hands over to nobody, who needs a copy of the program in reach.
+    with tempfile.TemporaryDirectory() as folder:
+        os.chmod(folder, 0o755)
+        program, port = shutil.copy(PROGRAM, folder), f"{folder}/tty"
+        os.close(os.open(port, os.O_CREAT, 0))
+        done = subprocess.run(
+            [program, "get", "--port", port, "--model", "4220", "power"],
+            user="nobody" if os.geteuid() == 0 else None,
+            capture_output=True,
+            text=True,
+            timeout=90,
+        )
+    assert done.returncode != 0
+    assert f"No permission to open {port}. It belongs to the group" in done.stderr
