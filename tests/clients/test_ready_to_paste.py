@@ -1,11 +1,11 @@
 """The media player and the blueprints."""
 
-import datetime
 import re
 import signal
+import time
 
 import yaml
-from harness.home_assistant import from_blueprint, step
+from harness.home_assistant import from_blueprint, step, time_of_day_in
 from harness.house import ODD_NAME, ODD_SOURCES, Watch, every_model
 from harness.process import ROOT, wait_until
 from harness.world import World
@@ -13,16 +13,29 @@ from harness.world import World
 PAGE = (ROOT / "docs/home-assistant.md").read_text()
 
 
-def schedule_night(automate):
-    soon = datetime.datetime.now(datetime.UTC) + datetime.timedelta(seconds=5)
-    automate(
-        from_blueprint(
-            "power_off_at_night",
-            power="switch.odd_one_power",
-            failures="event.odd_one_command_failed",
-            at=f"{soon:%H:%M:%S}",
-        )
+def off_at_night(**delay):
+    return from_blueprint(
+        "power_off_at_night",
+        power="switch.odd_one_power",
+        failures="event.odd_one_command_failed",
+        at=time_of_day_in(**delay),
     )
+
+
+def let_night_fall(hass, automate):
+    automate(off_at_night(hours=12))
+    hass.trigger("power_off_at_night")
+
+
+def schedule_night(automate):
+    """On a busy machine, the time may pass before the automation is ready. It is then set anew."""
+    for seconds in (3, 10, 30, 100):
+        # The time of day has no fractions, so it may come a second early.
+        deadline = time.time() + seconds - 1
+        automate(off_at_night(seconds=seconds))
+        if time.time() < deadline:
+            return seconds
+    raise AssertionError("Home Assistant takes too long to load an automation")
 
 
 def test_the_page_lists_each_blueprint_and_its_minimum_version(hass):
@@ -138,15 +151,15 @@ def test_off_at_night_also_ends_power_saving(house, hass, automate):
     projector = house.switch("odd-one", True)
     projector.console("doze")
     hass.wait_for("switch.odd_one_power", "off")
-    schedule_night(automate)
+    let_night_fall(hass, automate)
     projector.wait_for("status", "standby")
     assert hass.notifications() == []
 
 
-def test_off_at_night_switches_it_off(house, hass, automate):
+def test_off_at_night_switches_it_off_at_the_set_time(house, hass, automate):
     projector = house.switch("odd-one", True)
-    schedule_night(automate)
-    projector.wait_for("status", "standby")
+    seconds_to_go = schedule_night(automate)
+    projector.wait_for("status", "standby", seconds_to_go + 30)
     wait_until(
         lambda: hass.entity("automation.power_off_at_night")["attributes"]["current"] == 0,
         "the automation to end",
@@ -157,7 +170,7 @@ def test_off_at_night_switches_it_off(house, hass, automate):
 def test_off_at_night_notifies_if_the_projector_is_silent(house, hass, automate):
     projector = house.switch("odd-one", True)
     projector.console("mains off")
-    schedule_night(automate)
+    let_night_fall(hass, automate)
     (message,) = wait_until(lambda: hass.notifications(), "a notification", 60)
     projector.console("mains on")
     assert message.startswith(f"{ODD_NAME} was not switched off.")
@@ -167,7 +180,7 @@ def test_off_at_night_notifies_if_the_projector_is_silent(house, hass, automate)
 def test_off_at_night_notifies_if_the_bridge_is_down(house, hass, automate):
     house.bridge.stop()
     hass.wait_for("switch.odd_one_power", "unavailable")
-    schedule_night(automate)
+    let_night_fall(hass, automate)
     (message,) = wait_until(lambda: hass.notifications(), "a notification")
     house.start_bridge()
     assert "bridge is offline" in message

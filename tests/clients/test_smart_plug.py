@@ -1,11 +1,9 @@
 """The smart plug blueprint. Each room has its own projector, bridge and plug."""
 
-import datetime
 import signal
-import time
 
 import pytest
-from harness.home_assistant import from_blueprint, step
+from harness.home_assistant import from_blueprint, step, time_of_day_in
 from harness.process import wait_until
 from harness.smart_plug import SmartPlug
 from harness.world import World
@@ -42,6 +40,9 @@ class Room:
 
     def wait_for_cut(self):
         self.hass.wait_for(self.entities["plug"], "off")
+
+    def wait_for_countdown(self, running):
+        self.hass.wait_for_attribute(f"automation.{self.id}", "current", int(running))
 
 
 @pytest.fixture
@@ -82,31 +83,44 @@ def test_movie_time_brings_the_mains_and_they_go_only_after_cooling(hass, room, 
         assert hass.entity(each.entities["failures"])["state"] == "unknown"
 
 
-def test_it_never_cuts_a_lamp_that_may_be_warm(hass, room, automate):
-    dozing, unheard, orphaned, relit, recalled = map(
-        room, ("dozing", "unheard", "orphaned", "relit", "recalled")
-    )
-    silent = room("silent", dialect="silent-standby")
-    trusted = room("trusted", dialect="silent-standby")
+def test_it_never_cuts_a_lamp_that_may_be_warm(house, hass, room, automate):
+    dozing, unheard, orphaned, relit = map(room, ("dozing", "unheard", "orphaned", "relit"))
+    # The bridge and the test must see these cool, however busy the machine is.
+    recalled = room("recalled", cooling="15s")
+    silent = room("silent", dialect="silent-standby", cooling="15s")
+    trusted = room("trusted", dialect="silent-standby", cooling="15s")
     spared = [dozing, unheard, orphaned, relit, recalled, silent]
-    automate(*(each.automation() for each in spared), trusted.automation(silent_in_standby=True))
+    # These countdowns cannot run out during the test, which looks at whether they run instead.
+    automate(
+        *(each.automation(minutes=60) for each in spared),
+        trusted.automation(silent_in_standby=True),
+    )
 
     dozing.projector.console("doze")
     unheard.projector.send_signal(signal.SIGSTOP)
-    silent.projector.console("remote power off")
-    orphaned.switch_off()
-    orphaned.bridge.stop(signal.SIGKILL)
-    orphaned.projector.console("remote power on")
-    relit.switch_off()
-    relit.projector.console("remote power on")
+    for each in (silent, trusted):
+        each.projector.console("remote power off")
     recalled.switch_off(until="cooling")
     hass.call("switch.turn_on", recalled.power)
-    dozing.wait_for("power_saving")
-    unheard.wait_for("unknown")
-    silent.wait_for("unknown")
+    for each in (orphaned, relit):
+        each.switch_off()
+        each.wait_for_countdown(running=True)
+    orphaned.bridge.stop(signal.SIGKILL)
+    for each in (orphaned, relit):
+        each.projector.console("remote power on")
 
-    # Its countdown starts last, so the others' would have ended before.
-    trusted.switch_off(until="unknown")
+    for each, status in [
+        (dozing, "power_saving"),
+        (unheard, "unknown"),
+        (orphaned, "unavailable"),
+        (relit, "on"),
+        (recalled, "on"),
+        (silent, "unknown"),
+    ]:
+        each.wait_for(status)
+    house.catch_up()
+    for each in spared:
+        each.wait_for_countdown(running=False)
     trusted.wait_for_cut()
     unheard.projector.send_signal(signal.SIGCONT)
     assert trusted.plug.cuts == ["standby"]
@@ -132,14 +146,10 @@ def test_on_is_repeated_after_a_slow_boot_and_when_it_came_over_mqtt(house, hass
         assert each.plug.cuts == ["standby"]
 
     # The night blueprint has nothing to do while the mains are off.
-    soon = datetime.datetime.now(datetime.UTC) + datetime.timedelta(seconds=4)
-    automate(
-        from_blueprint("power_off_at_night", at=f"{soon:%H:%M:%S}", **night.entities)
-        | {"id": "night"}
-    )
-    traces = wait_until(
-        lambda: hass.ask("trace/list", domain="automation", item_id="night"), "the night"
-    )
+    at = time_of_day_in(hours=12)
+    automate(from_blueprint("power_off_at_night", at=at, **night.entities) | {"id": "night"})
+    hass.trigger("power_off_at_night")
+    traces = hass.ask("trace/list", domain="automation", item_id="night")
     assert traces[0]["script_execution"] == "failed_conditions"
 
 
@@ -147,8 +157,10 @@ def test_on_is_not_repeated_once_the_mains_have_been_on_for_a_minute(house, hass
     automate(broken.automation())
     broken.plug.server.stop()
     broken.wait_for("unknown")
-    since = datetime.datetime.fromisoformat(hass.entity(broken.entities["plug"])["last_changed"])
-    wait_until(lambda: time.time() > since.timestamp() + 60, "the minute to end", 90)
+    age = f"{{{{ (now() - states.{broken.entities['plug']}.last_changed).total_seconds() }}}}"
+    wait_until(
+        lambda: float(hass.rest("template", {"template": age})) > 60, "the minute to end", 90, 0.5
+    )
     hass.call("switch.turn_on", broken.power)
     hass.wait_for_attribute(broken.entities["failures"], "event_type", "failed")
     house.catch_up()

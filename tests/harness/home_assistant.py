@@ -1,3 +1,4 @@
+import datetime
 import json
 import os
 import re
@@ -30,6 +31,10 @@ def from_blueprint(blueprint, alias=None, **inputs):
         "alias": alias or blueprint,
         "use_blueprint": {"path": f"projector-bridge/{blueprint}.yaml", "input": inputs},
     }
+
+
+def time_of_day_in(**delay):
+    return f"{datetime.datetime.now(datetime.UTC) + datetime.timedelta(**delay):%H:%M:%S}"
 
 
 class HomeAssistant:
@@ -160,6 +165,10 @@ class HomeAssistant:
             self.call("automation.reload")
         for automation in automations:
             self.wait_for(f"automation.{automation['alias']}", "on")
+
+    def trigger(self, alias):
+        """Runs an automation to its end as its trigger would, so its conditions apply."""
+        self.call("automation.trigger", f"automation.{alias}", skip_condition=False)
 
     def notifications(self):
         return [each["message"] for each in self.ask("persistent_notification/get")]
