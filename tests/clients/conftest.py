@@ -3,8 +3,9 @@ from harness.house import House
 from harness.world import World
 
 
-@pytest.fixture(scope="session")
+@pytest.fixture(scope="module")
 def whole_house(tmp_path_factory):
+    """Each file has a house of its own, so that the files can run side by side, in any order."""
     with World(tmp_path_factory.mktemp("house")) as world:
         yield House(world)
 

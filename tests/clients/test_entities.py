@@ -1,5 +1,3 @@
-import json
-
 import pytest
 from harness.house import ODD_NAME, ODD_SOURCES, every_model
 from harness.process import wait_until
@@ -8,15 +6,11 @@ CONTROLS = ("switch", "select", "number", "button", "text")
 TEXTS = {"password": ("1234", "56"), "change_password": ("1234:1234", "57"), "raw": ("02", "02")}
 
 
-def announced(house, id):
-    return json.loads(house.mqtt.latest[f"homeassistant/device/projector-bridge_{id}/config"])[
-        "components"
-    ]
-
-
 @pytest.fixture(scope="module")
 def everything_enabled(whole_house):
     hass = whole_house.hass
+    whole_house.catch_up()
+    marker_set_at = hass.entity("sensor.marker")["last_changed"]
     for id in every_model():
         for entry in hass.registry(id).values():
             if entry["disabled_by"]:
@@ -24,6 +18,9 @@ def everything_enabled(whole_house):
                     "config/entity_registry/update", entity_id=entry["entity_id"], disabled_by=None
                 )
     # Home Assistant reloads by itself 30 s later, which must not fall into a test.
+    wait_until(
+        lambda: hass.entity("sensor.marker").get("last_changed") != marker_set_at, "the reload", 120
+    )
     for id in every_model():
         hass.wait_for(f"text.{id}_raw", "unknown", 120)
     whole_house.catch_up()
@@ -100,7 +97,7 @@ def operate(hass, projector, name, component):
 
 @pytest.mark.parametrize("id", every_model())
 def test_every_entity_exists_and_works_in_every_phase(house, hass, everything_enabled, id):
-    projector, components = house.projectors[id], announced(house, id)
+    projector, components = house.projectors[id], house.announced(id)
     registered = {
         key: entry["entity_id"] for key, entry in hass.registry(id).items() if key != "media-player"
     }

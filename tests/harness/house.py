@@ -48,6 +48,19 @@ class House:
         ).start()
         for id in self.projectors:
             self.hass.wait_for(f"switch.{id.replace('-', '_')}_power", "on", 180)
+            wait_until(lambda id=id: self._is_discovered(id), f"every entity of {id}", 60, 0.2)
+
+    def announced(self, id):
+        """A projector's entities in its discovery document."""
+        topic = f"homeassistant/device/projector-bridge_{id}/config"
+        return self.mqtt.wait_for_json(topic)["components"]
+
+    def _is_discovered(self, id):
+        """The firmware's version comes last, in a second discovery document."""
+        announced = self.announced(id)
+        return announced.keys() <= self.hass.registry(id).keys() and (
+            "firmware" not in announced or self.hass.device(id)["sw_version"]
+        )
 
     def start_bridge(self):
         timings = {"poll_slow": "2s", "poll_fast": "500ms", "reply_gap": "10ms", "power_wait": "5s"}
