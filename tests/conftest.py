@@ -10,6 +10,14 @@ def pytest_collection_modifyitems(items):
     items.sort(key=lambda item: item.get_closest_marker("long") is None)
 
 
+@pytest.fixture(autouse=True)
+def leak_check(request, monkeypatch):
+    """Under ASan, only a test that breaks a connection is let off what Paho C leaks."""
+    if request.node.get_closest_marker("breaks_connection"):
+        suppressions = ROOT / "tests/e2e/lsan-suppressions.txt"
+        monkeypatch.setenv("LSAN_OPTIONS", f"suppressions='{suppressions}':print_suppressions=0")
+
+
 @pytest.fixture
 def world(tmp_path):
     with World(tmp_path) as parts:

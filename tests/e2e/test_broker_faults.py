@@ -38,6 +38,7 @@ def test_a_broker_that_starts_along_with_it_is_not_taken_for_an_old_one(world, p
     assert bridge.wait_for_log("Connected").endswith("with MQTT 5.")
 
 
+@pytest.mark.breaks_connection
 def test_a_broker_that_lost_everything_gets_it_all_again(world, bridge, broker, projector):
     before = retained(broker)
     broker.stop()
@@ -52,6 +53,7 @@ def test_a_broker_that_lost_everything_gets_it_all_again(world, bridge, broker, 
 
 
 @pytest.mark.parametrize("wills", [0, 1, 3, 10, 30, 100])
+@pytest.mark.breaks_connection
 def test_what_a_dying_connection_left_unsent_stays_unsent(world, bridge, broker, mqtt, wills):
     # Mosquitto hands the bridge its own last will on the way out, and the bridge says "online".
     # More of them make it likelier that this meets the closed socket.
@@ -70,6 +72,7 @@ def test_what_a_dying_connection_left_unsent_stays_unsent(world, bridge, broker,
 
 
 @pytest.mark.parametrize("publication", [1, 4, 8, 12, 16, 24, 32, 40])
+@pytest.mark.breaks_connection
 def test_a_hang_up_during_the_announcement_loses_nothing(world, bridge, broker, publication):
     everything = retained(broker).keys()
     other = world.broker()
@@ -86,6 +89,7 @@ def test_a_hang_up_during_the_announcement_loses_nothing(world, bridge, broker, 
     bridge.wait_for_log("Connected", connections + 1)
 
 
+@pytest.mark.breaks_connection
 def test_a_frozen_broker_is_noticed(start_bridge, broker, mqtt, projector):
     bridge = start_bridge(projector.entry(), mqtt={"keep_alive": "2s"})
     broker.process.send_signal(signal.SIGSTOP)
@@ -99,12 +103,14 @@ def test_a_frozen_broker_is_noticed(start_bridge, broker, mqtt, projector):
     assert_one_line_each(bridge, "Lost the connection")
 
 
+@pytest.mark.breaks_connection
 def test_shutdown_does_not_wait_for_a_frozen_broker(bridge, broker):
     broker.process.send_signal(signal.SIGSTOP)
     assert bridge.stop() == 0
     broker.process.send_signal(signal.SIGCONT)
 
 
+@pytest.mark.breaks_connection
 def test_a_result_waits_for_the_broker_even_through_a_reload(world, start_bridge, broker, mqtt):
     projector = world.simulator(on=False)
     bridge = start_bridge(projector.entry())

@@ -88,6 +88,7 @@ def test_a_topic_that_an_acl_forbids_is_named_until_a_reload_gets_through(world,
 
 @both_versions
 @pytest.mark.parametrize("qos", [0, 1])
+@pytest.mark.breaks_connection
 def test_a_message_beyond_the_size_limit_is_named_and_the_rest_works(
     world, projector, version, qos
 ):
