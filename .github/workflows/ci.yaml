@@ -24,7 +24,7 @@ jobs:
         run: |
           apt-get update && apt-get install -y --no-install-recommends git ca-certificates
           git config --system --add safe.directory "$GITHUB_WORKSPACE"
-      - uses: actions/checkout@v4
+      - uses: actions/checkout@v6
         with:
           fetch-depth: 0
           persist-credentials: false
@@ -45,7 +45,7 @@ jobs:
         run: |
           apt-get update && apt-get install -y --no-install-recommends git ca-certificates
           git config --system --add safe.directory "$GITHUB_WORKSPACE"
-      - uses: actions/checkout@v4
+      - uses: actions/checkout@v6
         with:
           fetch-depth: 0
       - run: scripts/release
