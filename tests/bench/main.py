@@ -116,10 +116,10 @@ def scale(floor):
 
 
 def limit(_floor):
-    seconds, announced, peak_mb = measure(measures.full_house, 1000)
+    seconds, projectors_seconds, peak_mb = measure(measures.full_house, 1000)
     row(
-        "1,000 projectors, from start to all online",
-        f"{seconds:.1f} s (the bridge itself: {announced:.1f} s)",
+        "1,000 projectors, from start to the bridge's `online`",
+        f"{seconds:.1f} s (the projectors' own: {projectors_seconds:.1f} s)",
         "5 s",
         seconds <= 5,
     )

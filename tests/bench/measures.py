@@ -188,27 +188,30 @@ def many_projectors(world, count, idle_seconds):
 
 
 def full_house(world, count):
-    """Seconds until all projectors are online and until the bridge is, and peak memory."""
+    """Seconds until everything is online, which Home Assistant's controls wait for, seconds until
+    the projectors alone are, and peak memory."""
     broker = world.broker("allow_anonymous true\nmax_queued_messages 0")
     simulator = world.simulator(tcp=True, count=count)
     bridge_topic = "projector/bridge/pi/availability"
     meter = world.adopt(Meter(broker, "projector/+/availability", bridge_topic))
-    online = set()
+    online_at = {}
 
     def is_last(message):
         if message.payload == b"online":
-            online.add(message.topic)
-        return len(online - {bridge_topic}) == count
+            online_at.setdefault(message.topic, now())
+        return len(online_at) == count + 1
 
     bridge = world.bridge(
         broker,
         *(simulator.entry(f"p{index}", port=port) for index, port in enumerate(simulator.ports)),
     )
     started = now()
-    all_online = meter.wait(is_last) - started
-    announced = meter.wait(lambda message: message.topic == bridge_topic) - started
+    usable = meter.wait(is_last) - started
+    projectors_online = (
+        max(at for topic, at in online_at.items() if topic != bridge_topic) - started
+    )
     meter.pause(20)
-    return all_online, announced, bridge.resident_kb("VmHWM") / 1024
+    return usable, projectors_online, bridge.resident_kb("VmHWM") / 1024
 
 
 def endurance(world, commands):
