@@ -11,8 +11,8 @@ using ErrorTable = std::vector<std::pair<std::string, std::string>>;
 void expect_model_errors(const std::string& before, const std::string& after,
                          const ErrorTable& table) {
   for (const auto& entry : table) {
-    EXPECT_THAT(complaint([&] { protocol::parse_model(before + entry.first + after); }),
-                HasSubstr(entry.second))
+    const std::string text = std::string(before).append(entry.first).append(after);
+    EXPECT_THAT(complaint([&] { protocol::parse_model(text); }), HasSubstr(entry.second))
         << entry.first;
   }
 }
