@@ -13,8 +13,9 @@ permissions:
 
 jobs:
   test:
+    if: github.ref_type != 'tag'
     runs-on: ubuntu-latest
-    timeout-minutes: 120
+    timeout-minutes: 60
     container:
       image: debian:12
       # The scripts make Debian roots and network namespaces.
@@ -32,9 +33,8 @@ jobs:
 
   release:
     if: github.ref_type == 'tag'
-    needs: test
     runs-on: ubuntu-latest
-    timeout-minutes: 180
+    timeout-minutes: 360
     container:
       image: debian:12
       options: --privileged --init
@@ -51,7 +51,7 @@ jobs:
       - run: scripts/release
         env:
           IMAGE: ${{ vars.IMAGE }}
-      - run: scripts/test-packages --packages build/release/downloads
+      - run: scripts/full-check --packages build/release/downloads
       - run: scripts/publish "$GITHUB_REF_NAME"
         env:
           REGISTRY_USER: ${{ vars.REGISTRY_USER }}
