@@ -7,6 +7,7 @@ from pathlib import Path
 from harness.process import ROOT
 
 VERSION = re.search(r"project\(.* VERSION (\S+)", (ROOT / "CMakeLists.txt").read_text())[1]
+RELEASED_VERSIONS = ["0.1.0", "0.2.0"]
 TARGETS = [(debian, name) for debian in (12, 13) for name in ("amd64", "arm64", "armhf")]
 
 
@@ -15,7 +16,7 @@ def package(debian, architecture):
     return Path(os.environ["PACKAGES"], name)
 
 
-def released_package():
-    """Version 0.1.0, for Debian 13 on amd64."""
-    (found,) = Path(os.environ["RELEASED_PACKAGES"]).glob("*.deb")
+def released_package(version):
+    """For Debian 13 on amd64."""
+    (found,) = Path(os.environ["RELEASED_PACKAGES"], version).glob("*.deb")
     return found

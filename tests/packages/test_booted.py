@@ -9,7 +9,7 @@ import pytest
 import yaml
 from harness.booted import ADAPTER, PATIENCE, Machine, make_disk
 from harness.debian_root import Root
-from harness.packages import VERSION, package, released_package
+from harness.packages import RELEASED_VERSIONS, VERSION, package, released_package
 from harness.process import ROOT
 
 CONFIGURATION = "/etc/projector-bridge/projector-bridge.yaml"
@@ -24,8 +24,7 @@ PREPARE = """
 apt-get update -qq
 # Every real system has these, and setting them up would take the emulator minutes.
 apt-get install -y -qq ca-certificates
-apt-get install -y -qq --download-only /srv/new.deb
-apt-get install -y -qq --download-only /srv/released.deb
+for package in /srv/*.deb; do apt-get install -y -qq --download-only "$package"; done
 echo pi >/etc/hostname
 echo '127.0.0.1 localhost pi' >/etc/hosts
 : >/etc/resolv.conf
@@ -44,7 +43,8 @@ def disk(release, tmp_path_factory):
     folder = tmp_path_factory.mktemp("disk")
     root = Root(os.environ["BOOTED_ROOT"], folder / "root")
     shutil.copy(package(13, "amd64"), root / "/srv/new.deb")
-    shutil.copy(released_package(), root / "/srv/released.deb")
+    for version in RELEASED_VERSIONS:
+        shutil.copy(released_package(version), root / f"/srv/{version}.deb")
     shutil.copytree(release.folder / "downloads", root / "/srv/downloads")
     shutil.copytree(
         release.folder / "image", root / "/srv/image", ignore=shutil.ignore_patterns("*-arm*")
@@ -163,7 +163,8 @@ def test_the_service_outlasts_replugging_reloads_a_hang_and_a_reboot(machine, pr
     set_volume(machine, projector, 7)
 
 
-def test_an_upgrade_from_0_1_0_keeps_configuration_hours_and_entities(machine, projector):
+@pytest.mark.parametrize("released", RELEASED_VERSIONS)
+def test_an_upgrade_keeps_configuration_hours_and_entities(machine, projector, released):
     def entities():
         document = json.loads(machine.retained("'homeassistant/device/+/config'"))
         return document["device"]["identifiers"], {
@@ -177,10 +178,10 @@ def test_an_upgrade_from_0_1_0_keeps_configuration_hours_and_entities(machine, p
         machine.wait_until(f"""{health} | grep '"version":"{version}"'""")
 
     machine.plug_in(projector)
-    machine.shell("apt-get install -y /srv/released.deb")
+    machine.shell(f"apt-get install -y /srv/{released}.deb")
     configure(machine, CINEMA | {"source_names": {"HDMI-A": "Apple TV"}})
     machine.shell(f"echo '# mine' >>{CONFIGURATION}; {START}")
-    wait_for_version("0.1.0")
+    wait_for_version(released)
     machine.wait_until("mosquitto_sub -t projector/cinema/state -C 1 | grep -v '_hours\":null'")
     # In standby the projector does not tell its hours, so only the broker has them.
     machine.shell("mosquitto_pub -t projector/cinema/set -m OFF")
