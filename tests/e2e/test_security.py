@@ -4,6 +4,7 @@ import subprocess
 from pathlib import Path
 
 import pytest
+import yaml
 from harness.mqtt import password_file, retained
 from harness.process import ROOT, free_port, run, wait_until
 
@@ -63,6 +64,20 @@ def certificates(tmp_path_factory):
             *["-startdate", "20200101000000Z", "-enddate", f"{until}0101000000Z"],
         )
     return folder
+
+
+def test_setup_asks_for_a_private_ca_and_saves_its_whole_path(world, certificates):
+    port, file = free_port(), world.folder / "bridge.yaml"
+    world.broker(
+        f"allow_anonymous true\nlistener {port} 127.0.0.1\n"
+        f"certfile {certificates}/good.pem\nkeyfile {certificates}/good.key\n"
+    )
+    flags = ["--port", "/dev/hall", "--name", "Hall", "--model", "4220", "--no-probe"]
+    answers = f"mqtts://localhost:{port}\nca.pem\n\n"
+    done = run("setup", "-c", file, *flags, input=answers, cwd=certificates)
+    assert (done.returncode, "there and back" in done.stdout) == (0, True), done.stdout
+    saved = yaml.safe_load(file.read_text())["mqtt"]["tls"]
+    assert saved == {"ca_file": str(certificates / "ca.pem")}
 
 
 @pytest.fixture

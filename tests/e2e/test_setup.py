@@ -250,6 +250,32 @@ def test_a_bad_flag_is_named_and_changes_nothing(file, flags, words):
     assert words in done.stderr and "s3cret" not in done.stdout + done.stderr
 
 
+def test_a_url_that_holds_the_login_answers_the_questions_for_it(file):
+    done = setup(file, *untested(), input="mqtt://me:p%40ss@127.0.0.1:1\n")
+    assert (done.returncode, "User name" in done.stdout) == (0, False), done.stderr
+    assert yaml.safe_load(file.read_text())["mqtt"] == {
+        "url": "mqtt://127.0.0.1:1",
+        "username": "me",
+        "password": "p@ss",
+    }
+
+
+@pytest.mark.parametrize(("answer", "password"), [("", "old"), ("new", "new")])
+def test_a_user_name_among_the_flags_is_asked_for_its_password(file, answer, password):
+    file.write_text("mqtt: {url: 'mqtt://127.0.0.1:1', username: me, password: old}\n")
+    done = setup(file, *untested(), "--username", "me", input=f"{answer}\n")
+    assert (done.returncode, "Enter keeps it" in done.stdout) == (0, True), done.stderr
+    assert yaml.safe_load(file.read_text())["mqtt"]["password"] == password
+
+
+@pytest.mark.parametrize("saves", [False, True])
+def test_a_broker_that_fails_the_test_is_saved_only_on_request(file, saves):
+    flags = [*untested()[:-1], "--broker", f"127.0.0.1:{free_port()}"]
+    done = setup(file, *flags, input="n\ny\n" if saves else "n\n\n")
+    assert "Save it all the same?" in done.stdout
+    assert (done.returncode, file.exists()) == (0 if saves else 1, saves), done.stderr
+
+
 def test_a_login_that_may_not_publish_fails_the_round_trip(world, file):
     acl = world.folder / "acl"
     acl.write_text("topic read #\n")
@@ -338,6 +364,21 @@ def test_a_faulty_file_or_one_that_changes_meanwhile_is_left_alone(terminal, fil
     assert (terminal.exit_status(), file.read_text()) == (1, "# two\n")
 
 
+def test_a_file_that_cannot_be_written_in_full_is_left_as_it_was(world, file):
+    file.write_text("# mine\n")
+    without_space = ["sh", "-c", 'trap "" XFSZ; exec prlimit --fsize=20 "$@"', "sh"]
+    # A build that counts coverage would be cut short in writing its counts, too.
+    done = subprocess.run(
+        [*without_space, PROGRAM, "setup", "-c", file, "--yes", *untested()],
+        env=os.environ | {"LLVM_PROFILE_FILE": "/dev/null"},
+        capture_output=True,
+        text=True,
+        timeout=90,
+    )
+    assert (done.returncode, "left as it was" in done.stderr) == (1, True), done.stderr
+    assert (file.read_text(), list(world.folder.glob("bridge.yaml*"))) == ("# mine\n", [file])
+
+
 @pytest.mark.parametrize(
     ("flags", "answered", "ports"),
     [
@@ -356,6 +397,27 @@ def test_the_released_example_projector_goes_unless_it_is_real(
     assert done.returncode == 0, done.stderr
     assert [entry["port"] for entry in yaml.safe_load(file.read_text())["projectors"]] == ports
     assert comments(file.read_text()) == comments(EXAMPLE)
+
+
+def test_a_model_file_takes_the_place_of_the_examples_model(world, file):
+    file.write_text(EXAMPLE)
+    model = world.folder / "mine.json"
+    model.write_text('{"name": "Mine", "extends": "4220"}')
+    flags = ["--port", "/dev/hall", "--name", "Hall", "--no-probe", "--no-broker-test"]
+    done = setup(file, *flags, "--model-file", model)
+    assert done.returncode == 0, done.stderr
+    assert yaml.safe_load(file.read_text())["projectors"] == [
+        {"name": "Hall", "model_file": str(model), "port": "/dev/hall"}
+    ]
+
+
+def test_a_projector_beside_the_example_needs_another_name(file):
+    file.write_text(EXAMPLE)
+    flags = ["--port", "/dev/hall", "--model", "4220", "--no-probe", "--no-broker-test"]
+    done = setup(file, *flags, "--broker", "127.0.0.1:1", input="Projector\nn\nHall\n")
+    assert (done.returncode, "needs another name" in done.stdout) == (0, True), done.stderr
+    names = [entry["name"] for entry in yaml.safe_load(file.read_text())["projectors"]]
+    assert names == ["Projector", "Hall"]
 
 
 def test_it_works_without_root_and_says_so_where_it_cannot(broker):
