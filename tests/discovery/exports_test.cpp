@@ -75,6 +75,14 @@ TEST(Exports, FindASettingByItsRole) {
   EXPECT_TRUE(json::parse(exports.document)["components"]["loudness"].contains("json_attr_t"));
 }
 
+TEST(Exports, TheSourceForAFilmIsTheModelsDigitalInput) {
+  EXPECT_EQ(discovery::movie_source(*protocol::built_in_model("7700FullHD")), "HDMI-A");
+  protocol::Model model = *protocol::built_in_model("1609WX");
+  EXPECT_EQ(discovery::movie_source(model), "DVI-D");
+  model.film = {};
+  EXPECT_EQ(discovery::movie_source(model), "");
+}
+
 TEST(Exports, ABaseTopicStaysTextInTheMediaPlayer) {
   EXPECT_THAT(Exports(protocol::built_in_model("4220"), "{{x}}").player,
               HasSubstr(R"(topic: "{{ '\\x7b\\x7bx\\x7d\\x7d/hall/set/volume' }}")"));

@@ -50,6 +50,12 @@ def test_the_commands_that_setup_prints_can_be_pasted_whatever_the_files_name(tm
     assert all(str(file) in shlex.split(command) for command in commands)
 
 
+def test_the_demo_says_what_to_do_when_mosquitto_does_not_start(tmp_path):
+    (tmp_path / "mosquitto").symlink_to("/bin/false")
+    done = run("demo", env={"PATH": str(tmp_path)})
+    assert (done.returncode, "sudo apt install mosquitto" in done.stderr) == (1, True), done.stderr
+
+
 def test_the_simulator_says_that_its_port_is_taken():
     with socket.create_server(("127.0.0.1", 0)) as taken:
         address = f"127.0.0.1:{taken.getsockname()[1]}"
