@@ -101,6 +101,11 @@ std::optional<Reply> Line::poll(Time now) {
     return std::nullopt;
   }
   Decoded& decoded = exchange_->decoded;
+  // The late acknowledgement of a write may end in 01, which is no refusal of this read.
+  if (decoded.answer == Answer::refused && decoded.anonymous() && decoded.noisy &&
+      exchange_->request.is_read() && owed_.could_explain_bare_reply()) {
+    decoded.answer = Answer::none;
+  }
   if (decoded.answer == Answer::unknown_command) {
     const bool may_be_noise = decoded.noisy && !exchange_->request.repeatable;
     if (decoded.anonymous() && (may_be_noise || owed_.could_explain_bare_reply())) {
