@@ -90,6 +90,12 @@ Time Line::end_of_exchange() const {
       return timeout;
     }
   }
+  // Two late refusals spell 01 01, which is also a refusal of Power On with its code.
+  const bool may_be_two_replies =
+      decoded.bytes.size() == 2 && decoded.bytes[1] == static_cast<Byte>(Answer::refused);
+  if (may_be_two_replies && decoded.answer == Answer::refused && owed_.could_explain_bare_reply()) {
+    return timeout;
+  }
   if (!decoded.noisy && !may_hold_frame() && (decoded.complete || has_usual_length())) {
     return last_byte_;
   }

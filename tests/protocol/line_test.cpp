@@ -6,34 +6,55 @@
 namespace tests {
 namespace {
 
-/// What a read of the volume is taken to have got, if `bytes` come after a write has timed out.
-protocol::Answer answer_after_unanswered_write(const char* bytes) {
+using protocol::Answer;
+using protocol::Request;
+
+/// The answer that the last request is taken to have got, if all before it timed out and `bytes`
+/// then come one by one.
+Answer answer_to_last(const std::vector<Request>& requests, const char* bytes) {
   const auto model = protocol::built_in_model("4220");
   const protocol::Timings timings;
   protocol::Dialect dialect;
   protocol::Line line(*model, timings, dialect, [](protocol::ByteView, bool) {});
   protocol::Time time = protocol::Time{} + std::chrono::hours(1);
 
-  line.send({.code = 0x19, .repeatable = true}, time);
-  time += timings.reply_timeout;
-  EXPECT_TRUE(line.poll(time).has_value());
-  line.send(protocol::Request::read(model->at("volume")), time);
-  line.receive(hex(bytes), time);
-  const std::optional<protocol::Reply> reply = line.poll(time + timings.reply_timeout);
+  for (const Request& request : requests) {
+    time += timings.reply_timeout;
+    line.poll(time);
+    line.send(request, time);
+  }
+  for (const protocol::Byte byte : hex(bytes)) {
+    line.receive({&byte, 1}, time);
+    if (const auto reply = line.poll(time)) {
+      return reply->answer;
+    }
+  }
+  const auto reply = line.poll(time + timings.reply_timeout);
   EXPECT_TRUE(reply.has_value());
-  return reply ? reply->answer : protocol::Answer::none;
+  return reply ? reply->answer : Answer::none;
 }
+
+const Request volume_read{.code = 0x4f, .reading_size = {1, 1}, .repeatable = true};
+const Request status_read{.code = 0xff, .reading_size = {1, 1}, .repeatable = true};
+const Request select_vga{.code = 0x19, .repeatable = true};
+const Request power_on_request{.code = 0x01};
 
 TEST(Line, TheValueInALateAcknowledgementIsNoAnswerToTheNextRead) {
   for (const char* acknowledgement : {"00 19 00", "00 19 01", "00 19 02"}) {
-    EXPECT_EQ(answer_after_unanswered_write(acknowledgement), protocol::Answer::none)
+    EXPECT_EQ(answer_to_last({select_vga, volume_read}, acknowledgement), Answer::none)
         << acknowledgement;
   }
 }
 
 TEST(Line, AReadsOwnReplyCountsAfterALateAcknowledgement) {
-  EXPECT_EQ(answer_after_unanswered_write("00 19 01 00 4f 0a"), protocol::Answer::accepted);
-  EXPECT_EQ(answer_after_unanswered_write("00 19 01 01 4f"), protocol::Answer::refused);
+  EXPECT_EQ(answer_to_last({select_vga, volume_read}, "00 19 01 00 4f 0a"), Answer::accepted);
+  EXPECT_EQ(answer_to_last({select_vga, volume_read}, "00 19 01 01 4f"), Answer::refused);
+}
+
+TEST(Line, TwoLateRefusalsDoNotHideTheAcknowledgementOfPowerOn) {
+  const std::vector requests{status_read, status_read, power_on_request};
+  EXPECT_EQ(answer_to_last(requests, "01 01 00 01"), Answer::accepted);
+  EXPECT_EQ(answer_to_last(requests, "01 01"), Answer::refused);
 }
 
 }  // namespace
