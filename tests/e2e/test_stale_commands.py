@@ -1,5 +1,8 @@
 """Commands with the retain flag, which a broker may hand out again at any time."""
 
+import signal
+import time
+
 import pytest
 from harness.process import wait_until
 
@@ -31,17 +34,19 @@ def test_no_number_of_stored_commands_gets_through(world, start_bridge, mqtt, ve
 
 
 @pytest.fixture
-def link_up(world, broker):
+def link_up(world, broker, tmp_path):
     """Links a second Mosquitto, which holds a retained ON, to the bridge's."""
+    # The ON is stored before the link exists, because Mosquitto forwards a retained message twice
+    # if it arrives while the link is still connecting.
+    settings = f"allow_anonymous true\npersistence true\npersistence_location {tmp_path}/\n"
+    unlinked = world.broker(settings)
+    world.listener(unlinked).publish(POWER, "ON", retain=True)
+    unlinked.stop()
 
-    def link():
-        far = world.broker(
-            f"allow_anonymous true\nconnection near\naddress 127.0.0.1:{broker.port}\n"
-            "topic projector/+/set/# out\nrestart_timeout 1\nnotifications false"
-        )
-        world.listener(far).publish(POWER, "ON", retain=True)
-
-    return link
+    return lambda: world.broker(
+        f"{settings}connection near\naddress 127.0.0.1:{broker.port}\n"
+        "topic projector/+/set/# out\nrestart_timeout 1\nnotifications false"
+    )
 
 
 def test_a_linked_brokers_stored_command_runs_with_a_warning(world, start_bridge, link_up):
@@ -52,15 +57,21 @@ def test_a_linked_brokers_stored_command_runs_with_a_warning(world, start_bridge
     projector.wait_for("power", "ON")
 
 
-def test_a_setting_refuses_it(world, start_bridge, mqtt, link_up):
+@pytest.mark.parametrize("stall", [0, 0.1, 0.5])
+def test_a_setting_refuses_it(world, broker, start_bridge, mqtt, link_up, stall):
     projector = world.simulator(on=False)
     start_bridge(projector.entry(), mqtt={"retained_commands": "refuse"})
+    # A busy broker is slow to accept the link.
+    broker.process.send_signal(signal.SIGSTOP)
     link_up()
-    (result,) = wait_until(lambda: mqtt.results, "a result")
+    time.sleep(stall)
+    broker.process.send_signal(signal.SIGCONT)
+    result = wait_until(lambda: mqtt.results, "a result")[0]
     assert (result["name"], result["status"]) == ("power", "rejected")
     assert "retain flag" in result["error"]
     assert projector.presses(POWER_ON) == 0
     assert mqtt.statuses(power="ON") == {"ok"}
+    assert [result["status"] for result in mqtt.results] == ["rejected", "ok"]
 
 
 def test_the_setting_says_that_it_needs_mqtt_5(start_bridge, projector):
