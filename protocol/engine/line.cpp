@@ -107,7 +107,7 @@ std::optional<Reply> Line::poll(Time now) {
     return std::nullopt;
   }
   Decoded& decoded = exchange_->decoded;
-  // The late acknowledgement of a write may end in 01, which is no refusal of this read.
+  // The late reply to an earlier request may end in 01, which is no refusal of this read.
   if (decoded.answer == Answer::refused && decoded.anonymous() && decoded.noisy &&
       exchange_->request.is_read() && owed_.could_explain_bare_reply()) {
     decoded.answer = Answer::none;
