@@ -102,25 +102,34 @@ Time Line::end_of_exchange() const {
   return std::min(last_byte_ + timings_.reply_gap, timeout);
 }
 
+/// A lone 01 or 02 is no answer to this request if it may be noise, or part of a late reply.
+bool Line::may_be_stray_byte() const {
+  const Decoded& decoded = exchange_->decoded;
+  const Request& request = exchange_->request;
+  if (!decoded.anonymous()) {
+    return false;
+  }
+  if (decoded.answer == Answer::refused) {
+    // The late reply to an earlier request may end in 01, which is no refusal of this read.
+    return decoded.noisy && request.is_read() && owed_.could_explain_bare_reply();
+  }
+  const bool may_be_noise = decoded.noisy && !request.repeatable;
+  return decoded.answer == Answer::unknown_command &&
+         (may_be_noise || owed_.could_explain_bare_reply());
+}
+
 std::optional<Reply> Line::poll(Time now) {
   if (!exchange_ || now < end_of_exchange()) {
     return std::nullopt;
   }
   Decoded& decoded = exchange_->decoded;
-  // The late reply to an earlier request may end in 01, which is no refusal of this read.
-  if (decoded.answer == Answer::refused && decoded.anonymous() && decoded.noisy &&
-      exchange_->request.is_read() && owed_.could_explain_bare_reply()) {
+  if (may_be_stray_byte()) {
     decoded.answer = Answer::none;
   }
-  if (decoded.answer == Answer::unknown_command) {
-    const bool may_be_noise = decoded.noisy && !exchange_->request.repeatable;
-    if (decoded.anonymous() && (may_be_noise || owed_.could_explain_bare_reply())) {
-      decoded.answer = Answer::none;
-    } else if (framing_.try_next()) {
-      decoder_.rest();
-      transmit(now);
-      return std::nullopt;
-    }
+  if (decoded.answer == Answer::unknown_command && framing_.try_next()) {
+    decoder_.rest();
+    transmit(now);
+    return std::nullopt;
   }
   return finish(now);
 }

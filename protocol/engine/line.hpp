@@ -50,6 +50,7 @@ class Line {
   Time end_of_exchange() const;
   bool has_usual_length() const;
   bool may_hold_frame() const;
+  bool may_be_stray_byte() const;
   bool is_suspect() const;
   void learn();
   void settle_owed(const Reply& reply, Time now);
