@@ -1,7 +1,5 @@
 """The lines that `simulate --console` takes, as a user of `get` sees their effect."""
 
-import json
-
 import pytest
 from harness.process import run
 
@@ -36,6 +34,5 @@ def test_a_line_changes_what_the_projector_answers(projector, line, name, value)
 )
 def test_a_bad_line_gets_an_error_and_changes_nothing(projector, line, words):
     before = projector.console()["state"]
-    print(line, file=projector.popen.stdin, flush=True)
-    assert words in json.loads(projector.popen.stdout.readline())["error"]
+    assert words in projector.answer_to(line)["error"]
     assert projector.console()["state"] == before

@@ -42,11 +42,16 @@ class Simulator(Process):
         self.port = self.ports[0]
         assert self.port, self.log
 
-    def console(self, line="state"):
+    def answer_to(self, line):
+        """The first projector's answer to a line on the console, which may be an error."""
         print(line, file=self.popen.stdin, flush=True)
         answers = [json.loads(self.popen.stdout.readline()) for _ in self.ports]
-        assert "error" not in answers[0], answers[0]
         return answers[0]
+
+    def console(self, line="state"):
+        answer = self.answer_to(line)
+        assert "error" not in answer, answer
+        return answer
 
     def __getitem__(self, name):
         return self.console()["state"][name]
