@@ -22,6 +22,7 @@ std::string result_payload(const protocol::Result& result) {
       {"name", text_or_null(result.name)},
       {"value", protocol::to_json(result.value)},
       {"status", to_string(result.status)},
+      {"reason", text_or_null(std::string(to_string(result.reason)))},
       {"error", text_or_null(result.error)},
       {"transaction", result.transaction.empty() ? Json() : Json::parse(result.transaction)}};
   if (!result.reply.empty()) {

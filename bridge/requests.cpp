@@ -14,6 +14,7 @@ namespace {
 
 using protocol::BadInput;
 using protocol::Json;
+using protocol::Reason;
 using protocol::Setting;
 
 constexpr std::size_t max_transaction_size = 256;
@@ -33,6 +34,21 @@ std::string with_dell_label(const config::Projector& projector, const Setting& s
   return std::string(text);
 }
 
+/// `setting` is null if the model has none of that name.
+Reason reason_to_reject(const config::Projector& projector, const Setting* setting,
+                        bool is_malformed) {
+  if (setting == nullptr) {
+    return Reason::unknown_setting;
+  }
+  if (is_malformed) {
+    return Reason::bad_payload;
+  }
+  if (!setting->writable()) {
+    return Reason::read_only;
+  }
+  return setting->is_allowed_by(projector.allow) ? Reason::bad_value : Reason::not_allowed;
+}
+
 /// `flaw` is a reason to reject it that the caller has found already.
 void add(Requests& requests, const config::Projector& projector, std::string_view name,
          std::string_view text, const std::string& transaction = "", const std::string& flaw = "") {
@@ -46,7 +62,8 @@ void add(Requests& requests, const config::Projector& projector, std::string_vie
         *projector.model, *setting, with_dell_label(projector, *setting, text), projector.allow));
     requests.commands.back().transaction = transaction;
   } catch (const BadInput& error) {
-    protocol::Result result = rejection(setting != nullptr ? setting->name : name, error.what());
+    protocol::Result result = rejection(setting != nullptr ? setting->name : name, error.what(),
+                                        reason_to_reject(projector, setting, !flaw.empty()));
     result.transaction = transaction;
     // The value of a guarded or misspelt name may be a password.
     if (setting != nullptr && setting->guard == protocol::Guard::none && flaw.empty()) {
@@ -114,10 +131,11 @@ void add_bare(Requests& requests, const config::Projector& projector, std::strin
 
 }  // namespace
 
-protocol::Result rejection(std::string_view name, std::string error) {
+protocol::Result rejection(std::string_view name, std::string error, Reason reason) {
   return {.name = std::string(name.substr(0, max_echo_size)),
           .status = protocol::Status::rejected,
-          .error = std::move(error)};
+          .error = std::move(error),
+          .reason = reason};
 }
 
 Requests parse_set(const config::Projector& projector, const std::optional<std::string>& name,

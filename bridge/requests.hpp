@@ -17,6 +17,7 @@ struct Requests {
 Requests parse_set(const config::Projector& projector, const std::optional<std::string>& name,
                    std::string_view payload);
 
-protocol::Result rejection(std::string_view name, std::string error);
+protocol::Result rejection(std::string_view name, std::string error,
+                           protocol::Reason reason = protocol::Reason::bad_payload);
 
 }  // namespace bridge

@@ -146,8 +146,9 @@ Json setting_component(const Device& device, const Entity& entity) {
 /// settings. Their refusal is no cause for alarm.
 constexpr const char* failure_template =
     "{%set r=value_json%}"
-    "{%if r.status not in('ok','superseded') and not r.error.startswith('The projector is off')%}"
-    "{{ {'event_type':r.status,'setting':r.name,'value':r.value,'error':r.error}|to_json}}"
+    "{%if r.status not in('ok','superseded') and r.reason!='projector_off'%}"
+    "{{ {'event_type':r.status,'setting':r.name,'value':r.value,'reason':r.reason,"
+    "'error':r.error}|to_json}}"
     "{%endif%}";
 
 void add_bridge_components(const Device& device, Json& components) {

@@ -29,7 +29,7 @@ std::string Device::source_name(const std::string& label) const {
 std::vector<Entity> entities_of(const Device& device) {
   std::vector<Entity> entities;
   for (const protocol::Setting& setting : device.model().settings) {
-    if (setting.guard != protocol::Guard::none && !device.projector.allow.contains(setting.guard)) {
+    if (!setting.is_allowed_by(device.projector.allow)) {
       continue;
     }
     if (setting.type != Type::key) {

@@ -94,7 +94,8 @@ Value value_from_text(const Setting& setting, const std::string& text) {
 protocol::Result result_from_json(const Json& json) {
   protocol::Result result{.name = text_member(json, "name"),
                           .status = protocol::Status::failed,
-                          .error = printable(text_member(json, "error"))};
+                          .error = printable(text_member(json, "error")),
+                          .reason = protocol::parse_reason(text_member(json, "reason"))};
   using enum protocol::Status;
   for (const protocol::Status status : {ok, superseded, rejected, refused, expired}) {
     if (to_string(status) == text_member(json, "status")) {

@@ -9,10 +9,13 @@ namespace {
 
 constexpr std::size_t most_warnings = 20;
 
-void reject_all(Requests& requests, const std::string& error) {
+void reject_for_retain_flag(Requests& requests) {
   for (const protocol::Command& command : requests.commands) {
-    requests.rejections.push_back({command.setting->name, command.value, protocol::Status::rejected,
-                                   error, command.transaction});
+    protocol::Result& result = requests.rejections.emplace_back(rejection(
+        command.setting->name, "It carries the retain flag, and mqtt.retained_commands is refuse.",
+        protocol::Reason::retain_flag));
+    result.value = command.value;
+    result.transaction = command.transaction;
   }
   requests.commands.clear();
 }
@@ -31,11 +34,14 @@ void read(Publisher& publisher, const std::optional<std::string>& name) {
   try {
     const protocol::Setting* setting = name ? &publisher.unit().config().model->at(*name) : nullptr;
     if (setting != nullptr && !setting->has_state()) {
-      throw protocol::BadInput(setting->name + " has no value to read.");
+      publisher.publish_result(rejection(*name, setting->name + " has no value to read.",
+                                         protocol::Reason::nothing_to_read));
+      return;
     }
     publisher.refresh(setting);
   } catch (const protocol::BadInput& error) {
-    publisher.publish_result(rejection(name.value_or(""), error.what()));
+    publisher.publish_result(
+        rejection(name.value_or(""), error.what(), protocol::Reason::unknown_setting));
   }
 }
 
@@ -56,7 +62,7 @@ void Inbox::deliver(Publisher& publisher, const Topics::Parts& topic, const Mess
   }
   Requests requests = parse_set(publisher.unit().config(), topic.rest, message.payload);
   if (origin == Origin::live_with_flag && refuses_retained_commands_) {
-    reject_all(requests, "It carries the retain flag, and mqtt.retained_commands is refuse.");
+    reject_for_retain_flag(requests);
   }
   submit(publisher, std::move(requests));
 }

@@ -88,7 +88,8 @@ std::vector<Burst::Held> Burst::take_due(Time now, bool projector_is_off) {
   for (Held& held : due) {
     // The projector is as its scene wanted it, so this is no cause for alarm.
     if (projector_is_off && last_off_ >= held.ticket.arrived - timings_.scene_wait) {
-      held.verdict = {Status::superseded, "It came with a command that leaves the projector off."};
+      held.verdict = Done::because(Reason::switched_off,
+                                   "It came with a command that leaves the projector off.");
     }
   }
   return due;

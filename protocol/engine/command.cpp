@@ -124,18 +124,12 @@ void Command::resolve(const Value& present) {
   change.reset();
 }
 
-std::string_view to_string(Status status) {
-  constexpr std::array<std::string_view, 6> names{"ok",      "superseded", "rejected",
-                                                  "refused", "failed",     "expired"};
-  return names.at(static_cast<std::size_t>(status));
-}
-
 Command parse_command(const Model& model, const Setting& setting, std::string_view text,
                       const Guards& allowed) {
   if (!setting.writable()) {
     throw BadInput(setting.name + " is read-only.");
   }
-  if (setting.guard != Guard::none && !allowed.contains(setting.guard)) {
+  if (!setting.is_allowed_by(allowed)) {
     throw BadInput(fmt::format(
         "{} is guarded: add \"{}\" to this projector's allow list, or give --allow, to use it.",
         setting.name, to_string(setting.guard)));

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "protocol/model/model.hpp"
+#include "protocol/engine/result.hpp"
 
 namespace protocol {
 
@@ -21,25 +21,6 @@ struct Command {
   bool is_relative() const { return toggle || change; }
   /// Turns a relative command into the absolute one that it means now.
   void resolve(const Value& present);
-};
-
-enum class Status { ok, superseded, rejected, refused, failed, expired };
-std::string_view to_string(Status status);
-
-/// How a command ends.
-struct Done {
-  Status status = Status::ok;
-  std::string error;
-  Bytes reply;
-};
-
-struct Result {
-  std::string name;
-  Value value;
-  Status status = Status::ok;
-  std::string error;
-  std::string transaction;
-  Bytes reply;  ///< raw commands only
 };
 
 /// Checks what a user typed for a setting. Throws BadInput, whose message holds no password.

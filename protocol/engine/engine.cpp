@@ -15,10 +15,11 @@ using LinkStage = power::LinkStatus::Stage;
 constexpr Duration poll_patience = std::chrono::milliseconds(150);
 
 Done expiry(Duration waited, Phase phase) {
-  return {Status::expired, fmt::format("It waited {} for {}.", format_duration(waited),
-                                       phase == Phase::warming_up ? "warm-up to end"
-                                       : phase == Phase::cooling  ? "cooling to end"
-                                                                  : "its turn")};
+  return Done::because(Reason::timed_out,
+                       fmt::format("It waited {} for {}.", format_duration(waited),
+                                   phase == Phase::warming_up ? "warm-up to end"
+                                   : phase == Phase::cooling  ? "cooling to end"
+                                                              : "its turn"));
 }
 
 /// Whether a job that was cut off can start over. A key or a step may have acted already.
@@ -61,14 +62,17 @@ void Engine::link_lost(const std::string& reason, Time now) {
   if (burst_.came_with_power(ticket) && can_start_over(ticket.command)) {
     put_back(take_running());
   } else {
-    report(take_running(), {Status::failed, reason});
+    report(take_running(), Done::because(Reason::link_down, reason));
   }
 }
 
 void Engine::stop(const std::string& reason, Time now) {
+  if (running_) {
+    queue_.push_front(take_running());
+  }
   link_lost(reason, now);
   while (!queue_.empty()) {
-    report(queue_.pop(), {Status::failed, reason});
+    report(queue_.pop(), Done::because(Reason::stopped, reason));
   }
   for (Burst::Held& held : burst_.take_due(never, false)) {
     report(held.ticket, std::move(held.verdict));
@@ -95,8 +99,9 @@ void Engine::submit(Command command, Time now) {
   // Power ON and OFF cannot pile up, as each replaces the one before.
   const bool always_fits = ticket.command.is_power() && !ticket.command.toggle;
   if (waiting() >= CommandQueue::capacity && !always_fits) {
-    report(ticket, {Status::rejected, fmt::format("The queue is full: {} commands are waiting.",
-                                                  CommandQueue::capacity)});
+    report(ticket, Done::because(Reason::queue_full,
+                                 fmt::format("The queue is full: {} commands are waiting.",
+                                             CommandQueue::capacity)));
     return;
   }
   burst_.note_arrival(ticket.command, now);
@@ -184,7 +189,7 @@ void Engine::on_reply(const Reply& reply, Time now) {
     take_step(running_->job->resume(reply, now), now);
   }
   if (running_ && presence().silent() && !running_->ticket.command.is_power()) {
-    take_step(Done{Status::failed, presence().diagnosis()}, now);
+    take_step(Done::because(Reason::no_answer, presence().diagnosis()), now);
   }
 }
 
@@ -309,8 +314,9 @@ Time Engine::next_deadline(Time now) const {
 }
 
 void Engine::report_superseded(const Ticket& ticket) {
-  report(ticket, {Status::superseded,
-                  "A later command for " + ticket.command.setting->name + " replaced it."});
+  report(ticket,
+         Done::because(Reason::replaced,
+                       "A later command for " + ticket.command.setting->name + " replaced it."));
 }
 
 void Engine::report(const Ticket& ticket, Done done) {
@@ -320,7 +326,7 @@ void Engine::report(const Ticket& ticket, Done done) {
   const Command& command = ticket.command;
   ++counters_.results.at(static_cast<std::size_t>(done.status));
   outputs_.result({command.setting->name, command.value, done.status, std::move(done.error),
-                   command.transaction, std::move(done.reply)});
+                   command.transaction, std::move(done.reply), done.reason});
 }
 
 }  // namespace protocol

@@ -124,6 +124,9 @@ struct Setting {
   std::vector<std::string> assumed;  ///< which of its codes are the family's, such as "read"
 
   bool writable() const;
+  bool is_allowed_by(const Guards& allowed) const {
+    return guard == Guard::none || allowed.contains(guard);
+  }
   /// Whether it appears in state. Keys, actions, passwords and raw commands do not.
   bool has_state() const { return type <= Type::text; }
   /// Whether it can only be toggled or stepped towards a value.

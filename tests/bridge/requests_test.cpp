@@ -58,7 +58,7 @@ TEST(Requests, OneBadNameDoesNotStopTheRestOfAScene) {
       outcome({}, R"({"volume": 99, "mute": "ON", "transaction": 7})"),
       ElementsAre(
           "mute=ON7",
-          R"({"name":"volume","value":99,"status":"rejected",)"
+          R"({"name":"volume","value":99,"status":"rejected","reason":"bad_value",)"
           R"("error":"\"99\" is not valid for volume, which takes 0 to 20.","transaction":7})"));
 }
 

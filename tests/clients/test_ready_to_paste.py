@@ -73,6 +73,7 @@ def test_the_automation_on_the_page_tells_of_each_kind_of_failure(house, hass, a
         hass.wait_for_attribute("event.cinema_command_failed", "setting", setting)
         event = hass.entity("event.cinema_command_failed")["attributes"]
         assert (event["event_type"], event["value"]) == (status, value)
+        assert event["reason"] == result["reason"]
         wait_until(lambda error=result["error"]: error in hass.notifications(), "the notification")
 
     # A reload brings the last event back, which is no new failure.

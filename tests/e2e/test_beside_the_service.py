@@ -34,6 +34,7 @@ def test_get_and_set_go_through_the_running_bridge(world, start_bridge):
         "name": "v_keystone",
         "value": -3,
         "status": "ok",
+        "reason": None,
         "error": None,
         "transaction": None,
     }

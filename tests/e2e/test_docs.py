@@ -64,3 +64,11 @@ def test_the_manual_page_and_completion_know_every_command_and_model():
     assert set(commands) <= set(complete(""))
     assert complete("get", "--model", "") == models
     assert complete("set", "--model", "4220", "vol") == ["volume"]
+
+
+def test_every_reason_is_documented_with_its_status():
+    source = (ROOT / "protocol/engine/result.cpp").read_text()
+    page = (ROOT / "docs/topics.md").read_text()
+    reasons = re.findall(r'"(\w+)", Status::(\w+)', source)
+    assert len(reasons) > 20
+    assert re.findall(r"^\| `(\w+)` \| `(\w+)` \|", page, re.M) == reasons

@@ -112,6 +112,9 @@ void CommandJudge::on_result_sent(const std::string& payload) {
   }
   require(promise::one_result, (status == Status::ok) == result["error"].is_null(),
           "an error that does not match the status");
+  const std::string reason = result["reason"].is_null() ? "" : result["reason"];
+  require(promise::one_result, status == protocol::status_of(protocol::parse_reason(reason)),
+          "a reason that does not match the status");
   house_.device.advance(house_.now());
   command.status = status;
   command.ended = house_.now();

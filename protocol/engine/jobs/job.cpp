@@ -9,15 +9,18 @@ Ask Job::read_soon(Time now) const {
 Done Job::not_accepted(const Reply& reply) const {
   switch (reply.answer) {
     case Answer::refused:
-      return {Status::refused, "The projector refused " + setting().name +
-                                   ": it is not possible in its present state or on this input."};
+      return Done::because(Reason::not_possible,
+                           "The projector refused " + setting().name +
+                               ": it is not possible in its present state or on this input.");
     case Answer::unknown_command:
-      return {Status::refused,
-              "The projector's firmware does not know this command for " + setting().name + "."};
+      return Done::because(
+          Reason::unsupported,
+          "The projector's firmware does not know this command for " + setting().name + ".");
     default:
-      return {Status::failed,
-              "The projector did not answer, so it may or may not have acted. The command was not "
-              "repeated."};
+      return Done::because(
+          Reason::unconfirmed,
+          "The projector did not answer, so it may or may not have acted. The command was not "
+          "repeated.");
   }
 }
 

@@ -89,10 +89,13 @@ class StepJob final : public Job {
     if (!is_overdue(now) && reply.answer != Answer::unknown_command) {
       return read_soon(now);
     }
-    return Done{reply.answer == Answer::none ? Status::failed : Status::refused,
-                setting().name +
+    const Reason reason = reply.answer == Answer::none              ? Reason::no_answer
+                          : reply.answer == Answer::unknown_command ? Reason::unsupported
+                                                                    : Reason::not_possible;
+    return Done::because(
+        reason, setting().name +
                     " cannot be read on this projector now, so it cannot be stepped to a value. "
-                    "Its keys still work."};
+                    "Its keys still work.");
   }
 
   Step on_pressed(const Reply& reply, Time now) {
@@ -150,9 +153,9 @@ class StepJob final : public Job {
   bool is_number() const { return setting().type == Type::number; }
 
   Step stopped(std::string_view why) const {
-    return Done{Status::failed,
-                fmt::format("{} should be {}, but stands at {} and {}.", setting().name,
-                            to_text(command_.value), to_text(current_), why)};
+    return Done::because(Reason::no_effect,
+                         fmt::format("{} should be {}, but stands at {} and {}.", setting().name,
+                                     to_text(command_.value), to_text(current_), why));
   }
 
   Stage stage_ = Stage::finding_start;

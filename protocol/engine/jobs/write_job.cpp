@@ -51,16 +51,17 @@ class WriteJob final : public Job {
     if (now < deadline_) {
       return read_now();
     }
-    return Done{Status::failed,
-                setting().name + " was not changed, as its present value could not be read."};
+    return Done::because(
+        Reason::no_answer,
+        setting().name + " was not changed, as its present value could not be read.");
   }
 
   Step write_from(const Value& present) {
     if (!is_known(present)) {
-      return Done{Status::rejected,
-                  fmt::format("{} cannot be {}, as its present value is unknown. Send {}.",
-                              setting().name, command_.toggle ? "toggled" : "stepped",
-                              command_.toggle ? "ON or OFF" : "a number")};
+      return Done::because(Reason::value_unknown,
+                           fmt::format("{} cannot be {}, as its present value is unknown. Send {}.",
+                                       setting().name, command_.toggle ? "toggled" : "stepped",
+                                       command_.toggle ? "ON or OFF" : "a number"));
     }
     command_.resolve(present);
     return write();
@@ -119,10 +120,12 @@ class WriteJob final : public Job {
       return write();
     }
     if (!seen) {
-      return Done{Status::failed, setting().name + " was sent, but could not be read back."};
+      return Done::because(Reason::unconfirmed,
+                           setting().name + " was sent, but could not be read back.");
     }
-    return Done{Status::failed, fmt::format("{} reads back as {}, not {}.", setting().name,
-                                            to_text(*seen), to_text(command_.value))};
+    return Done::because(Reason::no_effect,
+                         fmt::format("{} reads back as {}, not {}.", setting().name, to_text(*seen),
+                                     to_text(command_.value)));
   }
 
   Time deadline_;

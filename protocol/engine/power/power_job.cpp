@@ -66,7 +66,7 @@ class PowerJob final : public Job {
       unclear_since_ = now;
     }
     if (now - unclear_since_ > unclear_patience) {
-      return Done{Status::failed, context_.presence.diagnosis()};
+      return Done::because(Reason::no_answer, context_.presence.diagnosis());
     }
     return reply.accepted() ? read_now() : read_soon(now);
   }

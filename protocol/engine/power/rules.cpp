@@ -15,11 +15,11 @@ constexpr Duration warm_up_patience = 75s;
 /// One late reply also holds up the next two, so three unanswered requests prove little.
 constexpr int unanswered_in_standby = 5;
 
-Admission wait_or_fail(Time until, const std::string& cause, Time now) {
+Admission wait_or_fail(Time until, Reason reason, const std::string& error, Time now) {
   if (now < until) {
     return Wait{until};
   }
-  return Done{Status::failed, cause};
+  return Done::because(reason, error);
 }
 
 Admission admit_power(const Ticket& ticket, const Situation& situation, Time now) {
@@ -49,7 +49,8 @@ Admission admit(const Ticket& ticket, const Situation& situation, Time now) {
   const auto& [timings, link, state, presence, burst, unconfirmed_off] = situation;
   const Duration grace = burst.came_with_power(ticket) ? timings.power_wait : Duration{};
   if (link.stage == LinkStatus::Stage::lost) {
-    return wait_or_fail(std::max(ticket.arrived, link.failing_since) + grace, link.failure, now);
+    return wait_or_fail(std::max(ticket.arrived, link.failing_since) + grace, Reason::link_down,
+                        link.failure, now);
   }
   if (link.stage != LinkStatus::Stage::open) {
     return Wait{};
@@ -58,12 +59,12 @@ Admission admit(const Ticket& ticket, const Situation& situation, Time now) {
     return admit_power(ticket, situation, now);
   }
   if (presence.silent() && !state.is_known_off()) {
-    return wait_or_fail(ticket.arrived + grace, presence.diagnosis(), now);
+    return wait_or_fail(ticket.arrived + grace, Reason::no_answer, presence.diagnosis(), now);
   }
   // A raw command is for trying things out, in any phase.
   if (presence.silent() || (is_off(state.phase()) && ticket.command.setting->type != Type::raw)) {
-    // Home Assistant's event goes by the first four words.
-    return Done{Status::refused, "The projector is off. Send power ON first, or along with this."};
+    return Done::because(Reason::projector_off,
+                         "The projector is off. Send power ON first, or along with this.");
   }
   if (state.phase() == Phase::warming_up || state.phase() == Phase::unknown) {
     return Wait{};

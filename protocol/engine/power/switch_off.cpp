@@ -65,10 +65,11 @@ class SwitchOff final : public Procedure {
       return Action::watch;
     }
     if (answer_ == Answer::refused) {
-      return Done{Status::refused,
-                  "The projector refused power: it is not possible in its present state."};
+      return Done::because(Reason::not_possible,
+                           "The projector refused power: it is not possible in its present state.");
     }
-    return Done{Status::failed, "Power Off was sent repeatedly, but the projector stays on."};
+    return Done::because(Reason::no_effect,
+                         "Power Off was sent repeatedly, but the projector stays on.");
   }
 
   Next on_silence(Time now) {
@@ -89,8 +90,8 @@ class SwitchOff final : public Procedure {
     if (now < waits_until_) {
       return Action::idle;
     }
-    return Done{Status::failed,
-                "Power Off was sent, but nothing confirms it. " + presence.diagnosis()};
+    return Done::because(Reason::unconfirmed,
+                         "Power Off was sent, but nothing confirms it. " + presence.diagnosis());
   }
 
   void learn_of_prompt() {

@@ -21,9 +21,9 @@ class SwitchOn final : public Procedure {
       return Done{};
     }
     if (phase == Phase::unlisted) {
-      return Done{
-          Status::failed,
-          "The projector reports a status that Dell does not list, so Power On was not sent."};
+      return Done::because(
+          Reason::unknown_status,
+          "The projector reports a status that Dell does not list, so Power On was not sent.");
     }
     if (phase == Phase::cooling) {
       return stage_ == Stage::acknowledged ? Next(stays_off()) : Postpone{};
@@ -79,18 +79,19 @@ class SwitchOn final : public Procedure {
     if (now < waits_until_ || (!may_be_booting && now - sent_at_ < effect_patience)) {
       return Action::idle;
     }
-    return Done{Status::failed, "Power On was sent. " + context_.presence.diagnosis()};
+    return Done::because(Reason::unconfirmed,
+                         "Power On was sent. " + context_.presence.diagnosis());
   }
 
   static Done refusal() {
-    return {Status::refused,
-            "The projector refused power: it is not possible in its present state."};
+    return Done::because(Reason::not_possible,
+                         "The projector refused power: it is not possible in its present state.");
   }
 
   static Done stays_off() {
-    return {
-        Status::failed,
-        "Power On was sent, but the projector stays off. Check its lamp and temperature lights."};
+    return Done::because(
+        Reason::no_effect,
+        "Power On was sent, but the projector stays off. Check its lamp and temperature lights.");
   }
 
   const JobContext& context_;

@@ -1,0 +1,65 @@
+#pragma once
+
+#include "protocol/model/model.hpp"
+
+namespace protocol {
+
+enum class Status { ok, superseded, rejected, refused, failed, expired };
+std::string_view to_string(Status status);
+
+/// Why a command did not end `ok`. Programs go by these names, so they never change.
+/// docs/topics.md explains each.
+enum class Reason {
+  none,
+  replaced,
+  switched_off,
+  bad_payload,
+  unknown_setting,
+  bad_value,
+  read_only,
+  not_allowed,
+  nothing_to_read,
+  value_unknown,
+  retain_flag,
+  queue_full,
+  projector_off,
+  not_possible,
+  unsupported,
+  link_down,
+  no_answer,
+  unconfirmed,
+  no_effect,
+  unknown_status,
+  stopped,
+  timed_out,
+};
+/// Empty for `Reason::none`.
+std::string_view to_string(Reason reason);
+/// `Reason::none` for a name that this version does not know.
+Reason parse_reason(std::string_view name);
+/// Each reason belongs to one status.
+Status status_of(Reason reason);
+
+/// How a command ends.
+struct Done {
+  Status status = Status::ok;
+  std::string error;
+  Bytes reply;
+  Reason reason = Reason::none;
+
+  static Done because(Reason reason, std::string error) {
+    return {.status = status_of(reason), .error = std::move(error), .reason = reason};
+  }
+};
+
+struct Result {
+  std::string name;
+  Value value;
+  Status status = Status::ok;
+  std::string error;
+  std::string transaction;
+  Bytes reply;  ///< raw commands only
+  Reason reason = Reason::none;
+};
+
+}  // namespace protocol
