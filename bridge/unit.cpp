@@ -128,18 +128,28 @@ void Unit::log_result(const protocol::Result& result) {
   const std::string line =
       fmt::format("{}: {} {}: {}. {}", config_.id, result.name, protocol::to_text(result.value),
                   to_string(result.status), result.error);
-  const bool went_wrong = result.status == Status::failed || result.status == Status::expired;
+  const bool is_power = result.name == config_.model->power().name;
+  const bool went_wrong = result.status == Status::failed || result.status == Status::expired ||
+                          (is_power && result.status == Status::refused);
   if (went_wrong) {
     last_error_ = result.error;
   }
-  const protocol::Time now = runtime_.now();
   // Nobody may be listening to results at night, and a lamp that stays on is worth a line.
-  if (went_wrong && result.name == config_.model->power().name && now >= next_power_warning_) {
-    next_power_warning_ = now + std::chrono::minutes(1);
+  if (went_wrong && is_power && is_due_for_warning(result)) {
     log::warning(line);
   } else {
     log::debug(line);
   }
+}
+
+/// An automation that keeps trying gets one line a minute for each way in which it fails.
+bool Unit::is_due_for_warning(const protocol::Result& result) {
+  protocol::Time& due = next_power_warnings_[{result.value, result.reason}];
+  if (runtime_.now() < due) {
+    return false;
+  }
+  due = runtime_.now() + std::chrono::minutes(1);
+  return true;
 }
 
 std::size_t count_lessons(const protocol::Dialect& dialect) {

@@ -34,6 +34,7 @@ class Unit {
   void log_problem(const std::string& problem);
   void log_dialect();
   void log_result(const protocol::Result& result);
+  bool is_due_for_warning(const protocol::Result& result);
 
   protocol::Runtime& runtime_;
   config::Projector config_;
@@ -43,7 +44,7 @@ class Unit {
   protocol::Phase logged_phase_ = protocol::Phase::unknown;
   std::set<std::string> logged_lessons_;
   std::size_t lessons_seen_ = 0;
-  protocol::Time next_power_warning_;
+  std::map<std::pair<protocol::Value, protocol::Reason>, protocol::Time> next_power_warnings_;
   protocol::Projector projector_;
 };
 

@@ -25,6 +25,9 @@ class HouseholdTest : public testing::Test {
   void send(std::string_view name, const std::string& value) {
     house.broker.publish({house.topic("set/" + std::string(name)), value});
   }
+  std::string bridge_topic(const std::string& suffix) const {
+    return house.config.mqtt.base_topic + "/bridge/" + house.config.bridge.id + "/" + suffix;
+  }
   std::vector<std::string> history(const std::string& topic) const {
     std::vector<std::string> payloads;
     for (const Message& message : published) {
