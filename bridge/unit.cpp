@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <utility>
 
 namespace bridge {
 
@@ -18,7 +19,11 @@ Unit::Unit(protocol::Runtime& runtime, config::Projector config, Events events)
                       [this] {
                         log_reachability();
                         log_dialect();
+                        const auto alert = take_alert();
                         events_.changed(*this);
+                        if (alert) {
+                          events_.result(*this, *alert);
+                        }
                       },
                   .result =
                       [this](const protocol::Result& result) {
@@ -122,6 +127,20 @@ void Unit::log_dialect() {
                     "unknown; health has the bytes.",
                     code));
   }
+}
+
+std::optional<protocol::Result> Unit::take_alert() {
+  if (std::exchange(failed_warm_ups_, engine().failed_warm_ups()) == engine().failed_warm_ups()) {
+    return std::nullopt;
+  }
+  last_error_ =
+      "The projector began to warm up, and then switched itself off. Check its lamp and "
+      "temperature lights.";
+  log::warning(config_.id + ": " + last_error_);
+  return protocol::Result{.name = config_.model->power().name,
+                          .status = Status::failed,
+                          .error = last_error_,
+                          .reason = protocol::Reason::warm_up_failed};
 }
 
 void Unit::log_result(const protocol::Result& result) {

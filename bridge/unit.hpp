@@ -12,6 +12,7 @@ class Unit {
  public:
   struct Events {
     std::function<void(Unit&)> changed;
+    /// Also for an alert, which is a failure that belongs to no command.
     std::function<void(Unit&, const protocol::Result&)> result;
   };
 
@@ -33,6 +34,8 @@ class Unit {
   void log_reachability();
   void log_problem(const std::string& problem);
   void log_dialect();
+  /// Logs and returns a failure that has happened since the last call.
+  std::optional<protocol::Result> take_alert();
   void log_result(const protocol::Result& result);
   bool is_due_for_warning(const protocol::Result& result);
 
@@ -44,6 +47,7 @@ class Unit {
   protocol::Phase logged_phase_ = protocol::Phase::unknown;
   std::set<std::string> logged_lessons_;
   std::size_t lessons_seen_ = 0;
+  unsigned failed_warm_ups_ = 0;
   std::map<std::pair<protocol::Value, protocol::Reason>, protocol::Time> next_power_warnings_;
   protocol::Projector projector_;
 };

@@ -161,7 +161,7 @@ void add_bridge_components(const Device& device, Json& components) {
   };
   make_always_available(add("command-failed", "event",
                             {"Command failed", "mdi:alert-circle-outline"},
-                            {{key::state_topic, device.topic + "/result"},
+                            {{key::state_topic, device.topic + "/result/#"},
                              {key::event_types, {"rejected", "refused", "failed", "expired"}},
                              {key::value_template, failure_template}}));
   add("link-state", "binary_sensor", {"Link"},

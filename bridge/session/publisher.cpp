@@ -174,7 +174,9 @@ void Publisher::publish_result(const protocol::Result& result) {
   }
   const bool is_power = setting != nullptr && setting->role == protocol::Role::power;
   const bool matters = !unsent && (is_power || result.status == Status::ok);
-  client_.send_event(topics_.of(unit_.config().id, "result"), result_payload(result), !matters);
+  const bool is_alert = result.reason == protocol::Reason::warm_up_failed;
+  client_.send_event(topics_.of(unit_.config().id, is_alert ? "result/alert" : "result"),
+                     result_payload(result), !matters);
 }
 
 void Publisher::refresh(const Setting* setting) {

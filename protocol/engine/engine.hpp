@@ -52,6 +52,7 @@ class Engine {
   const Presence& presence() const { return observer_.presence(); }
   const Dialect& dialect() const { return dialect_; }
   const Counters& counters() const { return counters_; }
+  unsigned failed_warm_ups() const { return observer_.failed_warm_ups(); }
   bool online() const { return state().phase() != Phase::unknown; }
   bool refreshing() const { return observer_.wants_any(); }
   std::size_t pending_commands() const { return waiting() + (running_ ? 1 : 0); }

@@ -25,6 +25,7 @@ void Observer::link_lost() {
   presence_.restart({});
   poller_.want_nothing();
   followed_phase_ = Phase::unknown;
+  has_read_warm_up_ = false;
 }
 
 void Observer::on_reply(const Reply& reply, bool polled, const Command* running, Time now) {
@@ -53,6 +54,7 @@ void Observer::on_reply(const Reply& reply, bool polled, const Command* running,
       (code == status_.read || reply.late || presence_.refusing_since() == never)) {
     presence_.heard(phase_heard_in(reply), now);
   }
+  follow_warm_up(running);
   follow_phase(now);
 }
 
@@ -145,6 +147,18 @@ void Observer::on_miss(const Reply& reply, bool busy, Time now) {
   dialect_.silent_in_standby = dialect_.silent_in_standby || cooled_down;
   state_.lose_contact(cooled_down);
   poller_.want_nothing();
+}
+
+/// A projector cannot be switched off while it warms up, so only a fault ends that early.
+void Observer::follow_warm_up(const Command* running) {
+  // A power command that is under way has a result of its own to say so.
+  const bool is_commanded = running != nullptr && running->is_power();
+  if (has_read_warm_up_ && is_off(state_.phase()) && !is_commanded) {
+    ++failed_warm_ups_;
+  }
+  // After a status that said on, even once, someone may have used the remote control.
+  has_read_warm_up_ = state_.phase() == Phase::warming_up && state_.has_reading(*status_.read) &&
+                      !state_.awaits_confirmation_of(Phase::on);
 }
 
 void Observer::follow_phase(Time now) {

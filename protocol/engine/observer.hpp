@@ -28,6 +28,8 @@ class Observer {
   bool wants_any() const { return poller_.wants_any(); }
   /// A read that is likely to be answered and can serve as the line's fence; null if none.
   const Setting* fence(const OwedReplies& owed, Time now) const;
+  /// How often the lamp has begun to warm up, and has then gone out by itself.
+  unsigned failed_warm_ups() const { return failed_warm_ups_; }
 
   State& state() { return state_; }
   const State& state() const { return state_; }
@@ -42,6 +44,7 @@ class Observer {
   void on_miss(const Reply& reply, bool busy, Time now);
   Phase phase_heard_in(const Reply& reply) const;
   void follow_phase(Time now);
+  void follow_warm_up(const Command* running);
 
   const Model& model_;
   const Setting& status_;
@@ -50,6 +53,8 @@ class Observer {
   Presence presence_;
   Poller poller_;
   Phase followed_phase_ = Phase::unknown;
+  bool has_read_warm_up_ = false;
+  unsigned failed_warm_ups_ = 0;
   std::set<Code> unknown_once_;
   struct Rereads {
     Time since = long_ago;

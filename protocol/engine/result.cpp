@@ -34,6 +34,7 @@ constexpr std::array reason_table{
     ReasonRow{Reason::no_effect, "no_effect", Status::failed},
     ReasonRow{Reason::unknown_status, "unknown_status", Status::failed},
     ReasonRow{Reason::stopped, "stopped", Status::failed},
+    ReasonRow{Reason::warm_up_failed, "warm_up_failed", Status::failed},
     ReasonRow{Reason::timed_out, "timed_out", Status::expired},
 };
 

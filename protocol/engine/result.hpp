@@ -31,6 +31,7 @@ enum class Reason {
   no_effect,
   unknown_status,
   stopped,
+  warm_up_failed,
   timed_out,
 };
 /// Empty for `Reason::none`.

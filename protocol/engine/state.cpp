@@ -22,6 +22,12 @@ bool State::has_reading(Code code) const {
   return found != readings_.end() && found->second.believed && !found->second.believed->empty();
 }
 
+bool State::awaits_confirmation_of(Phase phase) const {
+  const auto found = readings_.find(*status_.read);
+  return found != readings_.end() && found->second.candidate &&
+         phase_of(*found->second.candidate) == phase;
+}
+
 bool State::observe(Code code, ByteView reading, Trust trust) {
   const bool is_status = code == status_.read;
   if (is_status && expecting_warm_up_ && is_off(phase_of(reading))) {

@@ -25,6 +25,10 @@ class HouseholdTest : public testing::Test {
   void send(std::string_view name, const std::string& value) {
     house.broker.publish({house.topic("set/" + std::string(name)), value});
   }
+  void use_remote(std::string_view name, std::string_view value) {
+    house.device.use_remote(protocol::parse_command(*house.model, house.model->at(name), value, {}),
+                            house.now());
+  }
   std::string bridge_topic(const std::string& suffix) const {
     return house.config.mqtt.base_topic + "/bridge/" + house.config.bridge.id + "/" + suffix;
   }

@@ -14,6 +14,7 @@ using testing::HasSubstr;
 using testing::IsEmpty;
 using testing::Not;
 using testing::SizeIs;
+using testing::StartsWith;
 
 inline protocol::Bytes hex(std::string_view text) { return protocol::parse_hex(text).value(); }
 
