@@ -108,6 +108,14 @@ void describe_choice(const Device& device, const Setting& setting, Json& compone
   }
 }
 
+/// An action on a whole area or device reaches every switch without a category. "Turn on the
+/// living room" must not blank, freeze and mute the picture.
+Group group_of(const Entity& entity) {
+  const Setting& setting = *entity.setting;
+  const bool is_hidden = entity.platform == "switch" && setting.role != Role::power;
+  return is_hidden && setting.group == Group::control ? Group::config : setting.group;
+}
+
 Json setting_component(const Device& device, const Entity& entity) {
   const Setting& setting = *entity.setting;
   protocol::Appearance appearance =
@@ -115,7 +123,7 @@ Json setting_component(const Device& device, const Entity& entity) {
   if (entity.button != nullptr) {
     appearance.title = setting.appearance.title + ": " + appearance.title;
   }
-  Json component = new_component(device, entity.key, entity.platform, appearance, setting.group);
+  Json component = new_component(device, entity.key, entity.platform, appearance, group_of(entity));
   describe_topics(device, entity, component);
   if (setting.persistent) {
     make_always_available(component);

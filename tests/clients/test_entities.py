@@ -45,12 +45,9 @@ def test_the_device_reads_like_a_hand_made_one(hass):
         "power",
         "source",
         "volume",
-        "mute",
-        "blank",
-        "freeze",
         "status",
     }
-    assert {category[key] for key in ("brightness", "projection")} == {"config"}
+    assert {category[key] for key in ("mute", "blank", "freeze", "brightness")} == {"config"}
     assert {category[key] for key in ("lamp_hours", "firmware", "overheating", "link-state")} == {
         "diagnostic"
     }

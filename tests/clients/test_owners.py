@@ -2,6 +2,7 @@
 
 import signal
 
+import pytest
 from harness.home_assistant import step
 from harness.house import Watch
 from harness.process import wait_until
@@ -99,6 +100,20 @@ def test_leaving_the_room_switches_everything_in_it_off(house, hass):
         assert watch.alarms() == {}
         hass.wait_for("sensor.cinema_status", "standby")
     assert projector["power"] == "OFF"
+
+
+@pytest.mark.parametrize("on", [False, True])
+@pytest.mark.parametrize("whole", ["area_id", "device_id"])
+def test_turning_on_the_room_gives_a_picture_with_sound(house, hass, whole, on):
+    projector = house.switch("cinema", True)
+    assert house.mqtt.statuses(mute="OFF", blank="OFF", freeze="OFF") == {"ok"}
+    house.switch("cinema", on)
+    target = {"area_id": "living_room", "device_id": hass.device("cinema")["id"]}[whole]
+    watch = Watch(house)
+    hass.run({"action": "homeassistant.turn_on", "target": {whole: target}})
+    assert watch.alarms() == {}
+    assert {command.topic for command in watch.commands()} == {"projector/cinema/set/power"}
+    assert [projector[name] for name in ("power", "mute", "blank")] == ["ON", "OFF", "OFF"]
 
 
 def test_a_toggle_button_pressed_again_during_warm_up(house, hass, automate):

@@ -119,6 +119,14 @@ def test_an_upgrade_from_the_first_release_keeps_every_entity(house, hass, tmp_p
         hass.wait_for("number.upgraded_brightness", 8)
         wait_until(lambda: projector.presses("02") == 1, "the key")
         assert identities() == before
+
+        # Home Assistant takes on a new category only when it sets an entity up.
+        hass.call("homeassistant.reload_config_entry", entry_id=hass.mqtt_entry)
+        hass.wait_for("switch.upgraded_mute", "off")
+        house.catch_up()
+        for key in "mute", "blank", "freeze":
+            before[key][-1] = "config"
+        assert identities() == before
         assert run("forget", "-c", bridge.file).returncode == 0
 
 

@@ -56,8 +56,7 @@ TEST(Discovery, OnlyTheDailyControlsAreUpFront) {
       up_front.push_back(component.key());
     }
   }
-  EXPECT_THAT(up_front,
-              ElementsAre("blank", "freeze", "mute", "power", "source", "status", "volume"));
+  EXPECT_THAT(up_front, ElementsAre("power", "source", "status", "volume"));
 }
 
 TEST(Discovery, WhatCannotBeReadIsAssumed) {
