@@ -224,6 +224,7 @@ const std::vector<TimingKey>& timing_keys() {
       {"command_wait", &Timings::command_wait, 500ms, 1h},
       {"scene_wait", &Timings::scene_wait, 0s, 30s},
       {"power_wait", &Timings::power_wait, 0s, 3min},
+      {"outage_hold", &Timings::outage_hold, 0s, 1h},
   };
   return keys;
 }

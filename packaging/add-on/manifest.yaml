@@ -46,6 +46,7 @@ schema:
     command_wait: str?
     scene_wait: str?
     power_wait: str?
+    outage_hold: str?
     poll_status: str?
     poll_fast: str?
     poll_slow: str?

@@ -36,7 +36,7 @@ class Burst {
   /// Those that have waited in vain.
   std::vector<Held> take_due(Time now, bool projector_is_off);
 
-  std::size_t size() const { return held_.size(); }
+  const std::vector<Held>& held() const { return held_; }
   Time next_deadline() const;
 
  private:

@@ -34,6 +34,7 @@ Engine::Engine(const Model& model, const Timings& timings, Outputs outputs)
       outputs_(std::move(outputs)),
       line_(model, timings_, dialect_, outputs_.transmit),
       observer_(model, timings_, dialect_),
+      target_(model, timings_, observer_.state()),
       job_context_{model, timings_, observer_.presence(), observer_.state(), dialect_},
       burst_(timings_) {}
 
@@ -77,6 +78,7 @@ void Engine::stop(const std::string& reason, Time now) {
   for (Burst::Held& held : burst_.take_due(never, false)) {
     report(held.ticket, std::move(held.verdict));
   }
+  target_.update({}, now);
 }
 
 void Engine::abort_exchange(Time now) {
@@ -89,6 +91,9 @@ void Engine::abort_exchange(Time now) {
 }
 
 void Engine::submit(Command command, Time now) {
+  if (command.toggle) {
+    target_.resolve_toggle(command, pending());
+  }
   for (const auto& replaced :
        {burst_.take_superseded_by(command), queue_.take_superseded_by(command)}) {
     for (const Ticket& earlier : replaced) {
@@ -140,6 +145,24 @@ bool Engine::power_is_pending() const {
          std::any_of(queue_.tickets().begin(), queue_.tickets().end(), is_power);
 }
 
+Target::Pending Engine::pending() const {
+  std::map<std::uint64_t, const Command*> by_arrival;
+  if (running_) {
+    by_arrival[running_->ticket.number] = &running_->ticket.command;
+  }
+  for (const Ticket& ticket : queue_.tickets()) {
+    by_arrival[ticket.number] = &ticket.command;
+  }
+  for (const Burst::Held& held : burst_.held()) {
+    by_arrival[held.ticket.number] = &held.ticket.command;
+  }
+  Target::Pending commands;
+  for (const auto& [number, command] : by_arrival) {
+    commands.push_back(command);
+  }
+  return commands;
+}
+
 void Engine::refresh(const Setting* setting, Time now) {
   if (link_.stage != LinkStage::lost) {
     observer_.want(setting, now);
@@ -147,7 +170,9 @@ void Engine::refresh(const Setting* setting, Time now) {
 }
 
 void Engine::restore(const Setting& setting, const Value& value) {
-  if (!is_known(state().value(setting))) {
+  if (!setting.persistent) {
+    target_.restore(setting, value);
+  } else if (!is_known(state().value(setting))) {
     observer_.state().assume(setting, value);
   }
 }
@@ -158,6 +183,7 @@ void Engine::advance(Time now) {
   }
   end_waits(now);
   dispatch(now);
+  target_.update(pending(), now);
 }
 
 void Engine::end_waits(Time now) {
@@ -184,6 +210,11 @@ void Engine::on_reply(const Reply& reply, Time now) {
   observer_.on_reply(reply, !is_jobs, running_ ? &running_->ticket.command : nullptr, now);
   if (state().is_known_off()) {
     unconfirmed_off_ = long_ago;
+  }
+  // The status may take seconds to follow, and a second press in that time means "on again".
+  if (is_jobs && reply.accepted() && !reply.request.is_read() &&
+      running_->ticket.command.switches_off()) {
+    target_.show_commands_for(*running_->ticket.command.setting);
   }
   if (is_jobs) {
     take_step(running_->job->resume(reply, now), now);
@@ -212,6 +243,9 @@ void Engine::take_step(Step step, Time now) {
     return;
   }
   observer_.on_finished(ticket.command, done->status, now);
+  if (ticket.command.setting->guard == Guard::factory_reset && done->status == Status::ok) {
+    target_.forget_restored();
+  }
   // A refused setting was not executed, so another try does no harm.
   if (done->status == Status::refused && ticket.command.setting->has_state()) {
     settle(std::move(ticket), std::move(*done));
@@ -299,7 +333,8 @@ bool Engine::send(const Request& request, bool for_job, Time now) {
 }
 
 Time Engine::next_deadline(Time now) const {
-  Time next = std::min({queue_.next_deadline(), burst_.next_deadline(), line_.next_deadline(now)});
+  Time next = std::min({queue_.next_deadline(), burst_.next_deadline(), line_.next_deadline(now),
+                        target_.next_deadline(now)});
   const power::Admission admission = admit_head(now);
   if (const auto* wait = std::get_if<power::Wait>(&admission)) {
     next = std::min(next, wait->until);

@@ -4,6 +4,7 @@
 #include "protocol/engine/jobs/job.hpp"
 #include "protocol/engine/observer.hpp"
 #include "protocol/engine/power/rules.hpp"
+#include "protocol/engine/target.hpp"
 
 namespace protocol {
 
@@ -37,7 +38,8 @@ class Engine {
   void submit(Command command, Time now);
   /// Reads one setting now, or all if it is null.
   void refresh(const Setting* setting, Time now);
-  /// Sets a value from before a restart, unless it has been read since.
+  /// Sets a value from before a restart, unless it has been read since. Only a persistent one goes
+  /// into the state; any other may have changed meanwhile, and goes into the target alone.
   void restore(const Setting& setting, const Value& value);
 
   /// For the counters: a command was rejected before it got here.
@@ -49,6 +51,7 @@ class Engine {
   Time next_deadline(Time now) const;
 
   const State& state() const { return observer_.state(); }
+  const Target& target() const { return target_; }
   const Presence& presence() const { return observer_.presence(); }
   const Dialect& dialect() const { return dialect_; }
   const Counters& counters() const { return counters_; }
@@ -74,8 +77,9 @@ class Engine {
     bool on_wire = false;
   };
 
-  std::size_t waiting() const { return queue_.tickets().size() + burst_.size(); }
+  std::size_t waiting() const { return queue_.tickets().size() + burst_.held().size(); }
   bool link_is_open() const { return link_.stage == power::LinkStatus::Stage::open; }
+  Target::Pending pending() const;
   power::Admission admit_head(Time now) const;
   void enqueue(Ticket ticket, Time now);
   void put_back(Ticket ticket);
@@ -97,6 +101,7 @@ class Engine {
   Dialect dialect_;
   Line line_;
   Observer observer_;
+  Target target_;
   JobContext job_context_;
   CommandQueue queue_;
   Burst burst_;

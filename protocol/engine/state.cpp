@@ -18,8 +18,12 @@ Phase State::phase_of(ByteView status_reading) const {
 }
 
 bool State::has_reading(Code code) const {
+  return was_read(code) && !readings_.at(code).believed->empty();
+}
+
+bool State::was_read(Code code) const {
   const auto found = readings_.find(code);
-  return found != readings_.end() && found->second.believed && !found->second.believed->empty();
+  return found != readings_.end() && found->second.believed;
 }
 
 bool State::awaits_confirmation_of(Phase phase) const {

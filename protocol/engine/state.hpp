@@ -29,6 +29,8 @@ class State {
   Phase phase_of(ByteView status_reading) const;
   /// Whether `code` gave a value when it was last read.
   bool has_reading(Code code) const;
+  /// Whether the projector has answered `code`, with a value or with a refusal that is believed.
+  bool was_read(Code code) const;
   /// Whether the last reading of the status said so, and is not believed yet.
   bool awaits_confirmation_of(Phase phase) const;
   /// Goes up with every change of a value.

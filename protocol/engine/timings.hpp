@@ -15,6 +15,7 @@ struct Timings {
   Duration command_wait = std::chrono::minutes(3);
   Duration scene_wait = std::chrono::seconds(2);
   Duration power_wait = std::chrono::seconds(20);
+  Duration outage_hold = std::chrono::seconds(60);
   bool operator==(const Timings&) const = default;
 };
 

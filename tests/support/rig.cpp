@@ -100,6 +100,10 @@ void Rig::plug_in() {
 std::string Rig::published(std::string_view name) const {
   return protocol::to_text(engine.state().value(model->at(name)));
 }
+std::string Rig::target(std::string_view name) const {
+  return protocol::to_text(engine.target().value(model->at(name)));
+}
+
 std::string Rig::truth(std::string_view name) const {
   return protocol::to_text(device.value(model->at(name)));
 }

@@ -32,6 +32,7 @@ class Rig {
 
   /// As text, "None" when unknown.
   std::string published(std::string_view name) const;
+  std::string target(std::string_view name) const;
   std::string truth(std::string_view name) const;
   std::vector<Time> times_sent(protocol::Code code) const;
   int executed(protocol::Code code) const;
