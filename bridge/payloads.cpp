@@ -36,6 +36,12 @@ std::string state_payload(const protocol::Model& model, const protocol::State& s
       model, [&](const protocol::Setting& setting) { return state.value(setting); }));
 }
 
+std::string target_payload(const protocol::Model& model, const protocol::Target& target) {
+  return protocol::dump_json(protocol::state_json(
+      model, [&](const protocol::Setting& setting) { return target.value(setting); },
+      protocol::Target::includes));
+}
+
 std::string info_payload(const config::Projector& projector, const std::string& bridge_id,
                          const protocol::Value& firmware, const std::string& discovery_topic) {
   Json info{{"id", projector.id},
@@ -93,7 +99,10 @@ std::vector<std::pair<const protocol::Setting*, protocol::Value>> persistent_val
   const Json state = parse_object(payload);
   std::vector<std::pair<const protocol::Setting*, protocol::Value>> values;
   for (const protocol::Setting& setting : model.settings) {
-    if (!setting.persistent || !state.contains(setting.name)) {
+    const bool is_stored =
+        setting.writable() && !setting.live && setting.role != protocol::Role::power;
+    if (!(setting.persistent || is_stored) || !setting.has_state() ||
+        !state.contains(setting.name)) {
       continue;
     }
     const Json& value = state[setting.name];

@@ -1,14 +1,14 @@
 #pragma once
 
 #include "config/config.hpp"
-#include "protocol/engine/command.hpp"
-#include "protocol/engine/state.hpp"
+#include "protocol/engine/target.hpp"
 #include "protocol/text/json.hpp"
 
 namespace bridge {
 
 std::string result_payload(const protocol::Result& result);
 std::string state_payload(const protocol::Model& model, const protocol::State& state);
+std::string target_payload(const protocol::Model& model, const protocol::Target& target);
 
 /// `discovery_topic` is empty without Home Assistant.
 std::string info_payload(const config::Projector& projector, const std::string& bridge_id,
@@ -24,7 +24,7 @@ struct Claim {
 };
 std::optional<Claim> parse_info(const std::string& projector_id, std::string_view payload);
 
-/// The values in a retained `state` that outlive a restart.
+/// The values in a retained `state` or `target` that outlive a restart.
 std::vector<std::pair<const protocol::Setting*, protocol::Value>> persistent_values(
     const protocol::Model& model, std::string_view payload);
 

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <optional>
 
 #include "discovery/device.hpp"
@@ -25,6 +26,13 @@ class Topics {
   std::string any_bridge_availability() const { return of("bridge", "+/availability"); }
   std::string health_of(std::string_view projector_id) const {
     return of_bridge("health/") + std::string(projector_id);
+  }
+  std::string target_of(std::string_view projector_id) const {
+    return of_bridge("target/") + std::string(projector_id);
+  }
+  /// A projector's retained topics that lie under its bridge's.
+  std::array<std::string, 2> under_bridge(std::string_view projector_id) const {
+    return {target_of(projector_id), health_of(projector_id)};
   }
   std::string discovery(std::string_view projector_id) const;
   std::string any_discovery() const {

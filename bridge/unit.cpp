@@ -55,9 +55,9 @@ void Unit::inherit_from(const Unit& earlier) {
     return;
   }
   for (const protocol::Setting& setting : config_.model->settings) {
-    const protocol::Setting* same = setting.persistent ? earlier_model.find(setting.name) : nullptr;
+    const protocol::Setting* same = earlier_model.find(setting.name);
     if (same != nullptr && same->type == setting.type) {
-      projector_.restore(setting, earlier.engine().state().value(*same));
+      projector_.restore(setting, earlier.engine().target().last_known(*same));
     }
   }
 }

@@ -21,7 +21,7 @@ class Unit {
   /// Takes on a new configuration unless its model or port differs.
   bool adopt(const config::Projector& config);
   /// Takes over from the unit that it replaces: the silence after Power On and, with the same
-  /// model, the hours and firmware.
+  /// model, the last known values.
   void inherit_from(const Unit& earlier);
 
   const config::Projector& config() const { return config_; }

@@ -4,6 +4,8 @@
 
 #include <nlohmann/json.hpp>
 
+#include "protocol/engine/target.hpp"
+
 namespace discovery {
 namespace {
 
@@ -34,24 +36,33 @@ Json new_component(const Device& device, const std::string& name, const std::str
 
 void make_always_available(Json& component) { component[key::availability] = Json::array(); }
 
+/// Controls show where the projector is heading, so that people and automations can act on them.
+bool shows_target(const Setting& setting) { return protocol::Target::includes(setting); }
+
+/// A Jinja expression for the setting's value in a message on its entity's topic. The topic is
+/// emptied when the projector is removed.
+std::string value_of(const Setting& setting) {
+  return shows_target(setting) ? fmt::format("value and value_json.get('{}')", setting.name)
+                               : "value";
+}
+
+/// A template in which `v` is the setting's value.
+std::string template_over(const Setting& setting, std::string_view body) {
+  return fmt::format("{{%set v={}%}}{}", value_of(setting), body);
+}
+
 void describe_topics(const Device& device, const Entity& entity, Json& component) {
   const Setting& setting = *entity.setting;
-  const bool has_own_command_topic = setting.writable() && setting.role != Role::keys;
-  // Nothing is ever published there for a password. Without the topic, Home Assistant would
-  // keep what was typed as the entity's state.
-  const bool has_state_topic = entity.platform != "button";
-  // The daily controls spell their topics out, so that a search for one finds them.
-  const bool shortened =
-      has_own_command_topic && has_state_topic && setting.group != Group::control;
-  if (shortened) {
-    component[key::topic_base] = device.topic;
+  if (setting.writable() && setting.role != Role::keys) {
+    component["command_topic"] = device.topic + "/set/" + setting.name;
   }
-  const std::string base = shortened ? key::topic_base : device.topic;
-  if (has_own_command_topic) {
-    component["command_topic"] = base + "/set/" + setting.name;
-  }
-  if (has_state_topic) {
-    component[key::state_topic] = base + "/state/" + setting.name;
+  if (shows_target(setting)) {
+    component[key::state_topic] = device.target_topic();
+    component[key::value_template] = "{{" + value_of(setting) + "}}";
+  } else if (entity.platform != "button") {
+    // Nothing is ever published there for a password. Without the topic, Home Assistant would
+    // keep what was typed as the entity's state.
+    component[key::state_topic] = device.topic + "/state/" + setting.name;
   }
   // Home Assistant 2025.10 ignores the shared one. Only the daily controls have room for their own.
   if (setting.group == Group::control) {
@@ -74,15 +85,16 @@ void describe_number(const Setting& setting, Json& component) {
     component["step"] = setting.step;
   }
   if (setting.readable_range != range) {
-    component[key::value_template] = fmt::format("{{{{value if {}<=value|int({})<={} else None}}}}",
-                                                 range.min, range.min - 1, range.max);
+    component[key::value_template] =
+        template_over(setting, fmt::format("{{{{v if {}<=v|int({})<={} else None}}}}", range.min,
+                                           range.min - 1, range.max));
   }
   if (setting.role == Role::volume && range.max > range.min) {
     // A media player wants the volume from 0 to 1, and can take it only from an attribute.
     component[key::attributes_topic] = component[key::state_topic];
-    component[key::attributes_template] =
-        fmt::format(R"({{"level":{{{{(value|int-{})/{} if value|is_number else 'null'}}}}}})",
-                    range.min, range.max - range.min);
+    component[key::attributes_template] = template_over(
+        setting, fmt::format(R"({{"level":{{{{(v-{})/{} if v is number else 'null'}}}}}})",
+                             range.min, range.max - range.min));
   }
 }
 
@@ -104,7 +116,7 @@ void describe_choice(const Device& device, const Setting& setting, Json& compone
     }
   }
   if (!names.empty()) {
-    component[key::value_template] = "{{ {" + names + "}.get(value,value)}}";
+    component[key::value_template] = template_over(setting, "{{ {" + names + "}.get(v,v)}}");
   }
 }
 

@@ -20,7 +20,6 @@ constexpr const char* payload_on = "pl_on";
 constexpr const char* precision = "sug_dsp_prc";
 constexpr const char* state_class = "stat_cla";
 constexpr const char* state_topic = "stat_t";
-constexpr const char* topic_base = "~";
 constexpr const char* unit = "unit_of_meas";
 constexpr const char* value_template = "val_tpl";
 }  // namespace key

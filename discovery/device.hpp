@@ -15,6 +15,7 @@ struct Device {
   std::set<protocol::Code> missing_reads;
 
   const protocol::Model& model() const { return *projector.model; }
+  std::string target_topic() const { return bridge_topic + "/target/" + projector.id; }
   /// The user's name for a source, else Dell's label.
   std::string source_name(const std::string& label) const;
 };

@@ -13,7 +13,7 @@ namespace {
 
 using protocol::Json;
 
-constexpr std::size_t size_goal = std::size_t{24} * 1024;
+constexpr std::size_t size_goal = 28'000;
 
 Json document_of(const Device& device) {
   Json about{{"identifiers", Json::array({"projector-bridge:" + device.projector.id})},

@@ -55,31 +55,33 @@ class Forgetting {
 
   void find_owners() {
     const std::string whose = only_id_.empty() ? "+" : only_id_;
-    client_.subscribe({{topics_.of(whose, "info")}, {topics_.health_of(whose)}}, [this] {
-      for (const config::Projector& projector : config_.projectors) {
-        if (only_id_.empty() || only_id_ == projector.id) {
-          pending_.insert(projector.id);
-        }
-      }
-      // Under a shared base topic, an unknown id may name something that is no projector.
-      if (!only_id_.empty() && pending_.empty() && claims_.empty()) {
-        fail("Neither the configuration nor the broker knows a projector " + only_id_ + ".");
-        return;
-      }
-      for (const auto& [id, claim] : claims_) {
-        if (claim.bridge_id == config_.bridge.id) {
-          pending_.insert(id);
-        } else if (pending_.erase(id) > 0 || id == only_id_) {
-          print_error(
-              fmt::format("{0} belongs to the bridge \"{1}\", and is left alone. If that bridge is "
-                          "gone for good, "
-                          "run this again with PROJECTOR_BRIDGE_BRIDGE_ID={1}.",
-                          id, claim.bridge_id));
-          status_ = exit_failed;
-        }
-      }
-      find_topics();
-    });
+    client_.subscribe(
+        {{topics_.of(whose, "info")}, {topics_.health_of(whose)}, {topics_.target_of(whose)}},
+        [this] {
+          for (const config::Projector& projector : config_.projectors) {
+            if (only_id_.empty() || only_id_ == projector.id) {
+              pending_.insert(projector.id);
+            }
+          }
+          // Under a shared base topic, an unknown id may name something that is no projector.
+          if (!only_id_.empty() && pending_.empty() && claims_.empty()) {
+            fail("Neither the configuration nor the broker knows a projector " + only_id_ + ".");
+            return;
+          }
+          for (const auto& [id, claim] : claims_) {
+            if (claim.bridge_id == config_.bridge.id) {
+              pending_.insert(id);
+            } else if (pending_.erase(id) > 0 || id == only_id_) {
+              print_error(fmt::format(
+                  "{0} belongs to the bridge \"{1}\", and is left alone. If that bridge is "
+                  "gone for good, "
+                  "run this again with PROJECTOR_BRIDGE_BRIDGE_ID={1}.",
+                  id, claim.bridge_id));
+              status_ = exit_failed;
+            }
+          }
+          find_topics();
+        });
   }
 
   /// Whatever is retained under a projector goes, stray commands too. A few projectors at a
@@ -104,8 +106,8 @@ class Forgetting {
     }
     const auto parts = topics_.split(message.topic);
     const std::string id = topics_.discovered_id(message.topic).value_or(parts ? parts->owner : "");
-    if (message.topic.starts_with(topics_.health_of(""))) {
-      health_topics_.insert(message.topic);
+    if (message.topic.starts_with(topics_.of_bridge(""))) {
+      under_bridge_.insert(message.topic);
     } else if (found_.contains(id)) {
       found_[id].insert(message.topic);
     } else if (auto claim = parse_info(id, message.payload)) {
@@ -133,7 +135,7 @@ class Forgetting {
       }
       summary_ += fmt::format("{}: removed {} retained topics.\n", id, topics.size());
     }
-    for (const std::string& topic : health_topics_) {
+    for (const std::string& topic : under_bridge_) {
       client_.retain(topic, "");
     }
     if (only_id_.empty()) {
@@ -159,7 +161,7 @@ class Forgetting {
   std::map<std::string, Claim> claims_;
   std::set<std::string> pending_;
   std::map<std::string, std::set<std::string>> found_;
-  std::set<std::string> health_topics_;
+  std::set<std::string> under_bridge_;
   std::string summary_;
   int status_ = exit_done;
   Client client_;

@@ -18,10 +18,6 @@ void Housekeeper::on_info(const std::string& id, std::optional<Claim> claim) {
   claims_.erase(id);
 }
 
-void Housekeeper::on_stored_state(const std::string& id, const std::string& payload) {
-  old_states_[id] = payload;
-}
-
 void Housekeeper::on_stored_discovery(const std::string& id, const std::string& document) {
   const Publisher* publisher = publisher_of_(id);
   const bool outdated =
@@ -33,19 +29,13 @@ void Housekeeper::on_stored_discovery(const std::string& id, const std::string& 
   }
 }
 
-void Housekeeper::restore_hours(Unit& unit, const std::string& state) {
-  for (const auto& [setting, value] : persistent_values(*unit.config().model, state)) {
-    unit.projector().restore(*setting, value);
-  }
-}
-
 void Housekeeper::take_over(const Publisher& publisher) {
   const std::string& id = publisher.unit().config().id;
   const protocol::Model& model = *publisher.unit().config().model;
   const Claim earlier = std::exchange(claims_[id], publisher.claim());
-  const auto state = old_states_.extract(id);
-  if (state && (earlier.model.empty() || earlier.model == model.name)) {
-    restore_hours(publisher.unit(), state.mapped());
+  const auto memory = memories_.extract(id);
+  if (memory && (earlier.model.empty() || earlier.model == model.name)) {
+    restore(publisher.unit(), memory.mapped());
   }
   const std::vector<std::string>& present = claims_[id].settings;
   for (const std::string& name : earlier.settings) {
@@ -67,6 +57,12 @@ void Housekeeper::take_over(const Publisher& publisher) {
   }
 }
 
+void Housekeeper::clear_under_bridge(const std::string& id) {
+  for (const std::string& topic : topics_.under_bridge(id)) {
+    client_.retain(topic, "");
+  }
+}
+
 void Housekeeper::clear_topics(const std::string& id, const Claim& claim) {
   if (!claim.discovery_topic.empty()) {
     client_.retain(claim.discovery_topic, "");
@@ -74,7 +70,7 @@ void Housekeeper::clear_topics(const std::string& id, const Claim& claim) {
   for (const std::string& name : claim.settings) {
     client_.retain(topics_.of(id, "state/" + name), "");
   }
-  client_.retain(topics_.health_of(id), "");
+  clear_under_bridge(id);
   // The info goes last: while it is there, an interrupted removal can be taken up again.
   for (const char* suffix : {"state", "availability", "info"}) {
     client_.retain(topics_.of(id, suffix), "");
@@ -83,7 +79,7 @@ void Housekeeper::clear_topics(const std::string& id, const Claim& claim) {
 
 void Housekeeper::remove(const Publisher& publisher) {
   const std::string& id = publisher.unit().config().id;
-  old_states_.erase(id);
+  memories_.erase(id);
   const auto claim = claims_.find(id);
   if (!client_.connected() || claim == claims_.end() || !is_ours(claim->second)) {
     return;
@@ -110,10 +106,10 @@ void Housekeeper::remove_leftovers() {
     }
     claim = claims_.erase(claim);
   }
-  // A projector that another bridge has taken over leaves only this behind.
+  // A projector that another bridge has taken over leaves only these behind.
   for (const std::string& id : std::exchange(with_health_, {})) {
     if (publisher_of_(id) == nullptr) {
-      client_.retain(topics_.health_of(id), "");
+      clear_under_bridge(id);
     }
   }
   old_documents_.clear();

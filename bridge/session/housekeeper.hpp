@@ -1,5 +1,6 @@
 #pragma once
 
+#include "bridge/memory.hpp"
 #include "bridge/session/publisher.hpp"
 
 namespace bridge {
@@ -17,13 +18,21 @@ class Housekeeper {
   /// For a new connection: the broker may have lost them, and replays those that it has.
   void forget_claims() { claims_.clear(); }
   void on_info(const std::string& id, std::optional<Claim> claim);
-  void on_stored_state(const std::string& id, const std::string& payload);
+  void on_stored_state(const std::string& id, const std::string& payload) {
+    memories_[id].state = payload;
+  }
+  void on_stored_target(const std::string& id, const std::string& payload) {
+    memories_[id].target = payload;
+  }
   void on_stored_discovery(const std::string& id, const std::string& document);
   void on_stored_health(const std::string& id) { with_health_.insert(id); }
 
+  /// Clears those of a projector's topics that lie under this bridge's own.
+  void clear_under_bridge(const std::string& id);
   bool has_claim_on(const std::string& id) const { return claims_.contains(id); }
 
-  /// Restores the hours and removes what the projector no longer has. Call before announcing it.
+  /// Restores what was known, and removes what the projector no longer has. Call before announcing
+  /// it.
   void take_over(const Publisher& publisher);
   /// Removes a projector that is about to go, if its topics are known to be ours.
   void remove(const Publisher& publisher);
@@ -40,7 +49,6 @@ class Housekeeper {
 
  private:
   bool is_ours(const Claim& claim) const { return claim.bridge_id == topics_.bridge_id(); }
-  void restore_hours(Unit& unit, const std::string& state);
   void clear_topics(const std::string& id, const Claim& claim);
 
   Client& client_;
@@ -48,7 +56,7 @@ class Housekeeper {
   FindPublisher publisher_of_;
   std::map<std::string, Claim> claims_;
   std::set<std::string> with_health_;
-  std::map<std::string, std::string> old_states_;
+  std::map<std::string, Memory> memories_;
   std::map<std::string, std::string> old_documents_;
   std::map<std::string, std::string> removed_documents_;
 };

@@ -53,6 +53,7 @@ bool Publisher::is_own_info(std::string_view payload) const {
 void Publisher::introduce() {
   stage_ = Stage::introduced;
   publish_info();
+  publish_target(true);
   retain("state", state_payload(*unit_.config().model, unit_.engine().state()));
   publish_availability();
 }
@@ -61,6 +62,7 @@ void Publisher::announce() {
   take_news();
   stage_ = Stage::announced;
   publish_description();
+  publish_target(true);
   publish_state(true);
   publish_availability();
 }
@@ -116,11 +118,25 @@ void Publisher::publish_state(bool all) {
   }
 }
 
+void Publisher::publish_target(bool even_if_unchanged) {
+  const protocol::Target& target = unit_.engine().target();
+  if (std::exchange(target_revision_, target.revision()) == target.revision() &&
+      !even_if_unchanged) {
+    return;
+  }
+  std::string payload = target_payload(*unit_.config().model, target);
+  const std::size_t hash = std::hash<std::string>()(payload);
+  if (std::exchange(target_hash_, hash) != hash || even_if_unchanged) {
+    client_.retain(topics_.target_of(unit_.config().id), std::move(payload));
+  }
+}
+
 Publisher::News Publisher::update() {
   if (!announced()) {
     return {};
   }
   const protocol::Engine& engine = unit_.engine();
+  publish_target(false);
   if (revision_ != engine.state().revision()) {
     publish_state(false);
   }
@@ -146,6 +162,7 @@ void Publisher::finish_refresh() {
       publish_value(*setting);
     }
   }
+  publish_target(true);
   retain("state", state_payload(*unit_.config().model, engine.state()));
 }
 
@@ -170,6 +187,7 @@ void Publisher::publish_result(const protocol::Result& result) {
   const bool has_successor =
       result.status == Status::superseded && !unit_.engine().state().is_known_off();
   if (announced() && setting != nullptr && result.status != Status::ok && !has_successor) {
+    publish_target(true);
     publish_value(*setting);
   }
   const bool is_power = setting != nullptr && setting->role == protocol::Role::power;

@@ -18,7 +18,7 @@ class Publisher {
 
   Publisher(Client& client, const Topics& topics, Unit& unit);
 
-  /// Publishes only `info`, `state` and `availability`, as they are now.
+  /// Publishes only `info`, `target`, `state` and `availability`, as they are now.
   void introduce();
   /// Publishes everything. Until then no change is published, so that retained state can be read
   /// first.
@@ -50,6 +50,7 @@ class Publisher {
   void retain(std::string_view suffix, std::string payload);
   void publish_value(const protocol::Setting& setting);
   void publish_state(bool all);
+  void publish_target(bool even_if_unchanged);
   void publish_info();
   void publish_description();
   void publish_availability();
@@ -62,6 +63,8 @@ class Publisher {
   Stage stage_ = Stage::held;
   std::vector<protocol::Value> values_;
   unsigned revision_ = 0;
+  unsigned target_revision_ = 0;
+  std::size_t target_hash_ = 0;
   bool online_ = false;
   protocol::Value firmware_;
   std::set<protocol::Code> missing_reads_;

@@ -41,17 +41,26 @@ void on_info(const Router& to, const std::string& id, const Message& message, Or
   to.housekeeper.on_info(id, std::move(claim));
 }
 
+void on_stored_under_bridge(const Router& to, const std::string& id, const Message& message) {
+  if (!protocol::is_identifier(id)) {
+    return;
+  }
+  if (message.topic == to.topics.health_of(id)) {
+    to.housekeeper.on_stored_health(id);
+  } else if (message.topic == to.topics.target_of(id) && to.announcer.find(id) != nullptr) {
+    to.housekeeper.on_stored_target(id, message.payload);
+  }
+}
+
 void on_bridge_message(const Router& to, const Topics::Parts& topic, const Message& message,
                        Origin origin) {
-  constexpr std::string_view health_prefix = "health/";
   const std::string rest = topic.rest.value_or("");
   const bool online = message.payload == "online";
   if (rest == "control") {
     to.control.on_message(message, origin);
-  } else if (rest.starts_with(health_prefix)) {
-    const std::string id = rest.substr(health_prefix.size());
-    if (is_replay(origin) && protocol::is_identifier(id)) {
-      to.housekeeper.on_stored_health(id);
+  } else if (const std::size_t slash = rest.find('/'); slash != std::string::npos) {
+    if (is_replay(origin)) {
+      on_stored_under_bridge(to, rest.substr(slash + 1), message);
     }
   } else if (topic.kind != to.topics.bridge_id()) {
     for (const std::string& id : to.conflicts.on_availability(topic.kind, online)) {

@@ -125,7 +125,7 @@ void Session::detach(const Unit& unit, Leaving why) {
     subscriptions_.drop_all_of(id);
     if (conflicts_.release(id)) {
       // An empty info makes the other bridge announce the projector anew.
-      client_.retain(topics_.health_of(id), "");
+      housekeeper_.clear_under_bridge(id);
       client_.retain(topics_.of(id, "info"), "");
       housekeeper_.on_info(id, std::nullopt);
     } else if (why == Leaving::removed) {
@@ -308,7 +308,7 @@ void Session::close(const Farewell& farewell, std::function<void()> closed) {
   retire();
   for (const std::string& id : announcer_.ids(false)) {
     if (farewell.clear_bridge) {
-      client_.retain(topics_.health_of(id), "");
+      housekeeper_.clear_under_bridge(id);
     }
     if (!farewell.clear_projectors && housekeeper_.has_claim_on(id)) {
       client_.retain(topics_.of(id, "availability"), "offline");

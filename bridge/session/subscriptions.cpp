@@ -68,6 +68,7 @@ void Subscriptions::subscribe_to_all(const Needs& needs, std::function<void()> r
   }
   for (const std::string& id : needs.unannounced) {
     ask_for_replay(topics_.of(id, "state"));
+    ask_for_replay(topics_.target_of(id));
   }
   ask_for_replay(topics_.any_bridge_availability());
   ask_for_replay(topics_.of("+", "info"));
@@ -111,10 +112,12 @@ void Subscriptions::drop(const std::string& filter) {
 
 void Subscriptions::drop_state_of(const std::string& projector_id) {
   drop(topics_.of(projector_id, "state"));
+  drop(topics_.target_of(projector_id));
 }
 
 void Subscriptions::drop_all_of(const std::string& projector_id) {
-  for (const char* suffix : {"state", "set/#", "get/#"}) {
+  drop_state_of(projector_id);
+  for (const char* suffix : {"set/#", "get/#"}) {
     drop(topics_.of(projector_id, suffix));
   }
   for (const char* suffix : spelled_out_filters) {

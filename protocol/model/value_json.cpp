@@ -11,13 +11,14 @@ Json to_json(const Value& value) {
   return is_known(value) ? Json(std::get<std::string>(value)) : Json();
 }
 
-Json state_json(const Model& model, const std::function<Value(const Setting&)>& value_of) {
+Json state_json(const Model& model, const std::function<Value(const Setting&)>& value_of,
+                const std::function<bool(const Setting&)>& includes) {
   Json state = Json::object();
   // Names are unique, so appending saves the ordered object's linear search.
   auto& members = state.get_ref<Json::object_t&>();
   members.reserve(model.settings.size());
   for (const Setting& setting : model.settings) {
-    if (setting.has_state()) {
+    if (includes(setting)) {
       members.emplace_back(setting.name, to_json(value_of(setting)));
     }
   }

@@ -83,6 +83,17 @@ TEST(Discovery, NothingButTheBridgeMakesAControlUnavailable) {
               ElementsAre("command-failed", "firmware", "lamp_hours", "operating_hours"));
 }
 
+TEST(Discovery, ControlsShowTheTargetAndSensorsTheState) {
+  const config::Projector config = projector("4220");
+  const json all = components(device(config));
+  for (const char* control : {"power", "source", "volume", "blank", "signal", "brightness"}) {
+    EXPECT_EQ(all.at(control)["stat_t"], "p/bridge/pi/target/home-cinema");
+  }
+  for (const std::string sensor : {"status", "lamp_hours"}) {
+    EXPECT_EQ(all.at(sensor)["stat_t"], "p/home-cinema/state/" + sensor);
+  }
+}
+
 TEST(Discovery, LinkSensorsReadOnlyTheirOwnProjectorsHealth) {
   const config::Projector config = projector("4220");
   const json all = components(device(config));
@@ -96,12 +107,11 @@ std::string document_for_a_raspberry_pi(const config::Projector& config) {
       {config, "projector/cinema", "projector/bridge/raspberrypi", "10.10.10", 1, "M0R001"});
 }
 
-TEST(Discovery, TheLargestDocumentStaysUnder24Kilobytes) {
-  constexpr std::size_t kilobyte = 1024;
+TEST(Discovery, TheLargestDocumentStaysUnder28Kilobytes) {
   config::Projector config = projector("7700FullHD");
   config.id = "cinema";
   const std::string plain = document_for_a_raspberry_pi(config);
-  EXPECT_LT(plain.size(), 24'000U);
+  EXPECT_LT(plain.size(), 28'000U);
   EXPECT_EQ(json::parse(plain)["components"]["power"]["qos"], 1);
   EXPECT_EQ(json::parse(plain)["components"]["tint"]["ic"], "mdi:format-color-fill");
 
@@ -110,7 +120,7 @@ TEST(Discovery, TheLargestDocumentStaysUnder24Kilobytes) {
   config.area = "Living room";
   config.source_names = {{"HDMI-A", "Apple TV"}, {"HDMI-B", "PlayStation"}, {"VGA-A", "Laptop"}};
   const std::string full = document_for_a_raspberry_pi(config);
-  EXPECT_LT(full.size(), 24 * kilobyte);
+  EXPECT_LT(full.size(), 28'000U);
   EXPECT_EQ(json::parse(full)["components"]["volume"]["ic"], "mdi:volume-high");
 }
 

@@ -133,8 +133,9 @@ std::string TopicJudge::find_wrong_topic() const {
   std::vector<std::string> expected{bridge + "/availability", bridge + "/health"};
   for (const config::Projector& projector : config.projectors) {
     const std::string stem = config.mqtt.base_topic + "/" + projector.id;
-    expected.insert(expected.end(), {stem + "/state", stem + "/availability", stem + "/info",
-                                     bridge + "/health/" + projector.id});
+    expected.insert(expected.end(),
+                    {stem + "/state", stem + "/availability", stem + "/info",
+                     bridge + "/health/" + projector.id, bridge + "/target/" + projector.id});
     for (const Setting& setting : projector.model->settings) {
       if (setting.has_state()) {
         expected.push_back(stem + "/state/" + setting.name);

@@ -1,0 +1,17 @@
+#pragma once
+
+#include "bridge/unit.hpp"
+
+namespace bridge {
+
+/// What an earlier run knew of one projector. The bridge keeps no files, so this comes from the
+/// retained topics.
+struct Memory {
+  std::string state;
+  std::string target;
+};
+
+/// Gives the unit what it has not found out for itself yet.
+void restore(Unit& unit, const Memory& memory);
+
+}  // namespace bridge
