@@ -120,6 +120,19 @@ TEST_F(TargetView, ACommandThatWaitsForADeadLinkDoesNotShowAndIsNotToggledBack) 
   EXPECT_EQ(rig.truth("status"), "cooling");
 }
 
+TEST_F(TargetView, AnOnThatHasWaitedForTheLinkHidesAMainsCut) {
+  Rig& rig = start_on();
+  watch(rig, "power");
+  rig.unplug();
+  rig.device.set_mains(false, rig.now);
+  rig.submit("power", "ON");
+  rig.run_for(3s);
+  rig.device.set_mains(true, rig.now);
+  rig.plug_in();
+  rig.finish_commands();
+  EXPECT_THAT(seen, ElementsAre("ON"));
+}
+
 TEST_F(TargetView, ACommandThatShowsOutlastsAShortOutage) {
   Rig& rig = start_on();
   rig.command("power", "OFF");
