@@ -173,6 +173,18 @@ bool CommandJudge::may_switch_off_since(Time since) const {
   });
 }
 
+std::map<const Setting*, CommandJudge::OpenWish> CommandJudge::last_open_wishes() const {
+  std::map<const Setting*, OpenWish> wishes;
+  for (std::size_t transaction = 0; transaction < cases_.size(); ++transaction) {
+    const Case& command = cases_[transaction];
+    if (command.is_valid && command.delivered && !command.ended) {
+      const bool is_certain = !command.is_relative() && !command.may_go_unanswered;
+      wishes[command.setting] = {transaction, is_certain ? command.value : ""};
+    }
+  }
+  return wishes;
+}
+
 void CommandJudge::check_ok(const Case& command, const Value& value) const {
   const Setting& setting = *command.setting;
   const Time asked = *command.delivered - oldest_reading -

@@ -34,6 +34,12 @@ class CommandJudge {
   /// Whether an open command asks for this, or for TOGGLE.
   bool power_is_asked(std::string_view value) const;
   bool may_switch_off_since(Time since) const;
+  struct OpenWish {
+    std::size_t transaction = 0;
+    std::string value;  ///< empty if it depends on the present one
+  };
+  /// For each setting, the last valid command that the bridge has been given and has not answered.
+  std::map<const Setting*, OpenWish> last_open_wishes() const;
   /// Call once all has settled.
   void check_all_answered() const;
   const Tally& tally() const { return tally_; }

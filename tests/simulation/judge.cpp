@@ -9,6 +9,7 @@ Judge::Judge(Household& house, bool narrate)
       commands(house, truth, excuses),
       line(house, truth, commands, excuses),
       topics(house, truth, commands, excuses),
+      target(house, commands, excuses),
       house_(house),
       narrate_(narrate) {
   watch_line();
@@ -59,6 +60,7 @@ void Judge::watch_broker() {
       commands.on_result_sent(message.payload);
     } else {
       topics.on_sent(message);
+      target.on_sent(message);
     }
   };
   house_.broker.on_received = [this](const Message& message) {

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "tests/simulation/line_judge.hpp"
+#include "tests/simulation/target_judge.hpp"
 #include "tests/simulation/topic_judge.hpp"
 
 namespace tests {
@@ -18,6 +19,7 @@ class Judge {
   CommandJudge commands;
   LineJudge line;
   TopicJudge topics;
+  TargetJudge target;
 
  private:
   void watch_line();

@@ -86,6 +86,7 @@ class Scenario {
       random_.pick(actions_)();
       house_.run_for(random_.milliseconds(0, random_.pick(std::array{5, 300, 3000, 10'000})));
       judge_.line.check_still_asking();
+      judge_.target.check();
     }
     if (has_hiccups) {
       troubles_.end_hiccups();
@@ -124,12 +125,14 @@ class Scenario {
     house_.quirks.faults = {};
     for (const Time limit = house_.now() + 10min; is_busy(); house_.run_for(1s)) {
       require(promise::one_result, house_.now() < limit, "a command never ends");
+      judge_.target.check();
     }
     // Replies that were lost by chance may have made the bridge ask less often.
     const Time limit = house_.now() + (judge_.excuses.noisy_line ? 6min : 90s);
     house_.run_for(house_.quirks.ignored_reads.empty() ? 11s : 30s);
     while (true) {
       judge_.line.check_still_asking();
+      judge_.target.check();
       house_.device.advance(house_.now());
       const std::string untruth = judge_.topics.find_untruth();
       if (untruth.empty()) {

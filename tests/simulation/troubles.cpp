@@ -192,6 +192,7 @@ void Troubles::restart_bridge() {
   }
   judge_.commands.on_process_ended();
   judge_.topics.on_process_ended();
+  judge_.target.on_process_ended();
   house_.run_for(pause);
   if (random_.chance(0.2)) {
     judge_.say("the configuration's projectors change");
