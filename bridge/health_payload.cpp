@@ -70,6 +70,7 @@ std::string health_payload(const Unit& unit) {
   const double reply_ms = std::chrono::duration<double, std::milli>(counters.reply_time).count();
   return protocol::dump_json(
       {{"link", link_state(unit.projector())},
+       {"may_be_lit", unit.may_be_lit_unseen()},
        {"port", to_string(unit.config().port)},
        {"requests", counters.requests},
        {"timeouts", counters.timeouts},

@@ -9,6 +9,7 @@ namespace bridge {
 struct Memory {
   std::string state;
   std::string target;
+  std::string health;
 };
 
 /// Gives the unit what it has not found out for itself yet.

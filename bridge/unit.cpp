@@ -54,6 +54,7 @@ void Unit::inherit_from(const Unit& earlier) {
   if (earlier_model.name != config_.model->name) {
     return;
   }
+  projector_.restore(earlier.engine().silent_standby().knowledge());
   for (const protocol::Setting& setting : config_.model->settings) {
     const protocol::Setting* same = earlier_model.find(setting.name);
     if (same != nullptr && same->type == setting.type) {
@@ -71,13 +72,14 @@ void Unit::log_problem(const std::string& problem) {
     outage_.report(
         link_error ? "link " + std::to_string(static_cast<int>(link_error->kind)) : "silence",
         config_.id + ": " + problem);
-  } else if (logged_phase_ != Phase::unknown) {
+  } else if (!has_logged_silent_standby_) {
     const bool refuses = engine().presence().refusing_since() != protocol::never;
-    log::info(config_.id +
-              (refuses ? ": Refuses to tell its status since it cooled down, as some models do in "
-                         "standby."
-                       : ": Silent since it cooled down, as some models are in standby."));
+    log::info(fmt::format("{}: {}{}, as some models {} in standby.", config_.id,
+                          refuses ? "Refuses to tell its status" : "Silent",
+                          logged_phase_ == Phase::cooling ? " since it cooled down" : "",
+                          refuses ? "do" : "are"));
   }
+  has_logged_silent_standby_ = is_in_standby;
   logged_phase_ = Phase::unknown;
 }
 
@@ -99,6 +101,7 @@ void Unit::log_reachability() {
     log::info(fmt::format("{}: The status is {}.", config_.id, status));
   }
   logged_phase_ = phase;
+  has_logged_silent_standby_ = false;
 }
 
 void Unit::log_dialect() {

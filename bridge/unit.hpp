@@ -21,13 +21,15 @@ class Unit {
   /// Takes on a new configuration unless its model or port differs.
   bool adopt(const config::Projector& config);
   /// Takes over from the unit that it replaces: the silence after Power On and, with the same
-  /// model, the last known values.
+  /// model, all that was known of the projector.
   void inherit_from(const Unit& earlier);
 
   const config::Projector& config() const { return config_; }
   protocol::Projector& projector() { return projector_; }
   const protocol::Projector& projector() const { return projector_; }
   const protocol::Engine& engine() const { return projector_.engine(); }
+  /// Whether it is out of reach, and its lamp may be burning.
+  bool may_be_lit_unseen() const { return !engine().online() && engine().state().may_be_lit(); }
   const std::string& last_error() const { return last_error_; }
 
  private:
@@ -45,6 +47,7 @@ class Unit {
   log::Outage outage_;
   std::string last_error_;
   protocol::Phase logged_phase_ = protocol::Phase::unknown;
+  bool has_logged_silent_standby_ = false;
   std::set<std::string> logged_lessons_;
   std::size_t lessons_seen_ = 0;
   unsigned failed_warm_ups_ = 0;

@@ -18,6 +18,13 @@ void Housekeeper::on_info(const std::string& id, std::optional<Claim> claim) {
   claims_.erase(id);
 }
 
+void Housekeeper::on_stored_health(const std::string& id, const std::string& payload) {
+  with_health_.insert(id);
+  if (const Publisher* publisher = publisher_of_(id); publisher != nullptr && publisher->held()) {
+    memories_[id].health = payload;
+  }
+}
+
 void Housekeeper::on_stored_discovery(const std::string& id, const std::string& document) {
   const Publisher* publisher = publisher_of_(id);
   const bool outdated =

@@ -25,7 +25,7 @@ class Housekeeper {
     memories_[id].target = payload;
   }
   void on_stored_discovery(const std::string& id, const std::string& document);
-  void on_stored_health(const std::string& id) { with_health_.insert(id); }
+  void on_stored_health(const std::string& id, const std::string& payload);
 
   /// Clears those of a projector's topics that lie under this bridge's own.
   void clear_under_bridge(const std::string& id);

@@ -12,7 +12,7 @@ class Publisher {
  public:
   /// What else an update has changed.
   struct News {
-    bool link = false;  ///< its state, or the last error
+    bool link = false;  ///< its state, what its silence means, or the last error
     bool dialect = false;
   };
 
@@ -70,7 +70,7 @@ class Publisher {
   std::set<protocol::Code> missing_reads_;
   std::set<const protocol::Setting*> refreshing_;
   std::size_t info_hash_ = 0;
-  std::tuple<bool, bool, bool, std::string> link_;
+  std::tuple<bool, bool, bool, bool, bool, std::string> link_;
   std::size_t lessons_ = 0;
 };
 

@@ -46,7 +46,7 @@ void on_stored_under_bridge(const Router& to, const std::string& id, const Messa
     return;
   }
   if (message.topic == to.topics.health_of(id)) {
-    to.housekeeper.on_stored_health(id);
+    to.housekeeper.on_stored_health(id, message.payload);
   } else if (message.topic == to.topics.target_of(id) && to.announcer.find(id) != nullptr) {
     to.housekeeper.on_stored_target(id, message.payload);
   }

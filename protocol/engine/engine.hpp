@@ -4,6 +4,7 @@
 #include "protocol/engine/jobs/job.hpp"
 #include "protocol/engine/observer.hpp"
 #include "protocol/engine/power/rules.hpp"
+#include "protocol/engine/power/silent_standby.hpp"
 #include "protocol/engine/target.hpp"
 
 namespace protocol {
@@ -53,6 +54,8 @@ class Engine {
   const State& state() const { return observer_.state(); }
   const Target& target() const { return target_; }
   const Presence& presence() const { return observer_.presence(); }
+  power::SilentStandby& silent_standby() { return silent_standby_; }
+  const power::SilentStandby& silent_standby() const { return silent_standby_; }
   const Dialect& dialect() const { return dialect_; }
   const Counters& counters() const { return counters_; }
   unsigned failed_warm_ups() const { return observer_.failed_warm_ups(); }
@@ -101,6 +104,7 @@ class Engine {
   Dialect dialect_;
   Line line_;
   Observer observer_;
+  power::SilentStandby silent_standby_;
   Target target_;
   JobContext job_context_;
   CommandQueue queue_;

@@ -143,9 +143,7 @@ void Observer::on_miss(const Reply& reply, bool busy, Time now) {
   if (!presence_.silent() || was_silent) {
     return;
   }
-  const bool cooled_down = power::stays_off_when_silent(state_.phase());
-  dialect_.silent_in_standby = dialect_.silent_in_standby || cooled_down;
-  state_.lose_contact(cooled_down);
+  state_.lose_contact(power::stays_off_when_silent(state_.phase()));
   poller_.want_nothing();
 }
 
@@ -165,9 +163,6 @@ void Observer::follow_phase(Time now) {
   const Phase phase = state_.phase();
   if (phase == followed_phase_) {
     return;
-  }
-  if (phase == Phase::standby) {
-    dialect_.silent_in_standby = false;
   }
   poller_.want_nothing();
   if (phase == Phase::on) {

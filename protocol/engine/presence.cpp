@@ -1,5 +1,7 @@
 #include "protocol/engine/presence.hpp"
 
+#include <utility>
+
 #include "protocol/engine/power/rules.hpp"
 
 namespace protocol {
@@ -12,9 +14,9 @@ constexpr int most_counted = 100;
 }  // namespace
 
 void Presence::restart(Time now) {
-  const Phase phase = last_phase_;
-  *this = {};
-  last_phase_ = phase;
+  const Presence earlier = std::exchange(*this, {});
+  last_phase_ = earlier.last_phase_;
+  expects_silence_ = earlier.expects_silence_;
   last_heard_ = now;
 }
 
@@ -54,10 +56,14 @@ std::string Presence::diagnosis() const {
     return "The projector answers too late. Raise timings.reply_timeout, or check the network to "
            "the serial server.";
   }
+  const std::string hint =
+      expects_silence_ ? ""
+                       : " If it is always silent in standby, set silent_in_standby: true for it.";
   switch (symptom_) {
     case Symptom::refusal:
       return "The projector answers, but refuses to tell its status, as some do in standby. The "
-             "cable works, and power ON is still sent.";
+             "cable works, and power ON is still sent." +
+             hint;
     case Symptom::unknown_command:
       return "Something answers, but does not know Dell's status command. Check the model.";
     case Symptom::garbage:
@@ -65,11 +71,11 @@ std::string Presence::diagnosis() const {
              "mode, and the cable's ground.";
     case Symptom::echo:
       return "Requests come back as an echo, with no reply. Check the cable for a loop between "
-             "pins 2 and 3, and the mains.";
+             "pins 2 and 3, and the mains." +
+             hint;
     case Symptom::nothing: break;
   }
-  return "The projector does not answer. Check the mains and the cable (pins 2 and 3); some models "
-         "are also silent in standby.";
+  return "The projector does not answer. Check the mains and the cable (pins 2 and 3)." + hint;
 }
 
 }  // namespace protocol

@@ -27,6 +27,12 @@ class Presence {
   int unanswered_in_a_row() const { return unanswered_; }
   /// Since when it refuses to give its status; `never` if it does not.
   Time refusing_since() const { return refusing_since_; }
+  /// Whether what comes instead of a status is what standby may look like: nothing, or a refusal.
+  bool looks_like_standby() const {
+    return !late_ && symptom_ != Symptom::garbage && symptom_ != Symptom::unknown_command;
+  }
+  /// Unless that is expected, the diagnosis says how to declare it.
+  void expect_silence_in_standby(bool expected) { expects_silence_ = expected; }
   /// What to check, going by what came instead of a reply.
   std::string diagnosis() const;
 
@@ -43,6 +49,7 @@ class Presence {
   Symptom symptom_ = Symptom::nothing;
   bool silent_ = false;
   bool late_ = false;
+  bool expects_silence_ = false;
 };
 
 }  // namespace protocol

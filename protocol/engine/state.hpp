@@ -26,6 +26,11 @@ class State {
   Phase phase() const { return phase_; }
   /// Also without a status, if it fell silent in a way that means standby.
   bool is_known_off() const { return value(power_) == Value("OFF"); }
+  /// Whether the status says standby only because the projector is silent.
+  bool presumes_standby() const { return phase_ == Phase::unknown && is_known(value(status_)); }
+  /// Whether the last sign, however long ago, was that the lamp burns or may have been started.
+  bool may_be_lit() const { return may_be_lit_.value_or(false); }
+  bool has_seen_lamp() const { return may_be_lit_.has_value(); }
   Phase phase_of(ByteView status_reading) const;
   /// Whether `code` gave a value when it was last read.
   bool has_reading(Code code) const;
@@ -45,6 +50,9 @@ class State {
   void stop_expecting() { expecting_warm_up_ = false; }
   /// The projector no longer answers. `power` stays OFF if it is known to be.
   void lose_contact(bool known_off);
+  /// Shows standby for a projector that does not answer. Its phase stays unknown.
+  void presume_standby();
+  void suspect_lit() { may_be_lit_ = true; }
 
  private:
   struct Reading {
@@ -64,6 +72,7 @@ class State {
   std::vector<Value> values_;
   std::map<Code, Reading> readings_;
   Phase phase_ = Phase::unknown;
+  std::optional<bool> may_be_lit_;
   bool expecting_warm_up_ = false;
   unsigned revision_ = 0;
 };

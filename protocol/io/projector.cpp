@@ -58,6 +58,11 @@ void Projector::restore(const Setting& setting, const Value& value) {
   advance();
 }
 
+void Projector::restore(power::SilentStandby::Knowledge earlier) {
+  engine_.silent_standby().restore(earlier);
+  advance();
+}
+
 void Projector::set_timings(const Timings& timings) {
   engine_.set_timings(timings, runtime_.now());
   advance();

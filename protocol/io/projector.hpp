@@ -23,6 +23,7 @@ class Projector {
   void submit(std::vector<Command> commands);
   void refresh(const Setting* setting);
   void restore(const Setting& setting, const Value& value);
+  void restore(power::SilentStandby::Knowledge earlier);
   void set_timings(const Timings& timings);
   /// Fails every unfinished or later command with this reason, and does nothing else from then on.
   void stop(const std::string& reason);

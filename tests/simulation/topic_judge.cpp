@@ -66,7 +66,10 @@ void TopicJudge::check_value(const Setting& setting, const std::string& text) {
   Time since = excuses_.publishing.reaches_back_to(house_.now()) - oldest_reading;
   if (setting.read == house_.model->status().read) {
     since -= house_.quirks.cooling_shows_after;
-    if (truth_.mistaken_for_standby_since(since)) {
+    // Where silence counts as standby, a projector that is out of reach passes for one too.
+    const bool is_presumed = house_.unit().engine().state().presumes_standby() &&
+                             excuses_.projector.touched_since(since);
+    if (is_presumed || truth_.mistaken_for_standby_since(since)) {
       return;
     }
   } else if (excuses_.publishing.touched_since(house_.now()) && setting.persistent) {
@@ -196,7 +199,8 @@ std::string TopicJudge::find_wrong_value() const {
     const bool answers = device.answers(now) && device.execute(*setting.read, {}, now).answer ==
                                                     protocol::Answer::accepted;
     const std::string truth = to_text(device.value(setting));
-    if (text != (answers ? truth : "None") && !(is_status && text == "OFF" && truth == "OFF")) {
+    if (text != (answers ? truth : "None") &&
+        !(is_status && text == truth && device.phase() == Phase::standby)) {
       return fmt::format("{} stays at {} instead of {}", setting.name, text, truth);
     }
     if (is_status && answers != (house_.retained(house_.topic("availability")) == "online")) {

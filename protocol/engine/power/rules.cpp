@@ -103,8 +103,8 @@ bool presumed_off(const Presence& presence, Time now) {
   return !is_lit(presence.last_phase()) || presence.last_heard() <= now - busy_patience;
 }
 
-/// Only silence straight after cooling means standby. At any other time the cable may be out,
-/// and anyone could switch the projector on unseen.
+/// With any projector, silence straight after cooling means off. At any other time the cable may be
+/// out, and anyone could switch the projector on unseen.
 bool stays_off_when_silent(Phase phase) { return phase == Phase::cooling; }
 
 }  // namespace protocol::power

@@ -44,6 +44,7 @@ class SwitchOn final : public Procedure {
       context_.presence.heard(Phase::warming_up, now);
     } else if (stage_ == Stage::unanswered && context_.state.phase() == Phase::unknown) {
       // It may have heard us, so it is no longer known to be off.
+      context_.state.suspect_lit();
       context_.state.lose_contact(false);
     }
   }

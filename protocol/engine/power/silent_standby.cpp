@@ -1,0 +1,52 @@
+#include "protocol/engine/power/silent_standby.hpp"
+
+#include <utility>
+
+#include "protocol/engine/power/rules.hpp"
+
+namespace protocol::power {
+
+void SilentStandby::restore(Knowledge earlier) {
+  if (earlier.was_learned && !has_answered_in_standby_) {
+    dialect_.silent_in_standby = true;
+  }
+  if (earlier.may_be_lit && !state_.has_seen_lamp()) {
+    state_.suspect_lit();
+  }
+}
+
+void SilentStandby::update(Time now) {
+  learn(now);
+  const bool is_known = is_declared_ || dialect_.silent_in_standby;
+  presence_.expect_silence_in_standby(is_known);
+  if (!presence_.silent()) {
+    return;
+  }
+  if (!is_known || state_.may_be_lit()) {
+    if (state_.presumes_standby()) {
+      state_.lose_contact(false);
+    }
+  } else if (state_.is_known_off() ? has_fallen_silent(now) : presence_.looks_like_standby()) {
+    state_.presume_standby();
+  }
+}
+
+/// Whether it was switched off, and has been silent since for longer than lost replies explain.
+bool SilentStandby::has_fallen_silent(Time now) const {
+  return state_.is_known_off() && !state_.presumes_standby() && presumed_off(presence_, now);
+}
+
+void SilentStandby::learn(Time now) {
+  if (state_.phase() == Phase::standby) {
+    has_answered_in_standby_ = true;
+    dialect_.silent_in_standby = false;
+  }
+  const bool is_silent = has_fallen_silent(now);
+  const bool is_news = !std::exchange(had_fallen_silent_, is_silent) && is_silent;
+  // If it used to answer in standby, a loose cable is the likelier cause, until it happens again.
+  if (is_news && !std::exchange(has_answered_in_standby_, false)) {
+    dialect_.silent_in_standby = true;
+  }
+}
+
+}  // namespace protocol::power

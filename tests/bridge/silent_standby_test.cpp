@@ -1,0 +1,135 @@
+#include "tests/support/household_test.hpp"
+
+namespace tests {
+namespace {
+
+class SilentStandby : public HouseholdTest {
+ protected:
+  SilentStandby() { house.quirks.silent_in_standby = true; }
+
+  std::string shown() const {
+    return house.retained(house.topic("state/power")) + " " +
+           house.retained(house.topic("state/status"));
+  }
+
+  void switch_off_by_hand() {
+    use_remote("power", "OFF");
+    house.run_for(1min);
+  }
+
+  void restart(bool cleanly = true) {
+    cleanly ? house.stop() : house.kill(0s);
+    house.run_for(5s);
+    start();
+    house.run_for(5s);
+  }
+
+  std::string result_of_off() {
+    published.clear();
+    send("power", "OFF");
+    house.run_for(1min);
+    return history(house.topic("result")).at(0);
+  }
+};
+
+TEST_F(SilentStandby, WhatWasLearnedOutlastsRestartsAndANewPort) {
+  start();
+  switch_off_by_hand();
+  EXPECT_EQ(shown(), "OFF standby");
+  EXPECT_EQ(house.retained(house.topic("availability")), "offline");
+  for (const bool cleanly : {true, false, true}) {
+    restart(cleanly);
+    EXPECT_EQ(shown(), "OFF standby");
+    EXPECT_THAT(result_of_off(), HasSubstr(R"("status":"ok")"));
+  }
+  house.config.projectors[0].port = protocol::Endpoint{"server", 4001};
+  house.reload();
+  house.run_for(10s);
+  EXPECT_EQ(shown(), "OFF standby");
+  EXPECT_THAT(complaints, IsEmpty());
+
+  published.clear();
+  use_remote("power", "ON");
+  house.run_for(5s);
+  EXPECT_THAT(history(house.topic("state/power")), ElementsAre("ON"));
+}
+
+TEST_F(SilentStandby, AnOffStraightAfterARestartIsOkToo) {
+  start();
+  switch_off_by_hand();
+  for (Duration after = 700ms; after < 8s; after += 600ms) {
+    house.stop();
+    house.start();
+    house.run_for(after);
+    EXPECT_THAT(result_of_off(), HasSubstr(R"("status":"ok")")) << after.count();
+  }
+}
+
+TEST_F(SilentStandby, WithoutThatKnowledgeTheFailureNamesTheKey) {
+  switch_off_by_hand();
+  start();
+  EXPECT_EQ(shown(), "None None");
+  EXPECT_THAT(result_of_off(), AllOf(HasSubstr("failed"), HasSubstr("silent_in_standby: true")));
+}
+
+TEST_F(SilentStandby, SilenceIsNoStandbyIfItWasLastSeenLitEvenBeforeARestart) {
+  start();
+  switch_off_by_hand();
+  use_remote("power", "ON");
+  house.run_for(1min);
+  house.stop();
+  house.cable.set_fault(Cable::Fault::pulled);
+  published.clear();
+  start();
+  restart(false);
+  restart();
+  EXPECT_THAT(history(house.topic("state/status")), Not(Contains("standby")));
+  EXPECT_THAT(result_of_off(), AllOf(HasSubstr("failed"), Not(HasSubstr("silent_in_standby"))));
+}
+
+TEST_F(SilentStandby, APowerOnThatGotNoAnswerMayHaveLitIt) {
+  start();
+  switch_off_by_hand();
+  house.cable.set_fault(Cable::Fault::pulled);
+  send("power", "ON");
+  house.run_for(1min);
+  restart();
+  EXPECT_EQ(shown(), "None None");
+}
+
+TEST_F(SilentStandby, ALinkThatIsDownIsNoStandby) {
+  start();
+  switch_off_by_hand();
+  house.cable.set_fault(Cable::Fault::unplugged);
+  house.run_for(10s);
+  EXPECT_EQ(shown(), "None None");
+  house.cable.set_fault(Cable::Fault::none);
+  house.run_for(10s);
+  EXPECT_EQ(shown(), "OFF standby");
+}
+
+TEST_F(SilentStandby, AProjectorThatUsedToAnswerInStandbyMustFallSilentTwice) {
+  house.quirks.silent_in_standby = false;
+  start();
+  switch_off_by_hand();
+  house.quirks.silent_in_standby = true;
+  for (const char* expected : {"OFF None", "OFF standby"}) {
+    use_remote("power", "ON");
+    house.run_for(1min);
+    switch_off_by_hand();
+    EXPECT_EQ(shown(), expected);
+  }
+}
+
+TEST_F(SilentStandby, OneAnswerInStandbyUndoesWhatWasLearned) {
+  start();
+  switch_off_by_hand();
+  house.quirks.silent_in_standby = false;
+  house.run_for(10s);
+  house.cable.set_fault(Cable::Fault::pulled);
+  restart();
+  EXPECT_EQ(shown(), "None None");
+}
+
+}  // namespace
+}  // namespace tests
