@@ -33,7 +33,9 @@ Unit::Unit(protocol::Runtime& runtime, config::Projector config, Events events)
                   .trace =
                       [this](std::string_view direction, const std::string& bytes) {
                         log::trace(fmt::format("{}: {} {}", config_.id, direction, bytes));
-                      }}) {}
+                      }}) {
+  projector_.set_silent_in_standby(config_.is_silent_in_standby());
+}
 
 bool Unit::adopt(const config::Projector& config) {
   if (*config.model != *config_.model || config.port != config_.port) {
@@ -43,6 +45,7 @@ bool Unit::adopt(const config::Projector& config) {
   auto model = config_.model;
   config_ = config;
   config_.model = std::move(model);
+  projector_.set_silent_in_standby(config_.is_silent_in_standby());
   projector_.set_timings(config_.timings);
   return true;
 }

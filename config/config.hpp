@@ -67,6 +67,9 @@ struct Projector {
   SourceNames source_names;
   protocol::Guards allow;
   protocol::Timings timings;
+  std::optional<bool> silent_in_standby;  ///< if it is not given, the model decides
+
+  bool is_silent_in_standby() const { return silent_in_standby.value_or(model->silent_in_standby); }
 };
 
 /// A configuration that has passed every check.

@@ -68,13 +68,7 @@ Key text_key(std::string path, Field field, std::string (*convert)(const std::st
 template <class Field>
 Key flag_key(std::string path, Field field) {
   return {std::move(path),
-          [=](Config& config, const std::string& text) {
-            const auto flag = protocol::parse_boolean(text);
-            if (!flag) {
-              throw BadInput(quote(text) + " is neither true nor false.");
-            }
-            field(config) = *flag;
-          },
+          [=](Config& config, const std::string& text) { field(config) = parse_flag(text); },
           [=](const Config& config) { return field(config) ? "true" : "false"; }};
 }
 
@@ -227,6 +221,14 @@ const std::vector<TimingKey>& timing_keys() {
       {"outage_hold", &Timings::outage_hold, 0s, 1h},
   };
   return keys;
+}
+
+bool parse_flag(const std::string& text) {
+  const auto flag = protocol::parse_boolean(text);
+  if (!flag) {
+    throw BadInput(quote(text) + " is neither true nor false.");
+  }
+  return *flag;
 }
 
 void check_id(const std::string& id) {

@@ -39,4 +39,7 @@ void check_id(const std::string& id);
 /// "Home cinema" gives "home_cinema". Empty if nothing of the name can be used.
 std::string id_from_name(std::string_view name);
 
+/// Throws BadInput unless the text means true or false.
+bool parse_flag(const std::string& text);
+
 }  // namespace config

@@ -81,8 +81,8 @@ void read_timings(const Place& map, protocol::Timings& timings) {
 class Entry {
  public:
   explicit Entry(const Place& place) : place_(place) {
-    place.members(
-        {"id", "name", "model", "model_file", "port", "area", "source_names", "allow", "timings"});
+    place.members({"id", "name", "model", "model_file", "port", "area", "source_names", "allow",
+                   "silent_in_standby", "timings"});
   }
 
   std::optional<Place> get(std::string_view key) const {
@@ -109,6 +109,10 @@ class Entry {
     }
     if (const auto allow = get("allow")) {
       projector.allow = read_allow(*allow);
+    }
+    if (const auto silent = get("silent_in_standby")) {
+      projector.silent_in_standby =
+          silent->check([&text = silent->text()] { return parse_flag(text); });
     }
     if (const auto timings = get("timings")) {
       read_timings(*timings, projector.timings);

@@ -29,6 +29,9 @@ Json show_projector(const Projector& projector, const protocol::Timings& default
   for (const protocol::Guard guard : projector.allow) {
     shown["allow"].push_back(to_string(guard));
   }
+  if (projector.silent_in_standby) {
+    shown["silent_in_standby"] = *projector.silent_in_standby;
+  }
   for (const TimingKey& key : timing_keys()) {
     if (projector.timings.*key.member != defaults.*key.member) {
       shown["timings"][key.name] = protocol::format_duration(projector.timings.*key.member);

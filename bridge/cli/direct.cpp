@@ -36,6 +36,7 @@ class Visit {
                           print_error(fmt::format("{} {}", direction, bytes));
                         }}) {
     projector_.set_tracing(trace);
+    projector_.set_silent_in_standby(config.is_silent_in_standby());
   }
 
   void run_until(std::function<bool()> done) {
@@ -97,7 +98,7 @@ Readings read_directly(const config::Projector& projector, const protocol::Setti
            (setting != nullptr && protocol::is_known(engine.state().value(*setting))) ||
            (engine.online() && !engine.refreshing());
   });
-  if (!engine.online()) {
+  if (!engine.online() && !engine.state().is_known_off()) {
     throw std::runtime_error(visit.projector().problem());
   }
   Readings readings;

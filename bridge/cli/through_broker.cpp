@@ -44,7 +44,12 @@ class Errand {
   BrokerVisit& broker() { return bridge_.broker(); }
 
   void require_answering_projector() {
-    const auto answers = [this] { return broker().latest(topic("availability")) == "online"; };
+    // One that is silent in standby still has a known power and status.
+    const auto answers = [this] {
+      return broker().latest(topic("availability")) == "online" ||
+             text_member(bridge_.state_of(projector_.id), projector_.model->power().name.c_str()) ==
+                 "OFF";
+    };
     if (!broker().wait_until(answers, RunningBridge::start_up_time)) {
       const std::string error = text_member(bridge_.health_of(projector_.id), "last_error");
       throw std::runtime_error(error.empty() ? "The projector does not answer." : printable(error));

@@ -23,6 +23,7 @@ schema:
       area: str?
       source_names: str?
       allow: str?
+      silent_in_standby: bool?
       model_file: str?
       timings: str?
   log_level: list(trace|debug|info|warning|error)

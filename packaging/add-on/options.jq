@@ -17,7 +17,7 @@ def pairs($option; $example):
 
 def projector:
   given
-  | {id, name, area, port: port, allow: (.allow | parts(",")),
+  | {id, name, area, silent_in_standby, port: port, allow: (.allow | parts(",")),
      source_names: (.source_names | pairs("source_names"; "HDMI-A=Apple TV; VGA-A=Laptop")),
      timings: (.timings | pairs("timings"; "reply_gap=200ms; reply_timeout=2s"))}
     + if .model_file then {model_file: (.model_file | in_own_folder)} else {model} end

@@ -76,7 +76,8 @@ bool uses_later_keys(const Json& own) {
                        [&](const char* key) { return object.contains(key); });
   };
   const Json settings = own.contains("settings") ? own["settings"] : Json();
-  return has_any(own, {"documentation", "generic", "keep", "dashboard", "film"}) ||
+  return has_any(own,
+                 {"documentation", "generic", "keep", "dashboard", "film", "silent_in_standby"}) ||
          std::any_of(settings.begin(), settings.end(), [&](const Json& setting) {
            return has_any(setting, {"role", "assumed", "needs", "typical"});
          });

@@ -166,6 +166,8 @@ struct Model {
   Documentation documentation = Documentation::unstated;
   /// Stands in for any projector that no other model describes.
   bool generic = false;
+  /// Every projector of this model answers nothing in standby.
+  bool silent_in_standby = false;
   /// What was unsafe in the description, and how it was made safe.
   std::vector<std::string> warnings;
 

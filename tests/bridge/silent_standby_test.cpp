@@ -1,3 +1,4 @@
+#include "protocol/model/catalogue.hpp"
 #include "tests/support/household_test.hpp"
 
 namespace tests {
@@ -70,6 +71,33 @@ TEST_F(SilentStandby, WithoutThatKnowledgeTheFailureNamesTheKey) {
   start();
   EXPECT_EQ(shown(), "None None");
   EXPECT_THAT(result_of_off(), AllOf(HasSubstr("failed"), HasSubstr("silent_in_standby: true")));
+}
+
+TEST_F(SilentStandby, TheConfigurationCanSaySoFromTheFirstStart) {
+  switch_off_by_hand();
+  house.config.projectors[0].silent_in_standby = true;
+  start();
+  EXPECT_THAT(result_of_off(), HasSubstr(R"("status":"ok")"));
+  EXPECT_EQ(shown(), "OFF standby");
+  EXPECT_THAT(complaints, IsEmpty());
+
+  house.config.projectors[0].silent_in_standby.reset();
+  house.reload();
+  house.run_for(1s);
+  EXPECT_EQ(shown(), "None None");
+}
+
+TEST_F(SilentStandby, AModelFileCanSaySoUnlessTheConfigurationDenies) {
+  switch_off_by_hand();
+  config::Projector& projector = house.config.projectors[0];
+  projector.model =
+      protocol::parse_model(R"({"name":"Mine","extends":"4220","silent_in_standby":true})");
+  start();
+  restart();
+  EXPECT_EQ(shown(), "OFF standby");
+  projector.silent_in_standby = false;
+  restart();
+  EXPECT_EQ(shown(), "None None");
 }
 
 TEST_F(SilentStandby, SilenceIsNoStandbyIfItWasLastSeenLitEvenBeforeARestart) {

@@ -135,6 +135,8 @@ TEST(Config, ErrorsCarryFileLineKeyAndAGuess) {
   EXPECT_THAT(error(projector + "    source_names: {HDMI-A: None}"),
               HasSubstr("stands for no value"));
   EXPECT_THAT(error(projector + "    allow: [password]"), HasSubstr("Did you mean \"passwords\""));
+  EXPECT_THAT(error(projector + "    silent_in_standby: often"),
+              AllOf(HasSubstr("c.yaml:5"), HasSubstr("neither true nor false")));
   EXPECT_THAT(error(projector + "    timings: {poll_fast: 2}"), HasSubstr("with its unit"));
   EXPECT_THAT(error(projector + "    id: Home Cinema"), HasSubstr("Did you mean \"home_cinema\""));
   EXPECT_THAT(error(projector + "    id: bridge"), HasSubstr("taken"));
@@ -183,8 +185,9 @@ TEST(Config, WhatCheckShowsLoadsAgainUnchanged) {
   const std::string shown = config::show(
       load(projector +
            "    area: 'on'\n    source_names: {hdmi_a: 'a: {b} \"c\" #d', VGA-A: '12:30'}\n"
-           "    allow: raw\n    timings: {poll_slow: 1.5s}\n"));
+           "    allow: raw\n    silent_in_standby: yes\n    timings: {poll_slow: 1.5s}\n"));
   EXPECT_THAT(shown, AllOf(HasSubstr("area: \"on\""), HasSubstr("\"12:30\""), HasSubstr("1500ms")));
+  EXPECT_THAT(shown, HasSubstr("silent_in_standby: true"));
   EXPECT_EQ(config::show(load(shown)), shown);
 }
 

@@ -83,7 +83,9 @@ def test_options_saved_by_0_1_0_keep_their_meaning(tmp_path):
 def test_the_options_reach_their_keys(tmp_path):
     settings = understood(
         tmp_path,
-        projectors=[HALL | {"timings": "reply_gap = 200ms; reply_timeout=3s"}],
+        projectors=[
+            HALL | {"timings": "reply_gap = 200ms; reply_timeout=3s", "silent_in_standby": True}
+        ],
         timings={"reply_timeout": "2s", "power_wait": "45s", "poll_fast": ""},
         broker_client_id="a: #1",
         broker_protocol="3.1.1",
@@ -94,6 +96,7 @@ def test_the_options_reach_their_keys(tmp_path):
         bridge_id="attic",
     )
     assert settings["projectors"][0]["timings"] == {"reply_gap": "200ms", "reply_timeout": "3s"}
+    assert settings["projectors"][0]["silent_in_standby"] == "true"
     assert settings["timings"].items() >= {"reply_timeout": "2s", "power_wait": "45s"}.items()
     assert [
         settings["mqtt"][key]

@@ -3,7 +3,7 @@
 import time
 
 import pytest
-from harness.process import wait_until
+from harness.process import run, wait_until
 
 POWER_ON = "01"
 HEALTH = "projector/bridge/pi/health/cinema"
@@ -63,6 +63,18 @@ def test_silence_while_on_is_a_fault_even_where_standby_is_silent(world, start_b
     projector.console("mains off")
     assert "[warning]" in bridge.wait_for_log("does not answer")
     mqtt.wait_for_json(HEALTH, lambda health: "does not answer" in (health["last_error"] or ""))
+
+
+@pytest.mark.long
+@pytest.mark.parametrize("dialect", ["silent-standby", "standby-refusal"])
+def test_a_standby_that_is_declared_silent_is_no_fault(world, broker, mqtt, dialect):
+    projector = world.simulator(on=False, dialect=dialect)
+    bridge = world.bridge(broker, projector.entry(silent_in_standby=True))
+    mqtt.wait_for("projector/cinema/state/status", "standby")
+    assert mqtt.statuses(power="OFF") == {"ok"}
+    asked = run("get", "-c", bridge.file, "power")
+    assert (asked.returncode, asked.stdout) == (0, "OFF\n"), asked.stderr
+    assert bridge.complaints() == []
 
 
 def test_a_status_that_is_refused_in_standby_is_called_that(world, broker, mqtt):

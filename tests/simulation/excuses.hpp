@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "tests/support/fake_runtime.hpp"
+#include "tests/support/household.hpp"
 
 namespace tests {
 
@@ -36,5 +36,12 @@ struct Excuses {
   /// result.
   bool noisy_line = false;
 };
+
+/// Where silence counts as standby, so does a projector that is out of reach or deaf in a warm-up.
+inline bool passes_for_standby(const Household& house, const Excuses& excuses) {
+  return house.bridge && house.unit().engine().state().presumes_standby() &&
+         (excuses.projector.touched_since(house.now() - oldest_reading) ||
+          !house.device.answers(house.now()));
+}
 
 }  // namespace tests

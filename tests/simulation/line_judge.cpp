@@ -55,7 +55,8 @@ void LineJudge::on_frame(protocol::ByteView frame, const std::function<void()>& 
   const bool misleads = code == power_on ? house_.device.phase() == Phase::on
                                          : protocol::is_lit(house_.device.phase()) &&
                                                seemed_to_go_off_ > silence_.last_accepted - 2s;
-  if (misleads && looks_like_standby()) {
+  if ((misleads && looks_like_standby()) ||
+      (house_.device.phase() != Phase::standby && passes_for_standby(house_, excuses_))) {
     truth_.note_mistaken_for_standby();
   }
   executing_ = code;

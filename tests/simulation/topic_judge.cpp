@@ -57,6 +57,7 @@ void TopicJudge::check_value(const Setting& setting, const std::string& text) {
   if (std::exchange(published_[&setting], text) == text || text == "None") {
     return;
   }
+  const bool was_seen_on = last_seen_on_;
   if (&setting == &house_.model->status()) {
     last_seen_on_ = text == "on";
   }
@@ -66,10 +67,10 @@ void TopicJudge::check_value(const Setting& setting, const std::string& text) {
   Time since = excuses_.publishing.reaches_back_to(house_.now()) - oldest_reading;
   if (setting.read == house_.model->status().read) {
     since -= house_.quirks.cooling_shows_after;
-    // Where silence counts as standby, a projector that is out of reach passes for one too.
-    const bool is_presumed = house_.unit().engine().state().presumes_standby() &&
-                             excuses_.projector.touched_since(since);
-    if (is_presumed || truth_.mistaken_for_standby_since(since)) {
+    const bool may_presume = !was_seen_on || excuses_.publishing.touched_since(since) ||
+                             commands_.may_switch_off_since(since);
+    if ((may_presume && passes_for_standby(house_, excuses_)) ||
+        truth_.mistaken_for_standby_since(since)) {
       return;
     }
   } else if (excuses_.publishing.touched_since(house_.now()) && setting.persistent) {

@@ -9,6 +9,9 @@ configuration:
       serial_server:
         name: Serial server
         description: host:port, in place of a device.
+      silent_in_standby:
+        name: Silent in standby
+        description: For a projector that answers nothing while it is off.
       timings:
         name: Timings for this projector
         description: Such as reply_gap=200ms; reply_timeout=2s
