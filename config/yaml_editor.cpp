@@ -39,6 +39,19 @@ nlohmann::json content_of(const Node& node) {
   return node.kind == Node::Kind::scalar ? nlohmann::json(node.text) : content;
 }
 
+/// The same for a value that is about to be written, whose `true` will read back as text.
+nlohmann::json content_of(const Json& value) {
+  nlohmann::json content;
+  if (!value.is_structured()) {
+    return value.is_boolean() || value.is_number() ? nlohmann::json(value.dump())
+                                                   : nlohmann::json(value);
+  }
+  for (const auto& child : value.items()) {
+    (value.is_object() ? content[child.key()] : content.emplace_back()) = content_of(child.value());
+  }
+  return content;
+}
+
 nlohmann::json& content_at(nlohmann::json& root, const Path& path) {
   nlohmann::json* place = &root;
   for (const std::string& step : path) {
@@ -240,7 +253,7 @@ YamlEditor::YamlEditor(std::string text, std::string file_name)
 void YamlEditor::set(const Path& path, const Json& value) {
   const Node root = parse_yaml(text_, file_name_);
   nlohmann::json intended = content_of(root);
-  const nlohmann::json content = value.is_structured() && value.empty() ? Json() : value;
+  const nlohmann::json content = content_of(value);
   const std::vector<const Node*> nodes = nodes_along(root, path);
   const bool exists = nodes.size() > path.size();
   if (exists && content_of(*nodes.back()) == content) {
@@ -273,7 +286,7 @@ void YamlEditor::append(const Path& path, const Json& element) {
     return;
   }
   nlohmann::json intended = content_of(root);
-  content_at(intended, path).push_back(nlohmann::json(element));
+  content_at(intended, path).push_back(content_of(element));
   text_ = first_that_fits(text_, Places(text_).to_extend(*nodes.back(), Json::array({element})),
                           intended, file_name_, path);
 }

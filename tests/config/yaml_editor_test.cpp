@@ -27,6 +27,13 @@ std::string without_url(const std::string& text) {
   return editor.text();
 }
 
+TEST(YamlEditor, WritesFlagsAndNumbers) {
+  YamlEditor editor("list:\n  - a: old\n", "f");
+  editor.set({"list", "0", "b"}, true);
+  editor.append({"list"}, {{"a", 1}, {"b", false}});
+  EXPECT_EQ(editor.text(), "list:\n  - a: old\n    b: true\n  - a: 1\n    b: false\n");
+}
+
 TEST(YamlEditor, AppendsToABlockListAfterTheLastEntrysComments) {
   EXPECT_EQ(appended("list:\n  - a: é  # one\n    # b: 2\n\n# next\nz: 1"),
             "list:\n  - a: é  # one\n    # b: 2\n  - a: new\n    b: \"1\"\n\n# next\nz: 1\n");
