@@ -22,8 +22,9 @@ protocol::Result command_through_broker(const config::Config& config,
                                         const config::Projector& projector,
                                         const protocol::Setting& setting, const std::string& value);
 
-/// Switches on a projector of any model, and waits for the picture.
-void switch_on_directly(const protocol::Port& port);
+/// Switches on a projector of any model, and waits for the picture. Returns whether it gave no
+/// status until it was switched on, as a projector does that is silent in standby.
+bool switch_on_directly(const protocol::Port& port);
 
 /// Such as "Waiting for warm-up: 3 s".
 std::string describe_wait(const protocol::Value& status, int seconds);

@@ -116,7 +116,7 @@ protocol::Result command_directly(const config::Projector& projector, protocol::
   return visit.result().value();
 }
 
-void switch_on_directly(const protocol::Port& port) {
+bool switch_on_directly(const protocol::Port& port) {
   const config::Projector projector{.model = protocol::built_in_model("generic"), .port = port};
   Visit visit(projector, false);
   visit.projector().submit(
@@ -126,10 +126,18 @@ void switch_on_directly(const protocol::Port& port) {
   const auto failed = [&] {
     return visit.result() && visit.result()->status != protocol::Status::ok;
   };
-  visit.run_until([&] { return is_on() || failed() || protocol::Clock::now() >= deadline; });
+  bool was_silent = false;
+  bool was_heard_off = false;
+  visit.run_until([&] {
+    const protocol::Engine& engine = visit.projector().engine();
+    was_silent = was_silent || engine.presence().silent();
+    was_heard_off = was_heard_off || is_off(engine.state().phase());
+    return is_on() || failed() || protocol::Clock::now() >= deadline;
+  });
   if (!is_on()) {
     throw std::runtime_error(failed() ? visit.result()->error : "Its warm-up does not end.");
   }
+  return was_silent && !was_heard_off;
 }
 
 }  // namespace bridge::cli

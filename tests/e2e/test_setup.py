@@ -205,6 +205,17 @@ def test_as_root_it_starts_the_service_or_says_why_not(world, broker, projector,
 
 
 @pytest.mark.long
+@pytest.mark.parametrize("silent", [True, False])
+def test_it_notes_a_projector_that_is_silent_in_standby(world, file, broker, silent):
+    projector = world.simulator("4220", on=False, dialect="silent-standby" if silent else "echo")
+    flags = ["--port", projector.port, "--model", "4220", "--broker", broker.url, "--no-start"]
+    done = setup(file, *flags, "--power-on")
+    assert (done.returncode, projector["status"]) == (0, "on"), done.stderr
+    (entry,) = yaml.safe_load(file.read_text())["projectors"]
+    assert entry.get("silent_in_standby") is (True if silent else None)
+
+
+@pytest.mark.long
 def test_flags_answer_every_question_and_a_second_run_changes_nothing(world, file, locked_broker):
     projector = world.simulator("4320", tcp=True, on=False, dialect="silent-standby")
     secret = world.folder / "secret"

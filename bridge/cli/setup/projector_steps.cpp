@@ -82,14 +82,20 @@ Finding test_port(Dialogue& dialogue, const Arguments& arguments, const protocol
   if (!switch_on) {
     return finding;
   }
+  bool was_silent = false;
   try {
-    switch_on_directly(port);
+    was_silent = switch_on_directly(port);
   } catch (const std::runtime_error& error) {
     print(std::string("It did not come on. ") + error.what());
     return finding;
   }
   print("The projector is on, and stays on.");
-  return look_at(port, identify);
+  if (was_silent) {
+    print("It is silent in standby, and the configuration will say so.");
+  }
+  finding = look_at(port, identify);
+  finding.silent_in_standby = was_silent;
+  return finding;
 }
 
 std::string choose_model(Dialogue& dialogue, const Arguments& arguments,
@@ -149,6 +155,7 @@ NewProjector find_projector(Dialogue& dialogue, const Arguments& arguments,
       throw std::runtime_error("No projector answers there. --no-probe skips this test.");
     }
   }
+  projector.silent_in_standby = finding.silent_in_standby;
   if (arguments.projector.model_file.empty()) {
     projector.model = choose_model(dialogue, arguments, finding.candidates);
   } else {
