@@ -1,5 +1,6 @@
 import pytest
 from harness.house import House
+from harness.room import Room
 from harness.world import World
 
 
@@ -34,3 +35,9 @@ def automate(hass):
     hass.call("persistent_notification.dismiss_all")
     yield hass.automate
     hass.automate()
+
+
+@pytest.fixture
+def new_room(house, tmp_path):
+    with World(tmp_path) as world:
+        yield lambda id, **options: Room(house, world, id, **options)

@@ -3,12 +3,10 @@ import json
 import signal
 
 import pytest
-from harness.home_assistant import step
+from harness.home_assistant import BROKER_AWAY, step
 from harness.process import ROOT, run, wait_until
 from harness.world import World
 
-# What Home Assistant says of its own connection while the broker is away.
-BROKER_AWAY = ("[homeassistant.components.mqtt.client]", "components/mqtt/client.py")
 PARTS = ["Home Assistant", "broker", "bridge"]
 
 

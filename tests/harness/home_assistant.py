@@ -19,6 +19,8 @@ history:
 logbook:
 automation: !include automations.yaml
 """
+# What Home Assistant says of its own connection while the broker is away.
+BROKER_AWAY = ("[homeassistant.components.mqtt.client]", "components/mqtt/client.py")
 
 
 def step(action, entity, **data):
@@ -26,10 +28,19 @@ def step(action, entity, **data):
     return {"action": action, "target": {"entity_id": entity}, "data": data}
 
 
-def from_blueprint(blueprint, alias=None, **inputs):
+def note(topic, text):
+    """A step that a test can see, as a message under `seen/`."""
+    return {"action": "mqtt.publish", "data": {"topic": f"seen/{topic}", "payload": text}}
+
+
+def side_by_side(*scripts):
+    return {"parallel": [{"sequence": list(script)} for script in scripts]}
+
+
+def from_blueprint(blueprint, alias=None, folder="projector-bridge", **inputs):
     return {
         "alias": alias or blueprint,
-        "use_blueprint": {"path": f"projector-bridge/{blueprint}.yaml", "input": inputs},
+        "use_blueprint": {"path": f"{folder}/{blueprint}.yaml", "input": inputs},
     }
 
 
@@ -49,6 +60,9 @@ class HomeAssistant:
         self.broker = broker
         shutil.copytree(
             ROOT / "packaging/blueprints", self.home / "blueprints/automation/projector-bridge"
+        )
+        shutil.copytree(
+            ROOT / "tests/clients/data/blueprints-0.2", self.home / "blueprints/automation/released"
         )
         (self.home / "configuration.yaml").write_text(CONFIGURATION + more_configuration)
         (self.home / "automations.yaml").write_text("[]")
@@ -225,6 +239,8 @@ class HomeAssistant:
             "zlib_ng",
             "marketplace",
             "SyntaxWarning",
+            # It says so of any entity when the machine is busy.
+            "Updating state for",
             # With loopback as the only network.
             "enabled IPv4 addresses",
             "components/zeroconf/__init__.py",

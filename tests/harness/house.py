@@ -1,4 +1,6 @@
 import json
+import signal
+import time
 import uuid
 
 from harness.home_assistant import HomeAssistant
@@ -80,6 +82,19 @@ class House:
         self.mqtt.publish("marker", marker, retain=True)
         self.hass.wait_for("sensor.marker", marker)
         self.mqtt.wait_for("marker", marker)
+
+    def seen(self, name):
+        """What automations have noted under this name so far."""
+        self.catch_up()
+        return self.mqtt.history(f"seen/{name}")
+
+    def silence(self, id, projector, seconds):
+        """For at least so long, and until Home Assistant has seen the link go and come back."""
+        projector.send_signal(signal.SIGSTOP)
+        time.sleep(seconds)
+        self.hass.wait_for(f"binary_sensor.{id}_link_state", "off")
+        projector.send_signal(signal.SIGCONT)
+        self.hass.wait_for(f"binary_sensor.{id}_link_state", "on")
 
     def switch_all(self, ids, on):
         """With the remote control, and until Home Assistant knows."""
