@@ -8,7 +8,8 @@ namespace discovery {
 std::string export_dashboard(const std::vector<Device>& devices);
 
 /// A Universal Media Player for each projector, as YAML.
-std::string export_media_player(const std::vector<Device>& devices);
+std::string export_media_player(const std::vector<Device>& devices,
+                                std::string_view device_class = "projector");
 
 /// The label of the input that a film would come from; empty if there is none.
 std::string movie_source(const protocol::Model& model);

@@ -65,7 +65,7 @@ void add_mute(const Device& device, Json& commands, Json& attributes) {
   }
 }
 
-Json player_for(const Device& device) {
+Json player_for(const Device& device, std::string_view device_class) {
   const std::string power = entity_id(device, Role::power);
   Json commands{{"turn_on", action("switch.turn_on", power)},
                 {"turn_off", action("switch.turn_off", power)}};
@@ -73,28 +73,25 @@ Json player_for(const Device& device) {
   add_source(device, commands, attributes);
   add_volume(device, commands, attributes);
   add_mute(device, commands, attributes);
-  // A silent projector counts as off, so that a card offers to switch it on.
-  const std::string state = fmt::format(
-      "{{{{ 'off' if is_state('{0}', 'unknown') else "
-      "states('{0}') if has_value('{0}') else 'unavailable' }}}}",
-      power);
   return {{"platform", "universal"},
           {"name", device.projector.name},
           {"unique_id", "projector-bridge:" + device.projector.id + ":media-player"},
-          {"device_class", "tv"},
-          {"state_template", state},
+          {"device_class", device_class},
+          // Unknown stays unknown. As off, it would fire automations in the middle of a film.
+          {"state_template", fmt::format("{{{{ states('{}') }}}}", power)},
           {"commands", commands},
           {"attributes", attributes}};
 }
 
 }  // namespace
 
-std::string export_media_player(const std::vector<Device>& devices) {
+std::string export_media_player(const std::vector<Device>& devices, std::string_view device_class) {
   Json players = Json::array();
   for (const Device& device : devices) {
-    players.push_back(player_for(device));
+    players.push_back(player_for(device, device_class));
   }
-  return "# Paste into configuration.yaml, then restart Home Assistant.\n" +
+  return "# Paste into configuration.yaml, then restart Home Assistant.\n"
+         "# Before Home Assistant 2026.9, the device_class must be tv.\n" +
          config::to_yaml({{"media_player", players}});
 }
 

@@ -175,6 +175,10 @@ class CommandLine {
     exporting.add_option("what", arguments_.name, "What to export")
         ->required()
         ->check(CLI::IsMember({"dashboard", "media-player", "node-red"}));
+    exporting
+        .add_option("--device-class", arguments_.device_class,
+                    "The media player's; tv before Home Assistant 2026.9")
+        ->check(CLI::IsMember({"projector", "tv"}));
     add_config(exporting);
 
     CLI::App& forgetting =

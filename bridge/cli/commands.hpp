@@ -23,6 +23,7 @@ struct Arguments {
   bool json = false;
   bool trace = false;
   std::string report_file;
+  std::string device_class = "projector";
 
   struct Setup {
     std::optional<std::string> name;

@@ -42,9 +42,10 @@ int export_for_client(const Arguments& arguments) {
   for (const config::Projector& projector : config.projectors) {
     devices.push_back(topics.device(projector));
   }
-  print(arguments.name == "dashboard"      ? discovery::export_dashboard(devices)
-        : arguments.name == "media-player" ? discovery::export_media_player(devices)
-                                           : discovery::export_node_red(devices, config.mqtt));
+  print(arguments.name == "dashboard" ? discovery::export_dashboard(devices)
+        : arguments.name == "media-player"
+            ? discovery::export_media_player(devices, arguments.device_class)
+            : discovery::export_node_red(devices, config.mqtt));
   return exit_done;
 }
 

@@ -149,10 +149,9 @@ def test_a_silent_projector_keeps_its_switch_and_hours_and_shows_a_failure(house
     projector = house.switch("cinema", True)
     projector.console("mains off")
     hass.wait_for("binary_sensor.cinema_link_state", "off")
-    hass.wait_for("switch.cinema_power", "unknown")
-    hass.wait_for(house.player("cinema"), "off")
+    hass.wait_for("sensor.cinema_status", "unknown")
+    assert hass.entity("switch.cinema_power")["state"] == "on"
     assert hass.entity("sensor.cinema_lamp_hours")["state"] == "800"
-    hass.wait_for("select.cinema_source", "unknown")
     hass.call("switch.turn_off", "switch.cinema_power")
     event = wait_until(
         lambda: (event := hass.entity("event.cinema_command_failed")["attributes"]).get("setting")

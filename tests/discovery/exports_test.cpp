@@ -83,6 +83,12 @@ TEST(Exports, TheSourceForAFilmIsTheModelsDigitalInput) {
   EXPECT_EQ(discovery::movie_source(model), "");
 }
 
+TEST(Exports, ThePlayerIsAProjectorUnlessAnotherClassIsAskedFor) {
+  const config::Projector projector{.id = "hall", .model = protocol::built_in_model("4220")};
+  EXPECT_THAT(discovery::export_media_player({{projector}}), HasSubstr("class: projector\n"));
+  EXPECT_THAT(discovery::export_media_player({{projector}}, "tv"), HasSubstr("class: tv\n"));
+}
+
 TEST(Exports, ABaseTopicStaysTextInTheMediaPlayer) {
   EXPECT_THAT(Exports(protocol::built_in_model("4220"), "{{x}}").player,
               HasSubstr(R"(topic: "{{ '\\x7b\\x7bx\\x7d\\x7d/hall/set/volume' }}")"));
