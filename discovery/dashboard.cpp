@@ -1,4 +1,5 @@
 #include <algorithm>
+#include <array>
 #include <nlohmann/json.hpp>
 
 #include "config/yaml_writer.hpp"
@@ -11,6 +12,24 @@ using protocol::Json;
 using protocol::Role;
 
 constexpr int full_width = 12;
+
+/// The status says what is happening, and the power switch what waits.
+struct Note {
+  std::string_view status;
+  std::string_view power;  ///< empty for any
+  std::string_view text;
+};
+
+constexpr std::array notes{
+    Note{"warming_up", "on",
+         "Warming up. What you choose now is applied when the picture is there."},
+    Note{"warming_up", "off", "Warming up, then switching off."},
+    Note{"on", "off", "Switching off."},
+    Note{"cooling", "off", "Cooling down. If you switch it on now, it starts as soon as it can."},
+    Note{"cooling", "on", "Cooling down, then switching on."},
+    Note{"unknown", "", "The projector does not answer. What shows here may be out of date."},
+    Note{"unavailable", "", "The bridge is offline."},
+};
 
 /// Cards that name only entities that the device has and that are enabled by default. The user's
 /// text goes into no card that renders templates.
@@ -84,10 +103,9 @@ class View {
              {{"color", "green"},
               {"features_position", "inline"},
               {"features", Json::array({{{"type", "toggle"}}})}});
-    add_phase_note("warming_up",
-                   "Warming up. What you choose now is applied when the picture is there.");
-    add_phase_note("cooling",
-                   "Cooling down. If you switch it on now, it starts as soon as it can.");
+    for (const Note& note : notes) {
+      add_note(note);
+    }
     for (const std::string& name : shown(layout_.alerts)) {
       add_tile(name, full_width,
                {{"color", "red"}, {"visibility", while_state_is(entity_id(device_, name), "on")}});
@@ -102,10 +120,12 @@ class View {
     }
   }
 
-  void add_phase_note(std::string_view phase, std::string_view text) {
-    add({{"type", "markdown"},
-         {"content", text},
-         {"visibility", while_state_is(entity_id(device_, Role::status), phase)}});
+  void add_note(const Note& note) {
+    Json visibility = while_state_is(entity_id(device_, Role::status), note.status);
+    if (!note.power.empty()) {
+      visibility.push_back(while_state_is(entity_id(device_, Role::power), note.power)[0]);
+    }
+    add({{"type", "markdown"}, {"content", note.text}, {"visibility", visibility}});
   }
 
   void start_section_while_on(const std::string& heading, std::string_view icon) {

@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 import yaml
 from harness.house import ODD_NAME
-from harness.process import wait_until
+from harness.process import run, wait_until
 from selenium import webdriver
 from selenium.webdriver.chrome.service import Service
 
@@ -107,6 +107,44 @@ def test_a_click_switches_it_on_and_the_pad_works(house, hass, browser):
     browser.open(f"/config/devices/device/{hass.device('cinema')['id']}")
     browser.find("ha-device-entities-card")
     browser.screenshot("device", 1900)
+
+
+def test_it_says_what_is_happening_and_what_waits(house, hass, browser, new_room):
+    cooling = new_room("cooling", cooling="10m").wait_until_ready()
+    warming = new_room("warming", on=False, warm_up="10m", served=True).wait_until_ready()
+
+    def open_dashboard(room):
+        exported = run("export", "dashboard", "-c", room.bridge.file).stdout
+        hass.ask("lovelace/dashboards/create", url_path=f"room-{room.id}", title=room.id)
+        hass.ask(
+            "lovelace/config/save", url_path=f"room-{room.id}", config=yaml.safe_load(exported)
+        )
+        browser.open(f"/room-{room.id}")
+        browser.find("hui-tile-card", room.power)
+
+    def expect_note(text):
+        def notes():
+            return [card.text for card in browser.find_all("hui-markdown-card")]
+
+        wait_until(lambda: [note[: len(text)] for note in notes()] == [text], notes, 90, 0.3)
+
+    open_dashboard(cooling)
+    browser.click("hui-toggle-card-feature", "")
+    expect_note("Cooling down. If you")
+    browser.click("hui-toggle-card-feature", "")
+    expect_note("Cooling down, then switching on.")
+    browser.screenshot("dashboard-waiting", 720)
+
+    open_dashboard(warming)
+    browser.click("hui-toggle-card-feature", "")
+    expect_note("Warming up. What you")
+    browser.click("hui-toggle-card-feature", "")
+    expect_note("Warming up, then switching off.")
+    warming.server.stop()
+    expect_note("The projector does not answer.")
+    browser.screenshot("dashboard-silent", 720)
+    warming.stop_bridge()
+    expect_note("The bridge is offline.")
 
 
 def test_every_view_renders_without_a_broken_card(house, browser):
