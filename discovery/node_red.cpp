@@ -12,7 +12,7 @@ using protocol::Json;
 constexpr const char* tab_id = "projector-bridge-tab";
 constexpr const char* broker_id = "projector-bridge-broker";
 constexpr int row_height = 50;
-constexpr int rows_per_projector = 8;
+constexpr int rows_per_projector = 9;
 
 Json broker_node(const config::BrokerUrl& url) {
   config::BrokerUrl without_query = url;
@@ -48,54 +48,69 @@ class Nodes {
 
   void build() {
     add("title", "comment", "Projector: " + device_.projector.name, 0, 0, {}, Json::object());
-    add_inject("movie", "Movie scene", 1, movie_scene(device_.model()), "");
-    add_inject("night", "Power off at 01:00", 2,
-               {{device_.model().power().name, "OFF"}, {"transaction", "night"}}, "00 01 * * *");
-    add("set", "mqtt out", "Send to the projector", 1, 1, {}, mqtt("/set", {{"retain", "false"}}));
+    add_inject("movie", "Movie scene", 1, {"set"}, movie_scene(device_.model()), "");
+    add("set", "mqtt out", "Send to the projector", 2, 1, {}, mqtt("/set", {{"retain", "false"}}));
+    add_night();
 
-    add("result", "mqtt in", "Results", 0, 4, {"outcome"}, mqtt("/result", {{"datatype", "json"}}));
-    add("outcome", "switch", "Did it work?", 1, 4, {"done", "problem"},
+    add("result", "mqtt in", "Results", 0, 5, {Wires{"outcome", "answered"}},
+        mqtt("/result", {{"datatype", "json"}}));
+    add("outcome", "switch", "Did it work?", 1, 5, {{"done"}, {"problem"}},
         {{"property", "payload.status"},
          {"propertyType", "msg"},
          {"checkall", "false"},
          {"outputs", 2},
          {"rules", Json::array({{{"t", "regex"}, {"v", "^(ok|superseded)$"}, {"vt", "str"}},
                                 {{"t", "else"}}})}});
-    add_debug("done", "Done", 3, "payload.name & ': ' & payload.status", false);
-    add_debug("problem", "Problem: wire a notification here", 4,
+    add_debug("done", "Done", 5, "payload.name & ': ' & payload.status", false);
+    add("alert", "mqtt in", "Alerts", 0, 6, {{"problem"}},
+        mqtt("/result/alert", {{"datatype", "json"}}));
+    add_debug("problem", "Problem: wire a notification here", 6,
               "payload.name & ' ' & payload.status & ': ' & payload.error", true);
 
-    // A bridge that is down sends no result at all.
-    add("watch", "trigger", "No result in 4 minutes", 1, 2, {"unanswered"},
-        {{"op1type", "nul"},
-         {"op2", "The bridge did not answer the night-time power-off."},
-         {"op2type", "str"},
-         {"duration", "4"},
-         {"units", "min"},
-         {"reset", "night"},
-         {"bytopic", "all"},
-         {"outputs", 1}});
-    add_debug("unanswered", "No answer: wire a notification here", 2, "payload", true);
-    add("transaction", "change", "Which command was it?", 1, 5, {"answered"},
-        {{"rules", Json::array({{{"t", "set"},
-                                 {"p", "payload"},
-                                 {"pt", "msg"},
-                                 {"to", "payload.transaction"},
-                                 {"tot", "msg"}}})}});
-    add("answered", "switch", "The night's: stop waiting", 2, 5, {"watch"},
-        {{"property", "payload"},
-         {"propertyType", "msg"},
-         {"outputs", 1},
-         {"rules", Json::array({{{"t", "eq"}, {"v", "night"}, {"vt", "str"}}})}});
-    also_wire("night", "watch");
-    also_wire("result", "transaction");
-
-    add("status", "mqtt in", "Status", 0, 6, {"shown"},
+    add("status", "mqtt in", "Status", 0, 7, {{"shown"}},
         mqtt("/state/" + device_.model().status().name, {{"datatype", "utf8"}}));
-    add_debug("shown", "Status", 6, "payload", false);
+    add_debug("shown", "Status", 7, "payload", false);
   }
 
  private:
+  /// The nodes that one output leads to.
+  using Wires = std::vector<std::string_view>;
+
+  /// OFF is ok only once the projector reports cooling or standby. A bridge that is down sends no
+  /// result at all, so the command is repeated until that ok comes.
+  void add_night() {
+    add_inject("night", "Power off at 01:00", 2, {"repeat", "watch"},
+               {{device_.model().power().name, "OFF"}, {"transaction", "night"}}, "00 01 * * *");
+    // A negative duration makes a trigger node repeat its message.
+    add("repeat", "trigger", "Repeat every 30 seconds", 1, 2, {{"set"}},
+        {{"op1type", "pay"},
+         {"op2type", "nul"},
+         {"duration", "-30"},
+         {"units", "s"},
+         {"bytopic", "all"},
+         {"outputs", 1}});
+    add("watch", "trigger", "Not off in 4 minutes", 1, 3, {Wires{"unanswered", "stop"}},
+        {{"op1type", "nul"},
+         {"op2",
+          "The projector may still be on. It or its bridge did not answer the night-time "
+          "power-off, or refused it."},
+         {"op2type", "str"},
+         {"duration", "4"},
+         {"units", "min"},
+         {"bytopic", "all"},
+         {"outputs", 1}});
+    add_debug("unanswered", "Still on: wire a notification here", 3, "payload", true);
+    add("answered", "switch", "Is it off for the night?", 1, 4, {{"stop"}},
+        {{"property", "payload.transaction = 'night' and payload.status = 'ok'"},
+         {"propertyType", "jsonata"},
+         {"outputs", 1},
+         {"rules", Json::array({{{"t", "true"}}})}});
+    add("stop", "change", "Stop trying", 2, 4, {Wires{"repeat", "watch"}},
+        {{"rules",
+          Json::array(
+              {{{"t", "set"}, {"p", "reset"}, {"pt", "msg"}, {"to", "true"}, {"tot", "bool"}}})}});
+  }
+
   std::string id(std::string_view role) const {
     return "projector-" + device_.projector.id + "-" + std::string(role);
   }
@@ -108,7 +123,7 @@ class Nodes {
   }
 
   void add(const char* role, const char* type, const std::string& name, int column, int row,
-           std::initializer_list<const char*> outputs, const Json& details) {
+           const std::vector<Wires>& outputs, const Json& details) {
     Json node{{"id", id(role)},
               {"type", type},
               {"z", tab_id},
@@ -116,24 +131,19 @@ class Nodes {
               {"x", 170 + 290 * column},
               {"y", 40 + row_height * (first_row_ + row)},
               {"wires", Json::array()}};
-    for (const char* output : outputs) {
-      node["wires"].push_back(Json::array({id(output)}));
+    for (const Wires& output : outputs) {
+      Json& wires = node["wires"].emplace_back(Json::array());
+      for (const std::string_view to : output) {
+        wires.push_back(id(to));
+      }
     }
     node.update(details);
     flow_.push_back(std::move(node));
   }
 
-  void also_wire(const char* from, const char* to) {
-    for (Json& node : flow_) {
-      if (node["id"] == id(from)) {
-        node["wires"][0].push_back(id(to));
-      }
-    }
-  }
-
-  void add_inject(const char* role, const char* name, int row, const Json& payload,
-                  const char* schedule) {
-    add(role, "inject", name, 0, row, {"set"},
+  void add_inject(const char* role, const char* name, int row, const Wires& wires,
+                  const Json& payload, const char* schedule) {
+    add(role, "inject", name, 0, row, {wires},
         {{"props", Json::array({{{"p", "payload"}}})},
          {"payload", protocol::dump_json(payload)},
          {"payloadType", "json"},

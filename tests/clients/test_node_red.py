@@ -1,4 +1,5 @@
 import json
+import time
 
 from harness.house import ODD_NAME, every_model
 from harness.node_red import NodeRed
@@ -13,7 +14,7 @@ def test_the_exported_flow_does_its_job(world, start_bridge, mqtt):
     nodes = {node["id"].removeprefix("projector-cinema-"): node for node in flow}
     assert (nodes["watch"]["duration"], nodes["watch"]["units"]) == ("4", "min")
     # That is too long to wait for here.
-    nodes["watch"] |= {"duration": "5", "units": "s"}
+    nodes["watch"] |= {"duration": "15", "units": "s"}
     node_red = world.adopt(NodeRed(world.folder, flow))
     node_red.wait_until_connected()
     assert f"Projector: {ODD_NAME}" in [
@@ -55,6 +56,42 @@ def test_the_exported_flow_does_its_job(world, start_bridge, mqtt):
         node_red.lines(text)[0].split(": v")[1] for text in ("RED version", "Node.js  version")
     )
     assert f"Node-RED {version} on Node.js {node.split('.')[0]} " in page
+
+
+def test_the_night_keeps_trying_and_an_alert_is_a_problem(world, broker, start_bridge, mqtt):
+    projector = world.simulator(warm_up="5m")
+    server = world.ser2net(projector)
+    entry = projector.entry(port=server.port, timings={"power_wait": "1s"})
+    bridge = start_bridge(entry)
+    flow = json.loads(run("export", "node-red", "-c", bridge.file).stdout)
+    (repeat,) = (node for node in flow if node["id"] == "projector-cinema-repeat")
+    assert (repeat["duration"], repeat["units"]) == ("-30", "s")
+    repeat["duration"] = "-3"
+    node_red = world.adopt(NodeRed(world.folder, flow))
+    node_red.wait_until_connected()
+
+    def tries():
+        return len(mqtt.history("projector/cinema/set"))
+
+    bridge.stop()
+    server.stop()
+    node_red.inject("projector-cinema-night")
+    wait_until(lambda: tries() >= 2, "a second try without a bridge")
+    world.bridge(broker, entry)
+    node_red.wait_for_log("power failed: Cannot connect")
+    world.ser2net(projector, server.number)
+    projector.wait_for("status", "standby")
+    wait_until(lambda: node_red.status_text("projector-cinema-done") == "power: ok", "the result")
+    time.sleep(1)
+    before = tries()
+    time.sleep(7)
+    assert tries() == before
+
+    assert mqtt.statuses(power="ON") == {"ok"}
+    projector.console("mains off")
+    projector.console("mains on")
+    node_red.wait_for_log("switched itself off")
+    assert node_red.lines("may still be on") + node_red.lines("[error]") == []
 
 
 def test_the_movie_scene_suits_every_model(world, start_bridge, mqtt):
