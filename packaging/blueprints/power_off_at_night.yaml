@@ -1,6 +1,8 @@
 blueprint:
   name: Projector off at night
-  description: Switches a projector off at a set time, and tells you if that did not happen.
+  description: >-
+    Switches a projector off at a set time. It keeps trying until the projector itself reports
+    that it is off, and tells you if that did not happen.
   domain: automation
   homeassistant:
     min_version: 2025.10.0
@@ -30,7 +32,7 @@ blueprint:
         time:
     patience:
       name: Patience
-      description: How long to wait. A projector that is warming up finishes that first.
+      description: How long to keep trying. A projector that is warming up finishes that first.
       default: {minutes: 4}
       selector:
         duration:
@@ -50,6 +52,15 @@ variables:
   failures: !input failures
   plug: !input plug
   earlier_failure: "{{ states(failures) }}"
+  # The switch shows where the projector is heading. The same device's status says where it is.
+  status: >-
+    {% set found = namespace(entity='') %}
+    {% for entity in device_entities(device_id(power) or '') %}
+      {% if 'warming_up' in (state_attr(entity, 'options') or []) %}
+        {% set found.entity = entity %}
+      {% endif %}
+    {% endfor %}
+    {{ found.entity }}
 
 triggers:
   - trigger: time
@@ -59,23 +70,58 @@ conditions:
   - "{{ not (plug and is_state(plug, 'off')) }}"
 
 actions:
-  - if: "{{ not is_state(power, 'unavailable') }}"
-    then:
-      # Also if it shows off: in power saving, the projector is not in standby yet.
-      - action: switch.turn_off
-        target:
-          entity_id: !input power
-      - wait_template: >-
-          {{ is_state(power, 'off')
-             or (states(failures) != earlier_failure and is_state_attr(failures, 'setting', 'power')) }}
-        timeout: !input patience
-  - condition: "{{ not is_state(power, 'off') }}"
+  - alias: Turn the patience into seconds, however it was written
+    wait_template: "{{ true }}"
+    timeout: !input patience
+  - variables:
+      deadline: "{{ now().timestamp() + (wait.remaining or 0) }}"
+
+  - repeat:
+      sequence:
+        # Also if it shows off: in power saving, the projector is not in standby yet.
+        - if: "{{ not is_state(power, 'unavailable') }}"
+          then:
+            - action: switch.turn_off
+              target:
+                entity_id: !input power
+              continue_on_error: true
+        - delay: 2
+        - if:
+            not:
+              - &is_off
+                condition: template
+                value_template: &off_template >-
+                  {{ (plug != '' and is_state(plug, 'off'))
+                     or (is_state(power, 'off')
+                         and (status == '' or is_state(status, ['standby', 'cooling']))) }}
+          then:
+            - alias: Wait until it is off, or until another try may help
+              wait_for_trigger:
+                - trigger: template
+                  value_template: *off_template
+                - trigger: state
+                  entity_id: !input power
+                  from: unavailable
+                - trigger: state
+                  entity_id: !input failures
+                  not_to: [unavailable, unknown]
+              timeout: "{{ min(28, max(0.1, deadline - now().timestamp())) }}"
+      until:
+        or:
+          - *is_off
+          - "{{ now().timestamp() >= deadline }}"
+
+  - not: [*is_off]
   - variables:
       message: >-
         {{ device_name(power) }} was not switched off.
-        {% if states(failures) != earlier_failure -%}
+        {% if is_state(power, 'unavailable') -%}
+          Its bridge is offline.
+        {%- elif states(failures) != earlier_failure and is_state_attr(failures, 'setting', 'power') -%}
           {{ state_attr(failures, 'error') }}
+        {%- elif status != '' and has_value(status) -%}
+          Its status is still "{{ states(status) | replace('_', ' ') }}".
         {%- else -%}
-          Its bridge is offline or does not answer.
+          It does not answer.
         {%- endif %}
   - sequence: !input notify

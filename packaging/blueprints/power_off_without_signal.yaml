@@ -21,6 +21,11 @@ blueprint:
       selector:
         number: {min: 1, max: 240, unit_of_measurement: min}
 
+variables:
+  signal: !input signal
+
+mode: restart
+
 triggers:
   - trigger: state
     entity_id: !input signal
@@ -29,6 +34,12 @@ triggers:
       minutes: !input minutes
 
 actions:
-  - action: switch.turn_off
-    target:
-      entity_id: !input power
+  # The signal is unknown once the projector is off. Until then, a short outage may cost a try.
+  - repeat:
+      while: "{{ is_state(signal, 'off') and repeat.index <= 8 }}"
+      sequence:
+        - action: switch.turn_off
+          target:
+            entity_id: !input power
+        - wait_template: "{{ not is_state(signal, 'off') }}"
+          timeout: 30
