@@ -1,6 +1,6 @@
 blueprint:
   name: Projector lamp reminder
-  description: Tells you when a projector's lamp passes a number of hours.
+  description: Tells you once that a projector's lamp has passed a number of hours.
   domain: automation
   homeassistant:
     min_version: 2025.10.0
@@ -28,12 +28,36 @@ blueprint:
 
 variables:
   lamp_hours: !input lamp_hours
+  limit: !input limit
   message: "The lamp of {{ device_name(lamp_hours) }} has run for {{ states(lamp_hours) }} hours."
 
+max_exceeded: silent
+
+# A numeric-state trigger would miss a lamp that is past the limit already, and would fire again
+# whenever the sensor comes back from a restart.
 triggers:
-  - trigger: numeric_state
+  - id: hours
+    trigger: state
     entity_id: !input lamp_hours
-    above: !input limit
+    to: null
+  - trigger: homeassistant
+    event: start
+  - trigger: event
+    event_type: automation_reloaded
+
+conditions:
+  - alias: This lamp is past the limit, and has had no reminder
+    condition: template
+    value_template: >-
+      {% set hours = states(lamp_hours) | float(0) %}
+      {% set before = trigger.from_state.state
+                      if trigger.id == 'hours' and trigger.from_state else 'unknown' %}
+      {% set reminded = this.attributes.get('last_triggered') %}
+      {# A reminder that is older than this lamp's hours may have been for the lamp before it. #}
+      {{ hours > limit | float
+         and (not reminded
+              or (before | is_number and before | float <= limit | float)
+              or now() - as_datetime(reminded) > timedelta(hours=hours)) }}
 
 actions:
   - sequence: !input notify

@@ -5,7 +5,7 @@ import signal
 import time
 
 import yaml
-from harness.home_assistant import from_blueprint, step, time_of_day_in
+from harness.home_assistant import BROKER_AWAY, from_blueprint, note, step, time_of_day_in
 from harness.house import ODD_NAME, ODD_SOURCES, Watch, every_model
 from harness.process import ROOT, wait_until
 from harness.world import World
@@ -13,17 +13,18 @@ from harness.world import World
 PAGE = (ROOT / "docs/home-assistant.md").read_text()
 
 
-def off_at_night(**delay):
+def off_at_night(patience=240, **delay):
     return from_blueprint(
         "power_off_at_night",
         power="switch.odd_one_power",
         failures="event.odd_one_command_failed",
         at=time_of_day_in(**delay),
+        patience={"seconds": patience},
     )
 
 
-def let_night_fall(hass, automate):
-    automate(off_at_night(hours=12))
+def let_night_fall(hass, automate, patience=60):
+    automate(off_at_night(patience, hours=12))
     hass.trigger("power_off_at_night")
 
 
@@ -171,7 +172,7 @@ def test_off_at_night_switches_it_off_at_the_set_time(house, hass, automate):
 def test_off_at_night_notifies_if_the_projector_is_silent(house, hass, automate):
     projector = house.switch("odd-one", True)
     projector.console("mains off")
-    let_night_fall(hass, automate)
+    let_night_fall(hass, automate, patience=25)
     (message,) = wait_until(lambda: hass.notifications(), "a notification", 60)
     projector.console("mains on")
     assert message.startswith(f"{ODD_NAME} was not switched off.")
@@ -181,7 +182,7 @@ def test_off_at_night_notifies_if_the_projector_is_silent(house, hass, automate)
 def test_off_at_night_notifies_if_the_bridge_is_down(house, hass, automate):
     house.bridge.stop()
     hass.wait_for("switch.odd_one_power", "unavailable")
-    let_night_fall(hass, automate)
+    let_night_fall(hass, automate, patience=3)
     (message,) = wait_until(lambda: hass.notifications(), "a notification")
     house.start_bridge()
     assert "bridge is offline" in message
@@ -227,3 +228,29 @@ def test_lamp_hours_reminder(house, hass, automate):
     assert wait_until(lambda: hass.notifications(), "a notification") == [
         f"The lamp of {ODD_NAME} has run for 2001 hours."
     ]
+
+
+def test_the_lamp_reminder_tells_once_of_each_lamp(house, hass, automate):
+    house.expected_complaints = BROKER_AWAY
+    projector, sensor = house.switch("cinema", True), "sensor.cinema_lamp_hours"
+
+    def reminders_at(hours):
+        projector.console(f"force lamp_hours {hours}")
+        hass.wait_for(sensor, hours)
+        return [text.split()[-2] for text in house.seen("lamp")]
+
+    assert reminders_at(2500) == []
+    notify = [note("lamp", "{{ message }}")]
+    automate(from_blueprint("lamp_hours_reminder", "worn", lamp_hours=sensor, notify=notify))
+    assert reminders_at(2500) == reminders_at(2501) == ["2500"]
+
+    hass.stop()
+    hass.start()
+    assert reminders_at(2502) == ["2500"]
+    house.broker.stop()
+    hass.wait_for(sensor, "unavailable")
+    house.broker.start()
+    assert reminders_at(2503) == ["2500"]
+
+    assert reminders_at(0) == reminders_at(2000) == ["2500"]
+    assert reminders_at(2001) == ["2500", "2001"]
