@@ -35,8 +35,8 @@ blueprint:
     silent_in_standby:
       name: The projector is silent in standby
       description: >-
-        Takes silence straight after cooling for standby. A serial cable that comes out during
-        cooling looks the same, so choose a time above that is longer than cooling.
+        Takes any silence straight after cooling for standby, before the bridge itself is sure
+        of that. Choose a time above that is longer than cooling.
       default: false
       selector:
         boolean:

@@ -89,10 +89,11 @@ def test_it_never_cuts_a_lamp_that_may_be_warm(house, hass, room, automate):
     recalled = room("recalled", cooling="15s")
     silent = room("silent", dialect="silent-standby", cooling="15s")
     trusted = room("trusted", dialect="silent-standby", cooling="15s")
-    spared = [dozing, unheard, orphaned, relit, recalled, silent]
+    spared = [dozing, unheard, orphaned, relit, recalled]
     # These countdowns cannot run out during the test, which looks at whether they run instead.
     automate(
         *(each.automation(minutes=60) for each in spared),
+        silent.automation(),
         trusted.automation(silent_in_standby=True),
     )
 
@@ -115,15 +116,15 @@ def test_it_never_cuts_a_lamp_that_may_be_warm(house, hass, room, automate):
         (orphaned, "unavailable"),
         (relit, "on"),
         (recalled, "on"),
-        (silent, "unknown"),
     ]:
         each.wait_for(status)
     house.catch_up()
     for each in spared:
         each.wait_for_countdown(running=False)
-    trusted.wait_for_cut()
+    for each in (silent, trusted):
+        each.wait_for_cut()
+        assert each.plug.cuts == ["standby"]
     unheard.projector.send_signal(signal.SIGCONT)
-    assert trusted.plug.cuts == ["standby"]
     assert {each.id: hass.entity(each.entities["plug"])["state"] for each in spared} == {
         each.id: "on" for each in spared
     }
