@@ -110,6 +110,9 @@ void Engine::submit(Command command, Time now) {
                                              CommandQueue::capacity)));
     return;
   }
+  if (ticket.command.switches_off() && state().phase() == Phase::on) {
+    observer_.want(&job_context_.model.status(), now);
+  }
   burst_.note_arrival(ticket.command, now);
   enqueue(std::move(ticket), now);
 }
@@ -213,16 +216,25 @@ void Engine::on_reply(const Reply& reply, Time now) {
   if (state().is_known_off()) {
     unconfirmed_off_ = long_ago;
   }
-  // The status may take seconds to follow, and a second press in that time means "on again".
-  if (is_jobs && reply.accepted() && !reply.request.is_read() &&
-      running_->ticket.command.switches_off()) {
-    target_.show_commands_for(*running_->ticket.command.setting);
+  if (reply.accepted()) {
+    show_what_is_under_way(is_jobs && !reply.request.is_read());
   }
   if (is_jobs) {
     take_step(running_->job->resume(reply, now), now);
   }
   if (running_ && presence().silent() && !running_->ticket.command.is_power()) {
     take_step(Done::because(Reason::no_answer, presence().diagnosis()), now);
+  }
+}
+
+/// The state may take seconds to follow a command, and a second press in that time means "undo".
+void Engine::show_what_is_under_way(bool write_was_accepted) {
+  if (write_was_accepted) {
+    target_.show_commands_for(*running_->ticket.command.setting);
+  }
+  // OFF waits a moment for the rest of its scene. Any answer since it came proves the link.
+  if (std::ranges::any_of(pending(), &Command::switches_off)) {
+    target_.show_commands_for(job_context_.model.power());
   }
 }
 

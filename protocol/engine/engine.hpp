@@ -91,6 +91,7 @@ class Engine {
   bool head_may_go(Time now);
   void abort_exchange(Time now);
   void on_reply(const Reply& reply, Time now);
+  void show_what_is_under_way(bool write_was_accepted);
   Ticket take_running();
   void take_step(Step step, Time now);
   bool is_polls_turn(Time now) const;

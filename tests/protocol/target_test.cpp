@@ -65,7 +65,7 @@ TEST_F(TargetView, ASettingThatWillBeRefusedDoesNotShow) {
 
 TEST_F(TargetView, ThreePressesFromOnLeaveItOff) {
   for (const char* dialect : {"", "power-off-prompt", "late-cooling"}) {
-    for (Duration gap = 700ms; gap < 40s; gap = gap * 3 / 2) {
+    for (Duration gap = 30ms; gap < 40s; gap = gap < 600ms ? gap + 10ms : gap * 3 / 2) {
       Rig& rig = start_on(dialect);
       for (int press = 0; press < 3; ++press) {
         press_toggle(rig);
@@ -76,6 +76,32 @@ TEST_F(TargetView, ThreePressesFromOnLeaveItOff) {
       EXPECT_EQ(rig.executed(power_on_code), 0) << dialect << gap.count();
     }
   }
+}
+
+TEST_F(TargetView, ASecondPressWithinHalfASecondKeepsTheFilmRunning) {
+  for (Duration gap = 30ms; gap < 500ms; gap += 50ms) {
+    Rig& rig = start_on();
+    press_toggle(rig);
+    rig.run_for(gap);
+    press_toggle(rig);
+    rig.run_for(10s);
+    EXPECT_EQ(rig.truth("status"), "on") << gap.count();
+  }
+}
+
+TEST_F(TargetView, AnOffDoesNotShowIfTheCableHasJustComeOut) {
+  Rig& rig = start_on();
+  watch(rig, "power");
+  rig.on_frame = [](const Rig::Frame&) { return false; };
+  EXPECT_EQ(rig.command("power", "OFF").status, Status::failed);
+  EXPECT_THAT(seen, ElementsAre("ON"));
+}
+
+TEST_F(TargetView, TheModesOnTheWayToAnotherDoNotShow) {
+  Rig& rig = start_on("slow-read-back");
+  watch(rig, "video_mode");
+  EXPECT_EQ(rig.command("video_mode", "sRGB").status, Status::ok);
+  EXPECT_THAT(seen, ElementsAre("Presentation Mode", "sRGB Mode"));
 }
 
 TEST_F(TargetView, OnOffOnInWarmUpLeavesItOn) {
