@@ -22,7 +22,8 @@ Json dialect_json(const protocol::Model& model, const protocol::Dialect& dialect
                {"unlisted_readings", none},
                {"echoes", dialect.echoes},
                {"needs_second_power_off", dialect.needs_second_power_off},
-               {"silent_in_standby", dialect.silent_in_standby}};
+               {"silent_in_standby", dialect.silent_in_standby},
+               {"answers_in_standby", dialect.answers_in_standby}};
   for (const auto& [key, shape] : dialect.shapes) {
     if (!shape.certain) {
       continue;

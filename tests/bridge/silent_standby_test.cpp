@@ -149,6 +149,64 @@ TEST_F(SilentStandby, AProjectorThatUsedToAnswerInStandbyMustFallSilentTwice) {
   }
 }
 
+TEST_F(SilentStandby, AMainsCutInCoolingTeachesNothingEvenAfterARestart) {
+  house.quirks.silent_in_standby = false;
+  start();
+  switch_off_by_hand();
+  use_remote("power", "ON");
+  house.run_for(1min);
+  restart();
+  use_remote("power", "OFF");
+  house.run_for(3s);
+  house.device.set_mains(false, house.now());
+  house.run_for(1min);
+  EXPECT_EQ(shown(), "OFF None");
+}
+
+TEST_F(SilentStandby, TheConfigurationCanForbidIt) {
+  house.config.projectors[0].silent_in_standby = false;
+  start();
+  switch_off_by_hand();
+  EXPECT_EQ(shown(), "OFF None");
+}
+
+TEST_F(SilentStandby, ALateBrokerDoesNotMakeALitProjectorOff) {
+  house.config.projectors[0].silent_in_standby = true;
+  start();
+  house.stop();
+  house.cable.set_fault(Cable::Fault::pulled);
+  house.broker.stop(false);
+  house.start();
+  house.run_for(20s);
+  published.clear();
+  house.broker.start();
+  house.run_for(10s);
+  EXPECT_THAT(history(bridge_topic("target/cinema")), ElementsAre(StartsWith(R"({"power":null)")));
+}
+
+TEST_F(SilentStandby, ASecondToggleTakesTheFirstBack) {
+  start();
+  switch_off_by_hand();
+  for (Duration gap = 1ms; gap < 8s; gap *= 2) {
+    send("power", "TOGGLE");
+    house.run_for(gap);
+    send("power", "TOGGLE");
+    house.run_for(2min);
+    EXPECT_EQ(house.device.phase(), protocol::Phase::standby) << gap.count();
+  }
+}
+
+TEST_F(SilentStandby, ALampThatGoesOutIntoSilenceIsReported) {
+  start();
+  switch_off_by_hand();
+  send("power", "ON");
+  house.run_for(10s);
+  house.device.set_mains(false, house.now());
+  house.device.set_mains(true, house.now());
+  house.run_for(5min);
+  EXPECT_THAT(history(house.topic("result/alert")), ElementsAre(HasSubstr("Check its lamp")));
+}
+
 TEST_F(SilentStandby, OneAnswerInStandbyUndoesWhatWasLearned) {
   start();
   switch_off_by_hand();

@@ -7,8 +7,9 @@
 namespace protocol::power {
 
 void SilentStandby::restore(Knowledge earlier) {
-  if (earlier.was_learned && !has_answered_in_standby_) {
-    dialect_.silent_in_standby = true;
+  if (!has_seen_standby_ && (earlier.silent_in_standby || earlier.answers_in_standby)) {
+    dialect_.silent_in_standby = earlier.silent_in_standby;
+    dialect_.answers_in_standby = earlier.answers_in_standby;
   }
   if (earlier.may_be_lit && !state_.has_seen_lamp()) {
     state_.suspect_lit();
@@ -17,7 +18,7 @@ void SilentStandby::restore(Knowledge earlier) {
 
 void SilentStandby::update(Time now) {
   learn(now);
-  const bool is_known = is_declared_ || dialect_.silent_in_standby;
+  const bool is_known = declared_.value_or(dialect_.silent_in_standby);
   presence_.expect_silence_in_standby(is_known);
   if (!presence_.silent()) {
     return;
@@ -38,13 +39,14 @@ bool SilentStandby::has_fallen_silent(Time now) const {
 
 void SilentStandby::learn(Time now) {
   if (state_.phase() == Phase::standby) {
-    has_answered_in_standby_ = true;
+    dialect_.answers_in_standby = true;
     dialect_.silent_in_standby = false;
   }
   const bool is_silent = has_fallen_silent(now);
   const bool is_news = !std::exchange(had_fallen_silent_, is_silent) && is_silent;
+  has_seen_standby_ = has_seen_standby_ || is_silent || state_.phase() == Phase::standby;
   // If it used to answer in standby, a loose cable is the likelier cause, until it happens again.
-  if (is_news && !std::exchange(has_answered_in_standby_, false)) {
+  if (is_news && !std::exchange(dialect_.answers_in_standby, false)) {
     dialect_.silent_in_standby = true;
   }
 }

@@ -11,16 +11,19 @@ class SilentStandby {
  public:
   /// What must outlast a restart.
   struct Knowledge {
-    bool was_learned = false;  ///< it has been seen to fall silent after being switched off
+    bool silent_in_standby = false;
+    bool answers_in_standby = false;
     bool may_be_lit = false;
   };
 
   SilentStandby(State& state, Presence& presence, Dialect& dialect)
       : state_(state), presence_(presence), dialect_(dialect) {}
 
-  /// From the configuration or the model file.
-  void declare(bool is_silent) { is_declared_ = is_silent; }
-  Knowledge knowledge() const { return {dialect_.silent_in_standby, state_.may_be_lit()}; }
+  /// From the configuration or the model file. Without a value, what has been learned decides.
+  void declare(std::optional<bool> is_silent) { declared_ = is_silent; }
+  Knowledge knowledge() const {
+    return {dialect_.silent_in_standby, dialect_.answers_in_standby, state_.may_be_lit()};
+  }
   /// Takes from an earlier run what this one has not seen for itself.
   void restore(Knowledge earlier);
   /// Call after anything has happened.
@@ -33,8 +36,8 @@ class SilentStandby {
   State& state_;
   Presence& presence_;
   Dialect& dialect_;
-  bool is_declared_ = false;
-  bool has_answered_in_standby_ = false;
+  std::optional<bool> declared_;
+  bool has_seen_standby_ = false;  ///< in this run, whether silent or not
   bool had_fallen_silent_ = false;
 };
 
