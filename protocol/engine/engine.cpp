@@ -181,6 +181,15 @@ void Engine::restore(const Setting& setting, const Value& value) {
   }
 }
 
+void Engine::restore(power::SilentStandby::Knowledge earlier, Time now) {
+  const bool presumed_standby = state().presumes_standby();
+  silent_standby_.restore(earlier);
+  silent_standby_.update(now);
+  if (presumed_standby && !state().presumes_standby()) {
+    target_.stop_holding();
+  }
+}
+
 void Engine::advance(Time now) {
   if (const auto reply = line_.poll(now)) {
     on_reply(*reply, now);

@@ -42,6 +42,7 @@ class Engine {
   /// Sets a value from before a restart, unless it has been read since. Only a persistent one goes
   /// into the state; any other may have changed meanwhile, and goes into the target alone.
   void restore(const Setting& setting, const Value& value);
+  void restore(power::SilentStandby::Knowledge earlier, Time now);
 
   /// For the counters: a command was rejected before it got here.
   void count_rejection() { ++counters_.results[static_cast<std::size_t>(Status::rejected)]; }

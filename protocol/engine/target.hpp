@@ -39,6 +39,8 @@ class Target {
 
   /// Takes a value from before a restart, which stands until the projector tells its own.
   void restore(const Setting& setting, const Value& value);
+  /// For when the last values turn out to have been a wrong guess.
+  void stop_holding() { held_until_ = long_ago; }
   /// After a factory reset, the restored values say nothing.
   void forget_restored();
 

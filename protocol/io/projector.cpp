@@ -59,7 +59,7 @@ void Projector::restore(const Setting& setting, const Value& value) {
 }
 
 void Projector::restore(power::SilentStandby::Knowledge earlier) {
-  engine_.silent_standby().restore(earlier);
+  engine_.restore(earlier, runtime_.now());
   advance();
 }
 
