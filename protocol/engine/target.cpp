@@ -24,12 +24,11 @@ const Value& Target::last_known(const Setting& setting) const {
 }
 
 void Target::update(const Pending& pending, Time now) {
-  const bool is_outage = state_.phase() == Phase::unknown && !state_.is_known_off();
   // Otherwise an ON that has waited for the link would show OFF for a moment, once that is back.
   if (held_until_ != never && state_.phase() != Phase::unknown) {
     show_commands_for(model_.power());
   }
-  held_until_ = is_outage ? std::min(held_until_, now + timings_.outage_hold) : never;
+  held_until_ = is_outage() ? std::min(held_until_, now + timings_.outage_hold) : never;
   for (const Setting& setting : model_.settings) {
     const bool may_need_one = is_lost_with_contact(setting) || fallbacks_.contains(&setting);
     if (may_need_one && includes(setting)) {
@@ -111,7 +110,7 @@ void Target::resolve_toggle(Command& command, const Pending& pending) const {
     return;
   }
   // A command that waits for a dead link does not show, so nobody means to take it back.
-  const Value present = phase == Phase::unknown ? value(setting) : value_after(pending, setting);
+  const Value present = is_outage() ? value(setting) : value_after(pending, setting);
   if (is_known(present)) {
     command.resolve(present);
   }

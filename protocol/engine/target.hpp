@@ -47,6 +47,7 @@ class Target {
  private:
   using Values = std::map<const Setting*, Value>;
 
+  bool is_outage() const { return state_.phase() == Phase::unknown && !state_.is_known_off(); }
   Value fallback_for(const Setting& setting, Time now) const;
   void set_fallback(const Setting& setting, const Value& value);
   bool waits_for_phase(const Pending& pending) const;
