@@ -139,9 +139,9 @@ std::optional<protocol::Result> Unit::take_alert() {
   if (std::exchange(failed_warm_ups_, engine().failed_warm_ups()) == engine().failed_warm_ups()) {
     return std::nullopt;
   }
-  last_error_ =
-      "The projector began to warm up, and then switched itself off. Check its lamp and "
-      "temperature lights.";
+  last_error_ = fmt::format(
+      "The projector began to warm up, and then {}. Check its lamp and temperature lights.",
+      engine().online() ? "switched itself off" : "fell silent, as it does in standby");
   log::warning(config_.id + ": " + last_error_);
   return protocol::Result{.name = config_.model->power().name,
                           .status = Status::failed,

@@ -151,7 +151,9 @@ void Observer::on_miss(const Reply& reply, bool busy, Time now) {
 void Observer::follow_warm_up(const Command* running) {
   // A power command that is under way has a result of its own to say so.
   const bool is_commanded = running != nullptr && running->is_power();
-  if (has_read_warm_up_ && is_off(state_.phase()) && !is_commanded) {
+  const bool went_out =
+      is_off(state_.phase()) || (presence_.silent() && presence_.expects_silence_in_standby());
+  if (has_read_warm_up_ && went_out && !is_commanded) {
     ++failed_warm_ups_;
   }
   // After a status that said on, even once, someone may have used the remote control.

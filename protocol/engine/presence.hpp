@@ -33,6 +33,7 @@ class Presence {
   }
   /// Unless that is expected, the diagnosis says how to declare it.
   void expect_silence_in_standby(bool expected) { expects_silence_ = expected; }
+  bool expects_silence_in_standby() const { return expects_silence_; }
   /// What to check, going by what came instead of a reply.
   std::string diagnosis() const;
 
