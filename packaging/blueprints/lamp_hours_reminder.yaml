@@ -1,6 +1,6 @@
 blueprint:
   name: Projector lamp reminder
-  description: Tells you once that a projector's lamp has passed a number of hours.
+  description: Tells you that a projector's lamp has passed a number of hours.
   domain: automation
   homeassistant:
     min_version: 2025.10.0
