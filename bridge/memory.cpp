@@ -16,9 +16,10 @@ protocol::power::SilentStandby::Knowledge knowledge_in(const Memory& memory,
                                                        const protocol::Model& model) {
   const protocol::Json health = parse_object(memory.health);
   const std::string power = text_member(parse_object(memory.state), model.power().name.c_str());
-  return {
-      .was_learned = health.contains("dialect") && is_true(health["dialect"], "silent_in_standby"),
-      .may_be_lit = power == "ON" || is_true(health, "may_be_lit")};
+  const protocol::Json dialect = health.value("dialect", protocol::Json());
+  return {.silent_in_standby = is_true(dialect, "silent_in_standby"),
+          .answers_in_standby = is_true(dialect, "answers_in_standby"),
+          .may_be_lit = power == "ON" || is_true(health, "may_be_lit")};
 }
 
 }  // namespace

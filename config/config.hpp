@@ -69,7 +69,10 @@ struct Projector {
   protocol::Timings timings;
   std::optional<bool> silent_in_standby;  ///< if it is not given, the model decides
 
-  bool is_silent_in_standby() const { return silent_in_standby.value_or(model->silent_in_standby); }
+  /// Nothing if neither says, so that the bridge has to learn it.
+  std::optional<bool> is_silent_in_standby() const {
+    return !silent_in_standby.has_value() && model->silent_in_standby ? true : silent_in_standby;
+  }
 };
 
 /// A configuration that has passed every check.

@@ -171,10 +171,9 @@ Publisher::News Publisher::take_news() {
   const bool online = engine.online();
   const bool link_down = unit_.projector().link_error().has_value();
   const bool silent = engine.presence().silent();
-  const bool may_be_lit = unit_.may_be_lit_unseen();
-  const bool silent_in_standby = engine.dialect().silent_in_standby;
-  const auto link =
-      std::tie(online, link_down, silent, may_be_lit, silent_in_standby, unit_.last_error());
+  auto standby = engine.silent_standby().knowledge();
+  standby.may_be_lit = unit_.may_be_lit_unseen();
+  const auto link = std::tie(online, link_down, silent, standby, unit_.last_error());
   const std::size_t lessons = count_lessons(engine.dialect());
   const News news{.link = link != link_, .dialect = std::exchange(lessons_, lessons) != lessons};
   if (news.link) {

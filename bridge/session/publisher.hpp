@@ -70,7 +70,7 @@ class Publisher {
   std::set<protocol::Code> missing_reads_;
   std::set<const protocol::Setting*> refreshing_;
   std::size_t info_hash_ = 0;
-  std::tuple<bool, bool, bool, bool, bool, std::string> link_;
+  std::tuple<bool, bool, bool, protocol::power::SilentStandby::Knowledge, std::string> link_;
   std::size_t lessons_ = 0;
 };
 

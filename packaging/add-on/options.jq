@@ -17,8 +17,10 @@ def pairs($option; $example):
 
 def projector:
   given
-  | {id, name, area, silent_in_standby, port: port, allow: (.allow | parts(",")),
+  | {id, name, area, port: port, allow: (.allow | parts(",")),
      source_names: (.source_names | pairs("source_names"; "HDMI-A=Apple TV; VGA-A=Laptop")),
+     # In a form, a switch that is off says nothing, and must not stop the bridge from learning it.
+     silent_in_standby: (.silent_in_standby // null),
      timings: (.timings | pairs("timings"; "reply_gap=200ms; reply_timeout=2s"))}
     + if .model_file then {model_file: (.model_file | in_own_folder)} else {model} end
   | given;

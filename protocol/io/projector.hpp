@@ -24,7 +24,9 @@ class Projector {
   void refresh(const Setting* setting);
   void restore(const Setting& setting, const Value& value);
   void restore(power::SilentStandby::Knowledge earlier);
-  void set_silent_in_standby(bool is_silent) { engine_.silent_standby().declare(is_silent); }
+  void set_silent_in_standby(std::optional<bool> is_silent) {
+    engine_.silent_standby().declare(is_silent);
+  }
   void set_timings(const Timings& timings);
   /// Fails every unfinished or later command with this reason, and does nothing else from then on.
   void stop(const std::string& reason);

@@ -106,6 +106,11 @@ def test_the_options_reach_their_keys(tmp_path):
     assert settings["bridge"]["id"] == "attic"
 
 
+def test_a_switch_that_is_off_leaves_a_silent_standby_to_be_learned(tmp_path):
+    settings = understood(tmp_path, projectors=[HALL | {"silent_in_standby": False}])
+    assert "silent_in_standby" not in settings["projectors"][0]
+
+
 def test_files_are_in_the_add_ons_folder():
     done = translate(broker_ca_file="ca.pem", broker_cert_file="/config/me.pem", broker_key_file="")
     assert json.loads(done.stdout)["mqtt"]["tls"] == {

@@ -65,7 +65,9 @@ class Scenario {
     house_.broker.speaks_5 = random_.chance(0.7);
     house_.broker.limits.in_flight = random_.chance(0.1) ? 2 : 20;
     house_.broker.replay_delay = random_.chance(0.3) ? random_.milliseconds(1, 150) : Duration{};
-    house_.config.projectors.front().silent_in_standby = quirks_.silent_in_standby && seed % 2 == 0;
+    if (quirks_.silent_in_standby && seed % 2 == 0) {
+      house_.config.projectors.front().silent_in_standby = true;
+    }
     choose_actions();
   }
 

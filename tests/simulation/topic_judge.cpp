@@ -200,8 +200,8 @@ std::string TopicJudge::find_wrong_value() const {
     const bool answers = device.answers(now) && device.execute(*setting.read, {}, now).answer ==
                                                     protocol::Answer::accepted;
     const std::string truth = to_text(device.value(setting));
-    if (text != (answers ? truth : "None") &&
-        !(is_status && text == truth && device.phase() == Phase::standby)) {
+    const bool is_known_standby = is_status && text == truth && device.phase() == Phase::standby;
+    if (text != (answers ? truth : "None") && !is_known_standby) {
       return fmt::format("{} stays at {} instead of {}", setting.name, text, truth);
     }
     if (is_status && answers != (house_.retained(house_.topic("availability")) == "online")) {

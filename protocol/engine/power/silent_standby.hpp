@@ -14,6 +14,7 @@ class SilentStandby {
     bool silent_in_standby = false;
     bool answers_in_standby = false;
     bool may_be_lit = false;
+    bool operator==(const Knowledge&) const = default;
   };
 
   SilentStandby(State& state, Presence& presence, Dialect& dialect)
