@@ -3,6 +3,7 @@ import json
 import os
 import re
 import shutil
+import time
 import urllib.parse
 from pathlib import Path
 
@@ -87,6 +88,13 @@ class HomeAssistant:
         first_start = self.tokens is None
         if first_start:
             self.tokens = wait_until(self._create_owner, "onboarding", 120, 0.5)
+        self._connect()
+        wait_until(lambda: self.ask("get_config")["state"] == "RUNNING", "start-up", 300, 0.5)
+        if first_start:
+            self._add_mqtt()
+        return self
+
+    def _connect(self):
         self.socket = websocket.create_connection(
             f"ws://127.0.0.1:{self.port}/api/websocket", timeout=120, http_no_proxy=["127.0.0.1"]
         )
@@ -94,10 +102,7 @@ class HomeAssistant:
         self.socket.send(json.dumps({"type": "auth", "access_token": self.tokens["access_token"]}))
         assert json.loads(self.socket.recv())["type"] == "auth_ok"
         self.last_id = 0
-        wait_until(lambda: self.ask("get_config")["state"] == "RUNNING", "start-up", 300, 0.5)
-        if first_start:
-            self._add_mqtt()
-        return self
+        self.last_answer = time.monotonic()
 
     def stop(self):
         if self.socket:
@@ -143,9 +148,14 @@ class HomeAssistant:
         )
 
     def ask(self, type, **fields):
+        # Home Assistant hangs up on a client that has left its pings unanswered for a while.
+        if time.monotonic() - self.last_answer > 45:
+            self.socket.close()
+            self._connect()
         self.last_id += 1
         self.socket.send(json.dumps({"id": self.last_id, "type": type} | fields))
         answer = json.loads(self.socket.recv())
+        self.last_answer = time.monotonic()
         assert answer["success"], (type, fields, answer)
         return answer["result"]
 
