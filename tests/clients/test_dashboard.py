@@ -1,5 +1,6 @@
 """The exported dashboard in Chromium. Screenshots go to $SCREENSHOTS if that is set."""
 
+import contextlib
 import json
 import os
 import shutil
@@ -11,6 +12,7 @@ import yaml
 from harness.house import ODD_NAME
 from harness.process import run, wait_until
 from selenium import webdriver
+from selenium.common.exceptions import StaleElementReferenceException
 from selenium.webdriver.chrome.service import Service
 
 # The pages are web components, so a plain selector sees almost nothing.
@@ -124,7 +126,10 @@ def test_it_says_what_is_happening_and_what_waits(house, hass, browser, new_room
 
     def expect_note(text):
         def notes():
-            return [card.text for card in browser.find_all("hui-markdown-card")]
+            # A note may go away between being found and being read.
+            with contextlib.suppress(StaleElementReferenceException):
+                return [card.text for card in browser.find_all("hui-markdown-card")]
+            return []
 
         wait_until(lambda: [note[: len(text)] for note in notes()] == [text], notes, 90, 0.3)
 
