@@ -19,7 +19,7 @@ Json new_component(const Device& device, const std::string& name, const std::str
                    const protocol::Appearance& appearance, Group group) {
   Json component{{"platform", platform},
                  {"name", appearance.title},
-                 {"unique_id", fmt::format("projector-bridge:{}:{}", device.projector.id, name)},
+                 {"unique_id", unique_id(device, name)},
                  {"default_entity_id", entity_id(device, platform, name)}};
   if (!appearance.icon.empty()) {
     component[key::icon] = appearance.icon;
@@ -179,12 +179,12 @@ void add_bridge_components(const Device& device, Json& components) {
     component.update(details);
     return component;
   };
-  make_always_available(add("command-failed", "event",
+  make_always_available(add(failure_event_key, "event",
                             {"Command failed", "mdi:alert-circle-outline"},
                             {{key::state_topic, device.topic + "/result/#"},
                              {key::event_types, {"rejected", "refused", "failed", "expired"}},
                              {key::value_template, failure_template}}));
-  add("link-state", "binary_sensor", {"Link"},
+  add(link_sensor_key, "binary_sensor", {"Link"},
       {{key::state_topic, device.topic + "/availability"},
        {key::payload_on, "online"},
        {key::payload_off, "offline"},

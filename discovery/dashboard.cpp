@@ -93,12 +93,14 @@ class View {
 
   void add_main_section() {
     start_section(device_.projector.name, "mdi:projector");
-    Json& badges = sections_.back()["cards"][0]["badges"];
+    Json& badges = sections_.back()["cards"][0]["badges"] = Json::array();
     for (const std::string& name : shown(layout_.badges)) {
       badges.push_back({{"type", "entity"}, {"entity", entity_id(device_, name)}});
     }
-    badges.push_back(
-        {{"type", "entity"}, {"entity", entity_id(device_, "binary_sensor", "link-state")}});
+    if (const std::string link = entity_id(device_, "binary_sensor", link_sensor_key);
+        !link.empty()) {
+      badges.push_back({{"type", "entity"}, {"entity", link}});
+    }
     add_tile(device_.model().power().name, full_width,
              {{"color", "green"},
               {"features_position", "inline"},
@@ -121,7 +123,11 @@ class View {
   }
 
   void add_note(const Note& note) {
-    Json visibility = while_state_is(entity_id(device_, Role::status), note.status);
+    const std::string status = entity_id(device_, Role::status);
+    if (status.empty()) {
+      return;
+    }
+    Json visibility = while_state_is(status, note.status);
     if (!note.power.empty()) {
       visibility.push_back(while_state_is(entity_id(device_, Role::power), note.power)[0]);
     }

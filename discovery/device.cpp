@@ -45,7 +45,15 @@ std::vector<Entity> entities_of(const Device& device) {
   return entities;
 }
 
+std::string unique_id(const Device& device, std::string_view key) {
+  return fmt::format("projector-bridge:{}:{}", device.projector.id, key);
+}
+
 std::string entity_id(const Device& device, std::string_view platform, std::string_view key) {
+  if (device.entity_ids) {
+    const auto known = device.entity_ids->find(key);
+    return known != device.entity_ids->end() ? known->second : "";
+  }
   std::string id = std::string(platform) + ".";
   for (const char c : fmt::format("{}_{}", device.projector.id, key)) {
     if (c != '-' && c != '_') {

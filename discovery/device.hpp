@@ -4,6 +4,9 @@
 
 namespace discovery {
 
+/// The entity ids of a device's enabled entities, by their keys.
+using EntityIds = std::map<std::string, std::string, std::less<>>;
+
 /// Everything that Home Assistant and the exports need to know of one projector.
 struct Device {
   const config::Projector& projector;
@@ -13,6 +16,8 @@ struct Device {
   int qos = 1;
   std::string firmware;
   std::set<protocol::Code> missing_reads;
+  /// As Home Assistant has them today. Without these, the ids that discovery suggests are used.
+  std::optional<EntityIds> entity_ids;
 
   const protocol::Model& model() const { return *projector.model; }
   std::string target_topic() const { return bridge_topic + "/target/" + projector.id; }
@@ -31,7 +36,14 @@ struct Entity {
 /// Guarded settings are left out unless they are allowed.
 std::vector<Entity> entities_of(const Device& device);
 
-/// Such as "switch.cinema_power".
+/// The keys of the entities that stand for no setting.
+inline constexpr const char* failure_event_key = "command-failed";
+inline constexpr const char* link_sensor_key = "link-state";
+inline constexpr const char* pasted_player_key = "media-player";
+
+std::string unique_id(const Device& device, std::string_view key);
+
+/// Such as "switch.cinema_power"; empty if Home Assistant is known not to have it.
 std::string entity_id(const Device& device, std::string_view platform, std::string_view key);
 /// The same for one of `entities_of`; empty if the device lacks it.
 std::string entity_id(const Device& device, std::string_view key);

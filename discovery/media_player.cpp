@@ -75,7 +75,7 @@ Json player_for(const Device& device, std::string_view device_class) {
   add_mute(device, commands, attributes);
   return {{"platform", "universal"},
           {"name", device.projector.name},
-          {"unique_id", "projector-bridge:" + device.projector.id + ":media-player"},
+          {"unique_id", unique_id(device, pasted_player_key)},
           {"device_class", device_class},
           // Unknown stays unknown. As off, it would fire automations in the middle of a film.
           {"state_template", fmt::format("{{{{ states('{}') }}}}", power)},

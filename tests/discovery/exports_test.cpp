@@ -61,6 +61,20 @@ TEST(Exports, LeaveOutWhatAModelLacks) {
   EXPECT_FALSE(json::parse(exports.document).contains("command_topic"));
 }
 
+TEST(Exports, UseTheEntityIdsThatHomeAssistantHasAndNoOthers) {
+  const config::Projector projector{.id = "hall", .model = protocol::built_in_model("4220")};
+  const discovery::Device device{
+      .projector = projector,
+      .entity_ids = {{{"power", "switch.beamer"}, {"volume", "number.loudness"}}}};
+  const std::string text =
+      discovery::export_dashboard({device}) + discovery::export_media_player({device});
+  const std::regex entity_id(R"re(entity(_id)?: (\S*))re");
+  const std::set<std::string> named(
+      std::sregex_token_iterator(text.begin(), text.end(), entity_id, 2),
+      std::sregex_token_iterator());
+  EXPECT_THAT(named, ::testing::ElementsAre("number.loudness", "switch.beamer"));
+}
+
 TEST(Exports, FindASettingByItsRole) {
   protocol::Model model = *protocol::built_in_model("4220");
   for (protocol::Setting& setting : model.settings) {
