@@ -1,7 +1,7 @@
 #pragma once
 
 #include "bridge/cli/commands.hpp"
-#include "bridge/cli/setup/dialogue.hpp"
+#include "bridge/cli/dialogue.hpp"
 #include "config/yaml_editor.hpp"
 
 /// The steps of `setup`, in their order. None of them writes the file.

@@ -1,4 +1,4 @@
-#include "bridge/cli/setup/dialogue.hpp"
+#include "bridge/cli/dialogue.hpp"
 
 #include <termios.h>
 #include <unistd.h>
@@ -50,11 +50,13 @@ class HiddenTyping {
 
 }  // namespace
 
+bool Dialogue::is_on_terminal() const { return !unattended_ && isatty(STDIN_FILENO) != 0; }
+
 std::optional<std::string> Dialogue::read_answer(const std::string& prompt, bool secret) {
   if (unattended_) {
     return std::nullopt;
   }
-  const bool on_terminal = isatty(STDIN_FILENO) != 0;
+  const bool on_terminal = is_on_terminal();
   std::optional<HiddenTyping> hidden;
   if (secret && on_terminal) {
     hidden.emplace();

@@ -32,6 +32,8 @@ class Dialogue {
   bool confirm(const std::string& text, std::optional<bool> given, Default otherwise);
 
   bool unattended() const { return unattended_; }
+  /// Whether somebody is typing the answers.
+  bool is_on_terminal() const;
 
  private:
   /// Nothing if it is unattended.
