@@ -42,7 +42,7 @@ class View {
     add_remote_section();
     add_picture_section();
     return {{"title", device_.projector.name},
-            {"path", "projector-" + device_.projector.id},
+            {"path", dashboard_view_path(device_.projector.id)},
             {"type", "sections"},
             {"max_columns", 3},
             {"sections", sections_}};
@@ -187,10 +187,16 @@ class View {
 
 }  // namespace
 
+Json dashboard_view(const Device& device) { return View(device).build(); }
+
+std::string dashboard_view_path(std::string_view projector_id) {
+  return "projector-" + std::string(projector_id);
+}
+
 std::string export_dashboard(const std::vector<Device>& devices) {
   Json views = Json::array();
   for (const Device& device : devices) {
-    views.push_back(View(device).build());
+    views.push_back(dashboard_view(device));
   }
   return "# Paste into an empty dashboard: Edit dashboard, then Raw configuration editor.\n" +
          config::to_yaml({{"views", views}});

@@ -103,6 +103,34 @@ TEST(Exports, ThePlayerIsAProjectorUnlessAnotherClassIsAskedFor) {
   EXPECT_THAT(discovery::export_media_player({{projector}}, "tv"), HasSubstr("class: tv\n"));
 }
 
+TEST(TemplatePlayer, HasOnlyWhatTheDeviceHas) {
+  const config::Projector projector{.id = "hall", .model = protocol::built_in_model("4220")};
+  const json form = discovery::template_player(
+      {.projector = projector, .entity_ids = {{{"power", "switch.a"}, {"mute", "switch.b"}}}}, "7");
+  std::vector<std::string> keys;
+  for (const auto& field : form.items()) {
+    keys.push_back(field.key());
+  }
+  EXPECT_THAT(keys,
+              ::testing::UnorderedElementsAre("device_id", "state", "additional_options", "turn_on",
+                                              "turn_off", "is_volume_muted", "volume_mute"));
+}
+
+TEST(TemplatePlayer, MarksOnlyASourceNameThatWouldChangeAsANumber) {
+  const auto is_marked = [](const std::string& name) {
+    const config::Projector projector{
+        .id = "hall", .model = protocol::built_in_model("4220"), .source_names = {{"HDMI", name}}};
+    return discovery::template_player({projector}, "7")["source"].dump().find("2060") !=
+           std::string::npos;
+  };
+  for (const char* name : {"1.50", "+1", "2.", ".5"}) {
+    EXPECT_TRUE(is_marked(name)) << name;
+  }
+  for (const char* name : {"5.1", "360", "PS5", "4K"}) {
+    EXPECT_FALSE(is_marked(name)) << name;
+  }
+}
+
 TEST(Exports, ABaseTopicStaysTextInTheMediaPlayer) {
   EXPECT_THAT(Exports(protocol::built_in_model("4220"), "{{x}}").player,
               HasSubstr(R"(topic: "{{ '\\x7b\\x7bx\\x7d\\x7d/hall/set/volume' }}")"));
