@@ -1,0 +1,100 @@
+#include "bridge/home_assistant/dashboard.hpp"
+
+#include <algorithm>
+#include <set>
+
+#include "bridge/payloads.hpp"
+#include "discovery/exports.hpp"
+
+namespace bridge::home_assistant {
+namespace {
+
+constexpr const char* dashboard_title = "Projectors";
+constexpr const char* dashboard_icon = "mdi:projector";
+
+}  // namespace
+
+Dashboard::Dashboard(Api& api) : api_(api) {
+  for (const protocol::Json& listed : api.ask("lovelace/dashboards/list")) {
+    if (text_member(listed, "url_path") == url_path) {
+      entry_ = listed;
+    }
+  }
+  try {
+    if (exists()) {
+      config_ = api.ask("lovelace/config", {{"url_path", url_path}});
+    }
+  } catch (const Refusal& refusal) {
+    if (refusal.code != "config_not_found") {
+      throw;
+    }
+  }
+  if (!config_["views"].is_array()) {
+    config_["views"] = protocol::Json::array();
+  }
+}
+
+bool Dashboard::has_our_title_and_icon() const {
+  return text_member(entry_, "title") == dashboard_title &&
+         text_member(entry_, "icon") == dashboard_icon;
+}
+
+bool Dashboard::is_owners() const {
+  const auto is_stamped = [](const discovery::Found& view) { return view.stamp.has_value(); };
+  return exists() && (text_member(entry_, "mode") != "storage" || config_.contains("strategy") ||
+                      (!has_our_title_and_icon() && std::ranges::none_of(views(), is_stamped)));
+}
+
+std::vector<discovery::Found> Dashboard::views() const {
+  const std::string prefix = discovery::dashboard_view_path("");
+  std::vector<discovery::Found> found;
+  for (const auto& view : config_["views"].items()) {
+    const std::string path = text_member(view.value(), "path");
+    discovery::Found one = discovery::found_item(
+        discovery::Kind::view, path.starts_with(prefix) ? path.substr(prefix.size()) : "",
+        view.value(), view.key());
+    if (!one.item.name.empty()) {
+      found.push_back(std::move(one));
+    }
+  }
+  return found;
+}
+
+void Dashboard::apply(const std::vector<discovery::Step>& steps, std::string_view bridge_id) {
+  protocol::Json& list = config_["views"];
+  // From the back, so that the other places stay valid.
+  std::set<std::size_t, std::greater<>> removals;
+  for (const discovery::Step& step : steps) {
+    if (step.action == discovery::Action::create) {
+      list.push_back(stamped(step.item, bridge_id));
+    } else if (step.action == discovery::Action::update) {
+      list[std::stoul(step.found->handle)] = stamped(step.item, bridge_id);
+    } else if (step.action == discovery::Action::remove) {
+      removals.insert(std::stoul(step.found->handle));
+    }
+  }
+  for (const std::size_t place : removals) {
+    list.erase(place);
+  }
+}
+
+void Dashboard::save() {
+  if (!exists()) {
+    entry_ =
+        api_.ask("lovelace/dashboards/create",
+                 {{"url_path", url_path}, {"title", dashboard_title}, {"icon", dashboard_icon}});
+  }
+  // A strategy would generate the views in place of ours.
+  config_.erase("strategy");
+  api_.ask("lovelace/config/save", {{"url_path", url_path}, {"config", config_}});
+}
+
+bool Dashboard::is_bare() const {
+  return has_our_title_and_icon() && config_.size() == 1 && config_["views"].empty();
+}
+
+void Dashboard::remove() {
+  api_.ask("lovelace/dashboards/delete", {{"dashboard_id", entry_.at("id")}});
+}
+
+}  // namespace bridge::home_assistant

@@ -1,0 +1,39 @@
+#pragma once
+
+#include "bridge/home_assistant/api.hpp"
+#include "discovery/installation/plan.hpp"
+
+namespace bridge::home_assistant {
+
+/// The dashboard in the sidebar. Each view is an item of its own, so that several bridges and the
+/// owner can share it.
+class Dashboard {
+ public:
+  static constexpr const char* url_path = "projector-bridge";
+
+  explicit Dashboard(Api& api);
+
+  bool exists() const { return !entry_.is_null(); }
+  /// The owner has a dashboard of their own at our address.
+  bool is_owners() const;
+  /// Those with a stamp, and any others at the path of a projector's view.
+  std::vector<discovery::Found> views() const;
+
+  /// Changes the views in memory only.
+  void apply(const std::vector<discovery::Step>& steps, std::string_view bridge_id);
+  /// Creates the dashboard if need be.
+  void save();
+
+  /// Whether nothing is left of it but what `save` would create.
+  bool is_bare() const;
+  void remove();
+
+ private:
+  bool has_our_title_and_icon() const;
+
+  Api& api_;
+  protocol::Json entry_;  ///< in the list of dashboards
+  protocol::Json config_ = protocol::Json::object();
+};
+
+}  // namespace bridge::home_assistant

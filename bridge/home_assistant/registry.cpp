@@ -1,0 +1,78 @@
+#include "bridge/home_assistant/registry.hpp"
+
+#include <algorithm>
+
+#include "bridge/payloads.hpp"
+
+namespace bridge::home_assistant {
+namespace {
+
+std::vector<discovery::Entity> all_entities_of(const discovery::Device& device) {
+  std::vector<discovery::Entity> entities = discovery::entities_of(device);
+  entities.push_back({discovery::failure_event_key, "event"});
+  entities.push_back({discovery::link_sensor_key, "binary_sensor"});
+  return entities;
+}
+
+bool is_enabled_by_default(const discovery::Entity& entity) {
+  return entity.button != nullptr
+             ? !entity.button->appearance.rarely_used
+             : entity.setting == nullptr || !entity.setting->appearance.rarely_used;
+}
+
+}  // namespace
+
+Registry::Registry(Api& api) {
+  for (const protocol::Json& listed : api.ask("config/entity_registry/list")) {
+    const RegistryEntry entry{
+        text_member(listed, "entity_id"),       text_member(listed, "platform"),
+        text_member(listed, "unique_id"),       text_member(listed, "device_id"),
+        text_member(listed, "config_entry_id"), !text_member(listed, "disabled_by").empty()};
+    const std::string domain = entry.entity_id.substr(0, entry.entity_id.find('.'));
+    entries_[{entry.platform, domain, entry.unique_id}] = entry;
+  }
+}
+
+const RegistryEntry* Registry::find(const std::string& platform, const std::string& domain,
+                                    const std::string& unique_id) const {
+  const auto found = entries_.find({platform, domain, unique_id});
+  return found != entries_.end() ? &found->second : nullptr;
+}
+
+const RegistryEntry* Registry::find(const discovery::Device& device,
+                                    const discovery::Entity& entity) const {
+  return find("mqtt", entity.platform, unique_id(device, entity.key));
+}
+
+std::vector<RegistryEntry> Registry::all_of(const std::string& platform,
+                                            const std::string& domain) const {
+  std::vector<RegistryEntry> matches;
+  for (const auto& [key, entry] : entries_) {
+    if (std::get<0>(key) == platform && std::get<1>(key) == domain) {
+      matches.push_back(entry);
+    }
+  }
+  return matches;
+}
+
+discovery::EntityIds Registry::entity_ids(const discovery::Device& device) const {
+  discovery::EntityIds ids;
+  for (const discovery::Entity& entity : all_entities_of(device)) {
+    if (const RegistryEntry* entry = find(device, entity); entry != nullptr && !entry->disabled) {
+      ids[entity.key] = entry->entity_id;
+    }
+  }
+  return ids;
+}
+
+bool Registry::knows_whole(const discovery::Device& device) const {
+  return std::ranges::all_of(all_entities_of(device), [&](const discovery::Entity& entity) {
+    return !is_enabled_by_default(entity) || find(device, entity) != nullptr;
+  });
+}
+
+const RegistryEntry* Registry::power_switch(const discovery::Device& device) const {
+  return find(device, {device.model().power().name, "switch"});
+}
+
+}  // namespace bridge::home_assistant
