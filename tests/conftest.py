@@ -1,6 +1,7 @@
 import subprocess
 
 import pytest
+from harness.certificates import make_certificates
 from harness.process import ROOT
 from harness.world import World
 
@@ -75,3 +76,8 @@ def hanging_lookup(tmp_path):
         check=True,
     )
     return {"LD_PRELOAD": str(library), "ASAN_OPTIONS": "verify_asan_link_order=0"}
+
+
+@pytest.fixture(scope="session")
+def certificates(tmp_path_factory):
+    return make_certificates(tmp_path_factory.mktemp("certificates"))

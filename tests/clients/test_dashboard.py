@@ -1,83 +1,19 @@
-"""The exported dashboard in Chromium. Screenshots go to $SCREENSHOTS if that is set."""
+"""The exported dashboard in Chromium."""
 
 import contextlib
 import json
-import os
-import shutil
-import time
-from pathlib import Path
 
 import pytest
 import yaml
+from harness.browser import Browser
 from harness.house import ODD_NAME
 from harness.process import run, wait_until
-from selenium import webdriver
 from selenium.common.exceptions import StaleElementReferenceException
-from selenium.webdriver.chrome.service import Service
-
-# The pages are web components, so a plain selector sees almost nothing.
-FIND = """
-const [tag, text] = arguments;
-const all = (root) => [...root.querySelectorAll('*')]
-    .flatMap((e) => e.shadowRoot ? [e, ...all(e.shadowRoot)] : [e]);
-return all(document).filter((e) => e.localName === tag && e.checkVisibility()
-    && (JSON.stringify(e._config ?? '') + (e.shadowRoot?.textContent ?? '')).includes(text));
-"""
-
-
-class Browser:
-    def __init__(self, hass, profile):
-        options = webdriver.ChromeOptions()
-        options.binary_location = shutil.which("chromium")
-        flags = (
-            "headless disable-gpu disable-quic no-first-run disable-background-networking "
-            "disable-component-update disable-sync no-proxy-server"
-        )
-        for flag in [
-            *flags.split(),
-            f"user-data-dir={profile}",
-            "window-size=1400,720",
-            "host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
-        ]:
-            options.add_argument(f"--{flag}")
-        if os.geteuid() == 0:
-            options.add_argument("--no-sandbox")
-        self.driver = webdriver.Chrome(
-            service=Service(shutil.which("chromedriver")), options=options
-        )
-        self.url = hass.url
-        tokens = hass.tokens | {"hassUrl": hass.url, "clientId": f"{hass.url}/", "expires": 0}
-        self.open("/manifest.json")
-        self.driver.execute_script(
-            "localStorage.hassTokens = arguments[0];"
-            "localStorage.dockedSidebar = '\"always_hidden\"'",
-            json.dumps(tokens),
-        )
-
-    def open(self, path):
-        self.driver.get(self.url + path)
-
-    def find_all(self, tag, text=""):
-        return self.driver.execute_script(FIND, tag, text)
-
-    def find(self, tag, text=""):
-        return wait_until(lambda: self.find_all(tag, text), f"<{tag}> with {text}", 90, 0.3)[0]
-
-    def click(self, tag, text):
-        webdriver.ActionChains(self.driver).move_to_element(self.find(tag, text)).click().perform()
-
-    def screenshot(self, name, height):
-        if folder := os.environ.get("SCREENSHOTS"):
-            self.driver.set_window_size(1400, height)
-            time.sleep(4)
-            self.driver.save_screenshot(str(Path(folder, f"{name}.png")))
 
 
 @pytest.fixture(scope="module")
 def browser(whole_house, tmp_path_factory):
-    opened = Browser(whole_house.hass, tmp_path_factory.mktemp("chromium"))
-    yield opened
-    opened.driver.quit()
+    return whole_house.world.adopt(Browser(whole_house.hass, tmp_path_factory.mktemp("chromium")))
 
 
 def install_dashboard(house, path, only=None):

@@ -3,7 +3,7 @@
 import signal
 import time
 
-from harness.home_assistant import note
+from harness.home_assistant import follow, note
 from harness.process import wait_until
 
 
@@ -18,15 +18,6 @@ def screen(hass, id):
             for kind in ("turned_on", "turned_off")
         ],
         "actions": [note(id, "{{ trigger.to_state.state }}")],
-    }
-
-
-def follow(name, entity, **limits):
-    return {
-        "alias": name,
-        "mode": "queued",
-        "triggers": [{"trigger": "state", "entity_id": entity, "to": None} | limits],
-        "actions": [note(name, "{{ trigger.to_state.state }}")],
     }
 
 

@@ -1,6 +1,5 @@
 import re
 import signal
-import subprocess
 from pathlib import Path
 
 import pytest
@@ -9,61 +8,6 @@ from harness.mqtt import password_file, retained
 from harness.process import ROOT, free_port, run, wait_until
 
 ONLINE = "projector/bridge/pi/availability", "online"
-
-
-@pytest.fixture(scope="module")
-def certificates(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("certificates")
-
-    def openssl(*arguments):
-        subprocess.run(["openssl", *arguments], cwd=folder, check=True, capture_output=True)
-
-    def new_key(name):
-        return (
-            "req",
-            "-newkey",
-            "ec",
-            "-pkeyopt",
-            "ec_paramgen_curve:P-256",
-            "-nodes",
-            "-keyout",
-            f"{name}.key",
-            "-subj",
-            f"/CN={name}",
-        )
-
-    for authority in "ca", "stranger":
-        openssl(*new_key(authority), "-x509", "-out", f"{authority}.pem")
-    (folder / "index").touch()
-    (folder / "ca.conf").write_text(
-        "[ca]\ndefault_ca=own\n[own]\ndatabase=index\nrand_serial=yes\nnew_certs_dir=.\ndefault_md=sha256\n"
-        "policy=any\ncopy_extensions=copy\n[any]\ncommonName=supplied\n"
-    )
-    for name, host, until in [
-        ("good", "localhost", 2090),
-        ("misnamed", "other.test", 2090),
-        ("expired", "localhost", 2021),
-        ("client", "client", 2090),
-    ]:
-        openssl(*new_key(name), "-addext", f"subjectAltName=DNS:{host}", "-out", "request")
-        openssl(
-            *[
-                "ca",
-                "-batch",
-                "-config",
-                "ca.conf",
-                "-cert",
-                "ca.pem",
-                "-keyfile",
-                "ca.key",
-                "-in",
-                "request",
-                "-out",
-                f"{name}.pem",
-            ],
-            *["-startdate", "20200101000000Z", "-enddate", f"{until}0101000000Z"],
-        )
-    return folder
 
 
 def test_setup_asks_for_a_private_ca_and_saves_its_whole_path(world, certificates):

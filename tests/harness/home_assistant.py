@@ -34,6 +34,16 @@ def note(topic, text):
     return {"action": "mqtt.publish", "data": {"topic": f"seen/{topic}", "payload": text}}
 
 
+def follow(name, entity, **limits):
+    """An automation that notes each new state of an entity."""
+    return {
+        "alias": name,
+        "mode": "queued",
+        "triggers": [{"trigger": "state", "entity_id": entity, "to": None} | limits],
+        "actions": [note(name, "{{ trigger.to_state.state }}")],
+    }
+
+
 def side_by_side(*scripts):
     return {"parallel": [{"sequence": list(script)} for script in scripts]}
 
@@ -59,18 +69,19 @@ class HomeAssistant:
         self.process = self.tokens = self.socket = None
         self.past_logs = ""
         self.broker = broker
-        shutil.copytree(
-            ROOT / "packaging/blueprints", self.home / "blueprints/automation/projector-bridge"
-        )
-        shutil.copytree(
-            ROOT / "tests/clients/data/blueprints-0.2", self.home / "blueprints/automation/released"
-        )
+        self.blueprints = self.home / "blueprints/automation"
+        self.home.mkdir()
         (self.home / "configuration.yaml").write_text(CONFIGURATION + more_configuration)
         (self.home / "automations.yaml").write_text("[]")
         (self.home / ".storage").mkdir()
         self._store("http", 1, {"server_host": ["127.0.0.1"], "server_port": self.port})
         # These steps of onboarding would set up services on the internet.
         self._store("onboarding", 4, {"done": ["core_config", "analytics", "integration"]})
+
+    def copy_blueprints(self):
+        shutil.copytree(ROOT / "packaging/blueprints", self.blueprints / "projector-bridge")
+        shutil.copytree(ROOT / "tests/clients/data/blueprints-0.2", self.blueprints / "released")
+        return self
 
     def _store(self, key, version, data):
         (self.home / ".storage" / key).write_text(
@@ -140,11 +151,12 @@ class HomeAssistant:
             "result"
         ]["entry_id"]
 
-    def rest(self, path, body=None):
+    def rest(self, path, body=None, method=None):
         return request(
             f"{self.url}/api/{path}",
             body,
             {"Authorization": f"Bearer {self.tokens['access_token']}"},
+            method,
         )
 
     def ask(self, type, **fields):
@@ -173,9 +185,11 @@ class HomeAssistant:
         """As a script, to its end."""
         self.ask("execute_script", sequence=steps)
 
-    def say(self, sentence):
-        """To the voice assistant."""
-        answer = self.ask("conversation/process", text=sentence, language="en")["response"]
+    def say(self, sentence, **source):
+        """To the voice assistant. A `device_id` says in which room."""
+        answer = self.ask("conversation/process", text=sentence, language="en", **source)[
+            "response"
+        ]
         assert answer["response_type"] != "error", (sentence, answer)
         return answer["speech"]["plain"]["speech"]
 

@@ -47,7 +47,8 @@ class House:
         self.start_bridge()
         self.hass = world.adopt(
             HomeAssistant(world.folder, self.broker, self.export("media-player") + MARKER)
-        ).start()
+        )
+        self.hass.copy_blueprints().start()
         for id in self.projectors:
             self.hass.wait_for(f"switch.{id.replace('-', '_')}_power", "on", 180)
             wait_until(lambda id=id: self._is_discovered(id), f"every entity of {id}", 60, 0.2)
