@@ -53,4 +53,14 @@ discovery::Device Topics::device(const config::Projector& projector) const {
           .qos = qos_};
 }
 
+std::vector<discovery::Device> Topics::devices(
+    const std::vector<config::Projector>& projectors) const {
+  std::vector<discovery::Device> all;
+  all.reserve(projectors.size());
+  for (const config::Projector& projector : projectors) {
+    all.push_back(device(projector));
+  }
+  return all;
+}
+
 }  // namespace bridge

@@ -47,6 +47,7 @@ class Topics {
   std::optional<std::string> discovered_id(std::string_view topic) const;
 
   discovery::Device device(const config::Projector& projector) const;
+  std::vector<discovery::Device> devices(const std::vector<config::Projector>& projectors) const;
 
  private:
   std::string base_;

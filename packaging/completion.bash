@@ -7,11 +7,15 @@ _projector_bridge_first_column() {
 
 _projector_bridge() {
   local word=${COMP_WORDS[COMP_CWORD]} previous=${COMP_WORDS[COMP_CWORD - 1]}
-  local command=${COMP_WORDS[1]} choices="" index
+  local command=${COMP_WORDS[1]} action="" choices="" index
   if ((COMP_CWORD == 1)); then
-    choices="setup status run demo check export forget get set probe models simulate --help --version"
+    choices="setup home-assistant status run demo check export forget get set probe models simulate
+      --help --version"
+  elif [[ $command == home-assistant ]] && ((COMP_CWORD == 2)); then
+    choices="install remove"
   elif [[ $word == -* ]]; then
-    choices=$("${COMP_WORDS[0]}" "$command" --help 2>/dev/null | grep -oE -- '--[a-z-]+')
+    [[ $command != home-assistant ]] || action=${COMP_WORDS[2]}
+    choices=$("${COMP_WORDS[0]}" "$command" ${action:+"$action"} --help 2>/dev/null | grep -oE -- '--[a-z-]+')
   elif [[ $previous == --model || $previous == models ]]; then
     choices=$(_projector_bridge_first_column models)
   elif [[ $previous == export ]]; then

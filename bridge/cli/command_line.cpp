@@ -17,6 +17,7 @@ class CommandLine {
     app_.require_subcommand(0, 1);
     app_.footer("Exit status: 0 done, 1 failed, 2 bad usage or configuration.");
     add_setup();
+    add_home_assistant();
     add_bridge_commands();
     add_projector_commands();
     add_simulate();
@@ -31,6 +32,10 @@ class CommandLine {
       if (app_.get_subcommands().empty()) {
         throw protocol::BadInput("There is no such command or option." +
                                  protocol::did_you_mean(first, names_) + " See --help.");
+      }
+      if (const CLI::App* group = app_.get_subcommand("home-assistant");
+          group->parsed() && group->get_subcommands().empty()) {
+        throw protocol::BadInput("After home-assistant comes install or remove. See --help.");
       }
       throw protocol::BadInput(
           (first.starts_with('-')
@@ -121,10 +126,7 @@ class CommandLine {
     command.add_flag_callback(
         "--no-probe", [&answers] { answers.probe = false; }, "Send nothing to the port");
     add_model(command);
-    command
-        .add_option_function<std::string>(
-            "--name", [&answers](const std::string& name) { answers.name = name; },
-            "The projector's name in Home Assistant")
+    add_text(command, "--name", answers.name, "The projector's name in Home Assistant")
         ->type_name("NAME");
     add_id(command, "Its id in topics; by default made from the name");
     add_broker(command, "Such as mqtt://broker.lan; mqtts, ws and wss work too");
@@ -143,6 +145,56 @@ class CommandLine {
                   "Replace the example projector that version 0.1 installed");
     add_yes_or_no(command, "--start", "--no-start", answers.start, "Enable and start the service");
     command.add_flag("-y,--yes", answers.unattended, "Ask nothing, and take the defaults");
+  }
+
+  static CLI::Option* add_text(CLI::App& command, const char* name,
+                               std::optional<std::string>& value, const char* description) {
+    return command.add_option_function<std::string>(
+        name, [&value](const std::string& text) { value = text; }, description);
+  }
+
+  CLI::Option* add_token_file(CLI::App& command) {
+    return add_text(command, "--token-file", arguments_.home_assistant.token_file,
+                    "Holds an administrator's long-lived access token; - is standard input")
+        ->type_name("FILE");
+  }
+
+  CLI::Option* add_night_off(CLI::App& command) {
+    return add_text(
+               command, "--night-off", arguments_.home_assistant.night_off,
+               "Add an automation that switches each projector off at this time, such as 01:00")
+        ->type_name("TIME");
+  }
+
+  void add_home_assistant() {
+    Arguments::HomeAssistant& answers = arguments_.home_assistant;
+    CLI::App& group =
+        *app_.add_subcommand(names_.emplace_back("home-assistant"),
+                             "Add the media player, blueprints and dashboard to Home Assistant");
+    group.require_subcommand(0, 1);
+    const auto add_action = [&](const char* name, const char* description,
+                                int (*action)(const Arguments&)) -> CLI::App& {
+      CLI::App& command =
+          *group.add_subcommand(name, description)->callback([this, action] { chosen_ = action; });
+      add_config(command);
+      add_text(command, "--url", answers.url, "Such as http://homeassistant.local:8123")
+          ->type_name("URL");
+      add_token_file(command);
+      command.add_option("--ca-file", answers.ca_file, "Its private certificate authority")
+          ->type_name("FILE");
+      command.add_flag("--dry-run", answers.dry_run, "Only print what would be done");
+      command.add_flag("--force", answers.force, "Discard your own edits of what it installs");
+      command.footer("On a terminal, it asks for the address and the token.");
+      return command;
+    };
+    CLI::App& installing =
+        add_action("install", "Add them, or bring them up to date; it needs the running bridge",
+                   install_in_home_assistant);
+    add_night_off(installing);
+    installing.add_option("--wait", answers.wait, "How long to wait for the projectors to appear")
+        ->type_name("TIME")
+        ->capture_default_str();
+    add_action("remove", "Take away what install has made", remove_from_home_assistant);
   }
 
   void add_bridge_commands() {
@@ -219,8 +271,7 @@ class CommandLine {
     CLI::App& setting = add_get_or_set("set", "Change one setting", set);
     add_allow(setting)->needs("--port");
     setting.add_option("name", arguments_.name, "The setting")->required();
-    setting.add_option_function<std::string>(
-        "value", [this](const std::string& value) { arguments_.value = value; }, "Its new value");
+    add_text(setting, "value", arguments_.value, "Its new value");
 
     CLI::App& probing =
         add("probe", "Test the cable and suggest the model, with reads only", probe);

@@ -38,6 +38,16 @@ struct Arguments {
     bool unattended = false;
   } setup;
 
+  struct HomeAssistant {
+    std::optional<std::string> url;
+    std::optional<std::string> token_file;
+    std::string ca_file;
+    std::optional<std::string> night_off;
+    std::string wait = "30s";
+    bool dry_run = false;
+    bool force = false;
+  } home_assistant;
+
   struct Simulation {
     std::string pty;
     std::string listen;
@@ -56,6 +66,8 @@ int status(const Arguments& arguments);
 int run(const Arguments& arguments);
 int check(const Arguments& arguments);
 int export_for_client(const Arguments& arguments);
+int install_in_home_assistant(const Arguments& arguments);
+int remove_from_home_assistant(const Arguments& arguments);
 int demo(const Arguments& arguments);
 int get(const Arguments& arguments);
 int set(const Arguments& arguments);

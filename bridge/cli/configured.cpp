@@ -36,12 +36,7 @@ int check(const Arguments& arguments) {
 int export_for_client(const Arguments& arguments) {
   const config::Config config =
       config::load_file(arguments.config_file, config::Environment::of_process());
-  const Topics topics(config);
-  std::vector<discovery::Device> devices;
-  devices.reserve(config.projectors.size());
-  for (const config::Projector& projector : config.projectors) {
-    devices.push_back(topics.device(projector));
-  }
+  const std::vector<discovery::Device> devices = Topics(config).devices(config.projectors);
   print(arguments.name == "dashboard" ? discovery::export_dashboard(devices)
         : arguments.name == "media-player"
             ? discovery::export_media_player(devices, arguments.device_class)

@@ -1,5 +1,9 @@
+import contextlib
+
 import pytest
+from harness.empty_home import EmptyHome
 from harness.house import House
+from harness.process import run
 from harness.room import Room
 from harness.world import World
 
@@ -11,17 +15,54 @@ def whole_house(tmp_path_factory):
         yield House(world)
 
 
-@pytest.fixture
-def house(whole_house):
+@contextlib.contextmanager
+def clean_log(place):
     """Fails a test that leaves a warning or an error in Home Assistant's log."""
-    whole_house.expected_complaints = ()
-    before = len(whole_house.hass.complaints())
-    yield whole_house
-    new = whole_house.hass.complaints()[before:]
+    place.expected_complaints = ()
+    before = len(place.hass.complaints())
+    yield place
+    new = place.hass.complaints()[before:]
     unexpected = [
-        line for line in new if not any(text in line for text in whole_house.expected_complaints)
+        line for line in new if not any(text in line for text in place.expected_complaints)
     ]
     assert not unexpected, "\n".join(unexpected)
+
+
+@pytest.fixture
+def house(whole_house):
+    with clean_log(whole_house):
+        yield whole_house
+
+
+@pytest.fixture(scope="module")
+def whole_home(tmp_path_factory):
+    with World(tmp_path_factory.mktemp("home")) as world:
+        yield EmptyHome(world)
+
+
+@pytest.fixture
+def home(whole_home):
+    """A Home Assistant without a player, a blueprint or a dashboard of ours."""
+    with clean_log(whole_home):
+        yield whole_home
+        whole_home.wipe()
+
+
+@pytest.fixture
+def new_bridge(home, tmp_path_factory):
+    """Starts a bridge with a projector for each id, without a wait for anything. The device of
+    each is removed afterwards."""
+    with World(tmp_path_factory.mktemp("bridges")) as world:
+
+        def start(*ids, model="4220", on=True, **entry):
+            projectors = {id: world.simulator(model, id, on=on, unthrottled=True) for id in ids}
+            entries = [projector.entry(id, **entry) for id, projector in projectors.items()]
+            bridge = world.bridge(home.broker, *entries, bridge_id=f"for-{ids[0]}")
+            bridge.projectors, bridge.entries = projectors, entries
+            world.callback(run, "forget", "-c", bridge.file)
+            return bridge
+
+        yield start
 
 
 @pytest.fixture

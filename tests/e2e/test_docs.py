@@ -46,9 +46,9 @@ def test_the_example_is_valid_and_every_key_is_documented():
 
 
 def test_the_manual_page_and_completion_know_every_command_and_model():
-    commands = re.findall(r"^  ([a-z]+)  ", run("--help").stdout, re.M)
-    assert len(commands) == 12
-    manual = (ROOT / "packaging/projector-bridge.1.in").read_text()
+    commands = re.findall(r"^  ([a-z][a-z-]+)  ", run("--help").stdout, re.M)
+    assert len(commands) == 13
+    manual = (ROOT / "packaging/projector-bridge.1.in").read_text().replace("\\-", "-")
     assert [command for command in commands if f"\n\\fB{command}" not in manual] == []
 
     def complete(*words):
@@ -63,6 +63,8 @@ def test_the_manual_page_and_completion_know_every_command_and_model():
     models = [model["name"] for model in json.loads(run("models", "--json").stdout)]
     assert set(commands) <= set(complete(""))
     assert complete("get", "--model", "") == models
+    assert complete("home-assistant", "") == ["install", "remove"]
+    assert complete("home-assistant", "install", "--ni") == ["--night-off"]
     assert complete("set", "--model", "4220", "vol") == ["volume"]
 
 

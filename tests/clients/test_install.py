@@ -1,0 +1,371 @@
+"""`home-assistant install` and `remove`: what they make, repair and leave alone."""
+
+import json
+import shutil
+import urllib.parse
+
+import pytest
+import yaml
+from harness.empty_home import DASHBOARD
+from harness.process import ROOT, run, wait_until
+from harness.relays import Relay
+from harness.web import request
+
+NIGHT = "--night-off", "01:00"
+BLUEPRINTS = sorted(path.name for path in (ROOT / "packaging/blueprints").iterdir())
+NOTHING = {"players": [], "entries": [], "views": None, "blueprints": {}, "automations": []}
+READS = (
+    *("auth", "get_", "search/", "GET ", "blueprint/list", "blueprint/substitute"),
+    *("config/entity_registry/list", "config/entity_registry/get", "lovelace/dashboards/list"),
+    "homeassistant/expose_entity/list",
+)
+USERS_OF_NIGHT = {
+    "item_type": "automation_blueprint",
+    "item_id": "projector-bridge/power_off_at_night.yaml",
+}
+
+
+@pytest.fixture
+def relay(home, world):
+    return world.adopt(Relay(home.hass))
+
+
+def writes(relay):
+    """A form that is opened and closed again changes nothing. One that is sent does."""
+    forms = "/api/config/config_entries/options/flow"
+    return [
+        request
+        for request in relay.requests
+        if request not in ("lovelace/config", f"POST {forms}")
+        and not request.startswith((*READS, f"DELETE {forms}/"))
+    ]
+
+
+def lines_with(text, output):
+    return [line for line in output.splitlines() if text in line]
+
+
+def rename(home, entity_id, new_entity_id):
+    home.hass.ask("config/entity_registry/update", entity_id=entity_id, new_entity_id=new_entity_id)
+
+
+def test_it_adds_everything_once_and_remove_takes_it_away(home, new_bridge, relay):
+    bridge = new_bridge("first", name="First one")
+    planned = home.install(bridge, "--dry-run", *NIGHT, url=relay.url)
+    assert (writes(relay), home.contents()) == ([], NOTHING)
+
+    output = home.install(bridge)
+    assert f"{home.hass.url}/{DASHBOARD}\n" in output
+    assert f"as {home.player('first')}." in output
+    assert len(lines_with("Would add", planned)) == len(lines_with("Added", output)) + 1 == 8
+    assert sorted(home.blueprint_files()) == BLUEPRINTS
+    assert home.dashboard()["show_in_sidebar"]
+    assert [view["title"] for view in home.views()] == ["First one"]
+    assert home.automations() == []
+
+    home.install(bridge, *NIGHT)
+    assert home.hass.entity("automation.first_one_off_at_night")["state"] == "on"
+    # After a reload, the blueprints come from their files, and no longer from memory.
+    home.hass.call("automation.reload")
+    for flags in NIGHT, (), ("--force",):
+        assert "nothing to change" in home.install(bridge, *flags, url=relay.url)
+    assert len(lines_with("Would remove", home.remove(bridge, "--dry-run", url=relay.url))) == 8
+    assert writes(relay) == []
+
+    assert len(lines_with("Removed", home.remove(bridge))) == 8
+    assert home.contents() == NOTHING
+    assert home.hass.entity("switch.first_power")["state"] == "on"
+    assert home.remove(bridge) == "There is nothing to remove.\n"
+
+
+def test_a_second_run_follows_new_entity_ids(home, new_bridge):
+    bridge = new_bridge("renamed")
+    home.install(bridge, "--night-off", "23:30")
+    rename(home, home.player("renamed"), "media_player.beamer")
+    for key, entry in home.hass.registry("renamed").items():
+        domain = entry["entity_id"].split(".")[0]
+        rename(home, entry["entity_id"], f"{domain}.beamer_{key.replace('-', '_')}")
+
+    assert len(lines_with("Updated", home.install(bridge))) == 3
+    assert ".renamed_" not in json.dumps(home.contents())
+    assert home.automations()[0]["use_blueprint"]["input"] == {
+        "power": "switch.beamer_power",
+        "failures": "event.beamer_command_failed",
+        "at": "23:30:00",
+    }
+    home.hass.wait_for("media_player.beamer", "on")
+    home.hass.call("media_player.volume_set", "media_player.beamer", volume_level=0.1)
+    bridge.projectors["renamed"].wait_for("volume", 2)
+
+
+def test_it_leaves_out_what_the_owner_has_disabled(home, new_bridge):
+    bridge = new_bridge("sparse")
+    home.install(bridge)
+
+    def disable(entity_id):
+        home.hass.ask("config/entity_registry/update", entity_id=entity_id, disabled_by="user")
+
+    for entity in "switch.sparse_mute", "sensor.sparse_status", "event.sparse_command_failed":
+        disable(entity)
+    assert 'enable its entity "Command failed"' in home.install(bridge, *NIGHT)
+    contents = json.dumps(home.contents())
+    assert [text for text in ("sparse_mute", "sparse_status", '""') if text in contents] == []
+    disable("switch.sparse_power")
+    assert "Enable switch.sparse_power" in home.install(bridge, status=1)
+
+
+def test_a_second_run_follows_the_configuration(home, new_bridge):
+    bridge = new_bridge("stays", "goes", "comes")
+    stays, goes, comes = bridge.entries
+    bridge.wait_for_log("Connected")
+    bridge.reload(projectors=[stays, goes])
+    home.install(bridge, *NIGHT)
+    player = home.player("stays")
+    before = home.views()[0]
+
+    bridge.reload(wait=False, projectors=[stays | {"model": "1609WX", "name": "New name"}, comes])
+    output = home.install(bridge)
+    assert len(lines_with("Removed", output)) == len(lines_with(" goes", output)) == 3
+    assert [view["title"] for view in home.views()] == ["New name", "comes"]
+    assert home.views()[0]["sections"] != before["sections"]
+    assert [automation["alias"] for automation in home.automations()] == ["New name off at night"]
+    assert [entry["entity_id"] for entry in home.players()] == [player, home.player("comes")]
+    home.hass.wait_for_attribute(player, "friendly_name", "New name")
+    home.hass.wait_for_attribute(
+        player, "source_list", home.hass.entity("select.stays_source")["attributes"]["options"]
+    )
+
+
+@pytest.mark.parametrize("action", ["install", "remove"])
+def test_a_run_that_is_cut_off_after_any_change_is_finished_by_the_next(
+    home, new_bridge, relay, action
+):
+    bridge = new_bridge(f"cut-{action}")
+    home.install(bridge, *NIGHT, url=relay.url if action == "install" else None)
+    whole = home.contents()
+    home.remove(bridge, url=relay.url if action == "remove" else None)
+    changes = len(writes(relay))
+    assert changes > 7
+    for last in range(1, changes + 1):
+        relay.requests.clear()
+        relay.cuts = lambda _, last=last: len(writes(relay)) == last
+        if action == "install":
+            assert "closed the connection" in home.install(bridge, *NIGHT, url=relay.url, status=1)
+        assert "Left" not in home.install(bridge, *NIGHT)
+        assert home.contents() == whole, relay.requests[-1]
+        entry = home.hass.ask("config/entity_registry/get", entity_id=home.player(f"cut-{action}"))
+        assert entry["aliases"] == [None, "projector"]
+        if action == "remove":
+            assert "closed the connection" in home.remove(bridge, url=relay.url, status=1)
+            wait_until(
+                lambda: home.automations() or not home.hass.ask("search/related", **USERS_OF_NIGHT),
+                "Home Assistant to unload the automation",
+            )
+        home.remove(bridge)
+        assert home.contents() == NOTHING, relay.requests[-1]
+
+
+def test_it_keeps_the_owners_edits_until_it_is_forced(home, new_bridge):
+    bridge = new_bridge("edited")
+    home.install(bridge, *NIGHT)
+    (player,), (view,), (automation,) = home.players(), home.views(), home.automations()
+    home.edit_player(player, turn_on=[{"delay": 1}, *home.options_of(player)["turn_on"]])
+    own_view = {"title": "Mine", "cards": [{"type": "markdown", "content": "1.50 ✓"}]}
+    home.save_views([own_view, view | {"max_columns": 2}])
+    automation["use_blueprint"]["input"]["at"] = "02:15:00"
+    home.hass.rest(f"config/automation/config/{automation['id']}", automation)
+    for name, old, new in [
+        ("lamp_hours_reminder.yaml", "default: 2000", "default: 2500"),
+        ("smart_plug.yaml", "max: 240", "max: 999"),
+        ("power_off_without_signal.yaml", "switch.turn_off", "switch.toggle"),
+    ]:
+        # Home Assistant is not told, so it still has the old text in memory.
+        file = home.hass.blueprints / "projector-bridge" / name
+        assert old in file.read_text()
+        file.write_text(file.read_text().replace(old, new))
+    rename(home, "switch.edited_power", "switch.edited_mains")
+    edited = home.contents()
+
+    output = home.remove(bridge)
+    assert len(lines_with("which you have edited", output)) == 6
+    assert len(lines_with('"power_off_at_night.yaml", which an automation', output)) == 1
+    assert len(lines_with("which you have edited", home.install(bridge, *NIGHT))) == 6
+    assert home.contents() == edited
+
+    assert len(lines_with("Updated", home.install(bridge, "--force"))) == 6
+    assert "switch.edited_power" not in json.dumps(home.contents())
+    assert home.automations()[0]["use_blueprint"]["input"]["at"] == "02:15:00"
+    assert "The dashboard stays" in home.remove(bridge)
+    assert home.contents() == NOTHING | {"views": [own_view]}
+
+
+def test_the_owners_name_for_the_player_outlasts_a_repair_and_holds_up_its_removal(
+    home, new_bridge
+):
+    bridge = new_bridge("named")
+    home.install(bridge)
+    player = home.player("named")
+    home.hass.ask("config/entity_registry/update", entity_id=player, aliases=["big screen"])
+    rename(home, "switch.named_power", "switch.named_mains")
+    assert "Updated the media player" in home.install(bridge)
+    assert "Left the media player" in home.remove(bridge)
+    assert home.hass.ask("config/entity_registry/get", entity_id=player)["aliases"] == [
+        "big screen"
+    ]
+    home.remove(bridge, "--force")
+    assert home.contents() == NOTHING
+
+
+def test_what_the_owner_made_is_neither_replaced_nor_ever_removed(home, new_bridge):
+    bridge, hass = new_bridge("own"), home.hass
+    folder = hass.blueprints / "projector-bridge"
+    folder.mkdir(parents=True, exist_ok=True)
+    shutil.copy(ROOT / "tests/clients/data/blueprints-0.2/power_off_at_night.yaml", folder)
+    shutil.copy(ROOT / "packaging/blueprints/smart_plug.yaml", folder)
+    (folder / "lamp_hours_reminder.yaml").write_text("blueprint: {name: Broken}\n")
+    hass.ask("lovelace/dashboards/create", url_path=DASHBOARD, title="Mine")
+    home.save_views(yaml.safe_load(run("export", "dashboard", "-c", bridge.file).stdout)["views"])
+    device = wait_until(lambda: hass.device("own"), "the device")
+    flow = "config/config_entries/flow"
+    flow += "/" + hass.rest(flow, {"handler": "template"})["flow_id"]
+    hass.rest(flow, {"next_step_id": "media_player"})
+    hass.rest(flow, {"name": "Mine", "state": "{{ 'on' }}", "device_id": device["id"]})
+    own = home.contents()
+
+    output = home.install(bridge, *NIGHT)
+    assert len(lines_with("which you made yourself", output)) == 3
+    assert "is your own" in output and "address" not in output
+    assert hass.entity("automation.own_off_at_night")["state"] == "on"
+    assert len(lines_with("Removed", home.remove(bridge, "--force"))) == 2
+    assert home.contents() == own
+
+    home.install(bridge, "--force")
+    assert "patience" in home.blueprint_files()["power_off_at_night.yaml"]
+    assert "turn_on" in home.options_of(*home.players())
+    assert len(home.views()) == 1
+
+
+def test_two_bridges_share_the_dashboard_and_the_blueprints(home, new_bridge):
+    up, down = new_bridge("upstairs"), new_bridge("downstairs")
+    home.install(up)
+    home.install(down)
+    assert "nothing to change" in home.install(up)
+    home.remove(up)
+    assert [view["title"] for view in home.views()] == ["downstairs"]
+    assert home.players() == home.players("downstairs") != []
+    assert sorted(home.blueprint_files()) == BLUEPRINTS
+    home.remove(down)
+    assert home.contents() == NOTHING
+
+
+def test_a_pasted_player_is_noticed_and_hands_over_its_entity_id(home, new_bridge):
+    bridge, hass = new_bridge("pasted", name="Old faithful"), home.hass
+    # The history under that id stays, and the new player has none to bring along.
+    home.expected_complaints = ("Cannot migrate history",)
+    file = hass.home / "configuration.yaml"
+    plain = file.read_text()
+
+    def restart_with(text):
+        hass.stop()
+        file.write_text(text)
+        hass.start()
+
+    restart_with(plain + run("export", "media-player", "-c", bridge.file).stdout)
+    player = "media_player.old_faithful"
+    hass.wait_for(player, "on")
+    hass.ask("config/entity_registry/update", entity_id=player, aliases=[None, "telly"])
+    assert "delete the pasted one from configuration.yaml" in home.install(bridge)
+    assert home.players() == []
+    hass.say("set the old faithful volume to 10 percent")
+    bridge.projectors["pasted"].wait_for("volume", 2)
+
+    restart_with(plain)
+    assert f"Added the media player of pasted as {player}." in home.install(bridge)
+    assert home.player("pasted") == player
+    assert "media-player" not in hass.registry("pasted")
+    hass.wait_for(player, "on")
+    hass.say("set the telly volume to 20 percent")
+    bridge.projectors["pasted"].wait_for("volume", 4)
+
+
+def test_a_projector_that_is_not_discovered_costs_the_others_nothing(home, new_bridge, world):
+    bridge = new_bridge("present", model="generic")
+    absent = {"id": "absent", "model": "4220", "port": "/dev/absent"}
+    alone = world.configure(home.broker, absent)
+    output = home.command("install", alone, "--wait", "1s", status=1)
+    for advice in "not discovered absent", "MQTT integration", "same broker", home.broker.url:
+        assert advice in output
+    assert home.contents() == NOTHING
+
+    home.install(bridge)
+    home.wipe()
+    both = world.configure(home.broker, absent, *bridge.entries)
+    assert "not discovered absent." in home.command("install", both, "--wait", "1s", status=1)
+    assert [view["title"] for view in home.views()] == ["present"]
+
+    # The bridge still runs with the old model.
+    before = home.contents()
+    changed = world.configure(home.broker, bridge.entries[0] | {"model": "7700FullHD"})
+    assert "reload the bridge" in home.command("install", changed, "--wait", "1s", status=1)
+    assert home.contents() == before
+
+
+@pytest.mark.parametrize(
+    "version, export",
+    [("2026.10.4", 'media-player"'), ("2026.8.3", 'media-player --device-class tv"')],
+)
+def test_an_older_home_assistant_gets_all_but_the_player(home, new_bridge, relay, version, export):
+    bridge, relay.version = new_bridge(f"v{version.replace('.', '-')}"), version
+    assert f"projector-bridge export {export}" in home.install(bridge, *NIGHT, url=relay.url)
+    assert [name for name, content in home.contents().items() if not content] == [
+        "players",
+        "entries",
+    ]
+
+
+def test_https_is_verified_with_a_private_authority(home, new_bridge, world, certificates):
+    bridge = new_bridge("secure")
+    url = world.adopt(Relay(home.hass, certificates / "good")).url
+    assert "--ca-file" in home.install(bridge, url=url, status=1)
+    output = home.install(bridge, "--ca-file", certificates / "ca.pem", url=f"{url}/home/overview")
+    assert f"is {url}/{DASHBOARD}" in output
+    assert len(home.players("secure")) == 1
+
+
+def token_of_a_guest(hass):
+    user = hass.ask("config/auth/create", name="Guest", group_ids=["system-users"])["user"]
+    login = {"username": "guest", "password": "test"}
+    hass.ask("config/auth_provider/homeassistant/create", user_id=user["id"], **login)
+    client = {"client_id": f"{hass.url}/"}
+    start = client | {"handler": ["homeassistant", None], "redirect_uri": f"{hass.url}/"}
+    flow = request(f"{hass.url}/auth/login_flow", start)["flow_id"]
+    code = request(f"{hass.url}/auth/login_flow/{flow}", client | login)["result"]
+    form = urllib.parse.urlencode(client | {"grant_type": "authorization_code", "code": code})
+    return request(f"{hass.url}/auth/token", form.encode())["access_token"]
+
+
+def test_a_wrong_token_and_a_guests_are_each_explained(home, world):
+    home.expected_complaints = ("invalid authentication",)
+    file = world.configure(home.broker)
+    for token, cause in [
+        (home.token[:-2], "does not accept the token"),
+        (token_of_a_guest(home.hass), "no administrator"),
+    ]:
+        for action in "install", "remove":
+            flags = "-c", file, "--url", home.hass.url, "--token-file", "-"
+            done = run("home-assistant", action, *flags, input=token)
+            assert (done.returncode, cause in done.stderr) == (1, True), done.stderr
+            assert token not in done.stdout + done.stderr
+    assert home.contents() == NOTHING
+
+
+def test_an_automation_that_home_assistant_would_never_load_is_an_error(home, new_bridge):
+    bridge, file = new_bridge("unloaded"), home.hass.home / "configuration.yaml"
+    plain = file.read_text()
+    file.write_text(plain.replace("automation: !include automations.yaml", ""))
+    try:
+        assert "!include automations.yaml" in home.install(bridge, *NIGHT, status=1)
+    finally:
+        file.write_text(plain)
+    assert "Updated the automation" in home.install(bridge)
+    assert home.hass.entity("automation.unloaded_off_at_night")["state"] == "on"
