@@ -144,6 +144,16 @@ class CommandLine {
     add_yes_or_no(command, "--replace-example", "--keep-example", answers.replace_example,
                   "Replace the example projector that version 0.1 installed");
     add_yes_or_no(command, "--start", "--no-start", answers.start, "Enable and start the service");
+    CLI::Option* home_assistant =
+        add_text(command, "--home-assistant", arguments_.home_assistant.url,
+                 "Add the media player, blueprints and dashboard to the Home Assistant there")
+            ->type_name("URL");
+    command
+        .add_flag_callback(
+            "--no-home-assistant", [&answers] { answers.offer_home_assistant = false; }, "Do not")
+        ->excludes(home_assistant);
+    add_token_file(command)->needs(home_assistant);
+    add_night_off(command)->needs(home_assistant);
     command.add_flag("-y,--yes", answers.unattended, "Ask nothing, and take the defaults");
   }
 

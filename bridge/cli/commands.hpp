@@ -33,6 +33,7 @@ struct Arguments {
     std::optional<bool> power_on;
     std::optional<bool> replace_example;
     std::optional<bool> start;
+    bool offer_home_assistant = true;
     bool probe = true;
     bool test_broker = true;
     bool unattended = false;

@@ -212,3 +212,14 @@ def test_bad_usage_is_explained_before_any_connection(failure, serve, file):
     file.write_text(json.dumps({"home_assistant": {"enabled": False}, "projectors": []}))
     assert "home_assistant.enabled is false" in failure(url, status=2)
     assert requests == []
+
+
+def test_setup_keeps_its_file_if_only_the_last_step_fails(world):
+    file = world.folder / "new.yaml"
+    answers = "setup", "-c", file, "--port", "/dev/hall", "--model", "4220", "--yes"
+    answers += "--no-probe", "--no-broker-test", "--token-file", "-", "--home-assistant"
+    assert run(*answers, "ftp://127.0.0.1", input=TOKEN).returncode == 2
+    assert not file.exists()
+    done = run(*answers, f"127.0.0.1:{free_port()}", input=TOKEN)
+    assert (done.returncode, file.exists()) == (1, True)
+    assert "Connection refused" in done.stderr and "home-assistant install --config" in done.stderr

@@ -45,8 +45,8 @@ def test_bad_usage_is_named_and_changes_nothing(tmp_path, broker, words, error):
 def test_the_commands_that_setup_prints_can_be_pasted_whatever_the_files_name(tmp_path):
     file = tmp_path / "Kim's $HOME; *.yaml"
     done = run(*shlex.split(SETUP), "-c", file, input="")
-    commands = [line for line in done.stdout.splitlines() if " -c " in line]
-    assert len(commands) == 3, done.stdout + done.stderr
+    commands = [line for line in done.stdout.splitlines() if line.startswith("  ")]
+    assert len(commands) == 4, done.stdout + done.stderr
     assert all(str(file) in shlex.split(command) for command in commands)
 
 

@@ -107,6 +107,7 @@ def test_the_readme_leads_to_the_main_job_inside_the_sandbox(machine, projector)
         "MQTT broker [": "",
         "User name": "",
         "Start the service": "",
+        "to Home Assistant?": "n",
     }
     for question, answer in answers.items():
         machine.terminal.expect_exact(question)

@@ -50,14 +50,16 @@ std::string shell_word(const std::string& text) {
   return word + "'";
 }
 
-/// As the user called it, which in a clone is not by a name on the PATH.
-std::string command_line(const Arguments& arguments, const std::string& command) {
-  const bool is_default = arguments.config_file == default_config_file;
-  return fmt::format("  {}{} {}{}", is_default ? "sudo " : "", shell_word(program_invocation_name),
-                     command, is_default ? "" : " -c " + shell_word(arguments.config_file));
-}
-
 }  // namespace
+
+std::string command_line(const Arguments& arguments, const std::string& command,
+                         const std::string& file_flag) {
+  const bool is_default = arguments.config_file == default_config_file;
+  // The program is named as the user called it, which in a clone is not by a name on the PATH.
+  return fmt::format("{}{} {}{}", is_default ? "sudo " : "", shell_word(program_invocation_name),
+                     command,
+                     is_default ? "" : " " + file_flag + " " + shell_word(arguments.config_file));
+}
 
 bool can_start_service(const std::string& config_file) {
   std::error_code unreadable;
@@ -67,11 +69,11 @@ bool can_start_service(const std::string& config_file) {
 
 int start_or_explain(Dialogue& dialogue, const Arguments& arguments, const std::string& id,
                      bool among_several) {
-  const std::string things_to_try = command_line(arguments, "status") + "\n" +
+  const std::string things_to_try = "  " + command_line(arguments, "status") + "\n  " +
                                     command_line(arguments, "set") +
                                     (among_several ? " --id " + id : "") + " power on";
   if (!can_start_service(arguments.config_file)) {
-    print("\nStart the bridge, or send a running one SIGHUP:\n" + command_line(arguments, "run") +
+    print("\nStart the bridge, or send a running one SIGHUP:\n  " + command_line(arguments, "run") +
           "\nBeside it, try:\n" + things_to_try);
     return exit_done;
   }

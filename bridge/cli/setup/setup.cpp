@@ -5,6 +5,7 @@
 #include <nlohmann/json.hpp>
 
 #include "bridge/cli/console.hpp"
+#include "bridge/cli/home_assistant.hpp"
 #include "bridge/cli/running_bridge.hpp"
 #include "bridge/cli/setup/steps.hpp"
 #include "bridge/payloads.hpp"
@@ -183,6 +184,7 @@ int setup(const Arguments& arguments) {
   if (!arguments.projector.model.empty() || !arguments.projector.model_file.empty()) {
     config::load_model(arguments.projector);
   }
+  check_home_assistant_flags(arguments.home_assistant);
   const config::EditableFile file(arguments.config_file);
   Draft draft = draft_of(file);
   Dialogue dialogue(arguments.setup.unattended);
@@ -201,7 +203,11 @@ int setup(const Arguments& arguments) {
     print(fmt::format("Saved {}. The projector's topics start with {}.", file.path(),
                       Topics(config).of(id, "")));
   }
-  return start_or_explain(dialogue, arguments, id, config.projectors.size() > 1);
+  const int status = start_or_explain(dialogue, arguments, id, config.projectors.size() > 1);
+  if (status == exit_done) {
+    offer_home_assistant(dialogue, arguments, config, id);
+  }
+  return status;
 }
 
 }  // namespace bridge::cli
