@@ -5,11 +5,13 @@ description: Dell RS232 projectors in Home Assistant, over MQTT
 arch: [aarch64, amd64]
 services: ["mqtt:want"]
 uart: true
+homeassistant_api: true
 map:
   - type: app_config
     read_only: false
 options:
   projectors: []
+  home_assistant_setup: auto
   log_level: info
   timings: {}
 schema:
@@ -26,6 +28,8 @@ schema:
       silent_in_standby: bool?
       model_file: str?
       timings: str?
+  home_assistant_setup: list(auto|install|skip|remove)?
+  night_off: match(^(([01]?[0-9]|2[0-3]):[0-5][0-9])?$)?
   log_level: list(trace|debug|info|warning|error)
   broker_url: str?
   broker_username: str?

@@ -3,7 +3,7 @@
 FROM scratch AS add-on
 ARG TARGETARCH
 ADD add-on-$TARGETARCH.tar /
-COPY start options.jq /add-on/
+COPY start set-up-home-assistant options.jq /add-on/
 ENTRYPOINT ["bash", "/add-on/start"]
 
 FROM scratch AS runtime

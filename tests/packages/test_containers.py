@@ -1,17 +1,16 @@
 """The images, from source and from a release. Buildah builds them, and they run in chroots."""
 
-import http.server
 import json
 import os
 import shutil
 import subprocess
-import threading
 
 import pytest
 import yaml
 from harness.images import Builder
 from harness.mqtt import password_file
 from harness.process import ROOT, free_port
+from harness.relays import Supervisor
 
 PASSWORD = "a #1 '\"$x\\"
 
@@ -44,37 +43,14 @@ def stages(request, tmp_path_factory):
 
 
 @pytest.fixture
-def supervisor():
-    """A stand-in that offers `service` once that is set, to a caller with the token."""
-
-    class Handler(http.server.BaseHTTPRequestHandler):
-        def do_GET(self):
-            offered = server.service and (self.path, self.headers["Authorization"]) == (
-                "/services/mqtt",
-                "Bearer token",
-            )
-            self.send_response(200 if offered else 400)
-            self.end_headers()
-            self.wfile.write(
-                json.dumps(
-                    {"result": "ok", "data": server.service} if offered else {"result": "error"}
-                ).encode()
-            )
-
-    with http.server.HTTPServer(("127.0.0.1", 0), Handler) as server:
-        server.service = None
-        threading.Thread(target=server.serve_forever).start()
-        yield server
-        server.shutdown()
+def supervisor(world):
+    return world.adopt(Supervisor())
 
 
 def start_add_on(world, image, supervisor, **options):
     (image / "/data").mkdir(exist_ok=True)
     (image / "/data/options.json").write_text(json.dumps({"log_level": "info"} | options))
-    variables = [
-        f"SUPERVISOR_API=http://127.0.0.1:{supervisor.server_port}",
-        "SUPERVISOR_TOKEN=token",
-    ]
+    variables = [f"SUPERVISOR_API={supervisor.url}", f"SUPERVISOR_TOKEN={supervisor.TOKEN}"]
     return image.start(
         world, "env", *variables, *image.start_command["ENTRYPOINT"], *image.start_command["CMD"]
     )
@@ -142,6 +118,9 @@ def test_the_add_on_takes_its_broker_from_the_supervisor(stages, world, supervis
     assert mqtt.statuses(source="A=B", raw="ff") == {"ok"}
     assert mqtt.wait_for_json("projector/cinema/info")["name"] == 'Зал "A": #1'
     assert "switch.hall_power" in (image / "/config/exports/dashboard.yaml").read_text()
+    # No Home Assistant stands behind this Supervisor. The client tests have one.
+    started.wait_for_log("HTTP status 502")
+    started.wait_for_log("Trying again")
     assert started.stop() == 0
     assert "$x" not in started.log
 

@@ -15,6 +15,14 @@ configuration:
       timings:
         name: Timings for this projector
         description: Such as reply_gap=200ms; reply_timeout=2s
+  home_assistant_setup:
+    name: Media player, blueprints and dashboard
+    description: >-
+      Whether to add them to Home Assistant, with an administrator's rights. auto means install,
+      unless the add-on was updated from version 0.2 or older.
+  night_off:
+    name: Off at night
+    description: A time such as 01:00. It adds an automation that switches each projector off then.
   log_level:
     name: Log level
     description: trace shows every byte on the wire.
