@@ -37,9 +37,11 @@ std::string path_of_night_automation(const std::string& projector_id) {
   return "config/automation/config/" + discovery::night_automation_id(projector_id);
 }
 
-const RegistryEntry* loaded_night_automation(const Registry& registry,
+const RegistryEntry* loaded_night_automation(Api& api, const Registry& registry,
                                              const std::string& projector_id) {
-  return registry.find("automation", "automation", discovery::night_automation_id(projector_id));
+  const RegistryEntry* entry =
+      registry.find("automation", "automation", discovery::night_automation_id(projector_id));
+  return entry != nullptr && !is_leftover(api, *entry) ? entry : nullptr;
 }
 
 void remove_automation(Api& api, const Found& found) {
@@ -110,7 +112,7 @@ std::vector<Found> find_night_automations(Api& api, const Registry& registry,
       }
       throw;
     }
-    const RegistryEntry* loaded = loaded_night_automation(registry, id);
+    const RegistryEntry* loaded = loaded_night_automation(api, registry, id);
     // Its id proves that it is ours, even if the owner has written over the stamp.
     const auto stamp = discovery::take_stamp(Kind::automation, content);
     found.push_back({{Kind::automation, id, content},
@@ -127,7 +129,7 @@ void apply_to_automation(Api& api, const discovery::Step& step, std::string_view
   }
   api.rest("POST", path_of_night_automation(step.item.name), stamped(step.item, bridge_id));
   const auto is_loaded = [&] {
-    return loaded_night_automation(Registry(api), step.item.name) != nullptr;
+    return loaded_night_automation(api, Registry(api), step.item.name) != nullptr;
   };
   if (!poll_until(is_loaded, loading_patience)) {
     throw std::runtime_error(

@@ -115,9 +115,6 @@ std::string give_identity(Api& api, const std::string& entity_id, const PlayerId
   return identity.predecessor;
 }
 
-/// Home Assistant shows such a state for an entity that no integration provides any more.
-bool is_leftover(const Json& state) { return state.at("attributes").contains("restored"); }
-
 }  // namespace
 
 std::vector<Found> find_players(Api& api, const Registry& registry,
@@ -146,8 +143,7 @@ std::optional<PastedPlayer> find_pasted_player(Api& api, const Registry& registr
   if (entry == nullptr || entry->disabled) {
     return std::nullopt;
   }
-  return PastedPlayer{entry->entity_id,
-                      !is_leftover(api.rest("GET", "states/" + entry->entity_id))};
+  return PastedPlayer{entry->entity_id, !is_leftover(api, *entry)};
 }
 
 bool alias_is_taken(Api& api) {

@@ -75,4 +75,19 @@ const RegistryEntry* Registry::power_switch(const discovery::Device& device) con
   return find(device, {device.model().power().name, "switch"});
 }
 
+bool is_leftover(Api& api, const RegistryEntry& entry) {
+  try {
+    return is_leftover(api.rest("GET", "states/" + entry.entity_id));
+  } catch (const Refusal& refusal) {
+    if (refusal.code != "404") {
+      throw;
+    }
+    return !entry.disabled;
+  }
+}
+
+bool is_leftover(const protocol::Json& state) {
+  return state.at("attributes").contains("restored");
+}
+
 }  // namespace bridge::home_assistant

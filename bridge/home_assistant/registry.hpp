@@ -38,4 +38,8 @@ class Registry {
   std::map<std::tuple<std::string, std::string, std::string>, RegistryEntry> entries_;
 };
 
+/// Whether only the registry entry is left of an entity, which no integration provides any more.
+bool is_leftover(Api& api, const RegistryEntry& entry);
+bool is_leftover(const protocol::Json& state);
+
 }  // namespace bridge::home_assistant

@@ -362,6 +362,9 @@ def test_a_wrong_token_and_a_guests_are_each_explained(home, world):
 def test_an_automation_that_home_assistant_would_never_load_is_an_error(home, new_bridge):
     bridge, file = new_bridge("unloaded"), home.hass.home / "configuration.yaml"
     plain = file.read_text()
+    home.install(bridge, *NIGHT)
+    # This leaves the automation's entry in the registry, which proves nothing.
+    home.wipe()
     file.write_text(plain.replace("automation: !include automations.yaml", ""))
     try:
         assert "!include automations.yaml" in home.install(bridge, *NIGHT, status=1)
