@@ -131,6 +131,10 @@ Json Api::rest(const std::string& method, const std::string& path, const Json& b
     throw unusable(address_, error.what());
   }
   Json answer = parse_answer(response.body);
+  if (response.status == 500) {
+    throw Refusal(fmt::format("Home Assistant fails on {} /api/{}. See its log.", method, path),
+                  "500");
+  }
   if (!answer.is_object()) {
     throw unusable(address_,
                    fmt::format("to {} /api/{}, {}", method, path, explain_status(response.status)));

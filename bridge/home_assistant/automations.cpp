@@ -95,8 +95,8 @@ void apply_to_blueprint(Api& api, const discovery::Step& step, std::string_view 
   api.ask("blueprint/save", request);
 }
 
-std::vector<Found> find_night_automations(Api& api, const Registry& registry,
-                                          std::set<std::string> projector_ids) {
+std::optional<std::vector<Found>> find_night_automations(Api& api, const Registry& registry,
+                                                         std::set<std::string> projector_ids) {
   for (const RegistryEntry& entry : registry.all_of("automation", "automation")) {
     projector_ids.insert(discovery::projector_of_night_automation(entry.unique_id));
   }
@@ -110,6 +110,9 @@ std::vector<Found> find_night_automations(Api& api, const Registry& registry,
       if (refusal.code == "404") {
         continue;
       }
+      if (refusal.code == "500") {
+        return std::nullopt;
+      }
       throw;
     }
     const RegistryEntry* loaded = loaded_night_automation(api, registry, id);
@@ -120,6 +123,14 @@ std::vector<Found> find_night_automations(Api& api, const Registry& registry,
                      loaded != nullptr ? loaded->entity_id : ""});
   }
   return found;
+}
+
+bool has_night_automation(Api& api, const Registry& registry) {
+  return std::ranges::any_of(
+      registry.all_of("automation", "automation"), [&](const RegistryEntry& entry) {
+        return !discovery::projector_of_night_automation(entry.unique_id).empty() &&
+               !is_leftover(api, entry);
+      });
 }
 
 void apply_to_automation(Api& api, const discovery::Step& step, std::string_view bridge_id) {

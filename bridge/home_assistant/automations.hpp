@@ -16,9 +16,10 @@ void reread_blueprints(Api& api);
 void apply_to_blueprint(Api& api, const discovery::Step& step, std::string_view bridge_id);
 
 /// Those that Home Assistant has loaded, and any others of these projectors. The handle is the
-/// entity id, or empty for one that is not loaded.
-std::vector<discovery::Found> find_night_automations(Api& api, const Registry& registry,
-                                                     std::set<std::string> projector_ids);
+/// entity id, or empty for one that is not loaded. Nothing if it cannot read its file.
+std::optional<std::vector<discovery::Found>> find_night_automations(
+    Api& api, const Registry& registry, std::set<std::string> projector_ids);
+bool has_night_automation(Api& api, const Registry& registry);
 void apply_to_automation(Api& api, const discovery::Step& step, std::string_view bridge_id);
 
 }  // namespace bridge::home_assistant

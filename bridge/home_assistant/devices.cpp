@@ -46,7 +46,7 @@ void wait_for_start(Api& api, protocol::Duration patience) {
 }
 
 Discovered wait_for_devices(Api& api, const config::Config& config, protocol::Duration patience,
-                            const Report& report) {
+                            Report& report) {
   std::vector<discovery::Device> configured = Topics(config).devices(config.projectors);
   Discovered result{Registry(api)};
   const auto knows_all = [&] {
@@ -66,31 +66,29 @@ Discovered wait_for_devices(Api& api, const config::Config& config, protocol::Du
   }
 
   std::vector<std::string> undiscovered;
-  std::vector<std::string> faults;
   for (discovery::Device& device : configured) {
     const std::string& id = device.projector.id;
     const RegistryEntry* power = result.registry.power_switch(device);
     if (power == nullptr) {
       undiscovered.push_back(id);
     } else if (power->disabled) {
-      faults.push_back(fmt::format(
+      report.fail(fmt::format(
           "The power switch of {} is disabled in Home Assistant. Enable {}, and run this again.",
           id, power->entity_id));
     } else if (!result.registry.knows_whole(device)) {
-      faults.push_back(fmt::format(
+      report.fail(fmt::format(
           "Home Assistant lacks some entities of {} as a {}. If you have changed its model, reload "
           "the bridge, and run this again.",
           id, device.model().name));
     } else {
       device.entity_ids = result.registry.entity_ids(device);
       result.devices.push_back({device, power->device_id});
+      continue;
     }
+    result.other_ids.insert(id);
   }
   if (!undiscovered.empty()) {
-    faults.push_back(explain_undiscovered(api, config, undiscovered));
-  }
-  for (const std::string& fault : faults) {
-    result.fault += (result.fault.empty() ? "" : "\n") + fault;
+    report.fail(explain_undiscovered(api, config, undiscovered));
   }
   return result;
 }

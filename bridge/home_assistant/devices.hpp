@@ -13,8 +13,7 @@ struct DiscoveredDevice {
 struct Discovered {
   Registry registry;
   std::vector<DiscoveredDevice> devices;
-  /// Which projectors are not among those, and what to check. Empty if all are.
-  std::string fault;
+  std::set<std::string> other_ids;  ///< of the configured projectors that are not among those
 };
 
 /// Until Home Assistant has started, it shows much of what it has as missing. Throws if the time
@@ -22,7 +21,8 @@ struct Discovered {
 void wait_for_start(Api& api, protocol::Duration patience);
 
 /// Waits until Home Assistant has discovered the configured projectors, or the time has run out.
+/// Each that is missing then is a failure in the report.
 Discovered wait_for_devices(Api& api, const config::Config& config, protocol::Duration patience,
-                            const Report& report);
+                            Report& report);
 
 }  // namespace bridge::home_assistant

@@ -24,16 +24,16 @@ using discovery::Step;
 /// Brings each kind of item to what is wanted for `devices`. `remove` wants it for none.
 class Installer {
  public:
-  /// The items of the projectors in `untouched` stay as they are.
+  /// The items of a projector that is configured but not discovered stay as they are.
   Installer(Api& api, const config::Config& config, const Options& options, Report& report,
-            const Discovered& discovered, std::set<std::string> untouched)
+            const Discovered& discovered)
       : api_(api),
         config_(config),
         options_(options),
         report_(report),
         registry_(discovered.registry),
         devices_(discovered.devices),
-        untouched_(std::move(untouched)) {
+        untouched_(discovered.other_ids) {
     for (const config::Projector& projector : config.projectors) {
       configured_.insert(projector.id);
     }
@@ -88,7 +88,16 @@ class Installer {
   }
 
   void settle_automations() {
-    const std::vector<Found> found = find_night_automations(api_, registry_, configured_);
+    const auto readable = find_night_automations(api_, registry_, configured_);
+    if (!readable) {
+      if (!options_.night_off.empty() || has_night_automation(api_, registry_)) {
+        report_.fail(
+            "Home Assistant's API cannot edit automations.yaml, most likely as that holds a "
+            "!secret. Make or change the off-at-night automation by hand, from its blueprint.");
+      }
+      return;
+    }
+    const std::vector<Found>& found = *readable;
     std::vector<Item> wanted;
     std::vector<Found> managed = found;
     for (const auto& [device, device_id] : devices_) {
@@ -244,7 +253,7 @@ class Installer {
   Report& report_;
   const Registry& registry_;
   const std::vector<DiscoveredDevice>& devices_;
-  std::set<std::string> untouched_;
+  const std::set<std::string>& untouched_;
   std::set<std::string> configured_;
   std::set<std::string> removed_automations_;  ///< by entity id
   bool has_seen_another_bridge_ = false;
@@ -258,23 +267,15 @@ void install(Api& api, const config::Config& config, const Options& options,
   Report report(print, options.dry_run);
   wait_for_start(api, options.discovery_wait);
   const Discovered discovered = wait_for_devices(api, config, options.discovery_wait, report);
-  if (discovered.devices.empty() && !discovered.fault.empty()) {
-    throw std::runtime_error(discovered.fault);
+  if (discovered.devices.empty()) {
+    report.throw_if_failed();
   }
-  std::set<std::string> undiscovered;
-  for (const config::Projector& projector : config.projectors) {
-    undiscovered.insert(projector.id);
-  }
-  for (const DiscoveredDevice& known : discovered.devices) {
-    undiscovered.erase(known.device.projector.id);
-  }
-
-  Installer installer(api, config, options, report, discovered, undiscovered);
+  Installer installer(api, config, options, report, discovered);
   installer.settle_blueprints(discovery::blueprints());
   installer.settle_players();
   const bool has_dashboard = installer.settle_dashboard();
   installer.settle_automations();
-  if (!report.has_changes()) {
+  if (!report.has_changes() && !report.has_failed()) {
     report.note("There is nothing to change.");
   }
   if (has_dashboard) {
@@ -284,9 +285,7 @@ void install(Api& api, const config::Config& config, const Options& options,
                             address.through_supervisor ? "" : to_string(address),
                             Dashboard::url_path));
   }
-  if (!discovered.fault.empty()) {
-    throw std::runtime_error(discovered.fault);
-  }
+  report.throw_if_failed();
 }
 
 void remove(Api& api, const config::Config& config, const Options& options,
@@ -294,14 +293,15 @@ void remove(Api& api, const config::Config& config, const Options& options,
   Report report(print, options.dry_run);
   wait_for_start(api, options.discovery_wait);
   const Discovered none{Registry(api)};
-  Installer installer(api, config, options, report, none, {});
+  Installer installer(api, config, options, report, none);
   installer.settle_automations();
   installer.settle_dashboard();
   installer.settle_players();
   installer.settle_blueprints({});
-  if (!report.has_changes()) {
+  if (!report.has_changes() && !report.has_failed()) {
     report.note("There is nothing to remove.");
   }
+  report.throw_if_failed();
 }
 
 }  // namespace bridge::home_assistant

@@ -47,4 +47,10 @@ void Report::change(discovery::Action action, std::string_view subject) {
   note(fmt::format("{} {}.", verb, subject));
 }
 
+void Report::throw_if_failed() const {
+  if (has_failed()) {
+    throw std::runtime_error(faults_);
+  }
+}
+
 }  // namespace bridge::home_assistant

@@ -19,12 +19,18 @@ class Report {
   void change(discovery::Action action, std::string_view subject);
   void note(std::string_view text) const { print_(text); }
 
+  /// For a failure that should not keep the other steps from being taken.
+  void fail(const std::string& text) { faults_ += (faults_.empty() ? "" : "\n") + text; }
+  void throw_if_failed() const;
+
   bool has_changes() const { return has_changes_; }
+  bool has_failed() const { return !faults_.empty(); }
 
  private:
   Print print_;
   bool dry_run_;
   bool has_changes_ = false;
+  std::string faults_;
 };
 
 inline bool is_change(discovery::Action action) {

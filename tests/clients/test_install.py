@@ -245,6 +245,19 @@ def test_what_the_owner_made_is_neither_replaced_nor_ever_removed(home, new_brid
     assert len(home.views()) == 1
 
 
+def test_a_secret_in_the_automations_costs_only_the_night_automation(home, new_bridge):
+    home.expected_complaints = ("Error handling request", "Secrets not supported")
+    bridge, file = new_bridge("secretive"), home.hass.home / "automations.yaml"
+    (home.hass.home / "secrets.yaml").write_text("when: '07:00:00'")
+    own = "- {triggers: [{trigger: time, at: !secret when}], actions: []}\n"
+    file.write_text(own)
+    assert "automations.yaml" not in home.install(bridge)
+    output = home.install(bridge, *NIGHT, status=1)
+    assert "!secret" in output and "dashboard's address" in output and "proxy" not in output
+    assert len(lines_with("Removed", home.remove(bridge))) == 7
+    assert file.read_text() == own
+
+
 def test_two_bridges_share_the_dashboard_and_the_blueprints(home, new_bridge):
     up, down = new_bridge("upstairs"), new_bridge("downstairs")
     home.install(up)
