@@ -170,9 +170,9 @@ class CommandLine {
   }
 
   CLI::Option* add_night_off(CLI::App& command) {
-    return add_text(
-               command, "--night-off", arguments_.home_assistant.night_off,
-               "Add an automation that switches each projector off at this time, such as 01:00")
+    return add_text(command, "--night-off", arguments_.home_assistant.night_off,
+                    "Add an automation that switches each projector off at this time, such as "
+                    "01:00; Home Assistant then rewrites automations.yaml")
         ->type_name("TIME");
   }
 

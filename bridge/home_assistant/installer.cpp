@@ -125,6 +125,10 @@ class Installer {
         step.action = Action::update;
       }
       take(step, apply_to_automation);
+      if (options_.dry_run && is_change(step.action)) {
+        report_.note(
+            "As in its own editor, Home Assistant then drops the comments in automations.yaml.");
+      }
       if (step.action == Action::remove) {
         removed_automations_.insert(step.found->handle);
       }

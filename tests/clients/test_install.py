@@ -53,6 +53,7 @@ def test_it_adds_everything_once_and_remove_takes_it_away(home, new_bridge, rela
     bridge = new_bridge("first", name="First one")
     planned = home.install(bridge, "--dry-run", *NIGHT, url=relay.url)
     assert (writes(relay), home.contents()) == ([], NOTHING)
+    assert "drops the comments in automations.yaml" in planned
 
     output = home.install(bridge)
     assert f"{home.hass.url}/{DASHBOARD}\n" in output
