@@ -119,11 +119,7 @@ class Installer {
                                        ? discovery::time_of_night_automation(present->item.content)
                                        : options_.night_off));
     }
-    for (Step& step : plan_for(wanted, managed)) {
-      // One that is saved but not loaded would never run, so it is saved again.
-      if (step.action == Action::none && step.found->handle.empty()) {
-        step.action = Action::update;
-      }
+    for (const Step& step : plan_for(wanted, managed)) {
       take(step, apply_to_automation);
       if (options_.dry_run && is_change(step.action)) {
         report_.note(

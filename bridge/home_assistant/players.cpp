@@ -130,6 +130,8 @@ std::vector<Found> find_players(Api& api, const Registry& registry,
         read_options(api, entry.config_entry_id), entry.config_entry_id);
     if (!player.item.name.empty()) {
       player.customised = is_customised(read_entity(api, entry.entity_id));
+      // A player falls off its device when that is deleted, even if it then comes back.
+      player.needs_reload = !entry.disabled && entry.device_id.empty();
       found.push_back(std::move(player));
     }
   }
@@ -186,10 +188,14 @@ std::string make_player(Api& api, const discovery::Step& step, std::string_view 
 }
 
 void apply_to_player(Api& api, const discovery::Step& step, std::string_view bridge_id) {
+  const std::string entry = "config/config_entries/entry/" + step.found->handle;
   if (step.action == discovery::Action::remove) {
-    api.rest("DELETE", "config/config_entries/entry/" + step.found->handle);
-  } else {
-    write_options(api, step.found->handle, stamped(step.item, bridge_id));
+    api.rest("DELETE", entry);
+    return;
+  }
+  write_options(api, step.found->handle, stamped(step.item, bridge_id));
+  if (step.found->needs_reload) {
+    api.rest("POST", entry + "/reload");
   }
 }
 

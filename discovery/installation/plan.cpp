@@ -16,7 +16,7 @@ Action action_for_wanted(const Item& wanted, const Found& found, std::string_vie
   if (found.is_as_stamped()) {
     // Blueprints serve every bridge. Any other item follows its projector to a new bridge.
     const bool has_moved = wanted.kind != Kind::blueprint && found.stamp->bridge_id != bridge_id;
-    return is_as_wanted && !has_moved ? Action::none : Action::update;
+    return is_as_wanted && !has_moved && !found.needs_reload ? Action::none : Action::update;
   }
   if (is_as_wanted) {
     // The owner has made the repair by hand, or has copied the very same blueprint.

@@ -15,6 +15,8 @@ struct Found {
   bool customised = false;
   /// Home Assistant would refuse to remove it, or another bridge needs it.
   bool in_use = false;
+  /// It is saved, but what Home Assistant has loaded does not match that.
+  bool needs_reload = false;
 
   bool is_as_stamped() const { return stamp && stamp->checksum == checksum_of(item.content); }
 };

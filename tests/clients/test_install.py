@@ -259,6 +259,17 @@ def test_a_secret_in_the_automations_costs_only_the_night_automation(home, new_b
     assert file.read_text() == own
 
 
+def test_a_player_returns_to_a_device_that_was_deleted(home, new_bridge):
+    # Home Assistant says so for each entity of any device that is deleted.
+    home.expected_complaints = ("No device components to cleanup",)
+    bridge = new_bridge("deleted")
+    home.install(bridge)
+    home.hass.ask("config/device_registry/remove", device_id=home.hass.device("deleted")["id"])
+    assert [entry["device_id"] for entry in home.players()] == [None]
+    assert "Updated the media player" in home.install(bridge)
+    home.hass.wait_for(home.player("deleted"), "on")
+
+
 def test_two_bridges_share_the_dashboard_and_the_blueprints(home, new_bridge):
     up, down = new_bridge("upstairs"), new_bridge("downstairs")
     home.install(up)
