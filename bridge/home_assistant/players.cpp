@@ -115,6 +115,21 @@ std::string give_identity(Api& api, const std::string& entity_id, const PlayerId
   return identity.predecessor;
 }
 
+/// The device of a projector that is gone stays only for the player's sake. Home Assistant does not
+/// remove it by itself afterwards.
+void remove_device_if_empty(Api& api, const std::string& device_id) {
+  if (Registry(api).has_entity_on(device_id)) {
+    return;
+  }
+  for (const Json& device : api.ask("config/device_registry/list")) {
+    if (text_member(device, "id") == device_id &&
+        protocol::dump_json(device.at("identifiers")).find("\"projector-bridge:") !=
+            std::string::npos) {
+      api.ask("config/device_registry/remove", {{"device_id", device_id}});
+    }
+  }
+}
+
 }  // namespace
 
 std::vector<Found> find_players(Api& api, const Registry& registry,
@@ -191,6 +206,7 @@ void apply_to_player(Api& api, const discovery::Step& step, std::string_view bri
   const std::string entry = "config/config_entries/entry/" + step.found->handle;
   if (step.action == discovery::Action::remove) {
     api.rest("DELETE", entry);
+    remove_device_if_empty(api, text_member(step.found->item.content, "device_id"));
     return;
   }
   write_options(api, step.found->handle, stamped(step.item, bridge_id));

@@ -55,6 +55,11 @@ std::vector<RegistryEntry> Registry::all_of(const std::string& platform,
   return matches;
 }
 
+bool Registry::has_entity_on(const std::string& device_id) const {
+  return std::ranges::any_of(entries_,
+                             [&](const auto& one) { return one.second.device_id == device_id; });
+}
+
 discovery::EntityIds Registry::entity_ids(const discovery::Device& device) const {
   discovery::EntityIds ids;
   for (const discovery::Entity& entity : all_entities_of(device)) {

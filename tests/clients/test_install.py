@@ -270,6 +270,16 @@ def test_a_player_returns_to_a_device_that_was_deleted(home, new_bridge):
     home.hass.wait_for(home.player("deleted"), "on")
 
 
+def test_a_forgotten_device_goes_with_its_player(home, new_bridge):
+    bridge = new_bridge("forgotten")
+    home.install(bridge)
+    assert run("forget", "-c", bridge.file).returncode == 0
+    wait_until(lambda: not home.hass.registry("forgotten"), "its entities to go")
+    assert home.hass.device("forgotten")
+    home.remove(bridge)
+    assert home.hass.device("forgotten") is None
+
+
 def test_two_bridges_share_the_dashboard_and_the_blueprints(home, new_bridge):
     up, down = new_bridge("upstairs"), new_bridge("downstairs")
     home.install(up)
