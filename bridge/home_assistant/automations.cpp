@@ -118,10 +118,12 @@ std::optional<std::vector<Found>> find_night_automations(Api& api, const Registr
     const RegistryEntry* loaded = loaded_night_automation(api, registry, id);
     // Its id proves that it is ours, even if the owner has written over the stamp.
     const auto stamp = discovery::take_stamp(Kind::automation, content);
-    found.push_back({.item = {Kind::automation, id, content},
-                     .stamp = stamp.value_or(discovery::Stamp{id}),
-                     .handle = loaded != nullptr ? loaded->entity_id : "",
-                     .needs_reload = loaded == nullptr});
+    found.push_back(
+        {.item = {Kind::automation, id, content},
+         .stamp = stamp.value_or(discovery::Stamp{id}),
+         .handle = loaded != nullptr ? loaded->entity_id : "",
+         .customised = loaded != nullptr && is_customised(read_entity(api, loaded->entity_id)),
+         .needs_reload = loaded == nullptr});
   }
   return found;
 }

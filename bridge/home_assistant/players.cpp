@@ -54,21 +54,8 @@ void write_options(Api& api, const std::string& entry_id, const Json& form) {
   submit_form(api, option_flows, api.rest("POST", option_flows, {{"handler", entry_id}}), form);
 }
 
-/// With the aliases, which the registry's list leaves out.
-Json read_entity(Api& api, const std::string& entity_id) {
-  return api.ask("config/entity_registry/get", {{"entity_id", entity_id}});
-}
-
 bool is_our_alias(const Json& name) {
   return name.is_string() && protocol::to_lower(name.get<std::string>()) == player_alias;
-}
-
-bool is_customised(const Json& entity) {
-  // A null among the aliases stands for the entity's own name.
-  const auto is_owners = [](const Json& alias) { return !alias.is_null() && !is_our_alias(alias); };
-  const Json& aliases = entity.at("aliases");
-  return std::any_of(aliases.begin(), aliases.end(), is_owners) || !entity.at("name").is_null() ||
-         !entity.at("icon").is_null() || !entity.at("area_id").is_null();
 }
 
 /// It has no actions yet, by which a later run can tell that this one was cut off.
@@ -144,7 +131,7 @@ std::vector<Found> find_players(Api& api, const Registry& registry,
         Kind::player, projector != projector_by_device_id.end() ? projector->second : "",
         read_options(api, entry.config_entry_id), entry.config_entry_id);
     if (!player.item.name.empty()) {
-      player.customised = is_customised(read_entity(api, entry.entity_id));
+      player.customised = is_customised(read_entity(api, entry.entity_id), player_alias);
       // A player falls off its device when that is deleted, even if it then comes back.
       player.needs_reload = !entry.disabled && entry.device_id.empty();
       found.push_back(std::move(player));

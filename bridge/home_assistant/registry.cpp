@@ -1,6 +1,7 @@
 #include "bridge/home_assistant/registry.hpp"
 
 #include <algorithm>
+#include <array>
 
 #include "bridge/payloads.hpp"
 
@@ -93,6 +94,22 @@ bool is_leftover(Api& api, const RegistryEntry& entry) {
 
 bool is_leftover(const protocol::Json& state) {
   return state.at("attributes").contains("restored");
+}
+
+protocol::Json read_entity(Api& api, const std::string& entity_id) {
+  return api.ask("config/entity_registry/get", {{"entity_id", entity_id}});
+}
+
+bool is_customised(const protocol::Json& entity, std::string_view our_alias) {
+  // A null among the aliases stands for the entity's own name.
+  const auto is_owners = [&](const protocol::Json& alias) {
+    return alias.is_string() && alias.get<std::string>() != our_alias;
+  };
+  constexpr std::array settings{"name", "icon", "area_id", "labels", "categories", "hidden_by"};
+  const auto is_set = [&](const char* key) { return !entity.at(key).empty(); };
+  const protocol::Json& aliases = entity.at("aliases");
+  return std::any_of(aliases.begin(), aliases.end(), is_owners) ||
+         std::ranges::any_of(settings, is_set);
 }
 
 }  // namespace bridge::home_assistant

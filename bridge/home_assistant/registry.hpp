@@ -43,4 +43,10 @@ class Registry {
 bool is_leftover(Api& api, const RegistryEntry& entry);
 bool is_leftover(const protocol::Json& state);
 
+/// One entity's whole entry, with the aliases, which the registry's list leaves out.
+protocol::Json read_entity(Api& api, const std::string& entity_id);
+
+/// Whether the owner has set anything in such an entry. A changed entity id cannot be told.
+bool is_customised(const protocol::Json& entity, std::string_view our_alias = "");
+
 }  // namespace bridge::home_assistant

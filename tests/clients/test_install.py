@@ -280,6 +280,24 @@ def test_a_forgotten_device_goes_with_its_player(home, new_bridge):
     assert home.hass.device("forgotten") is None
 
 
+def test_any_setting_of_the_owners_holds_up_a_removal(home, new_bridge):
+    bridge, hass = new_bridge("labelled"), home.hass
+    label = hass.ask("config/label_registry/create", name="Film")["label_id"]
+    for setting in [
+        {"name": "Mine"},
+        {"icon": "mdi:sofa"},
+        {"labels": [label]},
+        {"categories": {"helpers": "film"}},
+        {"hidden_by": "user"},
+    ]:
+        home.install(bridge, *NIGHT)
+        for entity in home.player("labelled"), "automation.labelled_off_at_night":
+            hass.ask("config/entity_registry/update", entity_id=entity, **setting)
+        assert len(lines_with("which you have edited", home.remove(bridge))) == 2, setting
+        home.remove(bridge, "--force")
+        assert home.contents() == NOTHING
+
+
 def test_two_bridges_share_the_dashboard_and_the_blueprints(home, new_bridge):
     up, down = new_bridge("upstairs"), new_bridge("downstairs")
     home.install(up)
