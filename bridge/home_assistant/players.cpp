@@ -58,11 +58,16 @@ bool is_our_alias(const Json& name) {
   return name.is_string() && protocol::to_lower(name.get<std::string>()) == player_alias;
 }
 
-/// It has no actions yet, by which a later run can tell that this one was cut off.
-std::string create_bare_player(Api& api, const discovery::Item& wanted,
-                               std::string_view bridge_id) {
-  const Json bare{{"device_id", wanted.content.at("device_id")},
-                  {"state", wanted.content.at("state")}};
+constexpr std::string_view predecessor_note = "{{ none }} {# takes the place of ";
+
+/// It has no actions yet, by which a later run can tell that this one was cut off. It notes its
+/// predecessor's entity id, as no entity has that id for a moment during the hand-over.
+std::string create_bare_player(Api& api, const discovery::Item& wanted, std::string_view bridge_id,
+                               const std::string& predecessor) {
+  const Json bare{
+      {"device_id", wanted.content.at("device_id")},
+      {"state",
+       predecessor.empty() ? "{{ none }}" : std::string(predecessor_note) + predecessor + " #}"}};
   Json form = discovery::stamped({Kind::player, wanted.name, bare}, bridge_id);
   // A name could not be changed later. Without one, the player follows the name of its device.
   form.update({{"name", ""}, {"device_class", "projector"}});
@@ -80,26 +85,54 @@ std::string entity_of_player(Api& api, const std::string& entry_id) {
   return entry->entity_id;
 }
 
-/// Returns the entity id that the player has afterwards.
-std::string give_identity(Api& api, const std::string& entity_id, const PlayerIdentity& identity) {
-  const bool succeeds = !identity.predecessor.empty();
-  const Json model = read_entity(api, succeeds ? identity.predecessor : entity_id);
-  Json changes{{"entity_id", entity_id}};
-  for (const char* key : {"aliases", "name", "icon", "area_id", "labels"}) {
-    changes[key] = model.at(key);
+std::string noted_predecessor(const Found& bare_player) {
+  const std::string state = text_member(bare_player.item.content, "state");
+  const std::size_t start = predecessor_note.size();
+  return state.starts_with(predecessor_note) ? state.substr(start, state.find(' ', start) - start)
+                                             : "";
+}
+
+/// An entity without a name of its own can be only in its device's area.
+void inherit_area(Api& api, const Json& device_id, const Json& area_id) {
+  for (const Json& device : api.ask("config/device_registry/list")) {
+    if (device.at("id") == device_id && device.at("area_id").is_null()) {
+      api.ask("config/device_registry/update", {{"device_id", device_id}, {"area_id", area_id}});
+    }
   }
-  Json& aliases = changes["aliases"];
-  if (identity.takes_alias && std::none_of(aliases.begin(), aliases.end(), is_our_alias)) {
+}
+
+/// Gives a new player the owner's settings for the old one, whose entry is then removed.
+void inherit_settings(Api& api, const std::string& entity_id, const std::string& predecessor) {
+  const Json old = read_entity(api, predecessor);
+  Json changes{{"entity_id", entity_id}, {"aliases", old.at("aliases")}};
+  // As the player's name, it would be shown after the name of the device.
+  if (old.at("name").is_string()) {
+    changes["aliases"].push_back(old["name"]);
+  }
+  for (const char* key : {"icon", "labels", "categories", "hidden_by"}) {
+    changes[key] = old.at(key);
+  }
+  const Json updated = api.ask("config/entity_registry/update", changes).at("entity_entry");
+  if (old.at("area_id").is_string()) {
+    inherit_area(api, updated.at("device_id"), old["area_id"]);
+  }
+  for (const auto& assistant : old.at("options").items()) {
+    if (assistant.value().contains("should_expose")) {
+      api.ask("homeassistant/expose_entity",
+              {{"assistants", Json::array({assistant.key()})},
+               {"entity_ids", Json::array({entity_id})},
+               {"should_expose", assistant.value()["should_expose"]}});
+    }
+  }
+  api.ask("config/entity_registry/remove", {{"entity_id", predecessor}});
+}
+
+void add_alias(Api& api, const std::string& entity_id) {
+  Json aliases = read_entity(api, entity_id).at("aliases");
+  if (std::none_of(aliases.begin(), aliases.end(), is_our_alias)) {
     aliases.push_back(player_alias);
+    api.ask("config/entity_registry/update", {{"entity_id", entity_id}, {"aliases", aliases}});
   }
-  api.ask("config/entity_registry/update", changes);
-  if (!succeeds) {
-    return entity_id;
-  }
-  api.ask("config/entity_registry/remove", {{"entity_id", identity.predecessor}});
-  api.ask("config/entity_registry/update",
-          {{"entity_id", entity_id}, {"new_entity_id", identity.predecessor}});
-  return identity.predecessor;
 }
 
 /// The device of a projector that is gone stays only for the player's sake. Home Assistant does not
@@ -182,9 +215,24 @@ bool makes_new_player(const discovery::Step& step) {
 std::string make_player(Api& api, const discovery::Step& step, std::string_view bridge_id,
                         const PlayerIdentity& identity) {
   const std::string entry_id =
-      step.found ? step.found->handle : create_bare_player(api, step.item, bridge_id);
+      step.found ? step.found->handle
+                 : create_bare_player(api, step.item, bridge_id, identity.predecessor);
   api.ask("config_entries/update", {{"entry_id", entry_id}, {"title", identity.title}});
-  std::string entity_id = give_identity(api, entity_of_player(api, entry_id), identity);
+  std::string entity_id = entity_of_player(api, entry_id);
+  if (!identity.predecessor.empty()) {
+    inherit_settings(api, entity_id, identity.predecessor);
+  }
+  const std::string inherited_id = identity.predecessor.empty() && step.found
+                                       ? noted_predecessor(*step.found)
+                                       : identity.predecessor;
+  if (!inherited_id.empty() && inherited_id != entity_id) {
+    api.ask("config/entity_registry/update",
+            {{"entity_id", entity_id}, {"new_entity_id", inherited_id}});
+    entity_id = inherited_id;
+  }
+  if (identity.takes_alias) {
+    add_alias(api, entity_id);
+  }
   write_options(api, entry_id, stamped(step.item, bridge_id));
   return entity_id;
 }

@@ -311,7 +311,7 @@ def test_two_bridges_share_the_dashboard_and_the_blueprints(home, new_bridge):
     assert home.contents() == NOTHING
 
 
-def test_a_pasted_player_is_noticed_and_hands_over_its_entity_id(home, new_bridge):
+def test_a_pasted_player_is_noticed_and_hands_over_its_entity_id(home, new_bridge, relay):
     bridge, hass = new_bridge("pasted", name="Old faithful"), home.hass
     # The history under that id stays, and the new player has none to bring along.
     home.expected_complaints = ("Cannot migrate history",)
@@ -332,11 +332,30 @@ def test_a_pasted_player_is_noticed_and_hands_over_its_entity_id(home, new_bridg
     hass.say("set the old faithful volume to 10 percent")
     bridge.projectors["pasted"].wait_for("volume", 2)
 
+    hass.ask(
+        "config/entity_registry/update",
+        entity_id=player,
+        hidden_by="user",
+        name="Beamer",
+        area_id="kitchen",
+    )
+    expose = {"type": "homeassistant/expose_entity", "entity_ids": [player]}
+    hass.ask(**expose, assistants=["conversation"], should_expose=False)
+    hass.ask(**expose, assistants=["cloud.alexa"], should_expose=True)
+    old = hass.ask("config/entity_registry/get", entity_id=player)
     restart_with(plain)
+    # After this request, no entity has the old id any more.
+    relay.cuts = lambda request: request == "config/entity_registry/remove"
+    home.install(bridge, url=relay.url, status=1)
     assert f"Added the media player of pasted as {player}." in home.install(bridge)
     assert home.player("pasted") == player
     assert "media-player" not in hass.registry("pasted")
     hass.wait_for(player, "on")
+    new = hass.ask("config/entity_registry/get", entity_id=player)
+    assert (new["hidden_by"], new["options"]) == (old["hidden_by"], old["options"])
+    assert new["aliases"] == [None, "telly", "Beamer", "projector"]
+    assert hass.device("pasted")["area_id"] == "kitchen"
+    hass.ask(**expose, assistants=["conversation"], should_expose=True)
     hass.say("set the telly volume to 20 percent")
     bridge.projectors["pasted"].wait_for("volume", 4)
 
