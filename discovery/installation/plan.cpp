@@ -57,11 +57,14 @@ std::vector<Step> plan(const std::vector<Item>& wanted, const std::vector<Found>
                                   : Step{action_for_wanted(item, *match.mapped(), bridge_id, force),
                                          item, *match.mapped()});
   }
+  // Removals come first, so that a new item can have the entity id of an old one.
+  std::vector<Step> removals;
   for (const auto& [name, unwanted] : unmatched) {
     if (unwanted->stamp) {
-      steps.push_back({action_for_unwanted(*unwanted, force), unwanted->item, *unwanted});
+      removals.push_back({action_for_unwanted(*unwanted, force), unwanted->item, *unwanted});
     }
   }
+  steps.insert(steps.begin(), removals.begin(), removals.end());
   return steps;
 }
 

@@ -64,6 +64,11 @@ TEST(Plan, CreatesKeepsUpdatesAndRemovesWhatIsOurs) {
   EXPECT_EQ(actions({}, {as_found(item)}), std::vector{Action::remove});
 }
 
+TEST(Plan, RemovesFirstSoThatAnEntityIdIsFreeAgain) {
+  EXPECT_EQ(actions({{Kind::view, "new"}}, {as_found(view_titled("Hall"))}),
+            (std::vector{Action::remove, Action::create}));
+}
+
 TEST(Plan, TouchesAnEditedItemOnlyWithForce) {
   const Item item = view_titled("Hall");
   const Found edited = as_found(item, {{"icon", "mdi:sofa"}});
