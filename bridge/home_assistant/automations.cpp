@@ -1,8 +1,11 @@
 #include "bridge/home_assistant/automations.hpp"
 
+#include <fmt/core.h>
+
 #include <algorithm>
 
 #include "discovery/installation/blueprints.hpp"
+#include "protocol/text/text.hpp"
 
 namespace bridge::home_assistant {
 namespace {
@@ -33,8 +36,22 @@ std::set<std::string> users_of_blueprint(Api& api, const std::string& path) {
       .value("automation", std::set<std::string>());
 }
 
+std::string path_of_automation(std::string_view id) {
+  std::string path = "config/automation/config/";
+  for (const char c : id) {
+    path += protocol::is_identifier({&c, 1})
+                ? std::string(1, c)
+                : fmt::format("%{:02X}", static_cast<unsigned char>(c));
+  }
+  return path;
+}
+
 std::string path_of_night_automation(const std::string& projector_id) {
-  return "config/automation/config/" + discovery::night_automation_id(projector_id);
+  return path_of_automation(discovery::night_automation_id(projector_id));
+}
+
+std::string blueprint_of(const Json& automation) {
+  return automation.value(Json::json_pointer("/use_blueprint/path"), "");
 }
 
 const RegistryEntry* loaded_night_automation(Api& api, const Registry& registry,
@@ -47,8 +64,7 @@ const RegistryEntry* loaded_night_automation(Api& api, const Registry& registry,
 void remove_automation(Api& api, const Found& found) {
   api.rest("DELETE", path_of_night_automation(found.item.name));
   // Until it is unloaded, its blueprint cannot be removed.
-  const std::string blueprint =
-      found.item.content.value(Json::json_pointer("/use_blueprint/path"), "");
+  const std::string blueprint = blueprint_of(found.item.content);
   poll_until([&] { return !users_of_blueprint(api, blueprint).contains(found.handle); },
              loading_patience);
 }
@@ -75,6 +91,22 @@ std::vector<Found> find_blueprints(Api& api, const std::set<std::string>& going)
     }
   }
   return found;
+}
+
+std::set<std::string> blueprints_of_disabled_automations(Api& api, const Registry& registry,
+                                                         const std::set<std::string>& going) {
+  std::set<std::string> paths;
+  for (const RegistryEntry& entry : registry.all_of("automation", "automation")) {
+    try {
+      if (entry.disabled && !going.contains(entry.entity_id)) {
+        paths.insert(blueprint_of(api.rest("GET", path_of_automation(entry.unique_id))));
+      }
+    } catch (const Refusal&) {
+      // It is in another file than automations.yaml, where the API cannot look.
+      continue;
+    }
+  }
+  return paths;
 }
 
 void reread_blueprints(Api& api) {

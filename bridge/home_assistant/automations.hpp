@@ -11,6 +11,9 @@ namespace bridge::home_assistant {
 /// Those in our folder. One is in use if an automation is made from it, other than those with the
 /// entity ids in `going`.
 std::vector<discovery::Found> find_blueprints(Api& api, const std::set<std::string>& going = {});
+/// Home Assistant itself counts only the automations that it has loaded.
+std::set<std::string> blueprints_of_disabled_automations(Api& api, const Registry& registry,
+                                                         const std::set<std::string>& going);
 /// Home Assistant reads a blueprint once, so it may not have seen an edit of the file.
 void reread_blueprints(Api& api);
 void apply_to_blueprint(Api& api, const discovery::Step& step, std::string_view bridge_id);

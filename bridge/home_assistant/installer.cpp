@@ -40,10 +40,13 @@ class Installer {
   }
 
   void settle_blueprints(const std::vector<Item>& wanted) {
+    const std::set<std::string> dormant =
+        blueprints_of_disabled_automations(api_, registry_, removed_automations_);
     const auto make_plan = [&] {
       std::vector<Found> found = find_blueprints(api_, removed_automations_);
       for (Found& blueprint : found) {
-        blueprint.in_use = blueprint.in_use || has_seen_another_bridge_;
+        blueprint.in_use =
+            blueprint.in_use || has_seen_another_bridge_ || dormant.contains(blueprint.handle);
       }
       return plan(wanted, found, config_.bridge.id, options_.force);
     };

@@ -7,6 +7,7 @@ import urllib.parse
 import pytest
 import yaml
 from harness.empty_home import DASHBOARD
+from harness.home_assistant import from_blueprint
 from harness.process import ROOT, run, wait_until
 from harness.relays import Relay
 from harness.web import request
@@ -296,6 +297,18 @@ def test_any_setting_of_the_owners_holds_up_a_removal(home, new_bridge):
         assert len(lines_with("which you have edited", home.remove(bridge))) == 2, setting
         home.remove(bridge, "--force")
         assert home.contents() == NOTHING
+
+
+def test_a_disabled_automation_keeps_its_blueprint(home, new_bridge):
+    bridge, hass = new_bridge("dormant"), home.hass
+    home.install(bridge)
+    own = from_blueprint("lamp_hours_reminder", "dormant", lamp_hours="sensor.dormant_lamp_hours")
+    (hass.home / "automations.yaml").write_text(yaml.safe_dump([own | {"id": "my lamp? #1"}]))
+    hass.call("automation.reload")
+    hass.ask("config/entity_registry/update", entity_id="automation.dormant", disabled_by="user")
+    wait_until(lambda: not hass.entity("automation.dormant")["state"], "it to be unloaded")
+    assert "which an automation" in home.remove(bridge)
+    assert list(home.blueprint_files()) == ["lamp_hours_reminder.yaml"]
 
 
 def test_two_bridges_share_the_dashboard_and_the_blueprints(home, new_bridge):
