@@ -1,6 +1,5 @@
 #include "bridge/home_assistant/dashboard.hpp"
 
-#include <algorithm>
 #include <set>
 
 #include "bridge/payloads.hpp"
@@ -11,6 +10,8 @@ namespace {
 
 constexpr const char* dashboard_title = "Projectors";
 constexpr const char* dashboard_icon = "mdi:projector";
+/// It marks the dashboard as ours, whatever the owner then does to its title and its views.
+constexpr const char* maker_key = "made_by";
 
 }  // namespace
 
@@ -21,7 +22,7 @@ Dashboard::Dashboard(Api& api) : api_(api) {
     }
   }
   try {
-    if (exists()) {
+    if (exists() && !is_in_yaml_mode()) {
       config_ = api.ask("lovelace/config", {{"url_path", url_path}});
     }
   } catch (const Refusal& refusal) {
@@ -34,28 +35,30 @@ Dashboard::Dashboard(Api& api) : api_(api) {
   }
 }
 
-bool Dashboard::has_our_title_and_icon() const {
-  return text_member(entry_, "title") == dashboard_title &&
-         text_member(entry_, "icon") == dashboard_icon;
-}
+bool Dashboard::is_in_yaml_mode() const { return text_member(entry_, "mode") == "yaml"; }
 
 bool Dashboard::is_owners() const {
-  const auto is_stamped = [](const discovery::Found& view) { return view.stamp.has_value(); };
-  return exists() && (text_member(entry_, "mode") != "storage" || config_.contains("strategy") ||
-                      (!has_our_title_and_icon() && std::ranges::none_of(views(), is_stamped)));
+  return config_.contains("strategy") ||
+         (!config_["views"].empty() && !config_.contains(maker_key));
 }
 
 std::vector<discovery::Found> Dashboard::views() const {
-  const std::string prefix = discovery::dashboard_view_path("");
   std::vector<discovery::Found> found;
+  const std::string prefix = discovery::dashboard_view_path("");
   for (const auto& view : config_["views"].items()) {
     const std::string path = text_member(view.value(), "path");
-    discovery::Found one = discovery::found_item(
-        discovery::Kind::view, path.starts_with(prefix) ? path.substr(prefix.size()) : "",
-        view.value(), view.key());
-    if (!one.item.name.empty()) {
-      found.push_back(std::move(one));
+    if (!path.starts_with(prefix)) {
+      continue;
     }
+    const std::string id = path.substr(prefix.size());
+    discovery::Found one =
+        discovery::found_item(discovery::Kind::view, id, view.value(), view.key());
+    // With another projector's stamp, it is the owner's copy.
+    if (one.item.name != id) {
+      one.item.name = id;
+      one.stamp.reset();
+    }
+    found.push_back(std::move(one));
   }
   return found;
 }
@@ -86,11 +89,14 @@ void Dashboard::save() {
   }
   // A strategy would generate the views in place of ours.
   config_.erase("strategy");
+  config_[maker_key] = "projector-bridge";
   api_.ask("lovelace/config/save", {{"url_path", url_path}, {"config", config_}});
 }
 
 bool Dashboard::is_bare() const {
-  return has_our_title_and_icon() && config_.size() == 1 && config_["views"].empty();
+  return text_member(entry_, "title") == dashboard_title &&
+         text_member(entry_, "icon") == dashboard_icon && config_["views"].empty() &&
+         config_.size() == 1 + config_.count(maker_key);
 }
 
 void Dashboard::remove() {

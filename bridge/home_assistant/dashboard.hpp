@@ -14,9 +14,11 @@ class Dashboard {
   explicit Dashboard(Api& api);
 
   bool exists() const { return !entry_.is_null(); }
+  /// Such a dashboard is a file of the owner's, which the API cannot change.
+  bool is_in_yaml_mode() const;
   /// The owner has a dashboard of their own at our address.
   bool is_owners() const;
-  /// Those with a stamp, and any others at the path of a projector's view.
+  /// Those at the path of a projector's view. Any other is the owner's, even with a copied stamp.
   std::vector<discovery::Found> views() const;
 
   /// Changes the views in memory only.
@@ -29,8 +31,6 @@ class Dashboard {
   void remove();
 
  private:
-  bool has_our_title_and_icon() const;
-
   Api& api_;
   protocol::Json entry_;  ///< in the list of dashboards
   protocol::Json config_ = protocol::Json::object();

@@ -137,6 +137,13 @@ class Installer {
   /// Returns whether our views are on it.
   bool settle_dashboard() {
     Dashboard dashboard(api_);
+    if (dashboard.is_in_yaml_mode()) {
+      report_.note(
+          fmt::format("The dashboard at /{} is a YAML file of yours, and stays as it is. "
+                      "\"projector-bridge export dashboard\" prints views for it.",
+                      Dashboard::url_path));
+      return false;
+    }
     if (!devices_.empty() && dashboard.is_owners() && !options_.force) {
       report_.note(
           fmt::format("The dashboard at /{} is your own, and stays as it is. --force adds the "

@@ -311,6 +311,19 @@ def test_a_disabled_automation_keeps_its_blueprint(home, new_bridge):
     assert list(home.blueprint_files()) == ["lamp_hours_reminder.yaml"]
 
 
+def test_a_deleted_view_comes_back_beside_its_copy_on_a_renamed_dashboard(home, new_bridge):
+    bridge = new_bridge("copied")
+    home.install(bridge)
+    (view,) = home.views()
+    copy = view | {"title": "Kids", "path": "kids"}
+    home.save_views([copy])
+    home.hass.ask("lovelace/dashboards/update", dashboard_id=home.dashboard()["id"], title="Films")
+    assert "Added the dashboard view" in home.install(bridge)
+    assert home.views() == [copy, view]
+    home.remove(bridge, "--force")
+    assert (home.dashboard()["title"], home.views()) == ("Films", [copy])
+
+
 def test_two_bridges_share_the_dashboard_and_the_blueprints(home, new_bridge):
     up, down = new_bridge("upstairs"), new_bridge("downstairs")
     home.install(up)
@@ -328,35 +341,27 @@ def test_a_pasted_player_is_noticed_and_hands_over_its_entity_id(home, new_bridg
     bridge, hass = new_bridge("pasted", name="Old faithful"), home.hass
     # The history under that id stays, and the new player has none to bring along.
     home.expected_complaints = ("Cannot migrate history",)
-    file = hass.home / "configuration.yaml"
-    plain = file.read_text()
-
-    def restart_with(text):
-        hass.stop()
-        file.write_text(text)
-        hass.start()
-
-    restart_with(plain + run("export", "media-player", "-c", bridge.file).stdout)
     player = "media_player.old_faithful"
-    hass.wait_for(player, "on")
-    hass.ask("config/entity_registry/update", entity_id=player, aliases=[None, "telly"])
-    assert "delete the pasted one from configuration.yaml" in home.install(bridge)
-    assert home.players() == []
-    hass.say("set the old faithful volume to 10 percent")
-    bridge.projectors["pasted"].wait_for("volume", 2)
+    with hass.configured_with(run("export", "media-player", "-c", bridge.file).stdout):
+        hass.wait_for(player, "on")
+        hass.ask("config/entity_registry/update", entity_id=player, aliases=[None, "telly"])
+        assert "delete the pasted one from configuration.yaml" in home.install(bridge)
+        assert home.players() == []
+        hass.say("set the old faithful volume to 10 percent")
+        bridge.projectors["pasted"].wait_for("volume", 2)
 
-    hass.ask(
-        "config/entity_registry/update",
-        entity_id=player,
-        hidden_by="user",
-        name="Beamer",
-        area_id="kitchen",
-    )
-    expose = {"type": "homeassistant/expose_entity", "entity_ids": [player]}
-    hass.ask(**expose, assistants=["conversation"], should_expose=False)
-    hass.ask(**expose, assistants=["cloud.alexa"], should_expose=True)
-    old = hass.ask("config/entity_registry/get", entity_id=player)
-    restart_with(plain)
+        hass.ask(
+            "config/entity_registry/update",
+            entity_id=player,
+            hidden_by="user",
+            name="Beamer",
+            area_id="kitchen",
+        )
+        expose = {"type": "homeassistant/expose_entity", "entity_ids": [player]}
+        hass.ask(**expose, assistants=["conversation"], should_expose=False)
+        hass.ask(**expose, assistants=["cloud.alexa"], should_expose=True)
+        old = hass.ask("config/entity_registry/get", entity_id=player)
+
     # After this request, no entity has the old id any more.
     relay.cuts = lambda request: request == "config/entity_registry/remove"
     home.install(bridge, url=relay.url, status=1)
@@ -371,6 +376,15 @@ def test_a_pasted_player_is_noticed_and_hands_over_its_entity_id(home, new_bridg
     hass.ask(**expose, assistants=["conversation"], should_expose=True)
     hass.say("set the telly volume to 20 percent")
     bridge.projectors["pasted"].wait_for("volume", 4)
+
+
+def test_a_dashboard_in_yaml_mode_is_left_even_with_force(home, new_bridge):
+    bridge, hass = new_bridge("filed"), home.hass
+    (hass.home / "mine.yaml").write_text("views: []")
+    own = {DASHBOARD: {"mode": "yaml", "title": "Mine", "filename": "mine.yaml"}}
+    with hass.configured_with(yaml.safe_dump({"lovelace": {"dashboards": own}})):
+        assert "export dashboard" in home.install(bridge, "--force", *NIGHT)
+        assert len(lines_with("Removed", home.remove(bridge))) == 6
 
 
 def test_a_projector_that_is_not_discovered_costs_the_others_nothing(home, new_bridge, world):

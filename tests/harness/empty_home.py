@@ -76,7 +76,12 @@ class EmptyHome:
         return self.hass.ask("lovelace/config", url_path=DASHBOARD)["views"]
 
     def save_views(self, views):
-        self.hass.ask("lovelace/config/save", url_path=DASHBOARD, config={"views": views})
+        """As the editor does, it keeps the rest of the dashboard."""
+        try:
+            config = self.hass.ask("lovelace/config", url_path=DASHBOARD)
+        except AssertionError:
+            config = {}
+        self.hass.ask("lovelace/config/save", url_path=DASHBOARD, config=config | {"views": views})
 
     def blueprint_files(self):
         folder = self.hass.blueprints / "projector-bridge"

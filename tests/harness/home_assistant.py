@@ -1,3 +1,4 @@
+import contextlib
 import datetime
 import json
 import os
@@ -122,6 +123,20 @@ class HomeAssistant:
             self.process.stop()
             self.past_logs += self.process.log
         self.process = self.socket = None
+
+    @contextlib.contextmanager
+    def configured_with(self, text):
+        """Restarts with more text in configuration.yaml, and in the end without it."""
+        file = self.home / "configuration.yaml"
+        plain = file.read_text()
+        self.stop()
+        file.write_text(plain + text)
+        try:
+            yield self.start()
+        finally:
+            self.stop()
+            file.write_text(plain)
+            self.start()
 
     def _create_owner(self):
         owner = {
