@@ -2,6 +2,7 @@
 
 import json
 import signal
+import time
 
 import pytest
 from harness.browser import Browser
@@ -171,8 +172,14 @@ def test_no_outage_restart_or_repair_switches_the_player(home, new_bridge, world
 def test_the_night_automation_switches_the_projector_off(home, new_bridge):
     bridge = new_bridge("sleepy")
     home.install(bridge)
-    home.install(bridge, "--night-off", time_of_day_in(seconds=10))
-    bridge.projectors["sleepy"].wait_for("status", "standby", 60)
+    for lead in 6, 20, 60:
+        start = time.monotonic()
+        home.install(bridge, "--night-off", time_of_day_in(seconds=lead))
+        home.hass.call("automation.reload")
+        # On a busy machine, the time may have passed before the automation was loaded.
+        if time.monotonic() - start < lead - 2:
+            break
+    bridge.projectors["sleepy"].wait_for("status", "standby", 120)
     home.hass.wait_for_attribute("automation.sleepy_off_at_night", "current", 0)
     assert home.hass.notifications() == []
 

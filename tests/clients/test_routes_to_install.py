@@ -103,7 +103,7 @@ def test_a_new_add_on_sets_home_assistant_up_by_itself(home, world):
 
     # The bridge itself holds the serial port and one connection, which is the broker's.
     sockets = {link for link in started.descriptors() if link.startswith("socket:")}
-    tables = [Path(f"/proc/net/{name}").read_text() for name in ("tcp", "udp")]
+    tables = [path.read_text() for path in Path("/proc/net").glob("[tu][cd]p*")]
     rows = [line.split() for table in tables for line in table.splitlines()[1:]]
     peers = [int(row[2].split(":")[1], 16) for row in rows if f"socket:[{row[9]}]" in sockets]
     assert peers == [home.broker.port]
