@@ -266,7 +266,8 @@ void Engine::take_step(Step step, Time now) {
     return;
   }
   observer_.on_finished(ticket.command, done->status, now);
-  if (ticket.command.setting->guard == Guard::factory_reset && done->status == Status::ok) {
+  if (ticket.command.setting->guard == Guard::factory_reset &&
+      may_have_been_executed(done->status)) {
     target_.forget_restored();
   }
   // A refused setting was not executed, so another try does no harm.

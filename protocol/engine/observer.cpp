@@ -178,7 +178,7 @@ void Observer::follow_phase(Time now) {
 
 void Observer::on_finished(const Command& command, Status status, Time now) {
   const Setting& commanded = *command.setting;
-  if (state_.phase() != Phase::on || (status != Status::ok && status != Status::failed)) {
+  if (state_.phase() != Phase::on || !may_have_been_executed(status)) {
     return;
   }
   if (commanded.guard == Guard::factory_reset) {

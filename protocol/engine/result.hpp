@@ -5,6 +5,11 @@
 namespace protocol {
 
 enum class Status { ok, superseded, rejected, refused, failed, expired };
+
+/// A command that has failed may have lost only its answer.
+inline bool may_have_been_executed(Status status) {
+  return status == Status::ok || status == Status::failed;
+}
 std::string_view to_string(Status status);
 
 /// Why a command did not end `ok`. Programs go by these names, so they never change.

@@ -236,5 +236,20 @@ TEST_F(TargetView, ARestoredValueStandsUntilTheProjectorTellsItsOwn) {
   EXPECT_EQ(rig.target("auto_source"), "None");
 }
 
+TEST_F(TargetView, AFactoryResetWhoseAnswerIsLostEndsARestoredValueToo) {
+  Rig& rig = start_in_standby();
+  rig.engine.restore(rig.model->at("auto_source"), "ON");
+  rig.command("power", "ON");
+  rig.run_for(3min);
+  ASSERT_EQ(rig.target("auto_source"), "ON");
+  rig.on_output = [&rig](protocol::Bytes& bytes) {
+    if (rig.frames.back().code() == rig.model->at("factory_reset").write) {
+      bytes.clear();
+    }
+  };
+  ASSERT_EQ(rig.command("factory_reset", "PRESS").status, protocol::Status::failed);
+  EXPECT_EQ(rig.target("auto_source"), "None");
+}
+
 }  // namespace
 }  // namespace tests
