@@ -4,9 +4,11 @@
 
 #include <algorithm>
 
+#include "bridge/home_assistant/alias.hpp"
 #include "bridge/home_assistant/automations.hpp"
 #include "bridge/home_assistant/dashboard.hpp"
 #include "bridge/home_assistant/devices.hpp"
+#include "bridge/home_assistant/pasted_player.hpp"
 #include "bridge/home_assistant/players.hpp"
 #include "discovery/exports.hpp"
 #include "discovery/installation/blueprints.hpp"
@@ -211,8 +213,7 @@ class Installer {
       report_.note(fmt::format(
           "{} has the pasted media player {}, and Assist would refuse a second as its duplicate. "
           "To move over, delete the pasted one from configuration.yaml, restart Home Assistant, "
-          "and "
-          "run this again. The new player then takes over its entity id.",
+          "and run this again. The new player then takes over its entity id.",
           projector.id, pasted->entity_id));
       return;
     }
