@@ -5,6 +5,7 @@
 
 #include "discovery/document.hpp"
 #include "protocol/bad_input.hpp"
+#include "protocol/engine/target.hpp"
 #include "protocol/model/value_json.hpp"
 #include "protocol/text/text.hpp"
 
@@ -99,8 +100,7 @@ std::vector<std::pair<const protocol::Setting*, protocol::Value>> persistent_val
   const Json state = parse_object(payload);
   std::vector<std::pair<const protocol::Setting*, protocol::Value>> values;
   for (const protocol::Setting& setting : model.settings) {
-    const bool is_stored =
-        setting.writable() && !setting.live && setting.role != protocol::Role::power;
+    const bool is_stored = setting.writable() && !protocol::Target::is_lost_with_contact(setting);
     if (!(setting.persistent || is_stored) || !setting.has_state() ||
         !state.contains(setting.name)) {
       continue;

@@ -36,14 +36,12 @@ Json new_component(const Device& device, const std::string& name, const std::str
 
 void make_always_available(Json& component) { component[key::availability] = Json::array(); }
 
-/// Controls show where the projector is heading, so that people and automations can act on them.
-bool shows_target(const Setting& setting) { return protocol::Target::includes(setting); }
-
 /// A Jinja expression for the setting's value in a message on its entity's topic. The topic is
 /// emptied when the projector is removed.
 std::string value_of(const Setting& setting) {
-  return shows_target(setting) ? fmt::format("value and value_json.get('{}')", setting.name)
-                               : "value";
+  return protocol::Target::includes(setting)
+             ? fmt::format("value and value_json.get('{}')", setting.name)
+             : "value";
 }
 
 /// A template in which `v` is the setting's value.
@@ -56,7 +54,8 @@ void describe_topics(const Device& device, const Entity& entity, Json& component
   if (setting.writable() && setting.role != Role::keys) {
     component["command_topic"] = device.topic + "/set/" + setting.name;
   }
-  if (shows_target(setting)) {
+  // Controls show where the projector is heading, so that people and automations can act on them.
+  if (protocol::Target::includes(setting)) {
     component[key::state_topic] = device.target_topic();
     component[key::value_template] = "{{" + value_of(setting) + "}}";
   } else if (entity.platform != "button") {

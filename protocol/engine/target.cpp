@@ -3,14 +3,10 @@
 #include <algorithm>
 
 namespace protocol {
-namespace {
 
-/// Whether the state loses this value when the projector stops answering.
-bool is_lost_with_contact(const Setting& setting) {
+bool Target::is_lost_with_contact(const Setting& setting) {
   return setting.live || setting.role == Role::power;
 }
-
-}  // namespace
 
 const Value& Target::value(const Setting& setting) const {
   const auto shown = shown_.find(&setting);
