@@ -197,7 +197,10 @@ class PahoTransport final : public Transport {
 
   void connect(MqttVersion version) override {
     version_ = version;
-    std::thread([paho = paho_, version] { paho->connect(version); }).detach();
+    std::thread([paho = paho_, version, start = next_attempt_] {
+      std::this_thread::sleep_until(start);
+      paho->connect(version);
+    }).detach();
   }
 
   void publish(const Message& message, int qos, Tag tag) override {
@@ -232,6 +235,9 @@ class PahoTransport final : public Transport {
 
  private:
   void find_out_why(int connack_code) {
+    // On a busy machine, Paho now and then drops an attempt that starts right after a failed one,
+    // before it has sent anything. That would pass for a broker without MQTT 5.
+    next_attempt_ = protocol::Clock::now() + 200ms;
     diagnosing_.emplace(loop_,
                         [this, config = paho_->config(), version = version_,
                          connack_code]() -> protocol::BackgroundTask::Completion {
@@ -246,6 +252,7 @@ class PahoTransport final : public Transport {
   std::shared_ptr<PahoClient> paho_;
   std::optional<protocol::BackgroundTask> diagnosing_;
   MqttVersion version_ = MqttVersion::v5;
+  protocol::Time next_attempt_;
   std::size_t bytes_since_trim_ = 0;
 };
 
