@@ -22,6 +22,22 @@ std::string percent_decode(std::string_view text) {
   return decoded;
 }
 
+/// Where the query of a WebSocket URL starts, unless that question mark is part of a password.
+std::size_t start_of_query(std::string_view text) {
+  const std::size_t mark = text.find('?');
+  if (text.find('=', mark) >= text.find('@', mark)) {
+    return std::string::npos;
+  }
+  std::string_view server = text.substr(0, mark);
+  server.remove_prefix(server.rfind('@') + 1);
+  try {
+    protocol::parse_endpoint(server.substr(0, server.find('/')), 0);
+    return mark;
+  } catch (const BadInput&) {
+    return std::string::npos;
+  }
+}
+
 }  // namespace
 
 ParsedUrl parse_broker_url(std::string_view text) {
@@ -39,7 +55,8 @@ ParsedUrl parse_broker_url(std::string_view text) {
     throw BadInput("A broker's URL starts with mqtt://, mqtts://, ws:// or wss://.");
   }
   // The last @, as people paste passwords that hold one.
-  if (const std::size_t at = text.rfind('@'); at != std::string::npos) {
+  const std::size_t query = url.websocket ? start_of_query(text) : std::string::npos;
+  if (const std::size_t at = text.rfind('@', query); at != std::string::npos) {
     const std::size_t colon = std::min(text.find(':'), at);
     parsed.username = percent_decode(text.substr(0, colon));
     if (colon < at) {

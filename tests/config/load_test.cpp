@@ -103,6 +103,24 @@ TEST(Config, ShowsNoSecretEvenFromAUrl) {
   }
 }
 
+TEST(Config, TellsAnAtSignInAWebSocketQueryFromALogin) {
+  using Parts = std::array<std::string, 4>;
+  const std::vector<std::pair<const char*, Parts>> cases{
+      {"ws://broker/mqtt?user=me@example.org", {"", "", "broker", "/mqtt?user=me@example.org"}},
+      {"wss://broker:8884?user=me@home", {"", "", "broker", "/?user=me@home"}},
+      {"ws://me:p@ss@broker/?user=me@home", {"me", "p@ss", "broker", "/?user=me@home"}},
+      {"ws://me:wh?y=not@broker/mqtt", {"me", "wh?y=not", "broker", "/mqtt"}},
+      {"ws://me:12?4@broker/mqtt", {"me", "12?4", "broker", "/mqtt"}},
+      {"mqtt://me:12?a=b@broker", {"me", "12?a=b", "broker", ""}},
+  };
+  for (const auto& [text, parts] : cases) {
+    const config::ParsedUrl parsed = config::parse_broker_url(text);
+    EXPECT_EQ((Parts{parsed.username.value_or(""), parsed.password.value_or(""),
+                     parsed.url.endpoint.host, parsed.url.path}),
+              parts);
+  }
+}
+
 TEST(Config, TheEnvironmentOverridesTheFile) {
   const config::Config config =
       load("mqtt: {url: a, username: u, password_file: /missing}\nhome_assistant: {enabled: on}\n" +
