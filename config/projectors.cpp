@@ -77,6 +77,9 @@ void read_timings(const Place& map, protocol::Timings& timings) {
   }
 }
 
+/// The model files that have been read, by path. A fleet usually shares one.
+using ModelFiles = std::map<std::string, std::shared_ptr<const protocol::Model>>;
+
 /// One entry of the list.
 class Entry {
  public:
@@ -92,9 +95,9 @@ class Entry {
 
   Place id_place() const { return get("id") ? *get("id") : *get("name"); }
 
-  Projector read(const protocol::Timings& defaults) const {
+  Projector read(const protocol::Timings& defaults, ModelFiles& model_files) const {
     Projector projector{.timings = defaults};
-    read_model(projector);
+    read_model(projector, model_files);
     const auto port = get("port");
     if (!port) {
       place_.fail("Lacks \"port\": a device such as /dev/ttyUSB0, or tcp://host:port.");
@@ -121,7 +124,7 @@ class Entry {
   }
 
  private:
-  void read_model(Projector& projector) const {
+  void read_model(Projector& projector, ModelFiles& model_files) const {
     const auto name = get("model");
     const auto file = get("model_file");
     if (name && file) {
@@ -133,7 +136,11 @@ class Entry {
           name->check([&text = name->text()] { return protocol::built_in_model(text); });
     } else if (file) {
       projector.model_file = file->file_path();
-      projector.model = file->check([&] { return load_model_file(projector.model_file); });
+      auto& model = model_files[projector.model_file];
+      if (!model) {
+        model = file->check([&] { return load_model_file(projector.model_file); });
+      }
+      projector.model = model;
     } else {
       place_.fail("Lacks \"model\": one of " + protocol::join(protocol::built_in_model_names()) +
                   ".");
@@ -196,11 +203,12 @@ std::vector<Projector> read_projectors(const Place& list, const protocol::Timing
     list.fail(fmt::format("One bridge takes up to {} projectors.", max_projectors));
   }
   std::vector<Projector> projectors;
+  ModelFiles model_files;
   std::map<std::string, int> id_lines;
   std::map<std::string, int> port_lines;
   for (const Place& place : list.elements()) {
     const Entry entry(place);
-    const Projector& projector = projectors.emplace_back(entry.read(defaults));
+    const Projector& projector = projectors.emplace_back(entry.read(defaults, model_files));
     if (const auto [first, added] =
             id_lines.emplace(identity_of_id(projector.id), entry.id_place().node().line);
         !added) {

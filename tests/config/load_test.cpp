@@ -3,6 +3,7 @@
 #include "config/show.hpp"
 #include "config/text_file.hpp"
 #include "tests/support/matchers.hpp"
+#include "tests/support/temporary_folder.hpp"
 
 namespace tests {
 namespace {
@@ -118,6 +119,20 @@ TEST(Config, TellsAnAtSignInAWebSocketQueryFromALogin) {
     EXPECT_EQ((Parts{parsed.username.value_or(""), parsed.password.value_or(""),
                      parsed.url.endpoint.host, parsed.url.path}),
               parts);
+  }
+}
+
+TEST(Config, ProjectorsShareAModelFileThatIsReadAgainOnEachLoad) {
+  const TemporaryFolder folder;
+  const std::string file = folder.write("c.yaml",
+                                        "projectors:\n"
+                                        "  - {id: a, model_file: own.json, port: /dev/a}\n"
+                                        "  - {id: b, model_file: own.json, port: /dev/b}\n");
+  for (const std::string name : {"First", "Second"}) {
+    folder.write("own.json", R"({"format": 1, "extends": "4220", "name": ")" + name + "\"}");
+    const config::Config config = config::load_file(file, {});
+    EXPECT_EQ(config.projectors.at(0).model->name, name);
+    EXPECT_EQ(config.projectors.at(0).model, config.projectors.at(1).model);
   }
 }
 
