@@ -252,7 +252,11 @@ class CommandLine {
         arguments_.config_file.clear();
       }
     });
-    forgetting.add_option("id", arguments_.name, "One projector; without it, the whole bridge");
+    forgetting.add_option("id", arguments_.name, "One projector; without it, the whole bridge")
+        ->check([](const std::string& id) {
+          // A script's empty variable must not wipe the whole bridge.
+          return id.empty() ? "It is empty. Leave the id out to forget the whole bridge." : "";
+        });
   }
 
   CLI::App& add_get_or_set(const char* name, const char* description,

@@ -22,6 +22,7 @@ SETUP = "setup --port /dev/hall --name Hall --model 4220 --no-probe --no-broker-
         ("status -c missing.yaml", "Cannot read missing.yaml: No such file"),
         ("get -c empty.yaml", "The configuration has no projector."),
         ("forget -c empty.yaml bridge", '"bridge" is no projector.'),
+        ("forget -c empty.yaml ''", "It is empty. Leave the id out to forget the whole bridge."),
         ("probe --port ./tty --report missing/report.txt", "Cannot write missing/report.txt"),
         (SIMULATE, "Give --pty PATH or --listen HOST:PORT."),
         (f"{SIMULATE} --pty tty --warm-up soon", "--warm-up takes a duration"),
