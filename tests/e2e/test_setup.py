@@ -11,6 +11,7 @@ import stat
 import subprocess
 import tempfile
 from pathlib import Path
+from unittest.mock import ANY
 
 import pytest
 import yaml
@@ -233,6 +234,7 @@ def test_flags_answer_every_question_and_a_second_run_changes_nothing(world, fil
     done = setup(file, *flags, "--model", "dell 4320")
     assert (done.returncode, "s3cret" in done.stdout + done.stderr) == (0, False)
     assert yaml.safe_load(file.read_text()) == {
+        "bridge": {"id": ANY},
         "mqtt": {"url": locked_broker.url, "username": "bridge", "password": LOGIN_PASSWORD},
         "projectors": [{"name": "Hall", "id": "h", "model": "4320", "port": projector.port}],
     }
@@ -259,6 +261,11 @@ def test_a_bad_flag_is_named_and_changes_nothing(file, flags, words):
     done = setup(file, *untested(), *flags)
     assert (done.returncode, file.read_text()) == (2, text)
     assert words in done.stderr and "s3cret" not in done.stdout + done.stderr
+
+
+def test_a_new_file_gets_the_bridge_id_that_is_in_effect(file):
+    assert setup(file, *untested(), env={"PROJECTOR_BRIDGE_BRIDGE_ID": "hall-pi"}).returncode == 0
+    assert yaml.safe_load(file.read_text())["bridge"] == {"id": "hall-pi"}
 
 
 def test_a_url_that_holds_the_login_answers_the_questions_for_it(file):

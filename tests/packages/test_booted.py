@@ -122,6 +122,7 @@ def test_the_readme_leads_to_the_main_job_inside_the_sandbox(machine, projector)
     machine.wait_for("projector/cinema/state/source", "HDMI-A")
     projector.wait_for("volume", 8, PATIENCE)
     assert ADAPTER in machine.shell(f"cat {CONFIGURATION}")
+    assert yaml.safe_load(machine.shell(f"cat {CONFIGURATION}"))["bridge"] == {"id": "pi"}
     assert "online" in machine.shell("sudo projector-bridge status", "owner")
     assert machine.service("UnitFileState") == "enabled"
 

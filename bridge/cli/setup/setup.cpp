@@ -48,6 +48,16 @@ Draft draft_of(const config::EditableFile& file) {
   return draft;
 }
 
+/// The id defaults to the host name, and a new host name would leave the bridge's topics behind.
+void pin_bridge_id(Draft& draft) {
+  const config::Config config = draft.load();
+  const config::Node root = config::parse_yaml(draft.yaml.text(), draft.path);
+  const config::Node* bridge = root.find("bridge");
+  if (config.projectors.empty() && (bridge == nullptr || bridge->find("id") == nullptr)) {
+    draft.yaml.set({"bridge", "id"}, config.bridge.id);
+  }
+}
+
 bool starts_with_example(const Draft& draft) {
   const config::Node root = config::parse_yaml(draft.yaml.text(), draft.path);
   const std::vector<config::Node>& entries = root.find("projectors")->children;
@@ -187,6 +197,10 @@ int setup(const Arguments& arguments) {
   check_home_assistant_flags(arguments.home_assistant);
   const config::EditableFile file(arguments.config_file);
   Draft draft = draft_of(file);
+  // The package installs the default file, so that one is as good as new until it has a projector.
+  if (!file.exists() || file.path() == default_config_file) {
+    pin_bridge_id(draft);
+  }
   Dialogue dialogue(arguments.setup.unattended);
   Interview interview(dialogue, arguments, draft);
   print(fmt::format(
