@@ -5,7 +5,7 @@
 #include <cstdlib>
 
 #include "bridge/cli/commands.hpp"
-#include "bridge/mqtt/paho.hpp"
+#include "bridge/mqtt/paho/transport.hpp"
 
 int main(int argc, char** argv) {
   std::signal(SIGPIPE, SIG_IGN);

@@ -4,7 +4,7 @@
 
 #include <random>
 
-#include "bridge/mqtt/paho.hpp"
+#include "bridge/mqtt/paho/transport.hpp"
 
 namespace bridge::cli {
 namespace {

@@ -5,7 +5,7 @@
 #include "bridge/cli/commands.hpp"
 #include "bridge/cli/console.hpp"
 #include "bridge/mqtt/client.hpp"
-#include "bridge/mqtt/paho.hpp"
+#include "bridge/mqtt/paho/transport.hpp"
 #include "bridge/payloads.hpp"
 #include "bridge/topics.hpp"
 #include "config/keys.hpp"

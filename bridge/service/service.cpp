@@ -5,7 +5,7 @@
 #include <csignal>
 #include <utility>
 
-#include "bridge/mqtt/paho.hpp"
+#include "bridge/mqtt/paho/transport.hpp"
 #include "bridge/version.hpp"
 #include "config/load.hpp"
 #include "protocol/bad_input.hpp"

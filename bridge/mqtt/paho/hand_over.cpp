@@ -1,4 +1,4 @@
-#include "bridge/mqtt/hand_over.hpp"
+#include "bridge/mqtt/paho/hand_over.hpp"
 
 #include <condition_variable>
 #include <mutex>

@@ -1,4 +1,4 @@
-#include "bridge/mqtt/broker_socket.hpp"
+#include "bridge/mqtt/paho/broker_socket.hpp"
 
 #include <netinet/in.h>
 #include <netinet/tcp.h>

@@ -1,4 +1,4 @@
-#include "bridge/mqtt/paho.hpp"
+#include "bridge/mqtt/paho/transport.hpp"
 
 #include <malloc.h>
 
@@ -6,10 +6,10 @@
 #include <condition_variable>
 #include <thread>
 
-#include "bridge/mqtt/broker_socket.hpp"
 #include "bridge/mqtt/diagnosis.hpp"
-#include "bridge/mqtt/hand_over.hpp"
-#include "bridge/mqtt/paho_options.hpp"
+#include "bridge/mqtt/paho/broker_socket.hpp"
+#include "bridge/mqtt/paho/hand_over.hpp"
+#include "bridge/mqtt/paho/options.hpp"
 #include "bridge/mqtt/reason_codes.hpp"
 
 namespace bridge {

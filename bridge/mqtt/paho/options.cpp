@@ -1,4 +1,4 @@
-#include "bridge/mqtt/paho_options.hpp"
+#include "bridge/mqtt/paho/options.hpp"
 
 #include <span>
 
