@@ -165,6 +165,18 @@ def test_the_service_outlasts_replugging_reloads_a_hang_and_a_reboot(machine, pr
     set_volume(machine, projector, 7)
 
 
+def test_a_reboot_leaves_nothing_online_in_the_brokers_store(machine, projector):
+    machine.shell(INSTALL)
+    configure(machine, CINEMA)
+    machine.plug_in(projector)
+    # It is not enabled, so whatever the broker has after the boot comes from its store.
+    machine.shell("systemctl start projector-bridge")
+    set_volume(machine, projector, 3)
+    machine.reboot()
+    for topic in AVAILABILITY, "projector/bridge/pi/availability":
+        assert machine.retained(topic) == "offline"
+
+
 @pytest.mark.parametrize("released", RELEASED_VERSIONS)
 def test_an_upgrade_keeps_configuration_hours_and_entities(machine, projector, released):
     def entities():
