@@ -5,7 +5,7 @@
 #include <cmath>
 #include <nlohmann/json.hpp>
 
-#include "protocol/text/json.hpp"
+#include "protocol/text/text.hpp"
 
 namespace bridge {
 namespace {
@@ -81,6 +81,39 @@ std::string health_payload(const Unit& unit) {
        {"reply_time_ms", reply_ms > 0 ? Json(std::round(reply_ms * 10) / 10) : Json()},
        {"last_error", unit.last_error().empty() ? Json() : Json(unit.last_error())},
        {"dialect", dialect_json(*unit.config().model, engine.dialect())}});
+}
+
+std::string health_payload(const Json& own_members, const Units& units) {
+  // Joined as text: one JSON tree for a thousand projectors would take megabytes.
+  std::string text = protocol::dump_json(own_members);
+  text.pop_back();
+  text += R"(,"projectors":{)";
+  for (const auto& [id, unit] : units) {
+    text += text.ends_with('{') ? "" : ",";
+    text += protocol::dump_json(id) + ":" + health_payload(*unit);
+  }
+  return text + "}}";
+}
+
+std::vector<std::string> projectors_in_health(std::string_view payload) {
+  using Event = Json::parse_event_t;
+  std::vector<std::string> ids;
+  Json member;
+  // It notes the ids on the way and keeps nothing else, for the same reason.
+  const auto note = [&](int depth, Event event, const Json& parsed) {
+    if (depth == 1 && event == Event::key) {
+      member = parsed;
+    }
+    const bool is_id = event == Event::key ? member == "projectors" : member == "unconfigured";
+    if (depth == 2 && is_id && parsed.is_string() &&
+        protocol::is_identifier(parsed.get_ref<const std::string&>())) {
+      ids.push_back(parsed.get<std::string>());
+    }
+    return depth < 2;
+  };
+  return Json::parse(payload, note, /*allow_exceptions=*/false).is_object()
+             ? ids
+             : std::vector<std::string>();
 }
 
 }  // namespace bridge

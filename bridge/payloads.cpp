@@ -82,7 +82,9 @@ std::optional<Claim> parse_info(const std::string& projector_id, std::string_vie
     return std::nullopt;
   }
   for (const auto& setting : info["settings"].items()) {
-    if (protocol::is_identifier(setting.key())) {
+    const std::string type = text_member(setting.value(), "type");
+    const bool has_state = type != "key" && type != "action" && type != "secret" && type != "raw";
+    if (has_state && protocol::is_identifier(setting.key())) {
       claim.settings.push_back(setting.key());
     }
   }

@@ -19,7 +19,7 @@ std::string info_payload(const config::Projector& projector, const std::string& 
 struct Claim {
   std::string bridge_id;
   std::string model;
-  std::vector<std::string> settings;
+  std::vector<std::string> settings;  ///< those that have a topic under `state`
   std::string discovery_topic;
 };
 std::optional<Claim> parse_info(const std::string& projector_id, std::string_view payload);

@@ -1,7 +1,5 @@
 #include "bridge/topics.hpp"
 
-#include <fmt/core.h>
-
 #include "bridge/version.hpp"
 #include "discovery/document.hpp"
 
@@ -14,7 +12,10 @@ Topics::Topics(const config::Config& config)
       qos_(config.mqtt.qos) {}
 
 std::string Topics::of(std::string_view projector_id, std::string_view suffix) const {
-  return fmt::format("{}{}/{}", base_, projector_id, suffix);
+  std::string topic;
+  topic.reserve(base_.size() + projector_id.size() + 1 + suffix.size());
+  topic.append(base_).append(projector_id).append("/").append(suffix);
+  return topic;
 }
 
 std::string Topics::discovery(std::string_view projector_id) const {

@@ -23,7 +23,9 @@ class Topics {
   std::string of_bridge(std::string_view suffix) const {
     return of("bridge", bridge_id_) + "/" + std::string(suffix);
   }
-  std::string any_bridge_availability() const { return of("bridge", "+/availability"); }
+  std::string availability_of_bridge(const std::string& bridge_id) const {
+    return of("bridge", bridge_id + "/availability");
+  }
   std::string health_of(std::string_view projector_id) const {
     return of_bridge("health/") + std::string(projector_id);
   }
@@ -35,9 +37,6 @@ class Topics {
     return {target_of(projector_id), health_of(projector_id)};
   }
   std::string discovery(std::string_view projector_id) const;
-  std::string any_discovery() const {
-    return home_assistant_.discovery_prefix + "/device/+/config";
-  }
   const std::string& bridge_id() const { return bridge_id_; }
   const config::HomeAssistant& home_assistant() const { return home_assistant_; }
   int qos() const { return qos_; }

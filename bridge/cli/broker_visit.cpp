@@ -1,6 +1,9 @@
 #include "bridge/cli/broker_visit.hpp"
 
 #include <fmt/core.h>
+#include <sys/socket.h>
+#include <sys/un.h>
+#include <unistd.h>
 
 #include <random>
 
@@ -9,48 +12,69 @@
 namespace bridge::cli {
 namespace {
 
-constexpr auto broker_patience = std::chrono::seconds(30);
-/// A broker drops the retained messages that it cannot queue.
-constexpr std::size_t filters_at_once = 100;
+config::Mqtt with_client_id(config::Mqtt mqtt, const std::string& id) {
+  mqtt.client_id = id;
+  return mqtt;
+}
 
 }  // namespace
 
-BrokerVisit::BrokerVisit(const config::Mqtt& mqtt)
-    : url_(to_string(mqtt.url)),
-      qos_(mqtt.qos),
-      deadline_(loop_, [this] { loop_.stop(); }),
-      client_(loop_, paho_transport(loop_), mqtt, "",
-              {.connected =
-                   [this] {
-                     connected_ = true;
-                     stop_if_done();
-                   },
-               .fault =
-                   [this](const BrokerFault& fault) {
-                     fault_ = fault.message;
-                     loop_.stop();
-                   },
-               .message = [this](const Message& message) { on_message(message); }}) {
-  wait_for_broker([this] { return connected_; });
+ClientIdLease::ClientIdLease(const config::Mqtt& mqtt) {
+  if (mqtt.client_id.empty()) {
+    return;
+  }
+  // A socket's abstract name is a lock that every user can take, and that ends with the process.
+  sockaddr_un name{.sun_family = AF_UNIX};
+  fmt::format("projector-bridge {} {}", mqtt.url.endpoint.port, mqtt.client_id)
+      .copy(name.sun_path + 1, sizeof name.sun_path - 1);
+  lock_ = socket(AF_UNIX, SOCK_DGRAM | SOCK_CLOEXEC, 0);
+  const bool is_first = bind(lock_, reinterpret_cast<const sockaddr*>(&name), sizeof name) == 0;
+  id_ = mqtt.client_id + "-" + (is_first ? "cli" : unique_token().substr(0, 10));
 }
 
-void BrokerVisit::subscribe(const std::vector<std::string>& filters) {
-  for (auto next = filters.begin(); next != filters.end();) {
-    std::vector<Subscription> subscriptions;
-    while (next != filters.end() && subscriptions.size() < filters_at_once) {
-      subscriptions.push_back({*next++, qos_});
-    }
-    replayed_ = false;
-    client_.subscribe(subscriptions, [this] {
-      replayed_ = true;
-      stop_if_done();
-    });
-    wait_for_broker([this] { return replayed_; });
+ClientIdLease::~ClientIdLease() {
+  if (lock_ >= 0) {
+    close(lock_);
   }
 }
 
-void BrokerVisit::send(const std::string& topic, std::string payload) {
-  client_.send_event(topic, std::move(payload));
+BrokerVisit::BrokerVisit(const config::Mqtt& mqtt)
+    : client_id_(mqtt),
+      deadline_(loop_, [this] { loop_.stop(); }),
+      client_(loop_, paho_transport(loop_), with_client_id(mqtt, client_id_.id()), "",
+              {.connected = [this] { stop_if_done(); },
+               .fault = [this](const BrokerFault& fault) { on_fault(fault); },
+               .message = [this](const Message& message) { on_message(message); },
+               .notice = [this](Client::Notice /*notice*/) { stop_if_done(); }}) {
+  wait_for_broker([this] { return client_.connected(); });
+}
+
+void BrokerVisit::subscribe(const std::vector<std::string>& filters) {
+  for (const std::string& filter : filters) {
+    subscriptions_[filter] = {filter};
+  }
+  await_replay({});
+}
+
+std::map<std::string, std::string> BrokerVisit::read(std::vector<std::string> filters) {
+  await_replay(std::move(filters));
+  return std::exchange(replayed_, {});
+}
+
+void BrokerVisit::await_replay(std::vector<std::string> reads) {
+  Subscriptions::Plan plan{.reads = std::move(reads)};
+  for (const auto& [filter, subscription] : subscriptions_) {
+    plan.standing.push_back(subscription);
+  }
+  replayed_.clear();
+  client_.handle(Connection::Subscribe{plan});
+  wait_for_broker([this] { return client_.connection().stage() == Connection::Stage::running; });
+}
+
+void BrokerVisit::send(Message message) { client_.publish(std::move(message)); }
+
+void BrokerVisit::flush() {
+  wait_for_broker([this] { return client_.connection().requests().is_idle(); });
 }
 
 bool BrokerVisit::wait_until(const std::function<bool()>& done, protocol::Duration patience) {
@@ -74,16 +98,29 @@ std::string BrokerVisit::latest(const std::string& topic) const {
 
 void BrokerVisit::on_message(const Message& message) {
   latest_[message.topic] = message.payload;
-  if (!message.retained) {
+  if (message.retained) {
+    replayed_[message.topic] = message.payload;
+  } else {
     news_[message.topic].push_back(message.payload);
   }
   stop_if_done();
 }
 
-void BrokerVisit::wait_for_broker(const std::function<bool()>& done) {
-  if (!wait_until(done, broker_patience)) {
-    throw std::runtime_error("The broker at " + url_ + " did not answer in time.");
+void BrokerVisit::on_fault(const BrokerFault& fault) {
+  const std::string& unanswered = client_.connection().last_unanswered();
+  fault_ = fault.message;
+  if (!unanswered.empty()) {
+    fault_ += fmt::format(
+        " The request for {} got no answer. Some brokers hang up on what their access rules "
+        "forbid.",
+        unanswered);
   }
+  loop_.stop();
+}
+
+/// It needs no deadline of its own, as the connection has one for every step.
+void BrokerVisit::wait_for_broker(const std::function<bool()>& done) {
+  wait_until(done, std::chrono::hours(24));
 }
 
 void BrokerVisit::stop_if_done() {

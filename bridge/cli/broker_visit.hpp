@@ -5,6 +5,23 @@
 
 namespace bridge::cli {
 
+/// The client id of one command. Two clients with one id would throw each other off the broker.
+class ClientIdLease {
+ public:
+  /// The configured id gets "-cli", which an access rule can name. While another command on this
+  /// host has that, it also gets a random ending. An empty id stays empty.
+  explicit ClientIdLease(const config::Mqtt& mqtt);
+  ClientIdLease(const ClientIdLease&) = delete;
+  ClientIdLease& operator=(const ClientIdLease&) = delete;
+  ~ClientIdLease();
+
+  const std::string& id() const { return id_; }
+
+ private:
+  std::string id_;
+  int lock_ = -1;
+};
+
 /// A short stay on the broker, for commands that run step by step. Every call blocks, and throws
 /// std::runtime_error if the connection fails or goes.
 class BrokerVisit {
@@ -13,7 +30,11 @@ class BrokerVisit {
 
   /// Returns once the retained messages are in.
   void subscribe(const std::vector<std::string>& filters);
-  void send(const std::string& topic, std::string payload);
+  /// What the broker retains under these filters now, by topic.
+  std::map<std::string, std::string> read(std::vector<std::string> filters);
+  void send(Message message);
+  /// Returns once the broker has answered all that was sent.
+  void flush();
   /// False if the time runs out first.
   bool wait_until(const std::function<bool()>& done, protocol::Duration patience);
 
@@ -24,17 +45,18 @@ class BrokerVisit {
 
  private:
   void on_message(const Message& message);
+  void on_fault(const BrokerFault& fault);
+  void await_replay(std::vector<std::string> reads);
   void wait_for_broker(const std::function<bool()>& done);
   void stop_if_done();
 
-  std::string url_;
-  int qos_;
+  std::map<std::string, Subscription> subscriptions_;
   std::map<std::string, std::string> latest_;
+  std::map<std::string, std::string> replayed_;
   std::map<std::string, std::vector<std::string>> news_;
   std::function<bool()> done_;
   std::string fault_;
-  bool connected_ = false;
-  bool replayed_ = false;
+  ClientIdLease client_id_;
   protocol::EventLoop loop_;
   protocol::Timer deadline_;
   Client client_;

@@ -252,6 +252,11 @@ class CommandLine {
         arguments_.config_file.clear();
       }
     });
+    forgetting
+        .add_option("--bridge", arguments_.bridge_id,
+                    "Forget another bridge that is gone for good, instead of the configured one")
+        ->type_name("ID")
+        ->check([](const std::string& id) { return id.empty() ? "It is empty." : ""; });
     forgetting.add_option("id", arguments_.name, "One projector; without it, the whole bridge")
         ->check([](const std::string& id) {
           // A script's empty variable must not wipe the whole bridge.

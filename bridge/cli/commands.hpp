@@ -19,6 +19,7 @@ struct Arguments {
   config::Flags projector;
   std::string projector_id;  ///< empty unless it is given, unlike `projector.id`
   std::string name;          ///< a setting, a model, a kind of export, or a projector's id
+  std::string bridge_id;     ///< of another bridge, for `forget`
   std::optional<std::string> value;
   bool json = false;
   bool trace = false;

@@ -2,169 +2,192 @@
 
 #include <nlohmann/json.hpp>
 
+#include "bridge/cli/broker_visit.hpp"
 #include "bridge/cli/commands.hpp"
 #include "bridge/cli/console.hpp"
-#include "bridge/mqtt/client.hpp"
-#include "bridge/mqtt/paho/transport.hpp"
-#include "bridge/payloads.hpp"
-#include "bridge/topics.hpp"
+#include "bridge/health_payload.hpp"
+#include "bridge/session/retained.hpp"
 #include "config/keys.hpp"
 #include "protocol/bad_input.hpp"
+#include "protocol/text/text.hpp"
 
 namespace bridge::cli {
 namespace {
 
-using namespace std::chrono_literals;
+using Stored = std::map<std::string, std::string>;
 
 /// Lets a running bridge fall silent before we look at what it has published.
-constexpr auto bridge_patience = 500ms;
-constexpr auto overall_patience = 60s;
+constexpr auto time_to_fall_silent = std::chrono::milliseconds(500);
+/// A broker may drop some of a large replay, and a bridge may still have been publishing.
+constexpr int most_rounds = 3;
 
-/// Tells a running bridge to let go, finds out what is its own, and clears that.
+/// Tells a running bridge to let go, finds out what is its own, clears that, and reads it back.
 class Forgetting {
  public:
   Forgetting(const config::Config& config, std::string only_id)
-      : config_(config),
-        only_id_(std::move(only_id)),
-        topics_(config),
-        pause_(loop_, [this] { find_owners(); }),
-        deadline_(loop_, [this] { fail("The broker did not answer in time."); }),
-        client_(loop_, paho_transport(loop_), config.mqtt, "",
-                {.connected = [this] { tell_bridge(); },
-                 .fault = [this](const BrokerFault& fault) { fail(fault.message); },
-                 .message = [this](const Message& message) { on_message(message); }}) {}
+      : config_(config), only_id_(std::move(only_id)), topics_(config), broker_(config.mqtt) {}
 
   int run() {
-    deadline_.after(overall_patience);
-    loop_.run();
-    return status_;
+    broker_.send(
+        {topics_.of_bridge("control"), protocol::dump_json({{"say", "forget"}, {"id", only_id_}})});
+    broker_.flush();
+    broker_.wait_until([] { return false; }, time_to_fall_silent);
+    find_projectors();
+
+    const std::map<std::string, Holdings> before = find_topics();
+    std::map<std::string, Holdings> left = before;
+    for (int round = 0; round < most_rounds && !left.empty(); ++round) {
+      clear(left);
+      left = find_topics();
+    }
+    report(before, left);
+    return left.empty() && !has_spared_any_ ? exit_done : exit_failed;
   }
 
  private:
-  void fail(const std::string& why) {
-    print_error(why);
-    status_ = exit_failed;
-    loop_.stop();
-  }
-
-  void tell_bridge() {
-    client_.send_event(topics_.of_bridge("control"),
-                       protocol::dump_json({{"say", "forget"}, {"id", only_id_}}));
-    client_.when_drained([this] { pause_.after(bridge_patience); });
-  }
-
-  void find_owners() {
-    const std::string whose = only_id_.empty() ? "+" : only_id_;
-    client_.subscribe(
-        {{topics_.of(whose, "info")}, {topics_.health_of(whose)}, {topics_.target_of(whose)}},
-        [this] {
-          for (const config::Projector& projector : config_.projectors) {
-            if (only_id_.empty() || only_id_ == projector.id) {
-              pending_.insert(projector.id);
-            }
-          }
-          // Under a shared base topic, an unknown id may name something that is no projector.
-          if (!only_id_.empty() && pending_.empty() && claims_.empty()) {
-            fail("Neither the configuration nor the broker knows a projector " + only_id_ + ".");
-            return;
-          }
-          for (const auto& [id, claim] : claims_) {
-            if (claim.bridge_id == config_.bridge.id) {
-              pending_.insert(id);
-            } else if (pending_.erase(id) > 0 || id == only_id_) {
-              print_error(fmt::format(
-                  "{0} belongs to the bridge \"{1}\", and is left alone. If that bridge is "
-                  "gone for good, "
-                  "run this again with PROJECTOR_BRIDGE_BRIDGE_ID={1}.",
-                  id, claim.bridge_id));
-              status_ = exit_failed;
-            }
-          }
-          find_topics();
-        });
-  }
-
-  /// Whatever is retained under a projector goes, stray commands too. A few projectors at a
-  /// time, as a broker drops what it cannot queue.
-  void find_topics() {
-    if (pending_.empty()) {
-      finish();
-      return;
+  /// Some brokers replay nothing to a wildcard, so the bridge's health is asked as well.
+  std::set<std::string> find_candidates() {
+    if (!only_id_.empty()) {
+      return {only_id_};
     }
-    std::vector<Subscription> subscriptions;
-    while (!pending_.empty() && subscriptions.size() < 20) {
-      const std::string id = pending_.extract(pending_.begin()).value();
-      found_[id];
-      subscriptions.insert(subscriptions.end(), {{topics_.of(id, "#")}, {topics_.discovery(id)}});
+    std::set<std::string> ids;
+    for (const config::Projector& projector : config_.projectors) {
+      ids.insert(projector.id);
     }
-    client_.subscribe(subscriptions, [this] { find_topics(); });
-  }
-
-  void on_message(const Message& message) {
-    if (!message.retained) {
-      return;
-    }
-    const auto parts = topics_.split(message.topic);
-    const std::string id = topics_.discovered_id(message.topic).value_or(parts ? parts->owner : "");
-    if (message.topic.starts_with(topics_.of_bridge(""))) {
-      under_bridge_.insert(message.topic);
-    } else if (found_.contains(id)) {
-      found_[id].insert(message.topic);
-    } else if (auto claim = parse_info(id, message.payload)) {
-      claims_[id] = std::move(*claim);
-    }
-  }
-
-  void finish() {
-    for (auto& [id, topics] : found_) {
-      if (claims_.contains(id) && !claims_[id].discovery_topic.empty()) {
-        topics.insert(claims_[id].discovery_topic);
+    for (const auto& [topic, payload] :
+         broker_.read({topics_.of("+", "info"), topics_.health_of("+"), topics_.target_of("+"),
+                       topics_.of_bridge("health")})) {
+      const std::string owner = topics_.split(topic).value_or(Topics::Parts{}).owner;
+      if (topic == topics_.of_bridge("health")) {
+        std::ranges::move(projectors_in_health(payload), std::inserter(ids, ids.end()));
+      } else if (owner == "bridge") {
+        ids.insert(topic.substr(topic.rfind('/') + 1));
+      } else if (const auto claim = parse_info(owner, payload); claim && is_ours(*claim)) {
+        ids.insert(owner);
       }
-      // Discovery first, so that Home Assistant does not see its entities' topics go empty.
-      for (const std::string& topic : topics) {
-        if (topic.ends_with("/config")) {
-          client_.retain(topic, "");
+    }
+    std::erase_if(ids, [](const std::string& id) { return !protocol::is_identifier(id); });
+    return ids;
+  }
+
+  void find_projectors() {
+    std::vector<std::string> infos;
+    for (const std::string& id : find_candidates()) {
+      infos.push_back(topics_.of(id, "info"));
+      claims_[id];
+    }
+    Stored stored = broker_.read(infos);
+    for (auto& [id, claim] : claims_) {
+      claim = parse_info(id, stored[topics_.of(id, "info")]);
+      const auto configured = std::ranges::find(config_.projectors, id, &config::Projector::id);
+      const bool is_configured = configured != config_.projectors.end();
+      if (!claim && is_configured) {
+        claim = claim_of(topics_, *configured);
+        for (const protocol::Setting& setting : configured->model->settings) {
+          claim->settings.push_back(setting.name);
         }
+      } else if (!claim && id == only_id_) {
+        // Under a shared base topic, an unknown id may name something that is no projector.
+        throw std::runtime_error("Neither the configuration nor the broker knows a projector " +
+                                 id + ".");
+      } else if (claim && !is_ours(*claim) && (is_configured || id == only_id_)) {
+        print_error(
+            fmt::format("{0} belongs to the bridge \"{1}\", and is left alone. If that "
+                        "bridge is gone for good, run this again with --bridge={1}.",
+                        id, claim->bridge_id));
+        has_spared_any_ = true;
       }
     }
-    for (const auto& [id, topics] : found_) {
-      for (const std::string& topic : topics) {
-        if (!topic.ends_with("/config")) {
-          client_.retain(topic, "");
-        }
+  }
+
+  /// What the broker retains now, by projector. The bridge's own topics have the empty id.
+  std::map<std::string, Holdings> find_topics() {
+    std::map<std::string, std::string> owners;
+    std::vector<std::string> wildcards;
+    for (const auto& [id, claim] : claims_) {
+      Holdings named;
+      if (claim && is_ours(*claim)) {
+        named.add(topics_, id, *claim);
+        named.add(topics_.discovery(id));
+        // Stray commands go too.
+        wildcards.push_back(topics_.of(id, "#"));
       }
-      summary_ += fmt::format("{}: removed {} retained topics.\n", id, topics.size());
-    }
-    for (const std::string& topic : under_bridge_) {
-      client_.retain(topic, "");
+      for (const std::string& topic : topics_.under_bridge(id)) {
+        named.add(topic);
+      }
+      for (Holdings::Topic& topic : named.topics) {
+        owners[std::move(topic.name)] = id;
+      }
     }
     if (only_id_.empty()) {
-      for (const char* suffix : {"availability", "health"}) {
-        client_.retain(topics_.of_bridge(suffix), "");
-      }
-      summary_ += fmt::format("Removed the topics of the bridge \"{}\".\n", config_.bridge.id);
+      owners[topics_.of_bridge("availability")] = owners[topics_.of_bridge("health")] = "";
     }
-    client_.when_drained([this] {
-      if (!summary_.empty()) {
-        print(summary_);
+    std::vector<std::string> filters = std::move(wildcards);
+    for (const auto& [topic, id] : owners) {
+      filters.push_back(topic);
+    }
+    std::map<std::string, Holdings> found;
+    for (const auto& [topic, payload] : broker_.read(std::move(filters))) {
+      const auto parts = topics_.split(topic);
+      const std::string id = owners.contains(topic) ? owners[topic] : parts ? parts->owner : "";
+      // ioBroker cannot delete a topic, and keeps "NaN" in place of an empty payload.
+      const bool is_cleared = payload.empty() || payload == "NaN";
+      if (!is_cleared && (owners.contains(topic) || is_ours(id))) {
+        found[id].add(topic);
       }
-      loop_.stop();
-    });
+    }
+    return found;
+  }
+
+  /// The bridge's own topics go last, as its health names the projectors.
+  void clear(std::map<std::string, Holdings>& found) {
+    for (auto each = found.rbegin(); each != found.rend(); ++each) {
+      for (Message& message : close_difference({}, each->second)) {
+        broker_.send(std::move(message));
+      }
+    }
+    broker_.flush();
+  }
+
+  void report(const std::map<std::string, Holdings>& before,
+              const std::map<std::string, Holdings>& left) const {
+    std::size_t count = 0;
+    for (const auto& [id, held] : left) {
+      count += held.topics.size();
+    }
+    if (count > 0) {
+      print_error(fmt::format(
+          "The broker still retains {} of the topics, such as {}. Check that its access rules let "
+          "this login write them. PROJECTOR_BRIDGE_MQTT_USERNAME and "
+          "PROJECTOR_BRIDGE_MQTT_PASSWORD "
+          "give another login.",
+          count, printable(left.begin()->second.topics.front().name)));
+    }
+    for (const auto& [id, held] : before) {
+      if (is_ours(id) && !left.contains(id)) {
+        print(fmt::format("{}: removed {} retained topics.", id, held.topics.size()));
+      }
+    }
+    if (before.empty() && !has_spared_any_) {
+      print(fmt::format("The broker has nothing of {} that this login may read.",
+                        only_id_.empty() ? "the bridge \"" + config_.bridge.id + '"' : only_id_));
+    } else if (only_id_.empty() && !before.empty() && left.empty()) {
+      print(fmt::format("Removed the topics of the bridge \"{}\".", config_.bridge.id));
+    }
+  }
+
+  bool is_ours(const Claim& claim) const { return claim.bridge_id == config_.bridge.id; }
+  bool is_ours(const std::string& id) const {
+    const auto found = claims_.find(id);
+    return found != claims_.end() && found->second && is_ours(*found->second);
   }
 
   const config::Config& config_;
   std::string only_id_;
   Topics topics_;
-  protocol::EventLoop loop_;
-  protocol::Timer pause_;
-  protocol::Timer deadline_;
-  std::map<std::string, Claim> claims_;
-  std::set<std::string> pending_;
-  std::map<std::string, std::set<std::string>> found_;
-  std::set<std::string> under_bridge_;
-  std::string summary_;
-  int status_ = exit_done;
-  Client client_;
+  BrokerVisit broker_;
+  std::map<std::string, std::optional<Claim>> claims_;  ///< by projector id
+  bool has_spared_any_ = false;
 };
 
 }  // namespace
@@ -178,10 +201,15 @@ int forget(const Arguments& arguments) {
         "\"bridge\" is no projector. Leave the id out to forget the whole bridge.");
   }
   const auto environment = config::Environment::of_process();
-  const config::Config config =
+  config::Config config =
       arguments.config_file.empty()
           ? config::load_text("projectors: []", "", environment, arguments.broker)
           : config::load_file(arguments.config_file, environment, arguments.broker);
+  if (!arguments.bridge_id.empty() && arguments.bridge_id != config.bridge.id) {
+    config::check_id(arguments.bridge_id);
+    config.bridge.id = arguments.bridge_id;
+    config.projectors.clear();
+  }
   return Forgetting(config, arguments.name).run();
 }
 

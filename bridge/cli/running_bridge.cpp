@@ -26,7 +26,8 @@ config::Config load_configuration(const Arguments& arguments) {
 
 RunningBridge::RunningBridge(const config::Config& config)
     : url_(to_string(config.mqtt.url)), topics_(config), broker_(config.mqtt) {
-  std::vector<std::string> filters{topics_.any_bridge_availability()};
+  // Each topic is asked for by name, as some brokers replay nothing to a filter with a wildcard.
+  std::vector<std::string> filters{topics_.of_bridge("availability")};
   const std::string first = config.projectors.empty() ? "" : config.projectors.front().id;
   if (!first.empty()) {
     filters.push_back(topics_.of(first, "info"));
@@ -38,6 +39,7 @@ RunningBridge::RunningBridge(const config::Config& config)
     config::Config elsewhere = config;
     elsewhere.bridge.id = claim->bridge_id;
     topics_ = Topics(elsewhere);
+    broker_.subscribe({topics_.of_bridge("availability")});
   }
 }
 

@@ -67,8 +67,10 @@ std::string describe(const RunningBridge& bridge, const Json& report) {
   std::string text = bridge.online() ? fmt::format("The bridge \"{}\" is online, version {}.\n",
                                                    bridge.id(), cell(report["bridge"]["version"]))
                                      : bridge.why_not_online() + "\n";
-  for (const Json& conflict : report["bridge"]["conflicts"]) {
-    text += cell(conflict) + "\n";
+  for (const char* kind : {"conflicts", "leftovers"}) {
+    for (const Json& sentence : report["bridge"][kind]) {
+      text += cell(sentence) + "\n";
+    }
   }
   std::vector<std::vector<std::string>> rows{
       {"PROJECTOR", "LINK", "STATUS", "SOURCE", "HOURS", "LAST ERROR"}};
@@ -119,7 +121,8 @@ int status(const Arguments& arguments) {
                {{"id", bridge.id()},
                 {"online", bridge.online()},
                 {"version", health.value("version", Json())},
-                {"conflicts", health.value("conflicts", Json::array())}}},
+                {"conflicts", health.value("conflicts", Json::array())},
+                {"leftovers", health.value("leftovers", Json::array())}}},
               {"projectors", Json::array()}};
   for (const config::Projector& projector : projectors) {
     report["projectors"].push_back(summary_of(bridge, projector));

@@ -22,9 +22,9 @@ using protocol::Value;
 constexpr auto patience_without_echo = 10s;
 
 /// Sends requests to the bridge about one projector, and waits for the answer.
-class Errand {
+class ProjectorRequest {
  public:
-  Errand(const config::Config& config, const config::Projector& projector)
+  ProjectorRequest(const config::Config& config, const config::Projector& projector)
       : projector_(projector), bridge_(config) {
     bridge_.watch({projector.id});
     const auto runs_it = [this] {
@@ -121,26 +121,32 @@ protocol::Result result_from_json(const Json& json) {
 
 Readings read_through_broker(const config::Config& config, const config::Projector& projector,
                              const Setting* setting) {
-  Errand errand(config, projector);
-  BrokerVisit& broker = errand.broker();
-  errand.require_answering_projector();
-  broker.subscribe({errand.topic("state/+"), errand.topic("get/#")});
+  ProjectorRequest request(config, projector);
+  BrokerVisit& broker = request.broker();
+  request.require_answering_projector();
   // The bridge repeats a value that was asked for by name once all reads are done. So when all
   // are wanted, the status marks the end.
   const std::string& last = (setting != nullptr ? *setting : projector.model->status()).name;
-  const std::string asked = errand.topic("get/" + last);
-  const std::string answering = errand.topic("state/" + last);
+  const std::string asked = request.topic("get/" + last);
+  const std::string answering = request.topic("state/" + last);
+  broker.subscribe({asked, answering});
   const std::size_t earlier = broker.news(answering).size();
   if (setting == nullptr) {
-    broker.send(errand.topic("get"), "");
+    broker.send({request.topic("get"), ""});
   }
-  broker.send(asked, "");
-  errand.await([&] { return broker.news(answering).size() > earlier; }, asked, answering,
-               projector.timings.command_wait);
+  broker.send({asked, ""});
+  request.await([&] { return broker.news(answering).size() > earlier; }, asked, answering,
+                projector.timings.command_wait);
 
   Readings readings;
+  const Json state = parse_object(broker.latest(request.topic("state")));
   for (const Setting& each : projector.model->settings) {
-    readings[each.name] = value_from_text(each, broker.latest(errand.topic("state/" + each.name)));
+    // A value that has changed is published before the whole state is.
+    const Json value = state.value(each.name, Json());
+    readings[each.name] =
+        value_from_text(each, each.name == last   ? broker.latest(answering)
+                              : value.is_number() ? value.dump()
+                                                  : text_member(state, each.name.c_str()));
   }
   return readings;
 }
@@ -148,13 +154,13 @@ Readings read_through_broker(const config::Config& config, const config::Project
 protocol::Result command_through_broker(const config::Config& config,
                                         const config::Projector& projector, const Setting& setting,
                                         const std::string& value) {
-  Errand errand(config, projector);
-  BrokerVisit& broker = errand.broker();
-  const std::string asked = errand.topic("set");
-  const std::string answering = errand.topic("result");
+  ProjectorRequest request(config, projector);
+  BrokerVisit& broker = request.broker();
+  const std::string asked = request.topic("set");
+  const std::string answering = request.topic("result");
   broker.subscribe({asked, answering});
   const std::string transaction = unique_token();
-  broker.send(asked, protocol::dump_json({{setting.name, value}, {"transaction", transaction}}));
+  broker.send({asked, protocol::dump_json({{setting.name, value}, {"transaction", transaction}})});
 
   std::optional<protocol::Result> result;
   std::size_t seen = 0;
@@ -168,7 +174,7 @@ protocol::Result command_through_broker(const config::Config& config,
     return result.has_value();
   };
   // The bridge gives every command a result, so this is only a last resort.
-  errand.await(answered, asked, answering, projector.timings.command_wait + 2min);
+  request.await(answered, asked, answering, projector.timings.command_wait + 2min);
   return result.value();
 }
 

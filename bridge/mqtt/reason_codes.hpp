@@ -13,6 +13,8 @@ inline constexpr int not_authorised = 0x87;
 inline constexpr int shutting_down = 0x8b;
 inline constexpr int taken_over = 0x8e;
 inline constexpr int too_large = 0x95;
+inline constexpr int retain_not_supported = 0x9a;
+inline constexpr int qos_not_supported = 0x9b;
 
 /// Such as "not authorised", or "code 0xa3".
 std::string describe(int code);

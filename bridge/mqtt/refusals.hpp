@@ -2,31 +2,68 @@
 
 #include <map>
 #include <set>
-#include <string>
-#include <vector>
+#include <utility>
+
+#include "bridge/mqtt/request.hpp"
+#include "bridge/mqtt/size_limit.hpp"
 
 namespace bridge {
 
-/// What the broker will not take or deliver, by topic or filter. Each is logged once.
+/// Decides what happens to a request that the broker refuses, leaves unanswered or hangs up on.
+///
+/// A broker that hangs up gives no reason, and looks like a failing network. So whatever was
+/// unanswered becomes a suspect, and is next sent alone. A suspect that keeps costing the
+/// connection is withheld and named. As that is only an inference, it is tried again later.
 class Refusals {
  public:
-  /// Each returns whether that is news.
-  bool of_subscription(const std::string& filter, int reason_code);
-  bool of_publication(const std::string& topic, int reason_code, std::size_t size);
-  bool of_size(const std::string& topic, std::size_t size, const std::string& limit);
-  bool withdraw(const std::string& topic_or_filter);
-  /// For when everything is about to be tried again.
-  void clear() { sentences_.clear(); }
+  enum class Verdict { send, send_alone, withhold };
+  struct Loss {
+    std::vector<Request> unanswered;  ///< oldest first
+    bool was_alone = false;           ///< the first of them was a suspect that went alone
+    bool timed_out = false;
+  };
 
-  bool empty() const { return sentences_.empty(); }
-  /// The first few, and a count of the others.
+  void on_connected(const BrokerLimits& limits, MqttVersion version);
+  Verdict judge(const Request& request);
+  void on_answer(const Request& request, int reason_code, protocol::Time now);
+  /// Returns whether that has shown which request the broker does not take.
+  bool on_lost(const Loss& loss, protocol::Time now);
+
+  /// When the caller should call `retry`, and then repeat all its requests.
+  protocol::Time retry_at() const { return retry_at_; }
+  void retry();
+  /// Forgets every verdict, for when the broker's rules may have been put right.
+  void clear();
+
+  /// A sentence for each of the first few refusals, and a count of the others.
   std::vector<std::string> sentences() const;
+  /// Whether the sentences have changed since the last call.
+  bool take_news() { return std::exchange(has_news_, false); }
 
  private:
-  bool add(const std::string& subject, std::string sentence);
+  using Key = std::pair<Request::Kind, std::string>;
+  struct Suspect {
+    int losses = 0;
+    bool is_guilty = false;
+    bool is_certain = false;  ///< the broker has said no, and then hung up
+  };
 
-  std::map<std::string, std::string> sentences_;
-  std::set<std::string> logged_;
+  static Key key_of(const Request& request) { return {request.kind, request.subject()}; }
+  bool may_be_too_large(const Request& request, const Loss& loss) const;
+  bool blame(const Request& request, const Loss& loss, protocol::Time now);
+  void name(const Request& request, const std::string& sentence);
+  void name_as_too_large(const Request& request, const std::string& limit);
+
+  MqttVersion version_ = MqttVersion::v5;
+  SizeLimit size_limit_;
+  std::map<Key, Suspect> suspects_;
+  std::map<Key, std::string> sentences_;
+  std::set<Key> logged_;
+  Key last_refused_;
+  protocol::Time last_refused_at_ = protocol::long_ago;
+  protocol::Duration retry_pause_{};
+  protocol::Time retry_at_ = protocol::never;  ///< the guilty are withheld until then
+  bool has_news_ = false;
 };
 
 }  // namespace bridge

@@ -10,53 +10,72 @@ constexpr auto longest_extension = std::chrono::seconds(10);
 
 }  // namespace
 
-ReplayWait::ReplayWait(protocol::Runtime& runtime, std::function<void()> start_round_trip)
-    : runtime_(runtime), start_round_trip_(std::move(start_round_trip)), timer_(runtime, [this] {
-        stage_ = Stage::round_trip;
-        start_round_trip_();
-      }) {}
-
-void ReplayWait::begin(protocol::Duration pause, std::function<void()> ended) {
-  cancel();
+void ReplayEnd::begin(protocol::Duration pause) {
   stage_ = Stage::subscribing;
   pause_ = pause;
-  ended_ = std::move(ended);
 }
 
-void ReplayWait::cancel() {
-  stage_ = Stage::idle;
-  timer_.at(protocol::never);
-  ended_ = nullptr;
-}
-
-void ReplayWait::pause() {
+void ReplayEnd::pause(protocol::Time now) {
   stage_ = Stage::pausing;
-  timer_.after(pause_);
+  pause_ends_ = now + pause_;
 }
 
-void ReplayWait::on_all_subscribed() {
+void ReplayEnd::on_all_subscribed(protocol::Time now) {
   if (stage_ == Stage::subscribing) {
-    extends_until_ = runtime_.now() + longest_extension;
-    pause();
+    extends_until_ = now + longest_extension;
+    pause(now);
   }
 }
 
-void ReplayWait::on_retained_message() {
-  if (runtime_.now() >= extends_until_) {
-    return;
-  }
-  if (stage_ == Stage::pausing) {
-    pause();
-  } else if (stage_ == Stage::round_trip) {
+void ReplayEnd::on_retained_message(protocol::Time now) {
+  if (now < extends_until_ && stage_ == Stage::pausing) {
+    pause(now);
+  } else if (now < extends_until_ && stage_ == Stage::round_trip) {
     stage_ = Stage::disturbed_round_trip;
   }
 }
 
-void ReplayWait::on_round_trip_done() {
+bool ReplayEnd::starts_round_trip(protocol::Time now) {
+  const bool starts = now >= wake_at();
+  stage_ = starts ? Stage::round_trip : stage_;
+  return starts;
+}
+
+bool ReplayEnd::on_round_trip_done(protocol::Time now) {
   if (stage_ == Stage::disturbed_round_trip) {
-    pause();
-  } else if (stage_ == Stage::round_trip) {
-    stage_ = Stage::idle;
+    pause(now);
+  }
+  const bool has_ended = stage_ == Stage::round_trip;
+  stage_ = has_ended ? Stage::idle : stage_;
+  return has_ended;
+}
+
+ReplayWait::ReplayWait(protocol::Runtime& runtime, std::function<void()> start_round_trip)
+    : runtime_(runtime), timer_(runtime, [this, start = std::move(start_round_trip)] {
+        if (end_.starts_round_trip(runtime_.now())) {
+          start();
+        }
+      }) {}
+
+void ReplayWait::begin(protocol::Duration pause, std::function<void()> ended) {
+  end_.begin(pause);
+  ended_ = std::move(ended);
+}
+
+void ReplayWait::on_all_subscribed() {
+  end_.on_all_subscribed(runtime_.now());
+  timer_.at(end_.wake_at());
+}
+
+void ReplayWait::on_retained_message() {
+  end_.on_retained_message(runtime_.now());
+  timer_.at(end_.wake_at());
+}
+
+void ReplayWait::on_round_trip_done() {
+  const bool has_ended = end_.on_round_trip_done(runtime_.now());
+  timer_.at(end_.wake_at());
+  if (has_ended) {
     std::exchange(ended_, nullptr)();
   }
 }

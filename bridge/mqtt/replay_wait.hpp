@@ -8,29 +8,47 @@ namespace bridge {
 /// A pause alone could be a stall of the network, and a round trip alone could overtake a broker
 /// that replays from another thread. So it takes a pause and then a round trip, with no retained
 /// message during either.
+class ReplayEnd {
+ public:
+  /// Replaces any wait that is under way.
+  void begin(protocol::Duration pause);
+  void on_all_subscribed(protocol::Time now);
+  void on_retained_message(protocol::Time now);
+  /// Returns true once when the pause is over. The caller then starts a round trip.
+  bool starts_round_trip(protocol::Time now);
+  /// Returns whether the replay has ended.
+  bool on_round_trip_done(protocol::Time now);
+  protocol::Time wake_at() const {
+    return stage_ == Stage::pausing ? pause_ends_ : protocol::never;
+  }
+
+ private:
+  enum class Stage { idle, subscribing, pausing, round_trip, disturbed_round_trip };
+
+  void pause(protocol::Time now);
+
+  protocol::Duration pause_{};
+  protocol::Time pause_ends_;
+  protocol::Time extends_until_;
+  Stage stage_ = Stage::idle;
+};
+
+/// A `ReplayEnd` with a timer of its own, for callers that are no state machine.
 class ReplayWait {
  public:
   ReplayWait(protocol::Runtime& runtime, std::function<void()> start_round_trip);
 
-  /// Replaces any wait that is under way.
   void begin(protocol::Duration pause, std::function<void()> ended);
-  void cancel();
+  void cancel() { end_ = {}; }
   void on_all_subscribed();
   void on_retained_message();
   void on_round_trip_done();
 
  private:
-  enum class Stage { idle, subscribing, pausing, round_trip, disturbed_round_trip };
-
-  void pause();
-
   protocol::Runtime& runtime_;
-  std::function<void()> start_round_trip_;
+  ReplayEnd end_;
   std::function<void()> ended_;
   protocol::Timer timer_;
-  protocol::Duration pause_{};
-  protocol::Time extends_until_;
-  Stage stage_ = Stage::idle;
 };
 
 }  // namespace bridge

@@ -26,6 +26,10 @@ struct Subscription {
   int qos = 0;
   /// MQTT 5's Retain As Published: a live message keeps the retain flag that its sender set.
   bool keeps_retain_flag = false;
+  /// MQTT 5's No Local: our own messages do not come back.
+  bool no_local = false;
+  /// MQTT 5's Retain Handling: the broker does not replay what it retains.
+  bool skips_replay = false;
   bool operator==(const Subscription&) const = default;
 };
 
@@ -34,6 +38,7 @@ struct BrokerLimits {
   std::size_t packet_size = std::numeric_limits<std::size_t>::max();
   std::size_t in_flight = 65535;
   int qos = 2;
+  protocol::Duration keep_alive{};  ///< zero if it takes the client's
 };
 
 struct Identity {

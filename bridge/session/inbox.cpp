@@ -20,51 +20,39 @@ void reject_for_retain_flag(Requests& requests) {
   requests.commands.clear();
 }
 
-void submit(Publisher& publisher, Requests requests) {
-  Unit& unit = publisher.unit();
-  for (const protocol::Result& result : requests.rejections) {
-    log::debug(unit.config().id + ": Rejected: " + result.error);
-    unit.projector().count_rejection();
-    publisher.publish_result(result);
-  }
-  unit.projector().submit(std::move(requests.commands));
-}
-
-void read(Publisher& publisher, const std::optional<std::string>& name) {
+Inbox::Orders parse_get(const protocol::Model& model, const std::optional<std::string>& name) {
   try {
-    const protocol::Setting* setting = name ? &publisher.unit().config().model->at(*name) : nullptr;
+    const protocol::Setting* setting = name ? &model.at(*name) : nullptr;
     if (setting != nullptr && !setting->has_state()) {
-      publisher.publish_result(rejection(*name, setting->name + " has no value to read.",
-                                         protocol::Reason::nothing_to_read));
-      return;
+      return {.rejections = {rejection(*name, setting->name + " has no value to read.",
+                                       protocol::Reason::nothing_to_read)}};
     }
-    publisher.refresh(setting);
+    return {.read = setting};
   } catch (const protocol::BadInput& error) {
-    publisher.publish_result(
-        rejection(name.value_or(""), error.what(), protocol::Reason::unknown_setting));
+    return {.rejections = {
+                rejection(name.value_or(""), error.what(), protocol::Reason::unknown_setting)}};
   }
 }
 
 }  // namespace
 
-void Inbox::deliver(Publisher& publisher, const Topics::Parts& topic, const Message& message,
-                    Origin origin) {
+Inbox::Orders Inbox::open(const config::Projector& projector, const Topics::Parts& topic,
+                          const Message& message, Origin origin) {
   // An empty message with the flag only clears a retained command, which is what we ask for.
   if (origin != Origin::live && !message.payload.empty()) {
     warn_once(message.topic, origin);
   }
   if (is_replay(origin)) {
-    return;
+    return {};
   }
   if (topic.kind != "set") {
-    read(publisher, topic.rest);
-    return;
+    return parse_get(*projector.model, topic.rest);
   }
-  Requests requests = parse_set(publisher.unit().config(), topic.rest, message.payload);
+  Requests requests = parse_set(projector, topic.rest, message.payload);
   if (origin == Origin::live_with_flag && refuses_retained_commands_) {
     reject_for_retain_flag(requests);
   }
-  submit(publisher, std::move(requests));
+  return {std::move(requests.commands), std::move(requests.rejections)};
 }
 
 void Inbox::warn_once(const std::string& topic, Origin origin) {

@@ -2,18 +2,27 @@
 
 #include <fmt/core.h>
 
+#include <nlohmann/json.hpp>
 #include <utility>
+
+#include "bridge/health_payload.hpp"
+#include "bridge/version.hpp"
 
 namespace bridge {
 namespace {
 
 using namespace std::chrono_literals;
+using protocol::never;
+using protocol::Status;
 
 /// A bridge with our id has this long to speak up before we take its projectors for leftovers.
-constexpr auto same_id_patience = 1s;
+constexpr auto same_id_timeout = 1s;
 /// After an outage, it may still be waiting to reconnect.
-constexpr auto same_id_patience_after_outage = 10s;
-constexpr auto farewell_patience = 1500ms;
+constexpr auto same_id_timeout_after_outage = 10s;
+/// A bridge that has claimed one of our projectors gets this much longer to answer.
+constexpr auto answer_timeout = 4s;
+constexpr auto farewell_timeout = 1500ms;
+constexpr auto farewell_timeout_per_projector = 10ms;
 
 /// What goes into a CONNECT packet, the last will included.
 auto terms_of_connection(const config::Config& config) {
@@ -22,61 +31,81 @@ auto terms_of_connection(const config::Config& config) {
                   mqtt.keep_alive, mqtt.qos, mqtt.base_topic, config.bridge.id);
 }
 
+bool may_be_iobroker_6(const Connection& connection) {
+  return connection.has_failed_probe() && connection.version() != MqttVersion::v5;
+}
+
+std::vector<Subscription> standing_subscriptions(const Topics& topics, const Units& units,
+                                                 const Connection& connection, bool needs_flag) {
+  // Where replays may come at any time, the flag has to go on meaning a replay.
+  const bool sees_flag =
+      connection.version() == MqttVersion::v5 &&
+      (connection.subscriptions().style() == ReplayStyle::standard || needs_flag);
+  std::vector<Subscription> all{{topics.of_bridge("control"), topics.qos()}};
+  for (const auto& [id, unit] : units) {
+    if (may_be_iobroker_6(connection)) {
+      // In ioBroker 6, `set/#` does not match `set`. No two overlap, so no command comes twice.
+      for (const char* suffix : {"set", "set/+", "get", "get/+"}) {
+        all.push_back({topics.of(id, suffix), topics.qos()});
+      }
+    } else {
+      all.push_back({topics.of(id, "set/#"), topics.qos(), sees_flag});
+      all.push_back({topics.of(id, "get/#"), topics.qos()});
+    }
+    if (topics.home_assistant().enabled) {
+      all.push_back({.filter = topics.discovery(id), .no_local = true});
+    }
+  }
+  all.push_back({topics.availability_of_bridge("+")});
+  all.push_back({.filter = topics.of("+", "info"), .no_local = true});
+  if (topics.home_assistant().enabled) {
+    all.push_back({.filter = topics.home_assistant().status_topic, .skips_replay = true});
+  }
+  return all;
+}
+
 }  // namespace
 
 Session::Session(const Platform& platform, const config::Config& config, const Units& units,
                  protocol::Time started, OnForget on_forget)
-    : url_(to_string(config.mqtt.url)),
+    : runtime_(platform.runtime),
+      units_(units),
+      url_(to_string(config.mqtt.url)),
+      host_name_(platform.host_name),
+      started_(started),
       on_forget_(std::move(on_forget)),
       topics_(config),
-      client_(platform.runtime, platform.make_transport, config.mqtt,
-              topics_.of_bridge("availability"),
+      client_(runtime_, platform.make_transport, config.mqtt, topics_.of_bridge("availability"),
               {.connected = [this] { on_connected(); },
                .fault = [this](const BrokerFault& fault) { on_fault(fault); },
                .message = [this](const Message& message) { on_message(message); },
-               .refusals_changed = [this] { health_.changed(); }}),
-      subscriptions_(client_, topics_),
-      announcer_(platform.runtime, client_, topics_,
-                 {.before =
-                      [this](Publisher& publisher) {
-                        subscriptions_.drop_state_of(publisher.unit().config().id);
-                        housekeeper_.take_over(publisher);
-                      },
-                  .after =
-                      [this](Publisher& publisher) {
-                        health_.publish(publisher.unit());
-                        health_.changed();
-                      }}),
-      housekeeper_(client_, topics_, [this](const std::string& id) { return announcer_.find(id); }),
-      conflicts_(topics_.bridge_id()),
-      health_(platform.runtime, client_, topics_, {units, conflicts_, started}),
-      control_(client_, topics_, platform.host_name,
-               {.same_bridge_id =
-                    [this](const std::string& host) {
-                      conflicts_.on_same_bridge_id(host);
-                      health_.changed();
-                    },
-                .forget = [this](const std::string& id) { this->on_forget(id); },
-                .probe_returned = [this](bool flagged) { habit_check_.on_probe(flagged); },
-                .echo_returned = [this](bool flagged) { habit_check_.on_echo(flagged); }}),
-      habit_check_(client_, control_, subscriptions_),
-      router_{topics_,
-              subscriptions_,
-              announcer_,
-              housekeeper_,
-              conflicts_,
-              health_,
-              control_,
-              inbox_,
-              [this] { on_declared_offline(); },
-              [this] { read_stored(); }},
-      leftovers_timer_(platform.runtime,
+               .notice = [this](Client::Notice notice) { on_notice(notice); }},
+              topics_.of_bridge("control")),
+      reconciler_(topics_, [this] { return health(); }),
+      others_(topics_),
+      leftovers_timer_(runtime_,
                        [this] {
-                         if (!conflicts_.bridge_id_is_shared()) {
-                           housekeeper_.remove_leftovers();
+                         if (removes_leftovers_ && !others_.bridge_id_is_shared()) {
+                           reconciler_.remove_unconfigured();
+                           client_.offer_more();
                          }
+                         answers_timer_.after(answer_timeout);
                        }),
-      close_timer_(platform.runtime, [this] { on_close_time(); }) {
+      answers_timer_(runtime_,
+                     [this] {
+                       others_.stop_waiting_for_answers();
+                       if (!others_.leftovers().empty()) {
+                         report_health_soon();
+                       }
+                     }),
+      health_timer_(runtime_, [this] { report_health(true); }),
+      health_news_timer_(runtime_, [this] { report_health(false); }),
+      repeat_timer_(runtime_, [this] {
+        for (const std::string& id : std::exchange(overwritten_, {})) {
+          reconciler_.repeat(id, Detail::discovery);
+        }
+        client_.offer_more();
+      }) {
   take_settings(config);
   for (const auto& [id, unit] : units) {
     attach(*unit);
@@ -89,51 +118,51 @@ bool Session::can_continue(const config::Config& from, const config::Config& to)
 
 void Session::take_settings(const config::Config& config) {
   topics_ = Topics(config);
-  health_.set_interval(config.bridge.health_interval);
+  const protocol::Duration interval = config.bridge.health_interval;
+  if (std::exchange(health_interval_, interval) != interval && health_timer_.pending()) {
+    health_timer_.after(interval);
+  }
   inbox_.set_refuses_retained_commands(config.mqtt.refuses_retained_commands);
   removes_leftovers_ = config.lists_every_projector;
   low_latency_ = config.mqtt.low_latency;
-  update_alertness();
+  client_.stay_alert(low_latency_ && !lit_.empty());
 }
 
 void Session::reconfigure(const config::Config& config) {
   // The usual reason for a reload after a refusal is that the broker's rules were put right.
-  const bool tries_again = !client_.refusals().empty();
+  const bool tries_again = !client_.connection().requests().refusals().sentences().empty();
   if (tries_again) {
-    client_.refusals().clear();
-    subscriptions_.distrust();
+    client_.handle(Connection::ForgetRefusals{});
   }
-  const bool everything_anew = tries_again || config.home_assistant != topics_.home_assistant();
-  if (everything_anew) {
-    announcer_.hold_all();
+  if (std::exchange(mode_, Mode::active) == Mode::forgotten) {
+    reconciler_.forget_holdings();
+  } else if (tries_again || config.home_assistant != topics_.home_assistant()) {
+    for (const auto& [id, unit] : units_) {
+      attach(*unit);
+    }
+    reconciler_.repeat_availability();
   }
-  const bool subscribes_differently =
-      config.mqtt.refuses_retained_commands != inbox_.refuses_retained_commands();
+  const bool subscribes_as_before =
+      !std::exchange(has_lost_a_projector_, false) && !tries_again &&
+      config.home_assistant == topics_.home_assistant() &&
+      config.mqtt.refuses_retained_commands == inbox_.refuses_retained_commands();
   take_settings(config);
-  if (std::exchange(retired_, false)) {
-    probe();
-  } else if (everything_anew || subscribes_differently || !announcer_.ids(true).empty()) {
-    read_stored();
-  }
+  subscribe(subscribes_as_before);
 }
 
 void Session::detach(const Unit& unit, Leaving why) {
   const std::string& id = unit.config().id;
+  open_reads_.erase(&unit);
   lit_.erase(&unit);
-  update_alertness();
-  if (why != Leaving::replaced) {
-    subscriptions_.drop_all_of(id);
-    if (conflicts_.release(id)) {
-      // An empty info makes the other bridge announce the projector anew.
-      housekeeper_.clear_under_bridge(id);
-      client_.retain(topics_.of(id, "info"), "");
-      housekeeper_.on_info(id, std::nullopt);
-    } else if (why == Leaving::removed) {
-      housekeeper_.remove(*announcer_.find(id));
-    }
+  client_.stay_alert(low_latency_ && !lit_.empty());
+  if (why == Leaving::removed) {
+    reconciler_.remove(id, others_.release(id));
+    has_lost_a_projector_ = true;
+  } else if (why == Leaving::forgotten) {
+    others_.release(id);
+    reconciler_.abandon(id);
+    report_health_soon();
   }
-  announcer_.detach(id);
-  health_.changed();
 }
 
 void Session::inherit(std::vector<Message> results) {
@@ -143,198 +172,215 @@ void Session::inherit(std::vector<Message> results) {
 }
 
 void Session::on_connected() {
+  const unsigned connections = client_.connection().count();
   after_outage_ = outage_.end();
   log::info(fmt::format("Connected{} to the broker at {} as the bridge \"{}\", with MQTT {}.",
-                        after_outage_ && client_.connections() > 1 ? " again" : "", url_,
-                        topics_.bridge_id(), to_string(client_.version())));
+                        after_outage_ && connections > 1 ? " again" : "", url_, topics_.bridge_id(),
+                        to_string(client_.version())));
   if (inbox_.refuses_retained_commands() && client_.version() != MqttVersion::v5 &&
-      client_.connections() == 1) {
+      connections == 1) {
     log::warning(
         "mqtt.retained_commands: refuse has no effect, as MQTT 3.1.1 hides a live command's retain "
         "flag.");
-  }
-  subscriptions_.reset();
-  housekeeper_.forget_claims();
-  if (!retired_) {
-    probe();
   }
 }
 
 void Session::on_fault(const BrokerFault& fault) {
   outage_.report(fault.cause, fault.message);
-  stage_ = Stage::connecting;
-  said_online_ = false;
-  announcer_.hold_all();
-  health_.stop();
-  leftovers_timer_.at(protocol::never);
+  stop_timers();
+  reconciler_.forget_holdings();
 }
 
-void Session::probe() {
-  if (!client_.connected()) {
+void Session::on_notice(Client::Notice notice) {
+  using enum Client::Notice;
+  if (notice == closed) {
+    std::exchange(closed_, nullptr)();
+  } else if (notice == ready_for_more && mode_ != Mode::forgotten) {
+    send_more();
+  } else if (mode_ != Mode::active) {
     return;
-  }
-  stage_ = Stage::probing;
-  if (subscriptions_.has_control()) {
-    on_probed();
-  } else {
-    habit_check_.run([this] { on_probed(); });
-  }
-}
-
-void Session::on_probed() {
-  if (retired_) {
-    return;
-  }
-  subscriptions_.choose_filters();
-  // ioBroker 6 holds back the last will of our attempt at MQTT 5, and puts it in place of the next
-  // message on that topic, which must not be our "online".
-  if (subscriptions_.may_be_iobroker_6()) {
-    client_.retain(topics_.of_bridge("availability"), "offline");
-  }
-  stage_ = Stage::reading_stored;
-  read_stored();
-}
-
-void Session::read_stored() {
-  if (stage_ < Stage::reading_stored || retired_) {
-    return;
-  }
-  stage_ = Stage::reading_stored;
-  leftovers_timer_.at(protocol::never);
-  // Once all that we have published is on its way, so that the replay shows it.
-  client_.when_ready_for_more([this, number = ++readings_] {
-    subscriptions_.subscribe_to_all(
-        {announcer_.ids(false), announcer_.ids(true), inbox_.refuses_retained_commands()},
-        [this, number] {
-          if (number == readings_ && !retired_) {
-            on_stored_read();
-          }
-        });
-  });
-}
-
-void Session::on_stored_read() {
-  stage_ = Stage::announcing;
-  conflicts_.forget_same_bridge_id();
-  control_.say_hello();
-  announcer_.announce_rest([this] { on_announced(); });
-}
-
-void Session::on_announced() {
-  stage_ = Stage::running;
-  if (removes_leftovers_) {
-    leftovers_timer_.after(std::exchange(after_outage_, false) ? same_id_patience_after_outage
-                                                               : same_id_patience);
-  }
-  health_.start();
-  // Last, so that nobody takes the state of an earlier run for the present.
-  if (!std::exchange(said_online_, true)) {
-    client_.retain(topics_.of_bridge("availability"), "online");
-  }
-}
-
-void Session::on_message(const Message& message) {
-  if (!retired_) {
-    router_.route(message);
-  } else {
-    router_.route_command(message);
-  }
-}
-
-/// By the last will of a bridge with our id, or of our own run before a power cut.
-void Session::on_declared_offline() {
-  if (!said_online_) {
-    return;
-  }
-  client_.retain(topics_.of_bridge("availability"), "online");
-  if (conflicts_.bridge_id_is_shared()) {
-    conflicts_.forget_same_bridge_id();
-    for (const std::string& id : announcer_.ids(false)) {
-      announcer_.announce_again_soon(id);
+  } else if (notice == probed) {
+    // ioBroker 6 holds back the last will of our attempt at MQTT 5, and puts it in place of the
+    // next message on that topic, which must not be our "online".
+    if (may_be_iobroker_6(client_.connection())) {
+      reconciler_.set_online(false);
+      send_more();
     }
+    subscribe(false);
+  } else if (notice == retrying) {
+    for (const auto& [id, unit] : units_) {
+      attach(*unit);
+    }
+    reconciler_.repeat_availability();
+    subscribe(false);
+  } else if (notice == replayed) {
+    on_replayed();
+  } else if (notice == refusals_changed) {
+    report_health_soon();
   }
 }
 
-void Session::on_forget(const std::string& projector_id) {
-  if (projector_id.empty()) {
-    retire();
+/// Also has the broker replay whatever the reconciler has not read yet.
+bool Session::subscribe(bool only_if_unread) {
+  const Connection& connection = client_.connection();
+  if (connection.stage() != Connection::Stage::running &&
+      connection.stage() != Connection::Stage::reading) {
+    return false;
   }
-  on_forget_(projector_id);
+  Subscriptions::Plan plan{.reads = reconciler_.start_reading()};
+  for (std::string& topic : others_.take_topics_to_read()) {
+    plan.reads.push_back(std::move(topic));
+  }
+  if (only_if_unread && plan.reads.empty()) {
+    return false;
+  }
+  plan.standing =
+      standing_subscriptions(topics_, units_, connection, inbox_.refuses_retained_commands());
+  leftovers_timer_.at(never);
+  is_announcing_ = false;
+  client_.handle(Connection::Subscribe{plan});
+  return true;
 }
 
-void Session::retire() {
-  retired_ = true;
-  said_online_ = false;
-  announcer_.hold_all();
-  health_.stop();
-  leftovers_timer_.at(protocol::never);
-  client_.when_ready_for_more(nullptr);
+void Session::on_replayed() {
+  if (subscribe(true)) {
+    return;
+  }
+  others_.forget_same_bridge_id();
+  say("hello");
+  reconciler_.finish_reading();
+  is_announcing_ = true;
+}
+
+void Session::send_more() {
+  if (is_announcing_ && !reconciler_.is_announcing()) {
+    is_announcing_ = false;
+    leftovers_timer_.after(std::exchange(after_outage_, false) ? same_id_timeout_after_outage
+                                                               : same_id_timeout);
+    if (!health_timer_.pending()) {
+      health_timer_.after(health_interval_);
+    }
+    report_health(false);
+    // Last, so that nobody takes the state of an earlier run for the present.
+    reconciler_.set_online(true);
+  }
+  send(reconciler_.next());
+}
+
+void Session::send(std::vector<Message> messages) {
+  for (Message& message : messages) {
+    client_.publish(std::move(message));
+  }
+}
+
+void Session::stop_timers() {
+  is_announcing_ = false;
+  for (protocol::Timer* timer :
+       {&leftovers_timer_, &answers_timer_, &health_timer_, &health_news_timer_, &repeat_timer_}) {
+    timer->at(never);
+  }
+}
+
+/// Many changes in a moment make one message.
+void Session::report_health_soon() {
+  if (health_timer_.pending() && !health_news_timer_.pending()) {
+    health_news_timer_.after(500ms);
+  }
+}
+
+void Session::report_health(bool is_periodic) {
+  if (is_periodic) {
+    health_timer_.after(health_interval_);
+  }
+  health_news_timer_.at(never);
+  reconciler_.on_health_due(is_periodic);
+  client_.offer_more();
+}
+
+std::string Session::health() const {
+  const Connection& connection = client_.connection();
+  return health_payload({{"version", version()},
+                         {"uptime_s", (runtime_.now() - started_) / 1s},
+                         {"protocol", to_string(connection.version())},
+                         {"connections", connection.count()},
+                         {"dropped_results", connection.requests().outbox().dropped()},
+                         {"conflicts", others_.conflicts()},
+                         {"leftovers", others_.leftovers()},
+                         {"refusals", connection.requests().refusals().sentences()},
+                         {"unconfigured", reconciler_.unconfigured()}},
+                        units_);
 }
 
 void Session::on_changed(Unit& unit) {
-  Publisher* publisher = announcer_.find(unit.config().id);
-  if (publisher == nullptr || &publisher->unit() != &unit) {
-    return;
-  }
   if (is_lit(unit.engine().state().phase()) ? lit_.insert(&unit).second : lit_.erase(&unit) > 0) {
-    update_alertness();
+    // The packets are spared while every projector is off: the only useful command then is
+    // power on, where 100 ms do not matter.
+    client_.stay_alert(low_latency_ && !lit_.empty());
   }
-  const Publisher::News news = publisher->update();
-  if (news.link) {
-    health_.publish(unit);
+  if (reconciler_.on_changed(unit)) {
+    report_health_soon();
   }
-  if (news.link || news.dialect) {
-    health_.changed();
+  if (!unit.engine().refreshing()) {
+    answer_reads(unit);
+  }
+  if (reconciler_.has_work()) {
+    client_.offer_more();
   }
 }
 
-/// Nobody notices a tenth of a second on the way to a lamp that takes half a minute.
-void Session::update_alertness() { client_.stay_alert(low_latency_ && !lit_.empty()); }
+/// What has changed goes first, so that whoever waits for the repeated value then has it all.
+void Session::answer_reads(const Unit& unit) {
+  const auto reads = open_reads_.extract(&unit);
+  if (!reads) {
+    return;
+  }
+  const std::string& id = unit.config().id;
+  send(reconciler_.changes_of(id));
+  for (const protocol::Setting* setting : reads.mapped()) {
+    if (setting == nullptr) {
+      reconciler_.repeat(id, Detail::values);
+      report_health_soon();
+    } else {
+      reconciler_.repeat(id, topics_.of(id, "state/" + setting->name));
+    }
+  }
+  reconciler_.repeat(id, topics_.target_of(id));
+  reconciler_.repeat(id, topics_.of(id, "state"));
+}
 
 void Session::on_result(Unit& unit, const protocol::Result& result) {
-  if (Publisher* publisher = announcer_.find(unit.config().id)) {
-    publisher->publish_result(result);
+  const std::string& id = unit.config().id;
+  const protocol::Setting* setting = unit.config().model->find(result.name);
+  // A dashboard may show the value that was asked for already, and must be put right.
+  const bool has_successor =
+      result.status == Status::superseded && !unit.engine().state().is_known_off();
+  if (setting != nullptr && result.status != Status::ok && !has_successor) {
+    reconciler_.repeat(id, topics_.target_of(id));
+    reconciler_.repeat(id, topics_.of(id, "state/" + setting->name));
   }
+  // In a flood, results go first anyway, and the state follows once for all of them.
+  if (!client_.connection().requests().outbox().congested()) {
+    send(reconciler_.changes_of(id));
+  }
+  const bool unsent = result.status == Status::superseded || result.status == Status::rejected;
+  const bool is_power = setting != nullptr && setting->role == protocol::Role::power;
+  const bool matters = !unsent && (is_power || result.status == Status::ok);
+  const bool is_alert = result.reason == protocol::Reason::warm_up_failed;
+  client_.send_event(topics_.of(id, is_alert ? "result/alert" : "result"), result_payload(result),
+                     !matters);
 }
 
 void Session::close(const Farewell& farewell, std::function<void()> closed) {
-  if (!retired_) {
-    last_word_ = farewell.clear_bridge ? "" : "offline";
-    client_.retain(topics_.of_bridge("availability"), *last_word_);
-    if (farewell.clear_bridge) {
-      client_.retain(topics_.of_bridge("health"), "");
-    }
-  }
-  retire();
-  for (const std::string& id : announcer_.ids(false)) {
-    if (farewell.clear_bridge) {
-      housekeeper_.clear_under_bridge(id);
-    }
-    if (!farewell.clear_projectors && housekeeper_.has_claim_on(id)) {
-      client_.retain(topics_.of(id, "availability"), "offline");
-    }
-  }
-  if (farewell.successor) {
-    housekeeper_.hand_over(*farewell.successor);
-  }
-  if (farewell.clear_projectors) {
-    housekeeper_.remove_everything(farewell.clear_discovery);
-  }
   closed_ = std::move(closed);
-  close_timer_.after(farewell_patience);
-  client_.when_drained([this] {
-    last_word_.reset();
-    close_timer_.after({});
-  });
-}
-
-void Session::on_close_time() {
-  client_.when_drained(nullptr);
-  // Disconnecting cancels the last will, so this must not stay behind in the outbox.
-  if (last_word_) {
-    client_.retain_at_once(topics_.of_bridge("availability"), *last_word_);
+  stop_timers();
+  Connection::Close close{farewell_timeout + std::ssize(units_) * farewell_timeout_per_projector};
+  if (mode_ == Mode::active) {
+    mode_ = Mode::closing;
+    close.last_word = farewell.clear_bridge ? "" : "offline";
+    reconciler_.leave(farewell);
+    send_more();
   }
-  std::exchange(closed_, nullptr)();
+  client_.handle(close);
 }
 
 }  // namespace bridge

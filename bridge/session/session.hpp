@@ -1,7 +1,9 @@
 #pragma once
 
-#include "bridge/session/habit_check.hpp"
-#include "bridge/session/router.hpp"
+#include "bridge/mqtt/client.hpp"
+#include "bridge/session/inbox.hpp"
+#include "bridge/session/other_bridges.hpp"
+#include "bridge/session/reconciler.hpp"
 
 namespace bridge {
 
@@ -12,11 +14,13 @@ struct Platform {
   std::string host_name;
 };
 
-/// The bridge's presence on one broker. It takes its parts through the stages of each connection.
+/// The bridge's presence on one broker. It joins the connection to the reconciler and to the
+/// projectors. Those parts do not know each other, and nothing else publishes.
 class Session {
  public:
   /// `forget` has been run for this projector, or for the whole bridge if the id is empty.
   using OnForget = std::function<void(const std::string& projector_id)>;
+  using Farewell = bridge::Farewell;
 
   /// `units` must outlive the session.
   Session(const Platform& platform, const config::Config& config, const Units& units,
@@ -27,7 +31,7 @@ class Session {
   /// Call after the `attach` and `detach` that go with it.
   void reconfigure(const config::Config& config);
   /// Call for each unit that is new or looks different.
-  void attach(Unit& unit) { announcer_.attach(unit); }
+  void attach(Unit& unit) { reconciler_.attach(unit); }
   enum class Leaving { replaced, removed, forgotten };
   /// Call before the unit is destroyed.
   void detach(const Unit& unit, Leaving why);
@@ -38,68 +42,66 @@ class Session {
   std::vector<Message> take_results() { return client_.take_events(); }
   void inherit(std::vector<Message> results);
 
-  /// What to clear on the way out, as it will have no successor.
-  struct Farewell {
-    bool clear_bridge = false;
-    bool clear_projectors = false;
-    bool clear_discovery = false;  ///< only along with the projectors
-    /// The bridge's next topics, if they differ and are on the same broker.
-    std::optional<Topics> successor;
-  };
   /// Says `offline`, and calls back once that has arrived or after a bounded wait. The callback
   /// may destroy the session.
   void close(const Farewell& farewell, std::function<void()> closed);
 
  private:
-  enum class Stage {
-    connecting,
-    probing,         ///< finding out how the broker replays
-    reading_stored,  ///< reading what earlier runs left on the broker
-    announcing,      ///< one projector after the other
-    running,
-  };
+  enum class Mode { active, forgotten, closing };
 
+  // The connection: session.cpp.
   void take_settings(const config::Config& config);
   void on_connected();
   void on_fault(const BrokerFault& fault);
-  void on_message(const Message& message);
-  void probe();
-  void on_probed();
-  void read_stored();
-  void on_stored_read();
-  void on_announced();
-  void on_declared_offline();
-  void on_forget(const std::string& projector_id);
-  void on_close_time();
-  void retire();
-  void update_alertness();
+  void on_notice(Client::Notice notice);
+  bool subscribe(bool only_if_unread);
+  void on_replayed();
+  void send_more();
+  void send(std::vector<Message> messages);
+  void answer_reads(const Unit& unit);
+  void stop_timers();
+  void report_health_soon();
+  void report_health(bool is_periodic);
+  std::string health() const;
 
+  // Incoming messages: routing.cpp.
+  void on_message(const Message& message);
+  void on_command(Unit& unit, const Topics::Parts& topic, const Message& message, Origin origin);
+  void on_info(const std::string& id, const Message& message, Origin origin);
+  void on_availability(const std::string& bridge_id, const Message& message, Origin origin);
+  void on_control(const Message& message);
+  void say(std::string_view word);
+  void repeat_later(const std::string& id, protocol::Duration pause = std::chrono::seconds(1));
+
+  protocol::Runtime& runtime_;
+  const Units& units_;
   std::string url_;
+  std::string host_name_;
+  protocol::Time started_;
   OnForget on_forget_;
   Topics topics_;
   Client client_;
-  Subscriptions subscriptions_;
-  Announcer announcer_;
-  Housekeeper housekeeper_;
-  Conflicts conflicts_;
-  HealthReporter health_;
-  Control control_;
-  HabitCheck habit_check_;
+  Reconciler reconciler_;
+  OtherBridges others_;
   Inbox inbox_;
-  Router router_;
   log::Outage outage_;
   protocol::Timer leftovers_timer_;
-  protocol::Timer close_timer_;
-  std::function<void()> closed_;
-  std::optional<std::string> last_word_;  ///< on our availability, until the broker has it
+  protocol::Timer answers_timer_;
+  protocol::Timer health_timer_;
+  protocol::Timer health_news_timer_;
+  protocol::Timer repeat_timer_;
+  protocol::Time repeat_at_;
+  std::set<std::string> overwritten_;  ///< projectors to repeat then
+  std::map<const Unit*, std::set<const protocol::Setting*>> open_reads_;  ///< asked for by `get`
   std::set<const Unit*> lit_;
-  Stage stage_ = Stage::connecting;
-  unsigned readings_ = 0;
+  std::function<void()> closed_;
+  protocol::Duration health_interval_{};
+  Mode mode_ = Mode::active;
   bool low_latency_ = false;
   bool removes_leftovers_ = false;
   bool after_outage_ = false;
-  bool said_online_ = false;
-  bool retired_ = false;  ///< closing or forgotten: says nothing more of itself
+  bool is_announcing_ = false;
+  bool has_lost_a_projector_ = false;  ///< in the reload that is under way
 };
 
 }  // namespace bridge

@@ -4,6 +4,7 @@ import json
 import signal
 import time
 
+import pytest
 from harness.mqtt import retained
 from harness.process import PROGRAM, Process, run, wait_until
 
@@ -171,3 +172,14 @@ def test_renaming_a_duplicate_hands_the_id_back(world, bridge, start_bridge, mqt
     bridge.reload(projectors=[projector.entry("lounge")])
     mqtt.wait_for("projector/cinema/availability", "online")
     mqtt.wait_for_json("projector/bridge/attic/health", lambda health: not health["conflicts"])
+
+
+@pytest.mark.parametrize("request_topic", ["homeassistant/status", "projector/cinema/get"])
+def test_deleted_topics_return_on_request(bridge, broker, mqtt, request_topic):
+    before = retained(broker).keys()
+    for topic in before - {DISCOVERY, "projector/cinema/info", "projector/bridge/pi/availability"}:
+        mqtt.publish(topic, retain=True)
+    mqtt.publish(request_topic, "online")
+    wait_until(
+        lambda: retained(broker).keys() == before, lambda: f"{before - retained(broker).keys()}"
+    )

@@ -1,13 +1,14 @@
 """Networks between the bridge and its broker that are faulty, or that listen in."""
 
 import contextlib
+import math
 import socket
 import threading
 import time
 
 from harness.process import free_port
 
-PUBLISH = 3
+PUBLISH, PUBACK, SUBSCRIBE, SUBACK, UNSUBACK = 3, 4, 8, 9, 11
 RETAINED_PUBLISH = 0x31
 
 
@@ -86,4 +87,39 @@ class CuttingProxy(Proxy):
             if self.until_cut == 0:
                 sink.shutdown(socket.SHUT_RDWR)
                 source.shutdown(socket.SHUT_RDWR)
+        sink.sendall(packet)
+
+
+class LosingProxy(Proxy):
+    """Loses some of the broker's answers, and keeps the connection."""
+
+    def __init__(self, broker):
+        self.lose(None, 0)
+        super().__init__(broker)
+
+    def lose(self, kind, count, after=0):
+        self.fates = [False] * after + [True] * count
+        self.kind = kind
+
+    def _forward(self, packet, source, sink):
+        is_answer = packet[0] >> 4 == self.kind and source.getpeername()[1] == self.broker.port
+        if not (is_answer and self.fates and self.fates.pop(0)):
+            sink.sendall(packet)
+
+
+class HangingUpProxy(Proxy):
+    """Hangs up on a message on this topic, or on a subscription to this filter."""
+
+    def __init__(self, broker, subject, times=math.inf):
+        self.field = len(subject).to_bytes(2, "big") + subject.encode()
+        self.kind = SUBSCRIBE if subject.endswith("#") else PUBLISH
+        self.times = times
+        super().__init__(broker)
+
+    def _forward(self, packet, source, sink):
+        is_request = packet[0] >> 4 == self.kind and sink.getpeername()[1] == self.broker.port
+        if is_request and self.field in packet and self.times > 0:
+            self.times -= 1
+            sink.shutdown(socket.SHUT_RDWR)
+            source.shutdown(socket.SHUT_RDWR)
         sink.sendall(packet)

@@ -175,7 +175,7 @@ std::string round_trip_fault(const config::Config& config) {
     const std::string topic = Topics(config).of_bridge("setup");
     const std::string token = unique_token();
     broker.subscribe({topic});
-    broker.send(topic, token);
+    broker.send({topic, token});
     if (broker.wait_until([&] { return broker.latest(topic) == token; }, round_trip_patience)) {
       return "";
     }

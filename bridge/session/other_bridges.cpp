@@ -1,0 +1,119 @@
+#include "bridge/session/other_bridges.hpp"
+
+#include <fmt/core.h>
+
+#include <utility>
+
+#include "bridge/log.hpp"
+#include "protocol/text/text.hpp"
+
+namespace bridge {
+
+void OtherBridges::on_same_bridge_id(const std::string& host) {
+  other_host_ = protocol::quote(host);
+  log_new_conflicts();
+}
+
+void OtherBridges::on_claim(const std::string& projector_id, const std::string& other_bridge,
+                            bool live) {
+  Claimant& claimant = claimants_[projector_id];
+  claimant = {other_bridge, live || (claimant.has_answered && claimant.bridge_id == other_bridge)};
+  if (!live && !availability_.contains(other_bridge)) {
+    unread_.insert(topics_.availability_of_bridge(other_bridge));
+  }
+  log_new_conflicts();
+}
+
+std::vector<std::string> OtherBridges::take_topics_to_read() {
+  const std::set<std::string> topics = std::exchange(unread_, {});
+  return {topics.begin(), topics.end()};
+}
+
+std::vector<std::string> OtherBridges::on_availability(const std::string& other_bridge,
+                                                       const std::string& payload, bool live) {
+  availability_[other_bridge] = payload;
+  if (!live) {
+    return {};
+  }
+  const bool online = payload == "online";
+  if (online || payload.empty()) {
+    dead_.erase(other_bridge);
+  }
+  std::vector<std::string> released;
+  for (auto& [projector_id, claimant] : claimants_) {
+    if (claimant.bridge_id == other_bridge && std::exchange(claimant.has_answered, online) &&
+        !online) {
+      released.push_back(projector_id);
+    }
+  }
+  for (const std::string& projector_id : released) {
+    claimants_.erase(projector_id);
+  }
+  log_new_conflicts();
+  return released;
+}
+
+void OtherBridges::stop_waiting_for_answers() {
+  for (const auto& [projector_id, claimant] : claimants_) {
+    const std::string& availability = availability_[claimant.bridge_id];
+    if (!claimant.has_answered && !availability.empty() &&
+        dead_.insert(claimant.bridge_id).second) {
+      // A bridge that is offline may just be stopped, but "online" misleads whoever reads it.
+      (availability == "online" ? log::warning : log::info)(describe_leftovers(claimant.bridge_id));
+    }
+  }
+  std::erase_if(claimants_, [](const auto& each) { return !each.second.has_answered; });
+}
+
+bool OtherBridges::release(const std::string& projector_id) {
+  const auto claim = claimants_.extract(projector_id);
+  return claim && claim.mapped().has_answered;
+}
+
+std::vector<std::string> OtherBridges::conflicts() const {
+  std::vector<std::string> found;
+  if (bridge_id_is_shared()) {
+    found.push_back(
+        fmt::format("Another bridge, on the host {}, uses the same bridge id \"{}\". Give each its "
+                    "own bridge.id.",
+                    other_host_, topics_.bridge_id()));
+  }
+  for (const auto& [projector_id, claimant] : claimants_) {
+    if (claimant.has_answered) {
+      found.push_back(
+          fmt::format("The bridge \"{}\" uses the projector id \"{}\" too, so both obey its "
+                      "commands. Give each projector its own id.",
+                      claimant.bridge_id, projector_id));
+    }
+  }
+  return found;
+}
+
+std::vector<std::string> OtherBridges::leftovers() const {
+  std::vector<std::string> found;
+  found.reserve(dead_.size());
+  for (const std::string& other_bridge : dead_) {
+    found.push_back(describe_leftovers(other_bridge));
+  }
+  return found;
+}
+
+std::string OtherBridges::describe_leftovers(const std::string& other_bridge) const {
+  return fmt::format(
+      "The bridge \"{0}\" had one of our projectors before, and does not answer. The broker still "
+      "has its topics under {1}. If it is gone for good, as after a change of host name, remove "
+      "them with \"projector-bridge forget --bridge={0}\".",
+      other_bridge, topics_.of("bridge", other_bridge + "/"));
+}
+
+void OtherBridges::log_new_conflicts() {
+  const std::vector<std::string> present = conflicts();
+  for (const std::string& sentence : present) {
+    if (!logged_.contains(sentence)) {
+      log::error(sentence);
+    }
+  }
+  logged_ = {present.begin(), present.end()};
+}
+
+}  // namespace bridge

@@ -1,0 +1,85 @@
+#pragma once
+
+#include "bridge/mqtt/outbox.hpp"
+#include "bridge/payloads.hpp"
+#include "bridge/topics.hpp"
+#include "bridge/unit.hpp"
+
+/// What should be retained on the broker, and the messages that make it so. All of it is pure.
+namespace bridge {
+
+/// Stands for a payload, so that payloads need neither be kept nor be built to be compared.
+using Digest = std::uint64_t;
+inline constexpr Digest unknown_payload = 0;
+
+/// How much of a projector is published in one step. Each level includes those before it.
+enum class Detail {
+  summary,    ///< `info`, `target`, `state` and `availability`
+  values,     ///< each single value, and its health
+  discovery,  ///< the large document for Home Assistant
+};
+
+/// One topic that should be retained.
+struct Retained {
+  std::string topic;
+  Digest digest = unknown_payload;
+  std::function<std::string()> payload;  ///< null if it is to stay as it is
+  Detail detail = Detail::summary;
+};
+
+/// What the broker holds of one projector, or of the bridge itself, as far as we know. The bridge
+/// keeps no files: it learns that from each projector's retained `info`, which is called its claim.
+struct Holdings {
+  struct Topic {
+    std::string name;
+    Digest digest = unknown_payload;
+  };
+
+  /// Notes a topic that may exist.
+  void add(std::string topic);
+  /// Notes a claim, and all the topics that it names.
+  void add(const Topics& names, const std::string& id, Claim found);
+  /// Makes the next difference include this topic again.
+  void forget_payload(const std::string& topic);
+
+  std::vector<Topic> topics;
+  std::optional<Claim> claim;  ///< without its settings, which are among the topics
+};
+
+/// What a bridge clears on its way out, as it will have no successor.
+struct Farewell {
+  bool clear_bridge = false;
+  bool clear_projectors = false;
+  bool clear_discovery = false;  ///< only along with the projectors
+  /// The bridge's next topics, if they differ and are on the same broker.
+  std::optional<Topics> successor;
+};
+
+/// All that decides what one projector should have on the broker.
+struct Situation {
+  const Topics& topics;
+  const std::string& id;
+  const Unit* unit = nullptr;            ///< null if it is not configured, or is to be forgotten
+  const Farewell* farewell = nullptr;    ///< null unless the bridge is leaving
+  Digest description = unknown_payload;  ///< changes when `info` and discovery are due again
+  Digest health = unknown_payload;       ///< likewise for its health
+  bool is_shared = false;                ///< another running bridge has a projector with this id
+};
+
+/// The result refers to the topics and the unit, and is valid until either changes.
+std::vector<Retained> what_to_retain(const Situation& situation, const Holdings& held);
+
+/// Returns the messages that take the broker from `held` to `wanted`, and updates `held` to match.
+/// Whatever is not wanted is cleared, but publishing stops at the given level of detail.
+std::vector<Message> close_difference(std::vector<Retained> wanted, Holdings& held,
+                                      Detail up_to = Detail::discovery);
+
+/// A topic whose payload is cheap to have at hand.
+Retained retained_text(std::string topic, std::string text);
+/// What the projector's `info` says, but for its settings.
+Claim claim_of(const Topics& topics, const config::Projector& projector);
+discovery::Device device_of(const Topics& topics, const Unit& unit);
+/// Changes whenever the projector's firmware has revealed something that its description shows.
+Digest digest_of_firmware(const Unit& unit);
+
+}  // namespace bridge

@@ -1,0 +1,64 @@
+"""`forget` reports only what the broker has really let go of."""
+
+import pytest
+from harness.mqtt import password_file, retained
+from harness.process import run
+
+ONLINE = "projector/bridge/pi/availability", "online"
+
+
+@pytest.mark.parametrize("version", ["5", "3.1.1"])
+@pytest.mark.parametrize("words", [["cinema"], []])
+def test_a_login_that_may_only_read_fails_and_says_what_stays(world, projector, version, words):
+    acl = world.folder / "acl"
+    acl.write_text("user bridge\ntopic #\nuser reader\ntopic read #\n")
+    logins = password_file(world.folder / "passwords", bridge="one", reader="two")
+    broker = world.broker(f"{logins}\nacl_file {acl}")
+    mqtt = world.listener(broker, login=("bridge", "one"))
+    login = {"username": "bridge", "password": "one", "protocol": version}
+    bridge = world.bridge(broker, projector.entry(), mqtt=login)
+    mqtt.wait_for(*ONLINE)
+    bridge.stop()
+    before = retained(broker, ("bridge", "one"))
+
+    reader = {"PROJECTOR_BRIDGE_MQTT_USERNAME": "reader", "PROJECTOR_BRIDGE_MQTT_PASSWORD": "two"}
+    done = run("forget", "-c", bridge.file, *words, env=reader)
+    assert (done.returncode, done.stdout) == (1, "")
+    assert "still retains" in done.stderr
+    assert retained(broker, ("bridge", "one")) == before
+
+    done = run("forget", "-c", bridge.file, *words)
+    after = retained(broker, ("bridge", "one"))
+    removed = [topic for topic in before if "cinema" in topic]
+    assert done.returncode == 0
+    assert f"cinema: removed {len(removed)} retained topics." in done.stdout
+    assert after.keys() == (before.keys() - removed if words else set())
+
+
+def test_it_says_when_there_was_nothing_to_remove(world, broker):
+    done = run("forget", "-c", world.configure(broker))
+    assert (done.returncode, "Removed" in done.stdout) == (0, False)
+    assert 'nothing of the bridge "pi"' in done.stdout
+
+
+def test_after_a_power_cut_and_a_new_host_name_the_log_leads_to_a_clean_broker(
+    world, start_bridge, broker, mqtt, projector
+):
+    hall = world.simulator(name="b")
+    start_bridge(projector.entry(), hall.entry("hall"), bridge_id="old").stop()
+    # A broker that loses its power along with the bridge publishes no last will.
+    mqtt.wait_for("projector/bridge/old/availability", "offline")
+    mqtt.publish("projector/bridge/old/availability", "online", retain=True)
+
+    bridge = start_bridge(projector.entry())
+    advice = bridge.wait_for_log("projector/bridge/old/")
+    assert bridge.lines("[error]") == []
+    health = mqtt.wait_for_json("projector/bridge/pi/health", lambda health: health["leftovers"])
+    assert health["conflicts"] == []
+    assert health["leftovers"][0] in run("status", "-c", bridge.file).stdout
+
+    words = advice.split('"projector-bridge ')[1].split('"')[0].split()
+    assert run(*words, "-c", bridge.file).returncode == 0
+    mqtt.wait_for_json("projector/bridge/pi/health", lambda health: not health["leftovers"])
+    assert [topic for topic in retained(broker) if "old" in topic or "hall" in topic] == []
+    assert mqtt.statuses(volume=1) == {"ok"}
