@@ -177,3 +177,18 @@ def test_they_work_with_the_documented_acl_and_fail_clearly_without(world, proje
     broker.process.send_signal(signal.SIGHUP)
     broker.process.wait_for_log("Reloading config")
     all_work(4)
+
+
+def test_commands_at_once_do_not_share_a_configured_client_id(start_bridge, projector):
+    bridge = start_bridge(projector.entry(), mqtt={"client_id": "pi"})
+    commands = [("set", "volume", 3), ("set", "mute", "on"), ("get", "lamp_hours"), ("status",)]
+    with ThreadPoolExecutor() as pool:
+        outcomes = list(pool.map(lambda words: outcome(bridge, *words), commands))
+    assert [status for status, _ in outcomes] == [0] * 4, outcomes
+
+
+def test_status_reads_the_health_of_a_large_fleet(world, broker, mqtt):
+    health = {"version": "9.9.9", "padding": "x" * 1_500_000, "projectors": {}}
+    mqtt.publish("projector/bridge/pi/health", health, retain=True)
+    mqtt.publish("projector/bridge/pi/availability", "online", retain=True)
+    assert "version 9.9.9" in run("status", "-c", world.configure(broker)).stdout

@@ -72,6 +72,8 @@ BrokerLimits limits_in(const mqtt::properties& connack) {
       limits.in_flight = std::max<std::size_t>(property.value.integer2, 1);
     } else if (property.identifier == MQTTPROPERTY_CODE_MAXIMUM_QOS) {
       limits.qos = property.value.byte;
+    } else if (property.identifier == MQTTPROPERTY_CODE_SERVER_KEEP_ALIVE) {
+      limits.keep_alive = std::chrono::seconds(property.value.integer2);
     }
   }
   return limits;

@@ -17,8 +17,8 @@ namespace {
 
 using namespace std::chrono_literals;
 
-/// Larger payloads are cut to this size on arrival.
-constexpr std::size_t max_message_size = std::size_t{256} * 1024;
+/// Larger payloads are cut to this size on arrival. The health of the largest fleet still fits.
+constexpr std::size_t max_message_size = std::size_t{4} * 1024 * 1024;
 constexpr std::size_t trim_after_bytes = std::size_t{512} * 1024;
 
 /// Counts the clients that are closing. It is never destroyed, as their threads may outlive main.
@@ -215,6 +215,10 @@ class PahoTransport final : public Transport {
   void subscribe(const Subscription& subscription, Tag tag) override {
     mqtt::subscribe_options options;
     options.set_retain_as_published(subscription.keeps_retain_flag);
+    options.set_no_local(subscription.no_local);
+    if (subscription.skips_replay) {
+      options.set_retain_handling(mqtt::subscribe_options::DONT_SEND_RETAINED);
+    }
     attempt([&] {
       paho_->client().subscribe(subscription.filter, subscription.qos, to_context(tag), *paho_,
                                 options);
