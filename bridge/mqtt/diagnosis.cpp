@@ -7,9 +7,12 @@
 #include <sys/socket.h>
 #include <unistd.h>
 
+#include <array>
+
 #include "bridge/mqtt/reason_codes.hpp"
 #include "config/password_hint.hpp"
 #include "protocol/io/tcp.hpp"
+#include "protocol/text/text.hpp"
 
 namespace bridge {
 namespace {
@@ -42,6 +45,43 @@ std::string openssl_reason() {
   return reason != nullptr ? reason : "no answer";
 }
 
+std::string websocket_request(const config::BrokerUrl& url) {
+  return fmt::format(
+      "GET {} HTTP/1.1\r\nHost: {}\r\nUpgrade: websocket\r\nConnection: Upgrade\r\n"
+      "Sec-WebSocket-Key: cHJvamVjdG9yLWJyaWRnZQ==\r\nSec-WebSocket-Version: 13\r\n"
+      "Sec-WebSocket-Protocol: mqtt\r\n\r\n",
+      url.path.empty() ? "/mqtt" : url.path, to_string(url.endpoint));
+}
+
+/// Takes the start of the answer to that request, such as "HTTP/1.1 404".
+std::optional<BrokerFault> explain_http(std::string_view answer) {
+  const int status = answer.starts_with("HTTP/1.")
+                         ? protocol::parse_integer(answer.substr(9, 3)).value_or(101)
+                         : 101;
+  if (status == 101) {
+    return std::nullopt;
+  }
+  const char* advice =
+      status == 401 || status == 403
+          ? "It wants a login of its own, and the bridge does not pass mqtt.username to a proxy. "
+            "Check the proxy's access rules, and any token in mqtt.url."
+      : status >= 500
+          ? "A proxy says this if it cannot reach the broker. Check that that is running."
+          : "Check the path in mqtt.url, and that a proxy passes WebSockets on.";
+  return BrokerFault{fmt::format("http {}", status),
+                     fmt::format("a web server answers with HTTP status {}. {}", status, advice)};
+}
+
+using HttpStart = std::array<char, 12>;
+
+std::optional<BrokerFault> try_websocket(const config::BrokerUrl& url, int descriptor) {
+  const std::string request = websocket_request(url);
+  HttpStart answer{};
+  send(descriptor, request.data(), request.size(), MSG_NOSIGNAL);
+  recv(descriptor, answer.data(), answer.size(), MSG_WAITALL);
+  return explain_http({answer.data(), answer.size()});
+}
+
 std::optional<BrokerFault> try_handshake(const config::Mqtt& config, int descriptor) {
   const config::Tls& tls = config.tls;
   const std::unique_ptr<SSL_CTX, decltype(&SSL_CTX_free)> context(SSL_CTX_new(TLS_client_method()),
@@ -67,10 +107,15 @@ std::optional<BrokerFault> try_handshake(const config::Mqtt& config, int descrip
   SSL_set1_host(session.get(), host.c_str());
   SSL_set_tlsext_host_name(session.get(), host.c_str());
   if (SSL_connect(session.get()) == 1) {
+    if (config.url.websocket) {
+      const std::string request = websocket_request(config.url);
+      SSL_write(session.get(), request.data(), static_cast<int>(request.size()));
+    }
     // Under TLS 1.3, a refused client certificate shows only after the handshake.
-    char byte = 0;
-    if (SSL_get_error(session.get(), SSL_read(session.get(), &byte, 1)) != SSL_ERROR_SSL) {
-      return std::nullopt;
+    HttpStart answer{};
+    const int result = SSL_read(session.get(), answer.data(), answer.size());
+    if (SSL_get_error(session.get(), result) != SSL_ERROR_SSL) {
+      return explain_http({answer.data(), answer.size()});
     }
     return BrokerFault{
         "client",
@@ -109,50 +154,52 @@ BrokerFault explain_refusal(const config::Mqtt& config, MqttVersion version, int
   if (code == 2 || code == reason::bad_client_id) {
     return {"client id", "it refuses the client id. Check mqtt.client_id.", Kind::refused, code};
   }
+  if (code == reason::retain_not_supported) {
+    return {"retain",
+            "it does not retain messages, and the bridge needs that. Check its settings, in "
+            "Mosquitto retain_available.",
+            Kind::refused, code};
+  }
   return {"refused",
           fmt::format("it refuses the connection ({}). Check its log.", reason::describe(code)),
           Kind::refused, code};
 }
 
-BrokerFault unreachable(const protocol::LinkError& error) {
-  return {broker_unreachable, error.message + ". Check mqtt.url, and that the broker is running."};
-}
-
-BrokerFault try_connecting(const config::Mqtt& config) {
+/// Nothing if all that lies below MQTT works.
+std::optional<BrokerFault> try_connecting(const config::Mqtt& config) {
   const protocol::Opened opened =
       protocol::connect_tcp(config.url.endpoint, std::chrono::seconds(patience_seconds));
   if (const auto* error = std::get_if<protocol::LinkError>(&opened)) {
-    return unreachable(*error);
+    return BrokerFault{broker_unreachable,
+                       error->message + ". Check mqtt.url, and that the broker is running."};
   }
   const int descriptor = std::get<int>(opened);
   const timeval patience{.tv_sec = patience_seconds};
   fcntl(descriptor, F_SETFL, 0);
   setsockopt(descriptor, SOL_SOCKET, SO_RCVTIMEO, &patience, sizeof patience);
-  const auto fault = config.url.tls ? try_handshake(config, descriptor) : std::nullopt;
+  auto fault = config.url.tls         ? try_handshake(config, descriptor)
+               : config.url.websocket ? try_websocket(config.url, descriptor)
+                                      : std::nullopt;
   close(descriptor);
-  return fault.value_or(
-      BrokerFault{broker_unreachable,
-                  "its port is open, but does not answer as MQTT. Check the scheme and port in "
-                  "mqtt.url, and that the broker is not stuck.",
-                  BrokerFault::Kind::no_answer});
-}
-
-BrokerFault in_full(const config::Mqtt& config, BrokerFault fault) {
-  fault.message =
-      fmt::format("Cannot connect to the broker at {}: {}", to_string(config.url), fault.message);
   return fault;
 }
 
 }  // namespace
 
-std::optional<BrokerFault> diagnose_name(const config::Mqtt& config) {
-  const auto error = protocol::look_up(config.url.endpoint);
-  return error ? std::optional(in_full(config, unreachable(*error))) : std::nullopt;
-}
-
 BrokerFault diagnose(const config::Mqtt& config, MqttVersion version, int connack_code) {
-  return in_full(config, connack_code > 0 ? explain_refusal(config, version, connack_code)
-                                          : try_connecting(config));
+  // Paho takes the bytes of a web server's error page for the broker's answer.
+  auto fault = connack_code <= 0 || config.url.websocket ? try_connecting(config) : std::nullopt;
+  if (!fault && connack_code > 0) {
+    fault = explain_refusal(config, version, connack_code);
+  } else if (!fault) {
+    fault = {broker_unreachable,
+             "its port is open, but does not answer as MQTT. Check the scheme and port in "
+             "mqtt.url, and that the broker is not stuck.",
+             BrokerFault::Kind::no_answer};
+  }
+  fault->message =
+      fmt::format("Cannot connect to the broker at {}: {}", to_string(config.url), fault->message);
+  return *fault;
 }
 
 }  // namespace bridge

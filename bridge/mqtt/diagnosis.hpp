@@ -4,9 +4,6 @@
 
 namespace bridge {
 
-/// Looks the broker's name up, so it blocks.
-std::optional<BrokerFault> diagnose_name(const config::Mqtt& config);
-
 /// Paho gives one vague error for nearly every failure to connect. Unless the broker answered
 /// with a code, this connects once more by itself to learn why, so it blocks.
 BrokerFault diagnose(const config::Mqtt& config, MqttVersion version, int connack_code);

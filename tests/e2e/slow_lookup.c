@@ -1,7 +1,9 @@
-/* Preloaded into the bridge: makes the lookup of one name hang, and finds another on loopback. */
+/* Preloaded into the bridge: makes the lookup of one name hang, finds another on loopback, and can
+   give localhost a second address. */
 #define _GNU_SOURCE
 #include <dlfcn.h>
 #include <netdb.h>
+#include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
 
@@ -12,6 +14,11 @@ int getaddrinfo(const char* name, const char* service, const struct addrinfo* hi
   }
   int (*real)(const char*, const char*, const struct addrinfo*, struct addrinfo**) =
       dlsym(RTLD_NEXT, "getaddrinfo");
+  const char* second = getenv("SECOND_ADDRESS_OF_LOCALHOST");
+  if (second != NULL && name != NULL && strcmp(name, "localhost") == 0) {
+    const int error = real("127.0.0.1", service, hints, found);
+    return error != 0 ? error : real(second, service, hints, &(*found)->ai_next);
+  }
   return real(name != NULL && strcmp(name, "works.test") == 0 ? "127.0.0.1" : name, service, hints,
               found);
 }

@@ -59,7 +59,7 @@ class Broker:
 
 
 class Listener:
-    def __init__(self, broker, topic="#", login=None, qos=0):
+    def __init__(self, broker, topic="#", login=None, qos=0, keep_alive=60):
         self.messages = []
         self.latest = {}
         self.results = []
@@ -71,7 +71,7 @@ class Listener:
         self.client.on_subscribe = lambda *_: subscribed.set()
         self.client.on_message = self._on_message
         self.client.reconnect_delay_set(1, 1)
-        self.client.connect("127.0.0.1", broker.port)
+        self.client.connect("127.0.0.1", broker.port, keep_alive)
         self.client.loop_start()
         assert subscribed.wait(30)
 

@@ -14,7 +14,12 @@ int number_of(MqttVersion version) {
 std::string server_uri(const config::BrokerUrl& url) {
   const char* scheme =
       url.websocket ? (url.tls ? "wss://" : "ws://") : (url.tls ? "ssl://" : "tcp://");
-  return scheme + to_string(url.endpoint) + url.path;
+  // Paho takes whatever follows the last colon for the port.
+  std::string uri = scheme + to_string(url.endpoint);
+  for (const char c : url.path) {
+    uri += c == ':' ? "%3A" : std::string(1, c);
+  }
+  return uri;
 }
 
 mqtt::connect_options connect_options(const config::Mqtt& config, const std::string& will_topic,

@@ -7,6 +7,7 @@
 #include <thread>
 
 #include "bridge/mqtt/diagnosis.hpp"
+#include "bridge/mqtt/paho/address.hpp"
 #include "bridge/mqtt/paho/broker_socket.hpp"
 #include "bridge/mqtt/paho/hand_over.hpp"
 #include "bridge/mqtt/paho/options.hpp"
@@ -50,13 +51,43 @@ bool attempt(Call call) {
   }
 }
 
+/// Blocks.
+bool accepts_3_1_1(const config::Mqtt& config, const Identity& identity) {
+  Closing::clients().add(1);
+  const bool accepts = attempt([&] {
+    mqtt::async_client client(paho::server_uri(config.url), identity.client_id);
+    client.connect(paho::connect_options(config, identity.will_topic, MqttVersion::v3_1_1))->wait();
+    client.disconnect(100)->wait_for(500ms);
+  });
+  Closing::clients().add(-1);
+  return accepts;
+}
+
+/// MQTT 3.1.1 has no code for a last will that asks for too much, so the broker only hangs up.
+/// Trying simpler wills finds the code that MQTT 5 would have given. It blocks.
+BrokerFault diagnose_with_will(config::Mqtt config, const Identity& identity, MqttVersion version,
+                               int connack_code) {
+  BrokerFault fault = diagnose(config, version, connack_code);
+  if (version == MqttVersion::v5 || fault.kind != BrokerFault::Kind::no_answer ||
+      !accepts_3_1_1(config, {identity.client_id}) || accepts_3_1_1(config, identity)) {
+    return fault;
+  }
+  config.qos = 0;
+  return diagnose(
+      config, version,
+      accepts_3_1_1(config, identity) ? reason::qos_not_supported : reason::retain_not_supported);
+}
+
 void* to_context(Transport::Tag tag) { return std::bit_cast<void*>(std::uintptr_t{tag}); }
 
 /// Paho's client and its callbacks, which do nothing but hand their news over to the loop.
 class PahoClient final : public mqtt::iaction_listener {
  public:
+  /// Takes the broker's code, if it gave one, and how many addresses its name has.
+  using OnFailure = std::function<void(int connack_code, std::size_t addresses)>;
+
   PahoClient(protocol::EventLoop& loop, config::Mqtt config, Identity identity,
-             Transport::Events events, std::function<void(int connack_code)> connect_failed)
+             Transport::Events events, OnFailure connect_failed)
       : config_(std::move(config)),
         identity_(std::move(identity)),
         events_(std::move(events)),
@@ -65,17 +96,22 @@ class PahoClient final : public mqtt::iaction_listener {
         socket_(config_.url.endpoint.port) {}
 
   const config::Mqtt& config() const { return config_; }
+  const Identity& identity() const { return identity_; }
   /// For the loop, while it is connected.
   mqtt::async_client& client() { return *client_; }
   void stop_calling_back() { hand_over_.close(); }
 
-  /// Blocks.
-  void connect(MqttVersion version) {
-    // Our own lookup holds no lock, and tells whether Paho's would hang.
-    if (auto fault = diagnose_name(config_)) {
-      hand_over_.post([this, found = std::move(*fault)] { events_.connect_failed(found); });
+  /// Blocks. The numbers of the addresses wrap around.
+  void connect(MqttVersion version, std::size_t address_number) {
+    // Our own lookup holds no lock, whereas Paho's would hold up all of Paho if it hung.
+    const std::string& host = config_.url.endpoint.host;
+    const std::vector<std::string> addresses = paho::addresses_of(host);
+    addresses_ = addresses.size();
+    if (addresses.empty()) {
+      on_connect_failed(-1);
       return;
     }
+    paho::dial(host, addresses[address_number % addresses.size()]);
     // A predecessor with our client id must say goodbye first, or its last will is published.
     paho_has_finished();
     const std::lock_guard lock(mutex_);
@@ -90,7 +126,7 @@ class PahoClient final : public mqtt::iaction_listener {
                        *this);
     });
     if (!started) {
-      hand_over_.post([this] { connect_failed_(-1); });
+      on_connect_failed(-1);
     }
   }
 
@@ -114,6 +150,10 @@ class PahoClient final : public mqtt::iaction_listener {
         [this](const mqtt::properties& /*details*/, mqtt::ReasonCode code) { on_lost(code); });
     client_->set_message_callback(
         [this](const mqtt::const_message_ptr& arrived) { on_message(*arrived); });
+  }
+
+  void on_connect_failed(int connack_code) {
+    hand_over_.post([this, connack_code] { connect_failed_(connack_code, addresses_); });
   }
 
   void on_lost(int reason_code) {
@@ -143,7 +183,7 @@ class PahoClient final : public mqtt::iaction_listener {
   void on_failure(const mqtt::token& token) override {
     const int code = token.get_return_code();
     if (token.get_type() == mqtt::token::Type::CONNECT) {
-      hand_over_.post([this, code] { connect_failed_(code); });
+      on_connect_failed(code);
       return;
     }
     // Without the broker's code, a failure means that the connection is going.
@@ -168,7 +208,8 @@ class PahoClient final : public mqtt::iaction_listener {
   const config::Mqtt config_;
   const Identity identity_;
   Transport::Events events_;
-  std::function<void(int)> connect_failed_;
+  OnFailure connect_failed_;
+  std::atomic<std::size_t> addresses_ = 0;
   HandOver hand_over_;
   BrokerSocket socket_;
   std::mutex mutex_;  ///< between `connect` and `close`
@@ -182,8 +223,9 @@ class PahoTransport final : public Transport {
                 Events events)
       : loop_(loop),
         connect_failed_(events.connect_failed),
-        paho_(std::make_shared<PahoClient>(loop, config, identity, std::move(events),
-                                           [this](int code) { find_out_why(code); })) {}
+        paho_(std::make_shared<PahoClient>(
+            loop, config, identity, std::move(events),
+            [this](int code, std::size_t addresses) { on_connect_failed(code, addresses); })) {}
 
   ~PahoTransport() override {
     paho_->stop_calling_back();
@@ -197,10 +239,8 @@ class PahoTransport final : public Transport {
 
   void connect(MqttVersion version) override {
     version_ = version;
-    std::thread([paho = paho_, version, start = next_attempt_] {
-      std::this_thread::sleep_until(start);
-      paho->connect(version);
-    }).detach();
+    addresses_tried_ = 0;
+    dial();
   }
 
   void publish(const Message& message, int qos, Tag tag) override {
@@ -238,17 +278,32 @@ class PahoTransport final : public Transport {
   }
 
  private:
-  void find_out_why(int connack_code) {
+  void dial() {
+    std::thread([paho = paho_, version = version_, address = address_, start = next_attempt_] {
+      std::this_thread::sleep_until(start);
+      paho->connect(version, address);
+    }).detach();
+  }
+
+  void on_connect_failed(int connack_code, std::size_t addresses) {
     // On a busy machine, Paho now and then drops an attempt that starts right after a failed one,
     // before it has sent anything. That would pass for a broker without MQTT 5.
     next_attempt_ = protocol::Clock::now() + 200ms;
-    diagnosing_.emplace(loop_,
-                        [this, config = paho_->config(), version = version_,
-                         connack_code]() -> protocol::BackgroundTask::Completion {
-                          return [this, fault = diagnose(config, version, connack_code)] {
-                            connect_failed_(fault);
-                          };
-                        });
+    if (connack_code <= 0) {
+      ++address_;
+      if (++addresses_tried_ < addresses) {
+        dial();
+        return;
+      }
+    }
+    diagnosing_.emplace(
+        loop_,
+        [this, config = paho_->config(), identity = paho_->identity(), version = version_,
+         connack_code]() -> protocol::BackgroundTask::Completion {
+          return [this, fault = diagnose_with_will(config, identity, version, connack_code)] {
+            connect_failed_(fault);
+          };
+        });
   }
 
   protocol::EventLoop& loop_;
@@ -256,6 +311,8 @@ class PahoTransport final : public Transport {
   std::shared_ptr<PahoClient> paho_;
   std::optional<protocol::BackgroundTask> diagnosing_;
   MqttVersion version_ = MqttVersion::v5;
+  std::size_t address_ = 0;  ///< stays at the one that has answered
+  std::size_t addresses_tried_ = 0;
   protocol::Time next_attempt_;
   std::size_t bytes_since_trim_ = 0;
 };

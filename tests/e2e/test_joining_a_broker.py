@@ -1,0 +1,119 @@
+"""The bridge joins every broker that can serve it, and names the cause where it cannot."""
+
+import socket
+import threading
+import time
+from http.server import BaseHTTPRequestHandler, HTTPServer
+
+import pytest
+from harness.process import free_port
+
+ONLINE = "projector/bridge/pi/availability", "online"
+HEALTH = "projector/bridge/pi/health"
+both_versions = pytest.mark.parametrize("version", ["auto", "3.1.1"])
+
+
+def has_ipv6():
+    try:
+        socket.create_server(("::1", 0), family=socket.AF_INET6).close()
+    except OSError:
+        return False
+    return True
+
+
+needs_ipv6 = pytest.mark.skipif(not has_ipv6(), reason="this machine has no IPv6 loopback")
+
+
+def tls_settings(certificates):
+    return f"certfile {certificates}/good.pem\nkeyfile {certificates}/good.key\n"
+
+
+@pytest.mark.parametrize("scheme", ["mqtt", "mqtts"])
+@pytest.mark.parametrize("address", ["127.0.0.2", pytest.param("::1", marks=needs_ipv6)])
+def test_it_finds_the_broker_on_the_second_address_of_its_name(
+    world, projector, certificates, hanging_lookup, scheme, address
+):
+    port = free_port()
+    settings = {"url": f"{scheme}://localhost:{port}"}
+    listener = f"allow_anonymous true\nlistener {port} {address}\n"
+    if scheme == "mqtts":
+        listener += tls_settings(certificates)
+        settings["tls"] = {"ca_file": str(certificates / "ca.pem")}
+    broker = world.broker(listener)
+    mqtt = world.listener(broker)
+    environment = hanging_lookup | {"SECOND_ADDRESS_OF_LOCALHOST": address}
+    bridge = world.bridge(broker, projector.entry(), mqtt=settings, env=environment)
+    mqtt.wait_for(*ONLINE)
+    assert mqtt.statuses(volume=1) == {"ok"}
+    assert bridge.lines("Connected")[0].endswith("with MQTT 5.")
+    assert bridge.complaints() == []
+
+
+@pytest.mark.parametrize(
+    ("version", "qos", "max_qos"),
+    [("auto", 1, 0), ("auto", 2, 0), ("auto", 2, 1), ("3.1.1", 0, 0), ("3.1.1", 2, 0)],
+)
+def test_it_keeps_within_the_brokers_highest_qos(world, projector, version, qos, max_qos):
+    port = free_port()
+    broker = world.broker(f"allow_anonymous true\nlistener {port} 127.0.0.1\nmax_qos {max_qos}")
+    mqtt = world.listener(broker)
+    settings = {"url": f"mqtt://127.0.0.1:{port}", "protocol": version, "qos": qos}
+    bridge = world.bridge(broker, projector.entry(), mqtt=settings)
+    mqtt.wait_for(*ONLINE)
+    assert mqtt.statuses(volume=1) == {"ok"}
+    assert mqtt.wait_for_json(HEALTH)["protocol"] == {"auto": "5", "3.1.1": "3.1.1"}[version]
+    assert bridge.complaints() == []
+    bridge.popen.kill()
+    mqtt.wait_for(ONLINE[0], "offline")
+
+
+@pytest.mark.long
+def test_it_pings_as_often_as_the_broker_asks(world):
+    broker = world.broker("allow_anonymous true\nmax_keepalive 10")
+    mqtt = world.listener(broker, keep_alive=10)
+    bridge = world.bridge(broker, mqtt={"keep_alive": "2min"})
+    mqtt.wait_for(*ONLINE)
+    # The broker gives up on a silent client after one and a half times its own value.
+    time.sleep(25)
+    assert mqtt.history(ONLINE[0]) == ["online"]
+    assert len(bridge.lines("Connected")) == 1
+
+
+@both_versions
+def test_a_broker_without_retained_messages_is_named_as_such(world, projector, version):
+    broker = world.broker("allow_anonymous true\nretain_available false")
+    bridge = world.bridge(broker, projector.entry(), mqtt={"protocol": version})
+    assert "retain_available" in bridge.wait_for_log("Cannot connect")
+
+
+@pytest.mark.parametrize("query", ["user=me@example.org", "token=a:b"])
+def test_a_websocket_query_may_hold_any_sign(world, projector, query):
+    port = free_port()
+    broker = world.broker(
+        f"allow_anonymous true\nlistener {port} 127.0.0.1\nprotocol websockets\nsocket_domain ipv4"
+    )
+    mqtt = world.listener(broker)
+    world.bridge(broker, projector.entry(), mqtt={"url": f"ws://127.0.0.1:{port}/mqtt?{query}"})
+    mqtt.wait_for(*ONLINE)
+
+
+@pytest.mark.parametrize(
+    ("status", "advice"),
+    [(404, "Check the path"), (401, "does not pass"), (502, "cannot reach the broker")],
+)
+def test_a_web_proxys_answer_is_named(world, broker, projector, status, advice):
+    class Refusal(BaseHTTPRequestHandler):
+        def do_GET(self):
+            self.send_error(status)
+
+    with HTTPServer(("127.0.0.1", free_port()), Refusal) as proxy:
+        threading.Thread(target=proxy.serve_forever, daemon=True).start()
+        url = f"ws://127.0.0.1:{proxy.server_port}/mqtt?token=hunter2"
+        bridge = world.bridge(broker, projector.entry(), mqtt={"url": url})
+        try:
+            complaint = bridge.wait_for_log("Cannot connect", timeout=60)
+        finally:
+            proxy.shutdown()
+    assert f"HTTP status {status}" in complaint
+    assert advice in complaint
+    assert "hunter2" not in bridge.log
