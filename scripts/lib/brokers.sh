@@ -1,4 +1,4 @@
-# Installs pinned versions of Aedes, amqtt and ioBroker's MQTT adapter into the cache, once.
+# Installs pinned versions of Aedes, amqtt, ioBroker's MQTT adapter and RabbitMQ into the cache, once.
 # shellcheck shell=bash disable=SC2154 # common.sh is sourced first
 
 # ioBroker's adapter 8 needs Node.js 22, which npm has as a package.
@@ -8,6 +8,21 @@ python_packages=(amqtt==0.12.1)
 
 BROKERS_DIR=$cache_dir/brokers-$(cksum <<<"${node_packages[*]} ${python_packages[*]}" | cut -d ' ' -f 1)
 export BROKERS_DIR
+
+rabbitmq_version=4.2.5
+export RABBITMQ_DIR=$cache_dir/rabbitmq-$rabbitmq_version
+
+# Debian 12's RabbitMQ lacks MQTT 5, so this is conda-forge's. Without micromamba, its tests are
+# reported as skipped.
+install_rabbitmq() {
+  if [[ ! -e $RABBITMQ_DIR/.complete ]] && command -v micromamba >/dev/null; then
+    say "Installing RabbitMQ $rabbitmq_version"
+    rm -rf "$RABBITMQ_DIR"
+    micromamba create --quiet --yes --prefix "$RABBITMQ_DIR" --channel conda-forge \
+      "rabbitmq-server=$rabbitmq_version"
+    touch "$RABBITMQ_DIR/.complete"
+  fi
+}
 
 install_brokers() {
   [[ -e $BROKERS_DIR/.complete ]] && return
