@@ -16,6 +16,18 @@ using protocol::Json;
 
 Json text_or_null(const std::string& text) { return text.empty() ? Json() : Json(text); }
 
+/// It is most of `info`, and the same for all projectors of one model, so it is built once.
+const std::string& settings_text(const std::shared_ptr<const protocol::Model>& model) {
+  thread_local std::map<std::string, std::pair<std::shared_ptr<const protocol::Model>, std::string>>
+      by_name;
+  auto& [known, text] = by_name[model->name];
+  if (known != model) {
+    known = model;
+    text = protocol::dump_json(protocol::settings_json(*model));
+  }
+  return text;
+}
+
 }  // namespace
 
 std::string result_payload(const protocol::Result& result) {
@@ -52,13 +64,12 @@ std::string info_payload(const config::Projector& projector, const std::string& 
             {"bridge_id", bridge_id},
             {"discovery_topic", text_or_null(discovery_topic)},
             {"source_names", projector.source_names},
-            {"allow", Json::array()},
-            {"settings", nullptr}};
+            {"allow", Json::array()}};
   for (const protocol::Guard guard : projector.allow) {
     info["allow"].push_back(to_string(guard));
   }
-  info["settings"] = protocol::settings_json(*projector.model);
-  return protocol::dump_json(info);
+  std::string text = protocol::dump_json(info);
+  return text.insert(text.size() - 1, R"(,"settings":)" + settings_text(projector.model));
 }
 
 Json parse_object(std::string_view payload) {

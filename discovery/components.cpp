@@ -17,10 +17,13 @@ using protocol::Type;
 
 Json new_component(const Device& device, const std::string& name, const std::string& platform,
                    const protocol::Appearance& appearance, Group group) {
-  Json component{{"platform", platform},
-                 {"name", appearance.title},
-                 {"unique_id", unique_id(device, name)},
-                 {"default_entity_id", entity_id(device, platform, name)}};
+  // An ordered object copies all its members whenever it grows.
+  Json component = Json::object();
+  component.get_ref<Json::object_t&>().reserve(16);
+  component["platform"] = platform;
+  component["name"] = appearance.title;
+  component["unique_id"] = unique_id(device, name);
+  component["default_entity_id"] = entity_id(device, platform, name);
   if (!appearance.icon.empty()) {
     component[key::icon] = appearance.icon;
   }
@@ -79,7 +82,8 @@ void describe_number(const Setting& setting, Json& component) {
     return;
   }
   const protocol::Range range = setting.range;
-  component.update({{"min", range.min}, {"max", range.max}});
+  component["min"] = range.min;
+  component["max"] = range.max;
   if (setting.step != 1) {
     component["step"] = setting.step;
   }
@@ -218,11 +222,21 @@ Json shared_options(const Device& device) {
   return shared;
 }
 
+std::vector<Entity> all_entities_of(const Device& device) {
+  std::vector<Entity> entities = entities_of(device);
+  Json others = Json::object();
+  add_bridge_components(device, others);
+  for (const auto& other : others.items()) {
+    entities.push_back({other.key(), other.value()["platform"]});
+  }
+  return entities;
+}
+
 Json components_of(const Device& device) {
   Json components = Json::object();
-  // An ordered object copies all its members whenever it grows.
-  components.get_ref<Json::object_t&>().reserve(2 * device.model().settings.size());
-  for (const Entity& entity : entities_of(device)) {
+  const std::vector<Entity> entities = entities_of(device);
+  components.get_ref<Json::object_t&>().reserve(2 * entities.size());
+  for (const Entity& entity : entities) {
     components[entity.key] = setting_component(device, entity);
   }
   add_bridge_components(device, components);
