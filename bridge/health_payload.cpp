@@ -4,6 +4,7 @@
 
 #include <cmath>
 #include <nlohmann/json.hpp>
+#include <utility>
 
 #include "protocol/text/text.hpp"
 
@@ -83,16 +84,20 @@ std::string health_payload(const Unit& unit) {
        {"dialect", dialect_json(*unit.config().model, engine.dialect())}});
 }
 
-std::string health_payload(const Json& own_members, const Units& units) {
-  // Joined as text: one JSON tree for a thousand projectors would take megabytes.
+std::optional<std::string> HealthWriter::write_some(const Json& own_members, const Units& units) {
+  constexpr int projectors_at_a_time = 32;
+  auto next = units.upper_bound(last_id_);
+  for (int count = 0; count < projectors_at_a_time && next != units.end(); ++count, ++next) {
+    last_id_ = next->first;
+    projectors_ += projectors_.empty() ? "" : ",";
+    projectors_ += protocol::dump_json(last_id_) + ":" + health_payload(*next->second);
+  }
+  if (next != units.end()) {
+    return std::nullopt;
+  }
   std::string text = protocol::dump_json(own_members);
   text.pop_back();
-  text += R"(,"projectors":{)";
-  for (const auto& [id, unit] : units) {
-    text += text.ends_with('{') ? "" : ",";
-    text += protocol::dump_json(id) + ":" + health_payload(*unit);
-  }
-  return text + "}}";
+  return text + R"(,"projectors":{)" + std::exchange(*this, {}).projectors_ + "}}";
 }
 
 std::vector<std::string> projectors_in_health(std::string_view payload) {

@@ -10,6 +10,9 @@ struct Memory {
   std::string state;
   std::string target;
   std::string health;
+
+  bool is_empty() const { return state.empty() && target.empty() && health.empty(); }
+  bool is_complete() const { return !state.empty() && !target.empty() && !health.empty(); }
 };
 
 /// Gives the unit what it has not found out for itself yet.

@@ -103,12 +103,12 @@ void Client::perform(Notice notice) {
     events_.connected();
     return;
   }
-  if (notice == Notice::ready_for_more && connection_.requests().is_idle()) {
-    transport_->on_idle();
-  }
-  // A copy, as the callback may destroy this object.
+  // A copy, as `Notice::closed` may destroy this object.
   const auto on_notice = events_.notice;
   on_notice(notice);
+  if (notice == Notice::ready_for_more && connection_.is_idle()) {
+    transport_->on_idle();
+  }
 }
 
 }  // namespace bridge

@@ -274,7 +274,7 @@ void Connection::report_progress() {
   if (requests_.refusals().take_news()) {
     actions_.emplace_back(Notice::refusals_changed);
   }
-  const bool is_done = !is_up() || (requests_.is_idle() && owner_has_nothing_more_);
+  const bool is_done = !is_up() || is_idle();
   if (closing_ && (is_done || now_ >= stage_ends_)) {
     if (!is_done && closing_->last_word) {
       send_to_will_topic(*closing_->last_word);

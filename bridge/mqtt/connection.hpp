@@ -94,6 +94,8 @@ class Connection {
 
   Stage stage() const { return stage_; }
   bool is_up() const { return stage_ >= Stage::probing && stage_ <= Stage::closing; }
+  /// Whether all is answered, and the owner has added nothing since `Notice::ready_for_more`.
+  bool is_idle() const { return requests_.is_idle() && owner_has_nothing_more_; }
   unsigned count() const { return count_; }
   MqttVersion version() const { return version_.current(); }
   /// Whether the probe, and not some later message, has shown that the broker is not standard.
@@ -155,7 +157,7 @@ class Connection {
   unsigned count_ = 0;
   bool has_failed_probe_ = false;
   bool low_latency_ = false;
-  bool owner_has_nothing_more_ = false;  ///< it has added nothing since `ready_for_more`
+  bool owner_has_nothing_more_ = false;
 };
 
 }  // namespace bridge

@@ -10,6 +10,8 @@ using Verdict = Refusals::Verdict;
 
 /// Below Mosquitto's 20 messages in flight.
 constexpr std::size_t usual_window = 16;
+/// A broker's limit is on publications alone.
+constexpr std::size_t window_for_subscriptions = 64;
 /// An answer may be queued behind incoming messages, so each of their kilobytes earns it this long.
 constexpr auto grace_per_kilobyte = std::chrono::milliseconds(10);
 
@@ -46,9 +48,12 @@ std::optional<RequestQueue::Send> RequestQueue::next(Time now) {
   // In a flood the broker's acknowledgements queue up behind the commands, so results go out at
   // QoS 0, and count as done once they are written.
   const bool is_flooded = outbox_.congested();
-  const std::size_t window =
-      is_flooded ? Transport::max_unfinished : std::min(usual_window, limits_.in_flight);
-  while (!suspect_is_in_flight_ && in_flight_.size() < window) {
+  const auto window = [&] {
+    return is_flooded        ? Transport::max_unfinished
+           : outbox_.empty() ? window_for_subscriptions
+                             : std::min(usual_window, limits_.in_flight);
+  };
+  while (!suspect_is_in_flight_ && in_flight_.size() < window()) {
     std::optional<Request> request = pop();
     if (!request) {
       break;

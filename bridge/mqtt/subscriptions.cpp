@@ -22,8 +22,10 @@ std::vector<Request> Subscriptions::follow(const Plan& plan) {
   for (const auto& [filter, subscription] : earlier) {
     requests.push_back({Request::Kind::unsubscribe, {}, {filter}});
   }
-  for (const std::string& filter : reads) {
-    ask({filter});
+  for (const std::string& filter : plan.reads) {
+    if (reads.erase(filter) > 0) {
+      ask({filter});
+    }
   }
   return requests;
 }

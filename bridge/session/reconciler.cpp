@@ -121,15 +121,17 @@ std::vector<std::string> Reconciler::start_reading() {
     reads = {topics_.of("+", "info"), topics_.health_of("+"), topics_.of_bridge("health")};
   }
   for (auto& [id, projector] : projectors_) {
-    if (projector.stage != Stage::unread) {
-      continue;
+    if (projector.stage == Stage::unread) {
+      projector.stage = Stage::reading;
+      projector.memory.reset();
+      reads.push_back(topics_.of(id, "info"));
+      if (topics_.home_assistant().enabled) {
+        reads.push_back(topics_.discovery(id));
+      }
     }
-    projector.stage = Stage::reading;
-    reads.push_back(topics_.of(id, "info"));
-    if (topics_.home_assistant().enabled) {
-      reads.push_back(topics_.discovery(id));
-    }
-    if (projector.unit != nullptr) {
+    // A large fleet first waits for its claims, which show who has anything more to read.
+    if (projector.stage == Stage::reading && projector.unit != nullptr && !projector.memory &&
+        (projector.held.claim || projectors_.size() <= large_fleet)) {
       projector.memory.emplace();
       reads.insert(reads.end(),
                    {topics_.of(id, "state"), topics_.target_of(id), topics_.health_of(id)});
@@ -148,9 +150,13 @@ void Reconciler::finish_reading() {
   if (backlog_.size() > large_fleet) {
     introductions_ = backlog_;
   }
-  // The health goes first, as it names the projectors whose topics are about to exist.
   own_stage_ = Stage::published;
   on_health_due(false);
+}
+
+bool Reconciler::knows_claim(const std::string& id) const {
+  const auto found = projectors_.find(id);
+  return found != projectors_.end() && found->second.held.claim;
 }
 
 void Reconciler::on_claim(const std::string& id, std::optional<Claim> claim) {
@@ -199,6 +205,10 @@ void Reconciler::on_stored(const Message& message) {
   } else if (projector->memory && message.topic == topics_.of(id, "state")) {
     projector->memory->state = message.payload;
   }
+  // A large fleet's payloads would add up to megabytes before the reading ends.
+  if (projector->memory && projector->memory->is_complete() && projector->held.claim) {
+    restore_memory(*projector);
+  }
 }
 
 void Reconciler::on_stored_document(Projector& projector, const std::string& document) const {
@@ -209,6 +219,14 @@ void Reconciler::on_stored_document(Projector& projector, const std::string& doc
   if (has_old_entities) {
     projector.old_document = document;
     projector.removal = Removal::due;
+  }
+}
+
+void Reconciler::restore_memory(Projector& projector) {
+  const auto& claim = projector.held.claim;
+  const Memory memory = std::exchange(projector.memory, Memory{}).value_or(Memory{});
+  if (!memory.is_empty() && (!claim || claim->model == projector.unit->config().model->name)) {
+    restore(*projector.unit, memory);
   }
 }
 
@@ -250,7 +268,7 @@ bool Reconciler::on_changed(const Unit& unit) {
 }
 
 void Reconciler::on_health_due(bool of_each_projector) {
-  ++own_health_;
+  is_health_due_ = true;
   has_own_changes_ = true;
   for (auto& [id, projector] : projectors_) {
     if (of_each_projector && projector.unit != nullptr) {
@@ -300,20 +318,19 @@ void Reconciler::on_home_assistant_started() {
 
 std::vector<Message> Reconciler::next() {
   std::vector<Message> messages;
-  while (messages.empty() && has_work()) {
-    if (std::exchange(has_own_changes_, false)) {
-      messages = step_for_bridge();
-    }
-    if (!changed_.empty()) {
-      const auto following = changed_.upper_bound(last_changed_);
-      last_changed_ = following != changed_.end() ? *following : *changed_.begin();
-      append(messages, changes_of(last_changed_));
-    }
-    if (!introductions_.empty()) {
-      append(messages, step(take_first(introductions_), Detail::summary));
-    } else if (!backlog_.empty()) {
-      append(messages, step(take_first(backlog_), Detail::discovery));
-    }
+  if (has_own_changes_) {
+    messages = step_for_bridge();
+  }
+  if (!changed_.empty()) {
+    const auto following = changed_.upper_bound(last_changed_);
+    last_changed_ = following != changed_.end() ? *following : *changed_.begin();
+    append(messages, changes_of(last_changed_));
+  }
+  // The bridge's health goes first, as it names the projectors whose topics are about to exist.
+  if (!has_own_changes_ && !introductions_.empty()) {
+    append(messages, step(take_first(introductions_), Detail::summary));
+  } else if (!has_own_changes_ && !backlog_.empty()) {
+    append(messages, step(take_first(backlog_), Detail::discovery));
   }
   return messages;
 }
@@ -339,10 +356,7 @@ std::vector<Message> Reconciler::step(const std::string& id, Detail up_to) {
   }
   Holdings& held = projector->held;
   if (runs && projector->stage == Stage::read) {
-    const auto memory = std::exchange(projector->memory, std::nullopt);
-    if (memory && (!held.claim || held.claim->model == unit->config().model->name)) {
-      restore(*unit, *memory);
-    }
+    restore_memory(*projector);
     projector->description = digest_of_firmware(*unit);
     projector->stage = up_to == Detail::discovery ? Stage::published : Stage::read;
   }
@@ -401,16 +415,22 @@ std::vector<Message> Reconciler::removal_of_entities(const std::string& id,
 }
 
 std::vector<Message> Reconciler::step_for_bridge() {
-  const std::string health = topics_.of_bridge("health");
-  const std::string availability = topics_.of_bridge("availability");
-  std::vector<Retained> wanted;
-  own_held_.add(availability);
-  own_held_.add(health);
-  if (!farewell_ || !farewell_->clear_bridge) {
-    const bool reports = own_stage_ == Stage::published && !farewell_;
-    wanted.push_back(reports ? Retained{health, own_health_, health_} : Retained{health});
-    wanted.push_back(online_ ? retained_text(availability, *online_ ? "online" : "offline")
-                             : Retained{availability});
+  std::vector<Retained> wanted{{topics_.of_bridge("health")}, {topics_.of_bridge("availability")}};
+  if (is_health_due_ && own_stage_ == Stage::published && !farewell_) {
+    std::optional<std::string> health = health_();
+    if (!health) {
+      return {};
+    }
+    own_held_.forget_payload(wanted.front().topic);
+    wanted.front() = retained_text(wanted.front().topic, std::move(*health));
+  }
+  is_health_due_ = has_own_changes_ = false;
+  if (online_) {
+    wanted.back() = retained_text(wanted.back().topic, *online_ ? "online" : "offline");
+  }
+  if (farewell_ && farewell_->clear_bridge) {
+    own_held_ = {{{wanted.back().topic}, {wanted.front().topic}}};
+    wanted.clear();
   }
   return close_difference(std::move(wanted), own_held_);
 }

@@ -11,8 +11,11 @@ namespace bridge {
 /// no I/O and reads no clock: the caller asks for the next step when the broker has room.
 class Reconciler {
  public:
-  /// Both must outlive it. `health` gives the payload of the bridge's own health.
-  Reconciler(const Topics& topics, std::function<std::string()> health)
+  /// Gives the payload of the bridge's own health, or nothing if it needs another step for that.
+  using WriteHealth = std::function<std::optional<std::string>()>;
+
+  /// `topics` must outlive it.
+  Reconciler(const Topics& topics, WriteHealth health)
       : topics_(topics), health_(std::move(health)) {}
 
   // What is configured.
@@ -39,6 +42,7 @@ class Reconciler {
   /// replay, as that may have named more projectors, and `finish_reading` once it gives none.
   std::vector<std::string> start_reading();
   void finish_reading();
+  bool knows_claim(const std::string& id) const;
   void on_claim(const std::string& id, std::optional<Claim> claim);
   /// Takes any other message that the broker has replayed.
   void on_stored(const Message& message);
@@ -59,7 +63,7 @@ class Reconciler {
 
   bool has_work() const { return has_own_changes_ || !changed_.empty() || is_announcing(); }
   bool is_announcing() const { return !introductions_.empty() || !backlog_.empty(); }
-  /// The messages of one step. There are none only if there is no more work.
+  /// The messages of one step, which may be none.
   std::vector<Message> next();
   /// One projector's changes out of turn, for a result that they explain.
   std::vector<Message> changes_of(const std::string& id);
@@ -75,7 +79,7 @@ class Reconciler {
     Unit* unit = nullptr;  ///< null if it is not configured
     Stage stage = Stage::unread;
     Holdings held;
-    std::optional<Memory> memory;  ///< until the unit has been given it
+    std::optional<Memory> memory;  ///< once it is being read; emptied when the unit gets it
     std::string old_document;      ///< a discovery document with entities that it has no longer
     Removal removal = Removal::due;
     bool is_shared = false;
@@ -90,12 +94,13 @@ class Reconciler {
   Projector* find(const std::string& id);
   Projector& find_or_add(const std::string& id);
   void on_stored_document(Projector& projector, const std::string& document) const;
+  static void restore_memory(Projector& projector);
   std::vector<Message> step(const std::string& id, Detail up_to);
   std::vector<Message> step_for_bridge();
   std::vector<Message> removal_of_entities(const std::string& id, Projector& projector) const;
 
   const Topics& topics_;
-  std::function<std::string()> health_;
+  WriteHealth health_;
   std::map<std::string, Projector> projectors_;
   std::set<std::string> changed_;        ///< their values are due
   std::set<std::string> introductions_;  ///< their summary is due
@@ -103,7 +108,7 @@ class Reconciler {
   std::string last_changed_;             ///< the turn passes on from here, so that none starves
   Holdings own_held_;
   Stage own_stage_ = Stage::unread;
-  Digest own_health_ = 1;
+  bool is_health_due_ = false;
   bool has_own_changes_ = false;
   std::optional<bool> online_;
   std::optional<Farewell> farewell_;

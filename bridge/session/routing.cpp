@@ -56,8 +56,8 @@ void Session::on_command(Unit& unit, const Topics::Parts& topic, const Message& 
 
 void Session::on_info(const std::string& id, const Message& message, Origin origin) {
   const bool is_configured = units_.contains(id);
-  // Without MQTT 5's No Local, our own info comes back, and parsing it would tell nothing new.
-  if (is_configured && !is_replay(origin) &&
+  // Our own info comes back without MQTT 5's No Local, and is replayed for two filters.
+  if (is_configured && reconciler_.knows_claim(id) &&
       message.payload.find(R"("bridge_id":")" + topics_.bridge_id() + '"') != std::string::npos) {
     return;
   }
@@ -109,6 +109,7 @@ void Session::on_control(const Message& message) {
       stop_timers();
     }
     on_forget_(id);
+    subscribe(false);
   } else if ((word == "hello" || word == "here") &&
              text_member(said, "from") != client_.instance()) {
     others_.on_same_bridge_id(text_member(said, "host"));

@@ -5,7 +5,6 @@
 #include <nlohmann/json.hpp>
 #include <utility>
 
-#include "bridge/health_payload.hpp"
 #include "bridge/version.hpp"
 
 namespace bridge {
@@ -81,7 +80,7 @@ Session::Session(const Platform& platform, const config::Config& config, const U
                .message = [this](const Message& message) { on_message(message); },
                .notice = [this](Client::Notice notice) { on_notice(notice); }},
               topics_.of_bridge("control")),
-      reconciler_(topics_, [this] { return health(); }),
+      reconciler_(topics_, [this] { return write_some_health(); }),
       others_(topics_),
       leftovers_timer_(runtime_,
                        [this] {
@@ -265,6 +264,9 @@ void Session::send_more() {
     reconciler_.set_online(true);
   }
   send(reconciler_.next());
+  if (reconciler_.has_work() || is_announcing_) {
+    client_.offer_more();
+  }
 }
 
 void Session::send(std::vector<Message> messages) {
@@ -297,18 +299,18 @@ void Session::report_health(bool is_periodic) {
   client_.offer_more();
 }
 
-std::string Session::health() const {
+std::optional<std::string> Session::write_some_health() {
   const Connection& connection = client_.connection();
-  return health_payload({{"version", version()},
-                         {"uptime_s", (runtime_.now() - started_) / 1s},
-                         {"protocol", to_string(connection.version())},
-                         {"connections", connection.count()},
-                         {"dropped_results", connection.requests().outbox().dropped()},
-                         {"conflicts", others_.conflicts()},
-                         {"leftovers", others_.leftovers()},
-                         {"refusals", connection.requests().refusals().sentences()},
-                         {"unconfigured", reconciler_.unconfigured()}},
-                        units_);
+  return health_writer_.write_some({{"version", version()},
+                                    {"uptime_s", (runtime_.now() - started_) / 1s},
+                                    {"protocol", to_string(connection.version())},
+                                    {"connections", connection.count()},
+                                    {"dropped_results", connection.requests().outbox().dropped()},
+                                    {"conflicts", others_.conflicts()},
+                                    {"leftovers", others_.leftovers()},
+                                    {"refusals", connection.requests().refusals().sentences()},
+                                    {"unconfigured", reconciler_.unconfigured()}},
+                                   units_);
 }
 
 void Session::on_changed(Unit& unit) {
@@ -359,7 +361,9 @@ void Session::on_result(Unit& unit, const protocol::Result& result) {
     reconciler_.repeat(id, topics_.of(id, "state/" + setting->name));
   }
   // In a flood, results go first anyway, and the state follows once for all of them.
-  if (!client_.connection().requests().outbox().congested()) {
+  if (mode_ == Mode::active && !client_.connection().requests().outbox().congested()) {
+    // A projector that is being stopped reports no change, though it has lost contact.
+    reconciler_.on_changed(unit);
     send(reconciler_.changes_of(id));
   }
   const bool unsent = result.status == Status::superseded || result.status == Status::rejected;

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "bridge/health_payload.hpp"
 #include "bridge/mqtt/client.hpp"
 #include "bridge/session/inbox.hpp"
 #include "bridge/session/other_bridges.hpp"
@@ -62,7 +63,7 @@ class Session {
   void stop_timers();
   void report_health_soon();
   void report_health(bool is_periodic);
-  std::string health() const;
+  std::optional<std::string> write_some_health();
 
   // Incoming messages: routing.cpp.
   void on_message(const Message& message);
@@ -84,6 +85,7 @@ class Session {
   Reconciler reconciler_;
   OtherBridges others_;
   Inbox inbox_;
+  HealthWriter health_writer_;
   log::Outage outage_;
   protocol::Timer leftovers_timer_;
   protocol::Timer answers_timer_;
