@@ -23,6 +23,10 @@ if(NOT PROTOCOL_ONLY)
   target_link_libraries(simulation PRIVATE household)
   compile_in_batches(simulation 5)
 
+  find_package(PahoMqttCpp REQUIRED)
+  add_executable(bare-client EXCLUDE_FROM_ALL bench/bare_client.cpp)
+  target_link_libraries(bare-client PRIVATE bridge PahoMqttCpp::paho-mqttpp3)
+
   # The seeds are played in parts, so that every core has work.
   set(SIMULATION_SEEDS 10000 CACHE STRING "How many scenarios CTest plays")
   math(EXPR part "${SIMULATION_SEEDS} / 4")

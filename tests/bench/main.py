@@ -1,5 +1,6 @@
 """Prints the table of docs/performance.md. Arguments pick sections; --quick takes fewer samples."""
 
+import statistics
 import sys
 import tempfile
 from pathlib import Path
@@ -116,14 +117,24 @@ def scale(floor):
 
 
 def limit(_floor):
-    seconds, projectors_seconds, peak_mb = measure(measures.full_house, 1000)
+    runs = [measure(measures.full_house, 1000) for _ in range(1 if QUICK else 3)]
+    typical = {key: statistics.median(run[key] for run in runs) for key in runs[0]}
+    online_s, bare_s = typical["online_s"], typical["bare_s"]
     row(
         "1,000 projectors, from start to the bridge's `online`",
-        f"{seconds:.1f} s (the projectors' own: {projectors_seconds:.1f} s)",
-        "5 s",
-        seconds <= 5,
+        f"{online_s:.1f} s; {typical['restart_s']:.1f} s in a restart",
+        f"{1.5 * bare_s:.1f} s (bare client: {bare_s:.1f} s)",
+        online_s <= 1.5 * bare_s,
     )
-    row("1,000 projectors, peak memory", f"{peak_mb:.1f} MB", "40 MB", peak_mb < 40)
+    slowest = max(run["birth_slowest"] for run in runs)
+    row(
+        "The same, a command while Home Assistant's start has all repeated: median, slowest",
+        f"{typical['birth_median']:.0f} and {slowest:.0f} ms, over {typical['birth_s']:.1f} s",
+        "50 ms",
+        slowest < 50,
+    )
+    peak_mb = max(run[key] for run in runs for key in ("peak_mb", "restart_peak_mb"))
+    row("The same, peak memory", f"{peak_mb:.1f} MB", "40 MB", peak_mb < 40)
 
 
 def flat_row(what, early, late):

@@ -3,18 +3,21 @@
 import random
 import signal
 import statistics
+import subprocess
 import sys
 import time
 from pathlib import Path
 
 import node_red_alternative
+from harness.mqtt import Listener, retained
 from harness.node_red import NodeRed
-from harness.process import Process, wait_until
+from harness.process import PROGRAM, Process, wait_until
 from meter import Meter, now
 from wire import READS, Wire
 
 BYTE_MS = 10 / 19.2
 RESULTS = "projector/+/result"
+ONLINE = "projector/bridge/pi/availability"
 
 
 def percentile(samples, share):
@@ -173,45 +176,72 @@ def many_projectors(world, count, idle_seconds):
     figures["median"] = statistics.median(latencies)
     meter.stop()
 
-    # The bridge publishes its health after all projectors, so that marks the end of republishing.
+    # The bridge says "online" after all projectors, so that marks the end of republishing.
     broker.stop()
     bridge.send_signal(signal.SIGSTOP)
-    meter = world.adopt(Meter(broker.start(), "projector/bridge/pi/health"))
+    meter = world.adopt(Meter(broker.start(), ONLINE))
     bridge.send_signal(signal.SIGCONT)
     bridge.wait_for_log("Connected again")
     connected = now()
-    figures["republish_s"] = (
-        meter.wait(lambda message: b'"connections":2' in message.payload) - connected
-    )
+    figures["republish_s"] = meter.wait(lambda message: message.payload == b"online") - connected
     time.sleep(2)
     return figures | {"peak_mb": bridge.resident_kb("VmHWM") / 1024}
 
 
 def full_house(world, count):
-    """Seconds until everything is online, which Home Assistant's controls wait for, seconds until
-    the projectors alone are, and peak memory."""
-    broker = world.broker("allow_anonymous true\nmax_queued_messages 0")
-    simulator = world.simulator(tcp=True, count=count)
-    bridge_topic = "projector/bridge/pi/availability"
-    meter = world.adopt(Meter(broker, "projector/+/availability", bridge_topic))
-    online_at = {}
+    """Seconds until the bridge is online, which Home Assistant's controls wait for, and more."""
+    settings = "allow_anonymous true\nmax_queued_messages 0"
+    broker, simulator = world.broker(settings), world.simulator(tcp=True, count=count)
+    entries = [simulator.entry(f"p{i}", port=port) for i, port in enumerate(simulator.ports)]
 
-    def is_last(message):
-        if message.payload == b"online":
-            online_at.setdefault(message.topic, now())
-        return len(online_at) == count + 1
+    def start():
+        meter = Meter(broker, ONLINE)
+        meter.inbox.clear()
+        bridge = world.bridge(broker, *entries)
+        started = now()
+        seconds = meter.wait(lambda message: message.payload == b"online") - started
+        meter.stop()
+        return bridge, seconds
 
-    bridge = world.bridge(
-        broker,
-        *(simulator.entry(f"p{index}", port=port) for index, port in enumerate(simulator.ports)),
-    )
-    started = now()
-    usable = meter.wait(is_last) - started
-    projectors_online = (
-        max(at for topic, at in online_at.items() if topic != bridge_topic) - started
-    )
-    meter.pause(20)
-    return usable, projectors_online, bridge.resident_kb("VmHWM") / 1024
+    bridge, online_s = start()
+    time.sleep(20)
+    figures = {"online_s": online_s} | commands_during_birth(world, broker, entries[-1]["id"])
+    figures["peak_mb"] = bridge.resident_kb("VmHWM") / 1024
+    messages = retained(broker)
+    bridge.stop()
+    bridge, figures["restart_s"] = start()
+    time.sleep(5)
+    figures["restart_peak_mb"] = bridge.resident_kb("VmHWM") / 1024
+    bridge.stop()
+    simulator.stop()
+    return figures | {"bare_s": bare_client(world, world.broker(settings), messages)}
+
+
+def commands_during_birth(world, broker, last_projector):
+    """From Home Assistant's birth message until the last discovery document is out again."""
+    document = f"homeassistant/device/projector-bridge_{last_projector}/config"
+    end = world.adopt(Listener(broker, topic=document))
+    meter = world.adopt(Meter(broker, RESULTS))
+    for value in range(5):
+        meter.set_volume(value, "p0")
+    end.messages.clear()
+    started = meter.publish("homeassistant/status", "online")
+    latencies = []
+    while not (latencies and end.messages):
+        latencies.append(meter.set_volume(len(latencies) % 20, "p0"))
+    return {
+        "birth_s": now() - started,
+        "birth_median": statistics.median(latencies),
+        "birth_slowest": max(latencies),
+    }
+
+
+def bare_client(world, broker, messages):
+    """Seconds to publish each message once, with no projector to poll."""
+    file = world.folder / "messages"
+    file.write_text("".join(f"{topic} {payload}\n" for topic, payload in messages.items()))
+    command = [Path(PROGRAM).with_name("bare-client"), str(broker.port), file]
+    return timed(lambda: subprocess.run(command, check=True)) / 1000
 
 
 def endurance(world, commands):
