@@ -46,6 +46,14 @@ std::optional<std::string> Topics::discovered_id(std::string_view topic) const {
   return discovery(id) == topic ? std::optional(std::move(id)) : std::nullopt;
 }
 
+std::string Topics::projector_of(std::string_view topic) const {
+  if (auto id = discovered_id(topic)) {
+    return *id;
+  }
+  const std::string owner = split(topic).value_or(Parts{}).owner;
+  return owner == "bridge" ? std::string(topic.substr(topic.rfind('/') + 1)) : owner;
+}
+
 discovery::Device Topics::device(const config::Projector& projector) const {
   return {.projector = projector,
           .topic = base_ + projector.id,

@@ -44,6 +44,8 @@ class Topics {
   std::optional<Parts> split(std::string_view topic) const;
   /// The projector whose discovery document goes to `topic`.
   std::optional<std::string> discovered_id(std::string_view topic) const;
+  /// The projector that any topic of ours is about. It is not checked to be an id.
+  std::string projector_of(std::string_view topic) const;
 
   discovery::Device device(const config::Projector& projector) const;
   std::vector<discovery::Device> devices(const std::vector<config::Projector>& projectors) const;

@@ -66,6 +66,23 @@ void Unit::inherit_from(const Unit& earlier) {
   }
 }
 
+Unit::News Unit::take_news() {
+  const bool online = engine().online();
+  const bool link_down = projector_.link_error().has_value();
+  const bool silent = engine().presence().silent();
+  auto standby = engine().silent_standby().knowledge();
+  standby.may_be_lit = may_be_lit_unseen();
+  const auto link = std::tie(online, link_down, silent, standby, last_error_);
+  const std::pair revisions{engine().state().revision(), engine().target().revision()};
+  const News news{.values = std::exchange(reported_revisions_, revisions) != revisions,
+                  .link = link != reported_link_,
+                  .dialect = std::exchange(reported_lessons_, lessons_seen_) != lessons_seen_};
+  if (news.link) {
+    reported_link_ = link;
+  }
+  return news;
+}
+
 void Unit::log_problem(const std::string& problem) {
   const auto& link_error = projector_.link_error();
   // Any other silence may hide a burning lamp, whatever this projector does in standby.

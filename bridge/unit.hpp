@@ -16,6 +16,13 @@ class Unit {
     std::function<void(Unit&, const protocol::Result&)> result;
   };
 
+  /// What has changed. Most polls change nothing, and this tells so cheaply.
+  struct News {
+    bool values = false;  ///< the state or the target
+    bool link = false;    ///< its state, what its silence means, or the last error
+    bool dialect = false;
+  };
+
   Unit(protocol::Runtime& runtime, config::Projector config, Events events);
 
   /// Takes on a new configuration unless its model or port differs.
@@ -23,6 +30,8 @@ class Unit {
   /// Takes over from the unit that it replaces: the silence after Power On and, with the same
   /// model, all that was known of the projector.
   void inherit_from(const Unit& earlier);
+  /// Since the last call.
+  News take_news();
 
   const config::Projector& config() const { return config_; }
   protocol::Projector& projector() { return projector_; }
@@ -51,6 +60,10 @@ class Unit {
   std::set<std::string> logged_lessons_;
   std::size_t lessons_seen_ = 0;
   unsigned failed_warm_ups_ = 0;
+  std::pair<unsigned, unsigned> reported_revisions_;
+  std::tuple<bool, bool, bool, protocol::power::SilentStandby::Knowledge, std::string>
+      reported_link_;
+  std::size_t reported_lessons_ = 0;
   std::map<std::pair<protocol::Value, protocol::Reason>, protocol::Time> next_power_warnings_;
   protocol::Projector projector_;
 };

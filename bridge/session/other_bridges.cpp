@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <utility>
 
 #include "bridge/log.hpp"
@@ -11,7 +12,6 @@ namespace bridge {
 
 void OtherBridges::on_same_bridge_id(const std::string& host) {
   other_host_ = protocol::quote(host);
-  log_new_conflicts();
 }
 
 void OtherBridges::on_claim(const std::string& projector_id, const std::string& other_bridge,
@@ -21,7 +21,6 @@ void OtherBridges::on_claim(const std::string& projector_id, const std::string& 
   if (!live && !availability_.contains(other_bridge)) {
     unread_.insert(topics_.availability_of_bridge(other_bridge));
   }
-  log_new_conflicts();
 }
 
 std::vector<std::string> OtherBridges::take_topics_to_read() {
@@ -49,7 +48,6 @@ std::vector<std::string> OtherBridges::on_availability(const std::string& other_
   for (const std::string& projector_id : released) {
     claimants_.erase(projector_id);
   }
-  log_new_conflicts();
   return released;
 }
 
@@ -63,6 +61,12 @@ void OtherBridges::stop_waiting_for_answers() {
     }
   }
   std::erase_if(claimants_, [](const auto& each) { return !each.second.has_answered; });
+}
+
+void OtherBridges::forget_answers() {
+  for (auto& [projector_id, claimant] : claimants_) {
+    claimant.has_answered = false;
+  }
 }
 
 bool OtherBridges::release(const std::string& projector_id) {
@@ -106,14 +110,15 @@ std::string OtherBridges::describe_leftovers(const std::string& other_bridge) co
       other_bridge, topics_.of("bridge", other_bridge + "/"));
 }
 
-void OtherBridges::log_new_conflicts() {
-  const std::vector<std::string> present = conflicts();
+bool OtherBridges::take_news() {
+  std::vector<std::string> present = conflicts();
   for (const std::string& sentence : present) {
-    if (!logged_.contains(sentence)) {
+    if (std::ranges::count(reported_conflicts_, sentence) == 0) {
       log::error(sentence);
     }
   }
-  logged_ = {present.begin(), present.end()};
+  const bool has_other_dead = std::exchange(reported_dead_, dead_) != dead_;
+  return std::exchange(reported_conflicts_, present) != present || has_other_dead;
 }
 
 }  // namespace bridge

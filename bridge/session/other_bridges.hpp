@@ -32,12 +32,17 @@ class OtherBridges {
                                            const std::string& payload, bool live);
   /// Takes the claimants that have not answered by now for dead.
   void stop_waiting_for_answers();
+  /// For a new connection, on which each has to answer again.
+  void forget_answers();
   /// Returns whether a running bridge had claimed it too.
   bool release(const std::string& projector_id);
 
   /// One sentence for each conflict, and for each dead bridge whose topics are still there.
   std::vector<std::string> conflicts() const;
   std::vector<std::string> leftovers() const;
+  /// Logs the new conflicts, and returns whether any sentence has come or gone since the last
+  /// call.
+  bool take_news();
 
  private:
   struct Claimant {
@@ -46,7 +51,6 @@ class OtherBridges {
   };
 
   std::string describe_leftovers(const std::string& other_bridge) const;
-  void log_new_conflicts();
 
   const Topics& topics_;
   std::string other_host_;                           ///< of a bridge with our id
@@ -54,7 +58,8 @@ class OtherBridges {
   std::map<std::string, std::string> availability_;  ///< by bridge id
   std::set<std::string> unread_;
   std::set<std::string> dead_;
-  std::set<std::string> logged_;
+  std::vector<std::string> reported_conflicts_;
+  std::set<std::string> reported_dead_;
 };
 
 }  // namespace bridge

@@ -46,13 +46,13 @@ std::vector<Retained> topics_while_running(const Situation& situation) {
 
   std::vector<Retained> wanted;
   wanted.reserve(model.settings.size() + 6);
-  wanted.push_back({topics.of(id, "info"), situation.description, [&topics, &unit] {
+  wanted.push_back({topics.of(id, "info"), situation.revisions.description, [&topics, &unit] {
                       return info_payload(unit.config(), topics.bridge_id(), firmware_of(unit),
                                           claim_of(topics, unit.config()).discovery_topic);
                     }});
   if (topics.home_assistant().enabled) {
     wanted.push_back(
-        {topics.discovery(id), situation.description,
+        {topics.discovery(id), situation.revisions.description,
          [&topics, &unit] { return discovery::device_document(device_of(topics, unit)); },
          Detail::discovery});
   }
@@ -70,13 +70,9 @@ std::vector<Retained> topics_while_running(const Situation& situation) {
                     [&model, &state] { return state_payload(model, state); }});
   wanted.push_back(
       retained_text(topics.of(id, "availability"), unit.engine().online() ? "online" : "offline"));
-  wanted.push_back({topics.health_of(id), situation.health,
+  wanted.push_back({topics.health_of(id), situation.revisions.health,
                     [&unit] { return health_payload(unit); }, Detail::values});
   return wanted;
-}
-
-bool is_claimed_by_us(const Situation& situation, const Holdings& held) {
-  return held.claim && held.claim->bridge_id == situation.topics.bridge_id();
 }
 
 /// For a projector that is gone, or whose bridge is leaving.
@@ -86,13 +82,13 @@ bool stays(const std::string& topic, const Situation& situation, const Holdings&
   if (situation.unit == nullptr) {
     // An empty info makes the other bridge announce its projector anew.
     return !is_under_bridge && (situation.is_shared ? topic != topics.of(situation.id, "info")
-                                                    : !is_claimed_by_us(situation, held));
+                                                    : !held.is_claimed_by(situation.topics));
   }
   const Farewell& farewell = *situation.farewell;
   if (is_under_bridge) {
     return !farewell.clear_bridge;
   }
-  if (!is_claimed_by_us(situation, held)) {
+  if (!held.is_claimed_by(situation.topics)) {
     return true;
   }
   if (topic == held.claim->discovery_topic) {
@@ -127,7 +123,7 @@ std::vector<Retained> what_to_retain(const Situation& situation, const Holdings&
   }
   // The claim goes where the bridge will look next, so that nothing is left untraced if the
   // configuration changes again before the projector is announced there.
-  if (unit != nullptr && farewell->successor && is_claimed_by_us(situation, held)) {
+  if (unit != nullptr && farewell->successor && held.is_claimed_by(situation.topics)) {
     put(retained_text(farewell->successor->of(situation.id, "info"),
                       info_payload(unit->config(), farewell->successor->bridge_id(),
                                    firmware_of(*unit), held.claim->discovery_topic)));
@@ -169,6 +165,25 @@ std::vector<Message> close_difference(std::vector<Retained> wanted, Holdings& he
   }
   std::ranges::move(changes, std::back_inserter(messages));
   return messages;
+}
+
+std::vector<Message> remove_entities(const Situation& situation, OldEntities& old) {
+  using enum OldEntities::Removal;
+  const Topics& topics = situation.topics;
+  if (old.document.empty() || old.removal == sent) {
+    return {};
+  }
+  const bool repeats = std::exchange(old.removal, sent) == to_repeat;
+  const std::string document = repeats ? std::exchange(old.document, {}) : old.document;
+  const bool runs = situation.unit != nullptr;
+  const Message removal{
+      topics.discovery(situation.id),
+      runs ? discovery::removal_document(device_of(topics, *situation.unit), document) : ""};
+  // The first removal of a whole projector is the clearing of its discovery topic.
+  if (!topics.home_assistant().enabled || (runs ? removal.payload.empty() : !repeats)) {
+    return {};
+  }
+  return repeats ? std::vector<Message>{{removal.topic, document}, removal} : std::vector{removal};
 }
 
 void Holdings::add(std::string topic) {

@@ -41,9 +41,27 @@ struct Holdings {
   void add(const Topics& names, const std::string& id, Claim found);
   /// Makes the next difference include this topic again.
   void forget_payload(const std::string& topic);
+  bool is_claimed_by(const Topics& bridge) const {
+    return claim && claim->bridge_id == bridge.bridge_id();
+  }
 
   std::vector<Topic> topics;
   std::optional<Claim> claim;  ///< without its settings, which are among the topics
+};
+
+/// Entities that Home Assistant may still have, although the projector no longer does. It drops
+/// one only if it sees it go. If it was down then, it has to see the entity come and go once more.
+struct OldEntities {
+  enum class Removal { due, sent, to_repeat };
+
+  std::string document;  ///< the discovery document that has them; empty if there are none
+  Removal removal = Removal::due;
+};
+
+/// Each changes when a payload is due again that is too costly to build just for comparing it.
+struct Revisions {
+  Digest description = 1;  ///< `info` and discovery
+  Digest health = 1;
 };
 
 /// What a bridge clears on its way out, as it will have no successor.
@@ -59,11 +77,10 @@ struct Farewell {
 struct Situation {
   const Topics& topics;
   const std::string& id;
-  const Unit* unit = nullptr;            ///< null if it is not configured, or is to be forgotten
-  const Farewell* farewell = nullptr;    ///< null unless the bridge is leaving
-  Digest description = unknown_payload;  ///< changes when `info` and discovery are due again
-  Digest health = unknown_payload;       ///< likewise for its health
-  bool is_shared = false;                ///< another running bridge has a projector with this id
+  const Unit* unit = nullptr;          ///< null if it is not configured, or is to be forgotten
+  const Farewell* farewell = nullptr;  ///< null unless the bridge is leaving
+  Revisions revisions;
+  bool is_shared = false;  ///< another running bridge has a projector with this id
 };
 
 /// The result refers to the topics and the unit, and is valid until either changes.
@@ -73,6 +90,9 @@ std::vector<Retained> what_to_retain(const Situation& situation, const Holdings&
 /// Whatever is not wanted is cleared, but publishing stops at the given level of detail.
 std::vector<Message> close_difference(std::vector<Retained> wanted, Holdings& held,
                                       Detail up_to = Detail::discovery);
+
+/// Returns the messages that remove old entities, if any are due. They are not retained.
+std::vector<Message> remove_entities(const Situation& situation, OldEntities& old);
 
 /// A topic whose payload is cheap to have at hand.
 Retained retained_text(std::string topic, std::string text);

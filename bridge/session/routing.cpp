@@ -1,9 +1,11 @@
-// What the session does with each message from the broker.
+// What the session does with each message from the broker, and with each event of a projector.
 #include <nlohmann/json.hpp>
 
 #include "bridge/session/session.hpp"
 
 namespace bridge {
+
+using protocol::Status;
 
 void Session::on_message(const Message& message) {
   const Origin origin = client_.connection().subscriptions().origin_of(message);
@@ -32,10 +34,11 @@ void Session::on_message(const Message& message) {
   } else if (topic && !is_for_bridge && topic->kind == "info") {
     on_info(topic->owner, message, origin);
   } else if (is_replay(origin)) {
-    reconciler_.on_stored(message);
+    reconciler_.inventory().on_stored(message);
   } else if (message.topic == topics_.of_bridge("control")) {
     on_control(message);
   }
+  report_other_bridges();
 }
 
 void Session::on_command(Unit& unit, const Topics::Parts& topic, const Message& message,
@@ -55,43 +58,39 @@ void Session::on_command(Unit& unit, const Topics::Parts& topic, const Message& 
 }
 
 void Session::on_info(const std::string& id, const Message& message, Origin origin) {
-  const bool is_configured = units_.contains(id);
+  const Inventory::Entry* entry = reconciler_.inventory().find(id);
+  const bool is_configured = entry != nullptr && entry->unit != nullptr;
   // Our own info comes back without MQTT 5's No Local, and is replayed for two filters.
-  if (is_configured && reconciler_.knows_claim(id) &&
+  if (is_configured && entry->held.claim &&
       message.payload.find(R"("bridge_id":")" + topics_.bridge_id() + '"') != std::string::npos) {
     return;
   }
   auto claim = parse_info(id, message.payload);
   if (is_configured && claim && claim->bridge_id != topics_.bridge_id()) {
     others_.on_claim(id, claim->bridge_id, !is_replay(origin));
-    report_health_soon();
     if (!is_replay(origin) && reconciler_.is_online()) {
       reconciler_.repeat_availability();
     }
   } else if (is_configured && message.payload.empty()) {
     others_.release(id);
-    report_health_soon();
     repeat_later(id);
   }
-  reconciler_.on_claim(id, std::move(claim));
+  if (claim) {
+    reconciler_.inventory().on_claim(id, std::move(*claim));
+  }
 }
 
 void Session::on_availability(const std::string& bridge_id, const Message& message, Origin origin) {
   if (bridge_id != topics_.bridge_id()) {
-    const auto before = std::pair(others_.conflicts(), others_.leftovers());
     for (const std::string& id :
          others_.on_availability(bridge_id, message.payload, !is_replay(origin))) {
       repeat_later(id);
-    }
-    if (before != std::pair(others_.conflicts(), others_.leftovers())) {
-      report_health_soon();
     }
   } else if (message.payload != "online" && !is_replay(origin) && reconciler_.is_online()) {
     // This is the last will of a bridge with our id, or of our own run before a power cut.
     reconciler_.repeat_availability();
     if (others_.bridge_id_is_shared()) {
       others_.forget_same_bridge_id();
-      report_health_soon();
       for (const auto& [id, unit] : units_) {
         repeat_later(id);
       }
@@ -109,15 +108,81 @@ void Session::on_control(const Message& message) {
       stop_timers();
     }
     on_forget_(id);
-    subscribe(false);
+    subscribe();
   } else if ((word == "hello" || word == "here") &&
              text_member(said, "from") != client_.instance()) {
     others_.on_same_bridge_id(text_member(said, "host"));
-    report_health_soon();
     if (word == "hello") {
       say("here");
     }
   }
+}
+
+void Session::on_changed(Unit& unit) {
+  if (is_lit(unit.engine().state().phase()) ? lit_.insert(&unit).second : lit_.erase(&unit) > 0) {
+    // The packets are spared while every projector is off: the only useful command then is
+    // power on, where 100 ms do not matter.
+    client_.stay_alert(low_latency_ && !lit_.empty());
+  }
+  take_news(unit);
+  if (!unit.engine().refreshing()) {
+    answer_reads(unit);
+  }
+  if (reconciler_.has_work()) {
+    client_.offer_more();
+  }
+}
+
+void Session::take_news(Unit& unit) {
+  const Unit::News news = unit.take_news();
+  reconciler_.on_changed(unit, news);
+  if (news.link || news.dialect) {
+    report_health_soon();
+  }
+}
+
+/// What has changed goes first, so that whoever waits for the repeated value then has it all.
+void Session::answer_reads(const Unit& unit) {
+  const auto reads = open_reads_.extract(&unit);
+  if (!reads) {
+    return;
+  }
+  const std::string& id = unit.config().id;
+  send(reconciler_.changes_of(id));
+  for (const protocol::Setting* setting : reads.mapped()) {
+    if (setting == nullptr) {
+      reconciler_.repeat(id, Detail::values);
+      report_health_soon();
+    } else {
+      reconciler_.repeat(id, topics_.of(id, "state/" + setting->name));
+    }
+  }
+  reconciler_.repeat(id, topics_.target_of(id));
+  reconciler_.repeat(id, topics_.of(id, "state"));
+}
+
+void Session::on_result(Unit& unit, const protocol::Result& result) {
+  const std::string& id = unit.config().id;
+  const protocol::Setting* setting = unit.config().model->find(result.name);
+  // A dashboard may show the value that was asked for already, and must be put right.
+  const bool has_successor =
+      result.status == Status::superseded && !unit.engine().state().is_known_off();
+  if (setting != nullptr && result.status != Status::ok && !has_successor) {
+    reconciler_.repeat(id, topics_.target_of(id));
+    reconciler_.repeat(id, topics_.of(id, "state/" + setting->name));
+  }
+  // In a flood, results go first anyway, and the state follows once for all of them.
+  if (mode_ == Mode::active && !client_.connection().requests().outbox().congested()) {
+    // A projector that is being stopped reports no change, though it has lost contact.
+    take_news(unit);
+    send(reconciler_.changes_of(id));
+  }
+  const bool unsent = result.status == Status::superseded || result.status == Status::rejected;
+  const bool is_power = setting != nullptr && setting->role == protocol::Role::power;
+  const bool matters = !unsent && (is_power || result.status == Status::ok);
+  const bool is_alert = result.reason == protocol::Reason::warm_up_failed;
+  client_.send_event(topics_.of(id, is_alert ? "result/alert" : "result"), result_payload(result),
+                     !matters);
 }
 
 void Session::say(std::string_view word) {

@@ -12,7 +12,6 @@ namespace {
 
 using namespace std::chrono_literals;
 using protocol::never;
-using protocol::Status;
 
 /// A bridge with our id has this long to speak up before we take its projectors for leftovers.
 constexpr auto same_id_timeout = 1s;
@@ -82,20 +81,11 @@ Session::Session(const Platform& platform, const config::Config& config, const U
               topics_.of_bridge("control")),
       reconciler_(topics_, [this] { return write_some_health(); }),
       others_(topics_),
-      leftovers_timer_(runtime_,
-                       [this] {
-                         if (removes_leftovers_ && !others_.bridge_id_is_shared()) {
-                           reconciler_.remove_unconfigured();
-                           client_.offer_more();
-                         }
-                         answers_timer_.after(answer_timeout);
-                       }),
+      leftovers_timer_(runtime_, [this] { remove_leftovers(); }),
       answers_timer_(runtime_,
                      [this] {
                        others_.stop_waiting_for_answers();
-                       if (!others_.leftovers().empty()) {
-                         report_health_soon();
-                       }
+                       report_other_bridges();
                      }),
       health_timer_(runtime_, [this] { report_health(true); }),
       health_news_timer_(runtime_, [this] { report_health(false); }),
@@ -106,9 +96,14 @@ Session::Session(const Platform& platform, const config::Config& config, const U
         client_.offer_more();
       }) {
   take_settings(config);
-  for (const auto& [id, unit] : units) {
+  attach_all();
+}
+
+void Session::attach_all() {
+  for (const auto& [id, unit] : units_) {
     attach(*unit);
   }
+  reconciler_.repeat_availability();
 }
 
 bool Session::can_continue(const config::Config& from, const config::Config& to) {
@@ -136,17 +131,10 @@ void Session::reconfigure(const config::Config& config) {
   if (std::exchange(mode_, Mode::active) == Mode::forgotten) {
     reconciler_.forget_holdings();
   } else if (tries_again || config.home_assistant != topics_.home_assistant()) {
-    for (const auto& [id, unit] : units_) {
-      attach(*unit);
-    }
-    reconciler_.repeat_availability();
+    attach_all();
   }
-  const bool subscribes_as_before =
-      !std::exchange(has_lost_a_projector_, false) && !tries_again &&
-      config.home_assistant == topics_.home_assistant() &&
-      config.mqtt.refuses_retained_commands == inbox_.refuses_retained_commands();
   take_settings(config);
-  subscribe(subscribes_as_before);
+  subscribe();
 }
 
 void Session::detach(const Unit& unit, Leaving why) {
@@ -156,10 +144,10 @@ void Session::detach(const Unit& unit, Leaving why) {
   client_.stay_alert(low_latency_ && !lit_.empty());
   if (why == Leaving::removed) {
     reconciler_.remove(id, others_.release(id));
-    has_lost_a_projector_ = true;
   } else if (why == Leaving::forgotten) {
     others_.release(id);
-    reconciler_.abandon(id);
+    // The command line clears its topics.
+    reconciler_.inventory().entries().erase(id);
     report_health_soon();
   }
 }
@@ -187,6 +175,7 @@ void Session::on_connected() {
 void Session::on_fault(const BrokerFault& fault) {
   outage_.report(fault.cause, fault.message);
   stop_timers();
+  others_.forget_answers();
   reconciler_.forget_holdings();
 }
 
@@ -205,13 +194,10 @@ void Session::on_notice(Client::Notice notice) {
       reconciler_.set_online(false);
       send_more();
     }
-    subscribe(false);
+    subscribe();
   } else if (notice == retrying) {
-    for (const auto& [id, unit] : units_) {
-      attach(*unit);
-    }
-    reconciler_.repeat_availability();
-    subscribe(false);
+    attach_all();
+    subscribe();
   } else if (notice == replayed) {
     on_replayed();
   } else if (notice == refusals_changed) {
@@ -219,30 +205,32 @@ void Session::on_notice(Client::Notice notice) {
   }
 }
 
-/// Also has the broker replay whatever the reconciler has not read yet.
-bool Session::subscribe(bool only_if_unread) {
-  const Connection& connection = client_.connection();
-  if (connection.stage() != Connection::Stage::running &&
-      connection.stage() != Connection::Stage::reading) {
-    return false;
+std::vector<std::string> Session::start_reading() {
+  std::vector<std::string> reads = reconciler_.inventory().start_reading();
+  std::ranges::move(others_.take_topics_to_read(), std::back_inserter(reads));
+  return reads;
+}
+
+void Session::subscribe() {
+  const Connection::Stage stage = client_.connection().stage();
+  if (stage == Connection::Stage::running || stage == Connection::Stage::reading) {
+    subscribe_and_read(start_reading());
   }
-  Subscriptions::Plan plan{.reads = reconciler_.start_reading()};
-  for (std::string& topic : others_.take_topics_to_read()) {
-    plan.reads.push_back(std::move(topic));
-  }
-  if (only_if_unread && plan.reads.empty()) {
-    return false;
-  }
-  plan.standing =
-      standing_subscriptions(topics_, units_, connection, inbox_.refuses_retained_commands());
+}
+
+void Session::subscribe_and_read(std::vector<std::string> reads) {
   leftovers_timer_.at(never);
+  answers_timer_.at(never);
   is_announcing_ = false;
+  const Subscriptions::Plan plan{standing_subscriptions(topics_, units_, client_.connection(),
+                                                        inbox_.refuses_retained_commands()),
+                                 std::move(reads)};
   client_.handle(Connection::Subscribe{plan});
-  return true;
 }
 
 void Session::on_replayed() {
-  if (subscribe(true)) {
+  if (std::vector<std::string> reads = start_reading(); !reads.empty()) {
+    subscribe_and_read(std::move(reads));
     return;
   }
   others_.forget_same_bridge_id();
@@ -272,6 +260,22 @@ void Session::send_more() {
 void Session::send(std::vector<Message> messages) {
   for (Message& message : messages) {
     client_.publish(std::move(message));
+  }
+}
+
+void Session::remove_leftovers() {
+  if (removes_leftovers_ && !others_.bridge_id_is_shared() &&
+      !reconciler_.inventory().unconfigured().empty()) {
+    reconciler_.remove_unconfigured();
+    report_health_soon();
+    client_.offer_more();
+  }
+  answers_timer_.after(answer_timeout);
+}
+
+void Session::report_other_bridges() {
+  if (others_.take_news()) {
+    report_health_soon();
   }
 }
 
@@ -309,69 +313,8 @@ std::optional<std::string> Session::write_some_health() {
                                     {"conflicts", others_.conflicts()},
                                     {"leftovers", others_.leftovers()},
                                     {"refusals", connection.requests().refusals().sentences()},
-                                    {"unconfigured", reconciler_.unconfigured()}},
+                                    {"unconfigured", reconciler_.inventory().unconfigured()}},
                                    units_);
-}
-
-void Session::on_changed(Unit& unit) {
-  if (is_lit(unit.engine().state().phase()) ? lit_.insert(&unit).second : lit_.erase(&unit) > 0) {
-    // The packets are spared while every projector is off: the only useful command then is
-    // power on, where 100 ms do not matter.
-    client_.stay_alert(low_latency_ && !lit_.empty());
-  }
-  if (reconciler_.on_changed(unit)) {
-    report_health_soon();
-  }
-  if (!unit.engine().refreshing()) {
-    answer_reads(unit);
-  }
-  if (reconciler_.has_work()) {
-    client_.offer_more();
-  }
-}
-
-/// What has changed goes first, so that whoever waits for the repeated value then has it all.
-void Session::answer_reads(const Unit& unit) {
-  const auto reads = open_reads_.extract(&unit);
-  if (!reads) {
-    return;
-  }
-  const std::string& id = unit.config().id;
-  send(reconciler_.changes_of(id));
-  for (const protocol::Setting* setting : reads.mapped()) {
-    if (setting == nullptr) {
-      reconciler_.repeat(id, Detail::values);
-      report_health_soon();
-    } else {
-      reconciler_.repeat(id, topics_.of(id, "state/" + setting->name));
-    }
-  }
-  reconciler_.repeat(id, topics_.target_of(id));
-  reconciler_.repeat(id, topics_.of(id, "state"));
-}
-
-void Session::on_result(Unit& unit, const protocol::Result& result) {
-  const std::string& id = unit.config().id;
-  const protocol::Setting* setting = unit.config().model->find(result.name);
-  // A dashboard may show the value that was asked for already, and must be put right.
-  const bool has_successor =
-      result.status == Status::superseded && !unit.engine().state().is_known_off();
-  if (setting != nullptr && result.status != Status::ok && !has_successor) {
-    reconciler_.repeat(id, topics_.target_of(id));
-    reconciler_.repeat(id, topics_.of(id, "state/" + setting->name));
-  }
-  // In a flood, results go first anyway, and the state follows once for all of them.
-  if (mode_ == Mode::active && !client_.connection().requests().outbox().congested()) {
-    // A projector that is being stopped reports no change, though it has lost contact.
-    reconciler_.on_changed(unit);
-    send(reconciler_.changes_of(id));
-  }
-  const bool unsent = result.status == Status::superseded || result.status == Status::rejected;
-  const bool is_power = setting != nullptr && setting->role == protocol::Role::power;
-  const bool matters = !unsent && (is_power || result.status == Status::ok);
-  const bool is_alert = result.reason == protocol::Reason::warm_up_failed;
-  client_.send_event(topics_.of(id, is_alert ? "result/alert" : "result"), result_payload(result),
-                     !matters);
 }
 
 void Session::close(const Farewell& farewell, std::function<void()> closed) {

@@ -55,22 +55,28 @@ class Session {
   void on_connected();
   void on_fault(const BrokerFault& fault);
   void on_notice(Client::Notice notice);
-  bool subscribe(bool only_if_unread);
+  void attach_all();
+  std::vector<std::string> start_reading();
+  void subscribe();
+  void subscribe_and_read(std::vector<std::string> reads);
   void on_replayed();
   void send_more();
   void send(std::vector<Message> messages);
-  void answer_reads(const Unit& unit);
+  void remove_leftovers();
+  void report_other_bridges();
   void stop_timers();
   void report_health_soon();
   void report_health(bool is_periodic);
   std::optional<std::string> write_some_health();
 
-  // Incoming messages: routing.cpp.
+  // What comes from the broker and from the projectors: routing.cpp.
   void on_message(const Message& message);
   void on_command(Unit& unit, const Topics::Parts& topic, const Message& message, Origin origin);
   void on_info(const std::string& id, const Message& message, Origin origin);
   void on_availability(const std::string& bridge_id, const Message& message, Origin origin);
   void on_control(const Message& message);
+  void take_news(Unit& unit);
+  void answer_reads(const Unit& unit);
   void say(std::string_view word);
   void repeat_later(const std::string& id, protocol::Duration pause = std::chrono::seconds(1));
 
@@ -103,7 +109,6 @@ class Session {
   bool removes_leftovers_ = false;
   bool after_outage_ = false;
   bool is_announcing_ = false;
-  bool has_lost_a_projector_ = false;  ///< in the reload that is under way
 };
 
 }  // namespace bridge

@@ -1,0 +1,51 @@
+#pragma once
+
+#include "bridge/memory.hpp"
+#include "bridge/session/retained.hpp"
+
+namespace bridge {
+
+/// So many projectors take seconds to read and to announce, so both are done in two rounds.
+inline constexpr std::size_t large_fleet = 100;
+
+/// Every projector that is configured, or that this bridge has on the broker, with what the broker
+/// holds of it. It says which topics to read to find that out.
+class Inventory {
+ public:
+  enum class Stage { unread, reading, read, published };
+  struct Entry {
+    Unit* unit = nullptr;  ///< null if it is not configured
+    Stage stage = Stage::unread;
+    Holdings held;
+    OldEntities old_entities;
+    std::optional<Memory> memory;  ///< once it is being read; emptied when the unit gets it
+    Revisions revisions;
+    bool is_shared = false;  ///< another running bridge has a projector with this id
+
+    void restore_memory();
+  };
+
+  explicit Inventory(const Topics& topics) : topics_(topics) {}
+
+  std::map<std::string, Entry>& entries() { return entries_; }
+  Entry* find(const std::string& id);
+  Entry& find_or_add(const std::string& id);
+  /// The projectors of ours that are still on the broker, but not in the configuration.
+  std::vector<std::string> unconfigured() const;
+
+  /// For a new connection, on which the broker may hold anything.
+  void forget_holdings();
+  /// The topics and filters to read, which then count as being read. Call it again after each
+  /// replay, which may have named more projectors, until it gives none.
+  std::vector<std::string> start_reading();
+  void on_claim(const std::string& id, Claim claim);
+  /// Takes any other message that the broker has replayed.
+  void on_stored(const Message& message);
+
+ private:
+  const Topics& topics_;
+  std::map<std::string, Entry> entries_;
+  bool has_searched_ = false;  ///< for projectors that are not configured
+};
+
+}  // namespace bridge
