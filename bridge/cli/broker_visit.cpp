@@ -17,6 +17,10 @@ config::Mqtt with_client_id(config::Mqtt mqtt, const std::string& id) {
   return mqtt;
 }
 
+BrokerVisit::Loop real_loop(protocol::EventLoop& loop) {
+  return {loop, paho_transport(loop), [&loop] { loop.run(); }, [&loop] { loop.stop(); }};
+}
+
 }  // namespace
 
 ClientIdLease::ClientIdLease(const config::Mqtt& mqtt) {
@@ -38,10 +42,11 @@ ClientIdLease::~ClientIdLease() {
   }
 }
 
-BrokerVisit::BrokerVisit(const config::Mqtt& mqtt)
+BrokerVisit::BrokerVisit(const config::Mqtt& mqtt, std::optional<Loop> loop)
     : client_id_(mqtt),
-      deadline_(loop_, [this] { loop_.stop(); }),
-      client_(loop_, paho_transport(loop_), with_client_id(mqtt, client_id_.id()), "",
+      loop_(loop ? std::move(*loop) : real_loop(own_loop_.emplace())),
+      deadline_(loop_.runtime, [this] { loop_.stop(); }),
+      client_(loop_.runtime, loop_.make_transport, with_client_id(mqtt, client_id_.id()), "",
               {.connected = [this] { stop_if_done(); },
                .fault = [this](const BrokerFault& fault) { on_fault(fault); },
                .message = [this](const Message& message) { on_message(message); },

@@ -26,7 +26,15 @@ class ClientIdLease {
 /// std::runtime_error if the connection fails or goes.
 class BrokerVisit {
  public:
-  explicit BrokerVisit(const config::Mqtt& mqtt);
+  /// What it runs on. The simulation has its own.
+  struct Loop {
+    protocol::Runtime& runtime;
+    TransportFactory make_transport;
+    std::function<void()> run;  ///< blocks until `stop` is called
+    std::function<void()> stop;
+  };
+
+  explicit BrokerVisit(const config::Mqtt& mqtt, std::optional<Loop> loop = std::nullopt);
 
   /// Returns once the retained messages are in.
   void subscribe(const std::vector<std::string>& filters);
@@ -57,7 +65,8 @@ class BrokerVisit {
   std::function<bool()> done_;
   std::string fault_;
   ClientIdLease client_id_;
-  protocol::EventLoop loop_;
+  std::optional<protocol::EventLoop> own_loop_;
+  Loop loop_;
   protocol::Timer deadline_;
   Client client_;
 };

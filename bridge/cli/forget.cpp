@@ -1,8 +1,9 @@
+#include "bridge/cli/forget.hpp"
+
 #include <fmt/core.h>
 
 #include <nlohmann/json.hpp>
 
-#include "bridge/cli/broker_visit.hpp"
 #include "bridge/cli/commands.hpp"
 #include "bridge/cli/console.hpp"
 #include "bridge/health_payload.hpp"
@@ -24,10 +25,10 @@ constexpr int most_rounds = 3;
 /// Tells a running bridge to let go, finds out what is its own, clears that, and reads it back.
 class Forgetting {
  public:
-  Forgetting(const config::Config& config, std::string only_id)
-      : config_(config), only_id_(std::move(only_id)), topics_(config), broker_(config.mqtt) {}
+  Forgetting(BrokerVisit& broker, const config::Config& config, std::string only_id)
+      : config_(config), only_id_(std::move(only_id)), topics_(config), broker_(broker) {}
 
-  int run() {
+  ForgetReport run() {
     broker_.send(
         {topics_.of_bridge("control"), protocol::dump_json({{"say", "forget"}, {"id", only_id_}})});
     broker_.flush();
@@ -41,7 +42,7 @@ class Forgetting {
       left = find_topics();
     }
     report(before, left);
-    return left.empty() && !has_spared_any_ ? exit_done : exit_failed;
+    return report_;
   }
 
  private:
@@ -57,13 +58,12 @@ class Forgetting {
     for (const auto& [topic, payload] :
          broker_.read({topics_.of("+", "info"), topics_.health_of("+"), topics_.target_of("+"),
                        topics_.of_bridge("health")})) {
-      const std::string owner = topics_.split(topic).value_or(Topics::Parts{}).owner;
+      const std::string id = topics_.projector_of(topic);
+      const auto claim = parse_info(id, payload);
       if (topic == topics_.of_bridge("health")) {
         std::ranges::move(projectors_in_health(payload), std::inserter(ids, ids.end()));
-      } else if (owner == "bridge") {
-        ids.insert(topic.substr(topic.rfind('/') + 1));
-      } else if (const auto claim = parse_info(owner, payload); claim && is_ours(*claim)) {
-        ids.insert(owner);
+      } else if (topic.starts_with(topics_.of_bridge("")) || (claim && is_ours(*claim))) {
+        ids.insert(id);
       }
     }
     std::erase_if(ids, [](const std::string& id) { return !protocol::is_identifier(id); });
@@ -91,11 +91,10 @@ class Forgetting {
         throw std::runtime_error("Neither the configuration nor the broker knows a projector " +
                                  id + ".");
       } else if (claim && !is_ours(*claim) && (is_configured || id == only_id_)) {
-        print_error(
+        report_.errors.push_back(
             fmt::format("{0} belongs to the bridge \"{1}\", and is left alone. If that "
                         "bridge is gone for good, run this again with --bridge={1}.",
                         id, claim->bridge_id));
-        has_spared_any_ = true;
       }
     }
   }
@@ -128,8 +127,7 @@ class Forgetting {
     }
     std::map<std::string, Holdings> found;
     for (const auto& [topic, payload] : broker_.read(std::move(filters))) {
-      const auto parts = topics_.split(topic);
-      const std::string id = owners.contains(topic) ? owners[topic] : parts ? parts->owner : "";
+      const std::string id = owners.contains(topic) ? owners[topic] : topics_.projector_of(topic);
       // ioBroker cannot delete a topic, and keeps "NaN" in place of an empty payload.
       const bool is_cleared = payload.empty() || payload == "NaN";
       if (!is_cleared && (owners.contains(topic) || is_ours(id))) {
@@ -150,29 +148,31 @@ class Forgetting {
   }
 
   void report(const std::map<std::string, Holdings>& before,
-              const std::map<std::string, Holdings>& left) const {
+              const std::map<std::string, Holdings>& left) {
     std::size_t count = 0;
     for (const auto& [id, held] : left) {
       count += held.topics.size();
     }
     if (count > 0) {
-      print_error(fmt::format(
+      report_.errors.push_back(fmt::format(
           "The broker still retains {} of the topics, such as {}. Check that its access rules let "
           "this login write them. PROJECTOR_BRIDGE_MQTT_USERNAME and "
-          "PROJECTOR_BRIDGE_MQTT_PASSWORD "
-          "give another login.",
+          "PROJECTOR_BRIDGE_MQTT_PASSWORD give another login.",
           count, printable(left.begin()->second.topics.front().name)));
     }
     for (const auto& [id, held] : before) {
       if (is_ours(id) && !left.contains(id)) {
-        print(fmt::format("{}: removed {} retained topics.", id, held.topics.size()));
+        report_.done.push_back(
+            fmt::format("{}: removed {} retained topics.", id, held.topics.size()));
       }
     }
-    if (before.empty() && !has_spared_any_) {
-      print(fmt::format("The broker has nothing of {} that this login may read.",
-                        only_id_.empty() ? "the bridge \"" + config_.bridge.id + '"' : only_id_));
+    if (before.empty() && report_.errors.empty()) {
+      report_.done.push_back(
+          fmt::format("The broker has nothing of {} that this login may read.",
+                      only_id_.empty() ? "the bridge \"" + config_.bridge.id + '"' : only_id_));
     } else if (only_id_.empty() && !before.empty() && left.empty()) {
-      print(fmt::format("Removed the topics of the bridge \"{}\".", config_.bridge.id));
+      report_.done.push_back(
+          fmt::format("Removed the topics of the bridge \"{}\".", config_.bridge.id));
     }
   }
 
@@ -185,12 +185,16 @@ class Forgetting {
   const config::Config& config_;
   std::string only_id_;
   Topics topics_;
-  BrokerVisit broker_;
+  BrokerVisit& broker_;
   std::map<std::string, std::optional<Claim>> claims_;  ///< by projector id
-  bool has_spared_any_ = false;
+  ForgetReport report_;
 };
 
 }  // namespace
+
+ForgetReport forget_on(BrokerVisit& broker, const config::Config& config, const std::string& id) {
+  return Forgetting(broker, config, id).run();
+}
 
 int forget(const Arguments& arguments) {
   if (!arguments.name.empty()) {
@@ -210,7 +214,11 @@ int forget(const Arguments& arguments) {
     config.bridge.id = arguments.bridge_id;
     config.projectors.clear();
   }
-  return Forgetting(config, arguments.name).run();
+  BrokerVisit broker(config.mqtt);
+  const ForgetReport report = forget_on(broker, config, arguments.name);
+  std::ranges::for_each(report.done, print);
+  std::ranges::for_each(report.errors, print_error);
+  return report.errors.empty() ? exit_done : exit_failed;
 }
 
 }  // namespace bridge::cli

@@ -72,7 +72,8 @@ void Judge::watch_broker() {
   };
   house_.broker.on_delivered = [this](const Message& message) {
     line.on_event();
-    if (message.topic.ends_with("/set")) {
+    // An empty one is `forget` clearing a retained command.
+    if (message.topic.ends_with("/set") && !message.payload.empty()) {
       say("  gets " + message.payload);
       commands.on_delivered(message);
     }

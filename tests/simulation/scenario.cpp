@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include "protocol/model/catalogue.hpp"
+#include "tests/simulation/broker_stories.hpp"
 #include "tests/simulation/promises.hpp"
 #include "tests/simulation/troubles.hpp"
 #include "tests/simulation/users.hpp"
@@ -54,7 +55,8 @@ class Scenario {
         house_(model_name_, quirks_, random_.chance(0.6), seed),
         judge_(house_, narrate),
         users_(house_, judge_, random_),
-        troubles_(house_, judge_, random_) {
+        troubles_(house_, judge_, random_),
+        stories_(house_, judge_, troubles_, random_) {
     for (const double* chance : chances_of_loss(quirks_.faults)) {
       judge_.excuses.noisy_line = judge_.excuses.noisy_line || *chance > 0;
     }
@@ -63,6 +65,7 @@ class Scenario {
       house_.config.projectors.front().timings.command_wait = 8s;
     }
     house_.broker.speaks_5 = random_.chance(0.7);
+    house_.broker.replays_to_wildcards = random_.chance(0.85);
     house_.broker.limits.in_flight = random_.chance(0.1) ? 2 : 20;
     house_.broker.replay_delay = random_.chance(0.3) ? random_.milliseconds(1, 150) : Duration{};
     if (quirks_.silent_in_standby && seed % 2 == 0) {
@@ -81,6 +84,9 @@ class Scenario {
     }
     if (random_.chance(0.1)) {
       troubles_.upset_projector();
+    }
+    if (random_.chance(0.05)) {
+      stories_.start_neighbour();
     }
     troubles_.start_bridge();
     house_.run_for(random_.milliseconds(0, 3000));
@@ -111,6 +117,7 @@ class Scenario {
     add(3, 0.5, [this] { users_.do_something_in_the_room(); });
     add(3, 0.4, [this] { troubles_.upset_projector(); });
     add(2, 0.3, [this] { troubles_.upset_broker(); });
+    add(2, 0.2, [this] { stories_.play_one(); });
     add(3, 0.4, [this] { troubles_.reload(); });
     add(2, 0.3, [this] { troubles_.restart_bridge(); });
   }
@@ -154,6 +161,7 @@ class Scenario {
   Judge judge_;
   Users users_;
   Troubles troubles_;
+  BrokerStories stories_;
   std::vector<std::function<void()>> actions_;
 };
 

@@ -97,7 +97,7 @@ void TopicJudge::check_outage_is_logged() {
 }
 
 void TopicJudge::on_log(std::string_view level, const std::string& line) {
-  require(promise::log_is_true, level != "error", "an error in the log");
+  require(promise::log_is_true, level != "error" || expects_conflict_, "an error in the log");
   if (line.starts_with("cinema: ")) {
     has_warned_ = level == "warning" || (has_warned_ && !holds(line, "answers"));
   }
@@ -131,10 +131,10 @@ void TopicJudge::on_process_ended() {
   online_ = false;
 }
 
-std::string TopicJudge::find_wrong_topic() const {
-  const config::Config& config = house_.config;
+std::string TopicJudge::list_topics(const config::Config& config,
+                                    std::vector<std::string>& expected) const {
   const std::string bridge = config.mqtt.base_topic + "/bridge/" + config.bridge.id;
-  std::vector<std::string> expected{bridge + "/availability", bridge + "/health"};
+  expected.insert(expected.end(), {bridge + "/availability", bridge + "/health"});
   for (const config::Projector& projector : config.projectors) {
     const std::string stem = config.mqtt.base_topic + "/" + projector.id;
     expected.insert(expected.end(),
@@ -157,6 +157,18 @@ std::string TopicJudge::find_wrong_topic() const {
       return stem + "/info is missing or out of date";
     }
   }
+  return house_.retained(bridge + "/availability") == "online" ? "" : "the bridge stays offline";
+}
+
+std::string TopicJudge::find_wrong_topic() const {
+  std::vector<std::string> expected;
+  std::string wrong = list_topics(house_.config, expected);
+  if (wrong.empty() && neighbour_) {
+    wrong = list_topics(*neighbour_, expected);
+  }
+  if (!wrong.empty()) {
+    return wrong;
+  }
   std::sort(expected.begin(), expected.end());
   auto next = expected.begin();
   for (const auto& [topic, payload] : house_.broker.retained) {
@@ -169,10 +181,7 @@ std::string TopicJudge::find_wrong_topic() const {
       return topic + " stays on the broker";
     }
   }
-  if (next != expected.end()) {
-    return *next + " is missing";
-  }
-  return house_.retained(bridge + "/availability") == "online" ? "" : "the bridge stays offline";
+  return next != expected.end() ? *next + " is missing" : "";
 }
 
 std::string TopicJudge::find_wrong_value() const {

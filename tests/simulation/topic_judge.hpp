@@ -14,6 +14,9 @@ class TopicJudge {
   void on_sent(const Message& message);
   void on_received(const Message& message);
   void on_log(std::string_view level, const std::string& line);
+  /// Its topics must be on the broker too.
+  void expect_neighbour(const config::Config& config) { neighbour_ = config; }
+  void expect_conflict(bool expected) { expects_conflict_ = expected; }
   void on_store_lost();
   void on_process_ended();
 
@@ -24,6 +27,8 @@ class TopicJudge {
   const Setting* setting_of(std::string_view topic) const;
   void check_value(const Setting& setting, const std::string& text);
   void check_outage_is_logged();
+  /// Adds the topics that a bridge must have, and returns what is wrong with their payloads.
+  std::string list_topics(const config::Config& config, std::vector<std::string>& expected) const;
   std::string find_wrong_topic() const;
   std::string find_wrong_value() const;
   bool hours_are_stored() const;
@@ -34,6 +39,8 @@ class TopicJudge {
   const Excuses& excuses_;
   const Setting* hours_;
   std::map<const Setting*, std::string> published_;
+  std::optional<config::Config> neighbour_;
+  bool expects_conflict_ = false;
   bool online_ = false;
   bool last_seen_on_ = false;
   bool has_warned_ = false;

@@ -62,16 +62,25 @@ void Troubles::upset_broker() {
   if (house_.now() <= broker_returns_) {
     return;
   }
-  const int kind = random_.between(1, 4);
-  const Duration length = kind == 1 ? random_.milliseconds(100, 4000) : any_length();
-  excuse_broker(length);
-  constexpr std::array names{"", "the network stalls for", "the network breaks; last will after",
-                             "the broker stops for", "the broker loses its store and stops for"};
+  const int kind = random_.between(1, 5);
+  const Duration length = kind == 1 || kind == 5 ? random_.milliseconds(100, 4000) : any_length();
+  excuse_broker(length + (kind == 5 ? bridge::RequestQueue::timeout : Duration{}));
+  constexpr std::array names{"",
+                             "the network stalls for",
+                             "the network breaks; last will after",
+                             "the broker stops for",
+                             "the broker loses its store and stops for",
+                             "the broker loses answers for"};
   judge_.say(fmt::format("{} {}", names.at(kind), format_duration(length)));
   if (kind == 1) {
     house_.broker.stall(length);
   } else if (kind == 2) {
     house_.broker.cut(length);
+  } else if (kind == 5) {
+    house_.broker.loses_answer = [this, until = house_.now() + length,
+                                  share = random_.pick(std::array{0.1, 1.0})] {
+      return house_.now() < until && random_.chance(share);
+    };
   } else {
     broker_returns_ = house_.now() + length;
     house_.broker.stop(kind == 4);
@@ -175,6 +184,24 @@ void Troubles::reload() {
   house_.run_for({});
 }
 
+void Troubles::on_projector_ended() {
+  judge_.commands.on_process_ended();
+  judge_.topics.on_process_ended();
+  judge_.target.on_process_ended();
+}
+
+void Troubles::cut_power_of_bridge_and_broker() {
+  judge_.say("the bridge and the broker lose their power");
+  judge_.commands.on_process_ending(false);
+  judge_.excuses.projector.extend(house_.now(), {});
+  excuse_broker(9s);
+  house_.broker.stop(false);
+  house_.kill({});
+  on_projector_ended();
+  house_.run_for(9s);
+  house_.broker.start();
+}
+
 void Troubles::restart_bridge() {
   const bool kills = random_.chance(0.5);
   judge_.say(kills ? "the bridge is killed" : "the bridge is stopped");
@@ -190,9 +217,7 @@ void Troubles::restart_bridge() {
   } else {
     house_.stop();
   }
-  judge_.commands.on_process_ended();
-  judge_.topics.on_process_ended();
-  judge_.target.on_process_ended();
+  on_projector_ended();
   house_.run_for(pause);
   if (random_.chance(0.2)) {
     judge_.say("the configuration's projectors change");

@@ -16,13 +16,17 @@ class Troubles {
   void upset_broker();
   void reload();
   void restart_bridge();
+  /// The broker keeps its store, and publishes no last will. The caller starts the bridge again.
+  void cut_power_of_bridge_and_broker();
+  /// Tells the judge that the bridge has stopped running our projector.
+  void on_projector_ended();
+  void excuse_broker(Duration length);
   /// From now until `end_hiccups`, the network to the broker stalls every so often.
   void begin_hiccups();
   void end_hiccups();
 
  private:
   Duration any_length();
-  void excuse_broker(Duration length);
   void change_spare_projector();
   void change_connection(std::string& changes);
 

@@ -50,7 +50,9 @@ class FakeBroker::FakeTransport final : public Transport {
   }
 
   void publish(const Message& message, int /*qos*/, Tag tag) override {
-    broker_.on_sent(message);
+    if (client_->is_watched) {
+      broker_.on_sent(message);
+    }
     send([&broker = broker_, client = client_, message, tag] {
       broker.on_publish(client, message, tag);
     });
@@ -58,15 +60,14 @@ class FakeBroker::FakeTransport final : public Transport {
 
   void subscribe(const Subscription& subscription, Tag tag) override {
     send([&broker = broker_, client = client_, subscription, tag] {
-      broker.to_client(client, [client, tag] { client->events.completed(tag, 0); });
-      broker.on_subscribe(client, subscription);
+      broker.on_subscribe(client, subscription, tag);
     });
   }
 
   void unsubscribe(const std::string& filter, Tag tag) override {
     send([&broker = broker_, client = client_, filter, tag] {
       remove_filter(client->subscriptions, filter);
-      broker.to_client(client, [client, tag] { client->events.completed(tag, 0); });
+      broker.answer(client, tag);
     });
   }
 
@@ -85,11 +86,12 @@ class FakeBroker::FakeTransport final : public Transport {
 FakeBroker::FakeBroker(FakeRuntime& runtime)
     : runtime_(runtime), carrier_(runtime, [this] { carry(); }) {}
 
-bridge::TransportFactory FakeBroker::transports() {
-  return [this](const config::Mqtt& /*config*/, const bridge::Identity& identity,
-                Transport::Events events) {
+bridge::TransportFactory FakeBroker::transports(bool is_watched) {
+  return [this, is_watched](const config::Mqtt& /*config*/, const bridge::Identity& identity,
+                            Transport::Events events) {
     std::erase_if(clients_, [](const ClientPtr& old) { return old.use_count() == 1; });
-    clients_.push_back(std::make_shared<Client>(Client{std::move(events), identity.will_topic}));
+    clients_.push_back(
+        std::make_shared<Client>(Client{std::move(events), identity.will_topic, is_watched}));
     return std::make_unique<FakeTransport>(*this, clients_.back());
   };
 }
@@ -145,16 +147,25 @@ void FakeBroker::on_connect(const ClientPtr& client, MqttVersion version) {
 }
 
 void FakeBroker::on_publish(const ClientPtr& client, const Message& message, Transport::Tag tag) {
-  if (bridge::SizeLimit::packet_size(message, 1, MqttVersion::v3_1_1) > limits.packet_size) {
-    cut({});
+  if (bridge::SizeLimit::packet_size(message, 1, MqttVersion::v3_1_1) > limits.packet_size ||
+      hangs_up_on(message.topic)) {
+    break_connection(client, {});
     return;
   }
-  on_received(message);
-  publish(message);
-  to_client(client, [client, tag] { client->events.completed(tag, 0); });
+  if (client->is_watched) {
+    on_received(message);
+  }
+  distribute(message, client);
+  answer(client, tag);
 }
 
-void FakeBroker::publish(const Message& message) {
+void FakeBroker::answer(const ClientPtr& client, Transport::Tag tag) {
+  if (!client->is_watched || !loses_answer()) {
+    to_client(client, [client, tag] { client->events.completed(tag, 0); });
+  }
+}
+
+void FakeBroker::distribute(const Message& message, const ClientPtr& sender) {
   if (!running_) {
     return;
   }
@@ -165,22 +176,35 @@ void FakeBroker::publish(const Message& message) {
   }
   for (const ClientPtr& client : clients_) {
     for (const Subscription& subscription : client->subscriptions) {
-      if (!client->connected || !matches(subscription.filter, message.topic)) {
+      const bool is_local = client == sender && client->speaks_5 && subscription.no_local;
+      if (!client->connected || is_local || !matches(subscription.filter, message.topic)) {
         continue;
       }
       Message copy{message.topic, message.payload,
                    message.retained && client->speaks_5 && subscription.keeps_retain_flag};
       to_client(client, [this, client, copy = std::move(copy)] {
-        on_delivered(copy);
+        if (client->is_watched) {
+          on_delivered(copy);
+        }
         client->events.message(copy);
       });
     }
   }
 }
 
-void FakeBroker::on_subscribe(const ClientPtr& client, const Subscription& subscription) {
+void FakeBroker::on_subscribe(const ClientPtr& client, const Subscription& subscription,
+                              Transport::Tag tag) {
+  if (hangs_up_on(subscription.filter)) {
+    break_connection(client, {});
+    return;
+  }
+  answer(client, tag);
   remove_filter(client->subscriptions, subscription.filter);
   client->subscriptions.push_back(subscription);
+  const bool has_wildcard = subscription.filter.find_first_of("+#") != std::string::npos;
+  if ((has_wildcard && !replays_to_wildcards) || (subscription.skips_replay && client->speaks_5)) {
+    return;
+  }
   if (replay_delay == Duration{}) {
     replay(client, subscription.filter);
     return;
@@ -205,7 +229,7 @@ void FakeBroker::replay(const ClientPtr& client, const std::string& filter) {
   }
 }
 
-void FakeBroker::break_connection(const ClientPtr& client) {
+void FakeBroker::break_connection(const ClientPtr& client, Duration will_delay) {
   // It may not have heard yet that it was connected, in which case its attempt fails.
   const bool was_told = std::none_of(network_.begin(), network_.end(), [&](const Packet& packet) {
     return packet.client == client && packet.is_connack && packet.connection == client->connection;
@@ -219,19 +243,18 @@ void FakeBroker::break_connection(const ClientPtr& client) {
       client->events.connect_failed({bridge::broker_unreachable, "The connection broke."});
     }
   });
+  runtime_.later(will_delay, [this, run = runs_, topic = client->will_topic] {
+    if (run == runs_ && !topic.empty()) {
+      publish({topic, "offline", true});
+    }
+  });
 }
 
 void FakeBroker::cut(Duration will_delay) {
   for (const ClientPtr& client : clients_) {
-    if (!client->connected) {
-      continue;
+    if (client->connected) {
+      break_connection(client, will_delay);
     }
-    break_connection(client);
-    runtime_.later(will_delay, [this, run = runs_, topic = client->will_topic] {
-      if (run == runs_ && !topic.empty()) {
-        publish({topic, "offline", true});
-      }
-    });
   }
 }
 

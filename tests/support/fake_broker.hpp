@@ -15,9 +15,10 @@ class FakeBroker {
  public:
   explicit FakeBroker(FakeRuntime& runtime);
 
-  bridge::TransportFactory transports();
+  /// The hooks below tell only of clients that are watched.
+  bridge::TransportFactory transports(bool is_watched = true);
   /// From another client.
-  void publish(const Message& message);
+  void publish(const Message& message) { distribute(message, nullptr); }
 
   /// Holds up every packet, in both directions.
   void stall(Duration duration);
@@ -33,6 +34,12 @@ class FakeBroker {
   Duration replay_delay{};
   /// Asked for each packet to the bridge: how long it holds the network up.
   std::function<Duration()> hiccup = [] { return Duration{}; };
+  /// As in RabbitMQ and AWS IoT, if it is false.
+  bool replays_to_wildcards = true;
+  /// Asked for each request: whether its answer gets lost, while the connection stays.
+  std::function<bool()> loses_answer = [] { return false; };
+  /// Asked for each topic that is published to, and each filter that is subscribed to.
+  std::function<bool(const std::string&)> hangs_up_on = [](const std::string&) { return false; };
 
   std::map<std::string, std::string> retained;
   /// The bridge has handed this to its transport.
@@ -48,6 +55,7 @@ class FakeBroker {
   struct Client {
     bridge::Transport::Events events;
     std::string will_topic;
+    bool is_watched = true;
     std::vector<bridge::Subscription> subscriptions;
     bool listening = true;  ///< its transport exists
     bool connected = false;
@@ -68,9 +76,12 @@ class FakeBroker {
   void carry();
   void on_connect(const ClientPtr& client, bridge::MqttVersion version);
   void on_publish(const ClientPtr& client, const Message& message, bridge::Transport::Tag tag);
-  void on_subscribe(const ClientPtr& client, const bridge::Subscription& subscription);
+  void on_subscribe(const ClientPtr& client, const bridge::Subscription& subscription,
+                    bridge::Transport::Tag tag);
+  void answer(const ClientPtr& client, bridge::Transport::Tag tag);
+  void distribute(const Message& message, const ClientPtr& sender);
   void replay(const ClientPtr& client, const std::string& filter);
-  void break_connection(const ClientPtr& client);
+  void break_connection(const ClientPtr& client, Duration will_delay);
 
   FakeRuntime& runtime_;
   std::vector<ClientPtr> clients_;
