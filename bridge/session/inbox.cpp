@@ -39,10 +39,11 @@ Inbox::Orders parse_get(const protocol::Model& model, const std::optional<std::s
 Inbox::Orders Inbox::open(const config::Projector& projector, const Topics::Parts& topic,
                           const Message& message, Origin origin) {
   // An empty message with the flag only clears a retained command, which is what we ask for.
-  if (origin != Origin::live && !message.payload.empty()) {
+  const bool clears = origin != Origin::live && message.payload.empty();
+  if (origin != Origin::live && !clears) {
     warn_once(message.topic, origin);
   }
-  if (is_replay(origin)) {
+  if (is_replay(origin) || (clears && topic.kind == "set")) {
     return {};
   }
   if (topic.kind != "set") {

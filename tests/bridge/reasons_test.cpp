@@ -40,6 +40,14 @@ class Reasons : public HouseholdTest {
   }
 };
 
+TEST_F(Reasons, NoneForClearingARetainedCommand) {
+  start();
+  for (const std::string suffix : {"set", "set/power"}) {
+    const Message clearing{house.topic(suffix), "", true};
+    EXPECT_EQ(outcomes_of([&] { house.broker.publish(clearing); }).size(), 0U);
+  }
+}
+
 TEST_F(Reasons, ForWhatIsNeverSent) {
   house.config.mqtt.refuses_retained_commands = true;
   start();

@@ -52,9 +52,17 @@ void Judge::watch_line() {
 }
 
 void Judge::watch_broker() {
-  house_.broker.on_sent = [this](const Message& message) {
+  // MQTT 3.1.1 hides the retain flag, so clearing a command looks like sending an empty one.
+  const auto answers_clearing = [this](const Message& message) {
+    return !house_.broker.speaks_5 && message.topic.ends_with("/result") &&
+           message.payload.ends_with(R"("transaction":null})");
+  };
+  house_.broker.on_sent = [this, answers_clearing](const Message& message) {
     if (narrate_) {
       say("  publishes " + message.topic + " " + message.payload.substr(0, 200));
+    }
+    if (answers_clearing(message)) {
+      return;
     }
     if (message.topic.ends_with("/result")) {
       commands.on_result_sent(message.payload);
@@ -63,7 +71,10 @@ void Judge::watch_broker() {
       target.on_sent(message);
     }
   };
-  house_.broker.on_received = [this](const Message& message) {
+  house_.broker.on_received = [this, answers_clearing](const Message& message) {
+    if (answers_clearing(message)) {
+      return;
+    }
     if (message.topic.ends_with("/result")) {
       commands.on_result_received(message.payload);
     } else {
