@@ -100,6 +100,12 @@ class Scenario {
     if (has_hiccups) {
       troubles_.end_hiccups();
     }
+    // Chance alone would rarely send ON to a lit projector while it refuses its status.
+    if (random_.chance(0.05)) {
+      troubles_.keep_projector_busy();
+      house_.run_for(random_.milliseconds(0, 5000));
+      users_.switch_on();
+    }
     settle();
     judge_.commands.check_all_answered();
     return judge_.commands.tally();

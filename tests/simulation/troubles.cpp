@@ -34,10 +34,18 @@ void Troubles::start_bridge() {
 }
 
 void Troubles::upset_projector() {
-  if (house_.now() <= projector_fault_ends_) {
-    return;
+  if (house_.now() > projector_fault_ends_) {
+    upset_projector(random_.between(1, 7));
   }
-  const int kind = random_.between(1, 7);
+}
+
+void Troubles::keep_projector_busy() {
+  if (house_.now() > projector_fault_ends_) {
+    upset_projector(7);
+  }
+}
+
+void Troubles::upset_projector(int kind) {
   const Duration length = kind >= 6 ? random_.milliseconds(200, 8000) : any_length();
   projector_fault_ends_ = house_.now() + length;
   judge_.excuses.projector.extend(house_.now(), length + projector_recovery);

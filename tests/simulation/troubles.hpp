@@ -13,6 +13,8 @@ class Troubles {
 
   void start_bridge();
   void upset_projector();
+  /// For a few seconds, the projector refuses every request.
+  void keep_projector_busy();
   void upset_broker();
   void reload();
   void restart_bridge();
@@ -27,6 +29,7 @@ class Troubles {
 
  private:
   Duration any_length();
+  void upset_projector(int kind);
   void change_spare_projector();
   void change_connection(std::string& changes);
 

@@ -94,6 +94,8 @@ void Users::switch_off_and_on() {
   }
 }
 
+void Users::switch_on() { send({&house_.model->power(), "ON"}); }
+
 void Users::use_remote(const Setting& setting) {
   if (!setting.has_state()) {
     return;

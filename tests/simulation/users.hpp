@@ -12,6 +12,7 @@ class Users {
   void send_something();
   /// Slowly enough for the bridge to learn what this projector does in standby.
   void switch_off_and_on();
+  void switch_on();
   void do_something_in_the_room();
 
  private:
