@@ -161,7 +161,7 @@ void Connection::time_out() {
     on(Failed{explain_timeout(url_, connect_timeout)});
     return;
   }
-  send_to_will_topic(closing_ ? closing_->last_word.value_or("offline") : "offline");
+  send_to_will_topic(closing_ ? closing_->final_availability.value_or("offline") : "offline");
   actions_.emplace_back(Disconnect{});
   lose(explain_timeout(url_, RequestQueue::timeout), true);
 }
@@ -245,7 +245,7 @@ void Connection::on(const Close& event) {
 
 void Connection::send_requests() {
   if (now_ >= requests_.refusals().retry_at()) {
-    requests_.refusals().retry();
+    requests_.refusals().retry(now_);
     subscriptions_.forget_options();
     actions_.emplace_back(Notice::retrying);
   }
@@ -276,8 +276,8 @@ void Connection::report_progress() {
   }
   const bool is_done = !is_up() || is_idle();
   if (closing_ && (is_done || now_ >= stage_ends_)) {
-    if (!is_done && closing_->last_word) {
-      send_to_will_topic(*closing_->last_word);
+    if (!is_done && closing_->final_availability) {
+      send_to_will_topic(*closing_->final_availability);
     }
     closing_.reset();
     stage_ends_ = never;

@@ -57,7 +57,7 @@ class Connection {
   struct Close {
     protocol::Duration timeout;
     /// For the will topic, if the time runs out: disconnecting cancels the last will.
-    std::optional<std::string> last_word;
+    std::optional<std::string> final_availability;
   };
   using Event = std::variant<Woken, Accepted, Failed, Lost, Answered, Received, Subscribe,
                              ForgetRefusals, Close>;
@@ -89,7 +89,7 @@ class Connection {
   Outbox& outbox(protocol::Time now);
   /// Gives up all requests, and returns the events among them.
   std::vector<Message> take_events();
-  /// Spends a packet a second on receiving messages without delay.
+  /// Makes a round trip in each idle second, as Paho would otherwise sleep and delay a command.
   void set_low_latency(bool wanted, protocol::Time now);
 
   Stage stage() const { return stage_; }

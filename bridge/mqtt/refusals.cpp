@@ -11,7 +11,7 @@ namespace bridge {
 namespace {
 
 using namespace std::chrono_literals;
-using Kind = Request::Kind;
+using protocol::never;
 
 /// One missing line of an ACL can refuse every topic of every projector.
 constexpr std::size_t most_named = 20;
@@ -22,6 +22,7 @@ constexpr protocol::Duration longest_retry_pause = 24h;
 constexpr int retry_pause_factor = 8;
 
 std::string describe(const Request& request) {
+  using Kind = Request::Kind;
   return (request.kind == Kind::publish     ? "messages on "
           : request.kind == Kind::subscribe ? "the subscription to "
                                             : "unsubscribing from ") +
@@ -47,17 +48,14 @@ Refusals::Verdict Refusals::judge(const Request& request) {
   if (found == suspects_.end()) {
     return Verdict::send;
   }
-  const Suspect& suspect = found->second;
-  return suspect.is_certain || (suspect.is_guilty && retry_at_ != protocol::never)
-             ? Verdict::withhold
-             : Verdict::send_alone;
+  return found->second.withheld_until ? Verdict::withhold : Verdict::send_alone;
 }
 
 void Refusals::on_answer(const Request& request, int reason_code, protocol::Time now) {
   const Key key = key_of(request);
-  suspects_.erase(key);
   size_limit_.on_accepted(request.size);
   if (reason_code < reason::unspecified) {
+    suspects_.erase(key);
     last_refused_at_ = protocol::long_ago;
     has_news_ = sentences_.erase(key) > 0 || has_news_;
     if (logged_.erase(key) > 0) {
@@ -65,42 +63,42 @@ void Refusals::on_answer(const Request& request, int reason_code, protocol::Time
     }
     return;
   }
-  last_refused_ = key;
+  last_refused_ = request;
   last_refused_at_ = now;
   if (reason_code == reason::too_large) {
     name_as_too_large(request, "the broker refuses it as too large");
   } else {
-    name(request, fmt::format("The broker refuses {} ({}){}. Check its access rules, then reload.",
-                              describe(request), reason::describe(reason_code),
-                              request.kind == Kind::subscribe ? ", so nothing arrives there" : ""));
+    name(request,
+         fmt::format("The broker refuses {} ({}){}. Check its access rules, then reload.",
+                     describe(request), reason::describe(reason_code),
+                     request.kind == Request::Kind::subscribe ? ", so nothing arrives there" : ""));
   }
 }
 
 bool Refusals::on_lost(const Loss& loss, protocol::Time now) {
-  // RabbitMQ refuses a subscription, and then hangs up.
   if (last_refused_at_ > now - 1s) {
-    suspects_[last_refused_] = {.is_guilty = true, .is_certain = true};
+    if (last_refused_.kind == Request::Kind::publish) {
+      return count_loss(last_refused_, loss, now);
+    }
+    // RabbitMQ refuses a subscription, and then hangs up.
+    suspects_[key_of(last_refused_)].withheld_until = never;
     return true;
   }
   if (loss.unanswered.empty()) {
     // The broker may have been restarted with other rules.
-    for (auto& [key, suspect] : suspects_) {
-      suspect.is_certain = false;
-    }
-    retry();
+    retry(never);
     return false;
   }
   if (loss.was_alone) {
-    return blame(loss.unanswered.front(), loss, now);
-  }
-  const Request& largest = *std::ranges::max_element(loss.unanswered, {}, &Request::size);
-  if (may_be_too_large(largest, loss)) {
-    size_limit_.on_lost(largest.size);
+    const Request& request = loss.unanswered.front();
+    return may_be_too_large(request, loss) ? count_loss_by_size(request, now)
+                                           : count_loss(request, loss, now);
   }
   for (const Request& request : loss.unanswered) {
     suspects_.try_emplace(key_of(request), Suspect{.losses = 1});
   }
-  return false;
+  const Request& largest = *std::ranges::max_element(loss.unanswered, {}, &Request::size);
+  return may_be_too_large(largest, loss) && count_loss_by_size(largest, now);
 }
 
 /// An MQTT 5 broker states its limit, so nothing has to be inferred.
@@ -108,39 +106,64 @@ bool Refusals::may_be_too_large(const Request& request, const Loss& loss) const 
   return version_ != MqttVersion::v5 && !loss.timed_out && size_limit_.is_untried(request.size);
 }
 
-bool Refusals::blame(const Request& request, const Loss& loss, protocol::Time now) {
-  // A broker that is known to hang up on requests gets less benefit of the doubt.
-  const bool has_precedent =
-      std::ranges::any_of(suspects_, [](const auto& each) { return each.second.is_guilty; });
-  Suspect& suspect = suspects_[key_of(request)];
-  if (may_be_too_large(request, loss)) {
-    size_limit_.on_lost(request.size);
-    if (size_limit_.allows(request.size)) {
-      return false;
-    }
-    name_as_too_large(request, size_limit_.describe() + ", or forbids that topic");
-  } else if (++suspect.losses >= losses_to_convince || has_precedent) {
-    name(request,
-         fmt::format("The broker {} {}, so the bridge does without, and tries again "
-                     "later. Check the broker's access rules, then reload.",
-                     loss.timed_out ? "does not answer" : "hangs up on", describe(request)));
-  } else {
+bool Refusals::count_loss(const Request& request, const Loss& loss, protocol::Time now) {
+  // An access rule often forbids many topics, so after the first of them one loss is enough.
+  const bool has_hung_up_on_others = std::ranges::any_of(suspects_, [](const auto& each) {
+    return each.second.withheld_until || each.second.pause > protocol::Duration{};
+  });
+  if (++suspects_[key_of(request)].losses < losses_to_convince && !has_hung_up_on_others) {
     return false;
   }
-  retry_pause_ = std::exchange(suspect.is_guilty, true)
-                     ? std::min(retry_pause_ * retry_pause_factor, longest_retry_pause)
-                     : first_retry_pause;
-  retry_at_ = now + retry_pause_;
+  name(request, fmt::format("The broker {} {}, so the bridge does without, and tries again "
+                            "later. Check the broker's access rules, then reload.",
+                            loss.timed_out ? "does not answer" : "hangs up on", describe(request)));
+  withhold(request, now);
   return true;
 }
 
-void Refusals::retry() {
-  retry_at_ = protocol::never;
-  size_limit_.on_lost(0);
+bool Refusals::count_loss_by_size(const Request& request, protocol::Time now) {
+  size_limit_.on_lost(request.size);
+  if (size_limit_.allows(request.size)) {
+    return false;
+  }
+  name_as_too_large(request, size_limit_.describe() + ", or forbids that topic");
+  withhold(request, now);
+  return true;
+}
+
+void Refusals::withhold(const Request& request, protocol::Time now) {
+  // The others wait as well, so that retries do not break one connection after the other.
+  for (auto& [key, other] : suspects_) {
+    if (other.pause > protocol::Duration{}) {
+      other.withheld_until = std::max(other.withheld_until.value_or(now), now + first_retry_pause);
+    }
+  }
+  Suspect& suspect = suspects_[key_of(request)];
+  suspect.pause =
+      std::clamp(suspect.pause * retry_pause_factor, first_retry_pause, longest_retry_pause);
+  suspect.withheld_until = now + suspect.pause;
+  schedule_retry();
+}
+
+void Refusals::schedule_retry() {
+  retry_at_ = never;
+  for (const auto& [key, suspect] : suspects_) {
+    retry_at_ = std::min(retry_at_, suspect.withheld_until.value_or(never));
+  }
+}
+
+void Refusals::retry(protocol::Time now) {
+  for (auto& [key, suspect] : suspects_) {
+    if (suspect.withheld_until <= now) {
+      suspect.withheld_until.reset();
+    }
+  }
+  size_limit_.forget_inferred();
+  schedule_retry();
 }
 
 void Refusals::clear() {
-  retry();
+  retry(never);
   suspects_.clear();
   sentences_.clear();
 }

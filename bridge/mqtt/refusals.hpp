@@ -1,6 +1,7 @@
 #pragma once
 
 #include <map>
+#include <optional>
 #include <set>
 #include <utility>
 
@@ -31,7 +32,8 @@ class Refusals {
 
   /// When the caller should call `retry`, and then repeat all its requests.
   protocol::Time retry_at() const { return retry_at_; }
-  void retry();
+  /// Stops withholding the requests whose pause has ended by then.
+  void retry(protocol::Time now);
   /// Forgets every verdict, for when the broker's rules may have been put right.
   void clear();
 
@@ -44,13 +46,17 @@ class Refusals {
   using Key = std::pair<Request::Kind, std::string>;
   struct Suspect {
     int losses = 0;
-    bool is_guilty = false;
-    bool is_certain = false;  ///< the broker has said no, and then hung up
+    protocol::Duration pause{};  ///< zero until it is first withheld
+    std::optional<protocol::Time> withheld_until;
   };
 
   static Key key_of(const Request& request) { return {request.kind, request.subject()}; }
   bool may_be_too_large(const Request& request, const Loss& loss) const;
-  bool blame(const Request& request, const Loss& loss, protocol::Time now);
+  /// Each returns whether the request is withheld from now on.
+  bool count_loss(const Request& request, const Loss& loss, protocol::Time now);
+  bool count_loss_by_size(const Request& request, protocol::Time now);
+  void withhold(const Request& request, protocol::Time now);
+  void schedule_retry();
   void name(const Request& request, const std::string& sentence);
   void name_as_too_large(const Request& request, const std::string& limit);
 
@@ -59,10 +65,9 @@ class Refusals {
   std::map<Key, Suspect> suspects_;
   std::map<Key, std::string> sentences_;
   std::set<Key> logged_;
-  Key last_refused_;
+  Request last_refused_;
   protocol::Time last_refused_at_ = protocol::long_ago;
-  protocol::Duration retry_pause_{};
-  protocol::Time retry_at_ = protocol::never;  ///< the guilty are withheld until then
+  protocol::Time retry_at_ = protocol::never;
   bool has_news_ = false;
 };
 

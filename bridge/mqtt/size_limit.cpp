@@ -37,7 +37,7 @@ void SizeLimit::on_accepted(std::size_t size) {
 void SizeLimit::on_lost(std::size_t unacknowledged) {
   if (!is_untried(unacknowledged)) {
     // Perhaps the broker was restarted with a higher limit.
-    inferred_ = none;
+    forget_inferred();
     return;
   }
   suspect_ = unacknowledged;

@@ -15,6 +15,8 @@ class SizeLimit {
   void on_accepted(std::size_t size);
   /// Takes the size of the largest packet that was still unacknowledged.
   void on_lost(std::size_t unacknowledged);
+  /// Lets large packets through until the next hang-up on one.
+  void forget_inferred() { inferred_ = none; }
 
   bool allows(std::size_t size) const { return size <= std::min(stated_, inferred_); }
   /// Whether it is large, and larger than any that this connection has seen acknowledged.

@@ -323,7 +323,7 @@ void Session::close(const Farewell& farewell, std::function<void()> closed) {
   Connection::Close close{farewell_timeout + std::ssize(units_) * farewell_timeout_per_projector};
   if (mode_ == Mode::active) {
     mode_ = Mode::closing;
-    close.last_word = farewell.clear_bridge ? "" : "offline";
+    close.final_availability = farewell.clear_bridge ? "" : "offline";
     reconciler_.leave(farewell);
     send_more();
   }

@@ -9,7 +9,6 @@ namespace {
 
 using namespace std::chrono_literals;
 using Machine = bridge::Connection;
-using Kind = bridge::Request::Kind;
 using testing::Contains;
 using testing::StartsWith;
 
@@ -34,6 +33,7 @@ class ConnectionMachine : public testing::Test {
   void note(const Machine::Disconnect& /*disconnect*/) { lines.emplace_back("disconnect"); }
   void note(const bridge::BrokerFault& fault) { lines.push_back("fault " + fault.message); }
   void note(const Machine::Send& send) {
+    using Kind = bridge::Request::Kind;
     const bridge::Request& request = send.request;
     lines.push_back(request.kind == Kind::publish
                         ? request.subject() + "=" + request.message.payload.substr(0, 14)
@@ -219,6 +219,54 @@ TEST_F(ConnectionMachine, TriesItAgainEverMoreRarelyAndAtOnceAfterAReload) {
   EXPECT_THAT(refusals(), IsEmpty());
 }
 
+TEST_F(ConnectionMachine, AForbiddenTopicDoesNotKeepAnotherFromItsRetry) {
+  publish_until_calm("forbidden");
+  for (int drops = 0; drops < 2; ++drops) {
+    retain("after");
+    serve("after");
+    accept();
+  }
+  EXPECT_THAT(refusals(), SizeIs(2));
+  for (int retries = 0; retries < 2; ++retries) {
+    pass(20s);
+    publish_until_calm("forbidden");
+  }
+  EXPECT_THAT(refusals(), ElementsAre(HasSubstr("forbidden")));
+}
+
+TEST_F(ConnectionMachine, TriesAnInferredSizeLimitAgainWhicheverMessagesLedToIt) {
+  config.version = config::MqttVersion::v3_1_1;
+  restart();
+  for (const std::string topic : {"a", "b", "c"}) {
+    accept();
+    retain(topic, std::string(6000, 'x'));
+    serve(topic);
+  }
+  accept();
+  pass(20s);
+  EXPECT_THAT(take(), Contains("retrying"));
+  retain("c", std::string(6000, 'x'));
+  serve();
+  EXPECT_THAT(take(), Contains(StartsWith("c=")));
+  EXPECT_THAT(refusals(), IsEmpty());
+}
+
+TEST_F(ConnectionMachine, WithholdsATopicOnlyIfTheBrokerKeepsRefusingItAndHangingUp) {
+  for (int connections = 0; connections < 4; ++connections) {
+    accept();
+    retain("state");
+    while (!unanswered.empty()) {
+      answer_next(bridge::reason::unspecified);
+    }
+    EXPECT_THAT(take(), Contains("state=1"));
+    happen(Machine::Lost{});
+  }
+  accept();
+  retain("state");
+  pass(20s);
+  EXPECT_THAT(take(), AllOf(Not(Contains("state=1")), Contains("retrying")));
+}
+
 TEST_F(ConnectionMachine, BlamesNoRequestForConnectionsThatNeverWork) {
   machine->outbox(now).send_event({"result", "ok", false, true}, false);
   for (int attempt = 0; attempt < 20; ++attempt) {
@@ -276,7 +324,7 @@ TEST_F(ConnectionMachine, TakesTheBrokersQosAndKeepAliveWithoutAFault) {
   EXPECT_THAT(take(), Not(Contains(StartsWith("fault"))));
 }
 
-TEST_F(ConnectionMachine, SaysItsLastWordWhenClosingRunsOutOfTime) {
+TEST_F(ConnectionMachine, SaysOfflineWhenClosingRunsOutOfTime) {
   accept();
   retain("state");
   happen(Machine::Close{1s, "offline"});
