@@ -43,6 +43,10 @@ class BrokerVisit {
   void send(Message message);
   /// Returns once the broker has answered all that was sent.
   void flush();
+  /// MQTT 3.1.1 has no way to refuse a message, so there it covers only subscriptions.
+  bool has_refused_anything() const {
+    return !client_.connection().requests().refusals().sentences().empty();
+  }
   /// False if the time runs out first.
   bool wait_until(const std::function<bool()>& done, protocol::Duration patience);
 

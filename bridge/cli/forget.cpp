@@ -29,14 +29,15 @@ class Forgetting {
       : config_(config), only_id_(std::move(only_id)), topics_(config), broker_(broker) {}
 
   ForgetReport run() {
-    broker_.send(
-        {topics_.of_bridge("control"), protocol::dump_json({{"say", "forget"}, {"id", only_id_}})});
-    broker_.flush();
-    broker_.wait_until([] { return false; }, time_to_fall_silent);
+    tell_bridge();
     find_projectors();
 
     const std::map<std::string, Holdings> before = find_topics();
     std::map<std::string, Holdings> left = before;
+    // A login may be allowed to clear more than it is allowed to read.
+    for (const std::string& id : stored_claims_) {
+      left[id].add(topics_, id, *claims_[id]);
+    }
     for (int round = 0; round < most_rounds && !left.empty(); ++round) {
       clear(left);
       left = find_topics();
@@ -46,6 +47,22 @@ class Forgetting {
   }
 
  private:
+  void tell_bridge() {
+    const std::string control = topics_.of_bridge("control");
+    const std::string availability = topics_.of_bridge("availability");
+    broker_.send({control, protocol::dump_json({{"say", "forget"}, {"id", only_id_}})});
+    broker_.flush();
+    may_publish_again_ =
+        broker_.has_refused_anything() && broker_.read({availability})[availability] != "offline";
+    if (may_publish_again_) {
+      report_.errors.push_back(fmt::format(
+          "The broker does not let this login write {}, so a running bridge cannot be told to "
+          "stop publishing. Stop the bridge, or use a login that may write there.",
+          control));
+    }
+    broker_.wait_until([] { return false; }, time_to_fall_silent);
+  }
+
   /// Some brokers replay nothing to a wildcard, so the bridge's health is asked as well.
   std::set<std::string> find_candidates() {
     if (!only_id_.empty()) {
@@ -81,7 +98,9 @@ class Forgetting {
       claim = parse_info(id, stored[topics_.of(id, "info")]);
       const auto configured = std::ranges::find(config_.projectors, id, &config::Projector::id);
       const bool is_configured = configured != config_.projectors.end();
-      if (!claim && is_configured) {
+      if (claim && is_ours(*claim)) {
+        stored_claims_.push_back(id);
+      } else if (!claim && is_configured) {
         claim = claim_of(topics_, *configured);
         for (const protocol::Setting& setting : configured->model->settings) {
           claim->settings.push_back(setting.name);
@@ -90,7 +109,7 @@ class Forgetting {
         // Under a shared base topic, an unknown id may name something that is no projector.
         throw std::runtime_error("Neither the configuration nor the broker knows a projector " +
                                  id + ".");
-      } else if (claim && !is_ours(*claim) && (is_configured || id == only_id_)) {
+      } else if (claim && (is_configured || id == only_id_)) {
         report_.errors.push_back(
             fmt::format("{0} belongs to the bridge \"{1}\", and is left alone. If that "
                         "bridge is gone for good, run this again with --bridge={1}.",
@@ -139,11 +158,11 @@ class Forgetting {
 
   /// The bridge's own topics go last, as its health names the projectors.
   void clear(std::map<std::string, Holdings>& found) {
-    for (auto each = found.rbegin(); each != found.rend(); ++each) {
-      for (Message& message : close_difference({}, each->second)) {
+    std::for_each(found.rbegin(), found.rend(), [this](auto& each) {
+      for (Message& message : close_difference({}, each.second)) {
         broker_.send(std::move(message));
       }
-    }
+    });
     broker_.flush();
   }
 
@@ -159,6 +178,9 @@ class Forgetting {
           "this login write them. PROJECTOR_BRIDGE_MQTT_USERNAME and "
           "PROJECTOR_BRIDGE_MQTT_PASSWORD give another login.",
           count, printable(left.begin()->second.topics.front().name)));
+    }
+    if (may_publish_again_) {
+      return;
     }
     for (const auto& [id, held] : before) {
       if (is_ours(id) && !left.contains(id)) {
@@ -187,7 +209,9 @@ class Forgetting {
   Topics topics_;
   BrokerVisit& broker_;
   std::map<std::string, std::optional<Claim>> claims_;  ///< by projector id
+  std::vector<std::string> stored_claims_;  ///< the ids whose claim is ours and on the broker
   ForgetReport report_;
+  bool may_publish_again_ = false;
 };
 
 }  // namespace

@@ -5,24 +5,29 @@ from harness.mqtt import password_file, retained
 from harness.process import run
 
 ONLINE = "projector/bridge/pi/availability", "online"
+BRIDGE = {"username": "bridge", "password": "one"}
+OTHER = {"PROJECTOR_BRIDGE_MQTT_USERNAME": "other", "PROJECTOR_BRIDGE_MQTT_PASSWORD": "two"}
+
+
+def restricted_broker(world, rules):
+    """The login "bridge" may do everything, and "other" what the rules say."""
+    acl = world.folder / "acl"
+    acl.write_text(f"user bridge\ntopic #\nuser other\n{rules}\n")
+    logins = password_file(world.folder / "passwords", bridge="one", other="two")
+    return world.broker(f"{logins}\nacl_file {acl}")
 
 
 @pytest.mark.parametrize("version", ["5", "3.1.1"])
 @pytest.mark.parametrize("words", [["cinema"], []])
 def test_a_login_that_may_only_read_fails_and_says_what_stays(world, projector, version, words):
-    acl = world.folder / "acl"
-    acl.write_text("user bridge\ntopic #\nuser reader\ntopic read #\n")
-    logins = password_file(world.folder / "passwords", bridge="one", reader="two")
-    broker = world.broker(f"{logins}\nacl_file {acl}")
+    broker = restricted_broker(world, "topic read #")
     mqtt = world.listener(broker, login=("bridge", "one"))
-    login = {"username": "bridge", "password": "one", "protocol": version}
-    bridge = world.bridge(broker, projector.entry(), mqtt=login)
+    bridge = world.bridge(broker, projector.entry(), mqtt=BRIDGE | {"protocol": version})
     mqtt.wait_for(*ONLINE)
     bridge.stop()
     before = retained(broker, ("bridge", "one"))
 
-    reader = {"PROJECTOR_BRIDGE_MQTT_USERNAME": "reader", "PROJECTOR_BRIDGE_MQTT_PASSWORD": "two"}
-    done = run("forget", "-c", bridge.file, *words, env=reader)
+    done = run("forget", "-c", bridge.file, *words, env=OTHER)
     assert (done.returncode, done.stdout) == (1, "")
     assert "still retains" in done.stderr
     assert retained(broker, ("bridge", "one")) == before
@@ -62,3 +67,23 @@ def test_after_a_power_cut_and_a_new_host_name_the_log_leads_to_a_clean_broker(
     mqtt.wait_for_json("projector/bridge/pi/health", lambda health: not health["leftovers"])
     assert [topic for topic in retained(broker) if "old" in topic or "hall" in topic] == []
     assert mqtt.statuses(volume=1) == {"ok"}
+
+
+@pytest.mark.parametrize("rules", ["", "topic #\ntopic deny projector/bridge/pi/control"])
+def test_it_fails_if_it_may_not_tell_a_running_bridge(world, projector, rules):
+    broker = restricted_broker(world, rules)
+    bridge = world.bridge(broker, projector.entry(), mqtt=BRIDGE)
+    world.listener(broker, login=("bridge", "one")).wait_for(*ONLINE)
+    done = run("forget", "-c", bridge.file, "cinema", env=OTHER)
+    assert (done.returncode, done.stdout) == (1, "")
+    assert "projector/bridge/pi/control" in done.stderr
+
+
+def test_it_clears_the_topics_of_a_claim_that_it_may_not_read(world, projector):
+    rules = "topic write #\ntopic projector/bridge/#\ntopic projector/+/info"
+    broker = restricted_broker(world, rules)
+    bridge = world.bridge(broker, projector.entry(), mqtt=BRIDGE)
+    world.listener(broker, login=("bridge", "one")).wait_for(*ONLINE)
+    bridge.stop()
+    assert run("forget", "-c", bridge.file, env=OTHER).returncode == 0
+    assert retained(broker, ("bridge", "one")) == {}
