@@ -30,13 +30,18 @@ std::vector<std::string> OtherBridges::take_topics_to_read() {
 
 std::vector<std::string> OtherBridges::on_availability(const std::string& other_bridge,
                                                        const std::string& payload, bool live) {
-  availability_[other_bridge] = payload;
-  if (!live) {
-    return {};
-  }
   const bool online = payload == "online";
-  if (online || payload.empty()) {
+  const Seen seen = payload.empty() ? Seen::absent
+                    : !online       ? Seen::offline
+                    : live          ? Seen::running
+                                    : Seen::stored_online;
+  const Seen before = std::exchange(availability_[other_bridge], seen);
+  if (live && seen != Seen::offline) {
     dead_.erase(other_bridge);
+  }
+  // A bridge that has just started says "online" whether or not it still has our projector.
+  if (!live || (online && before == Seen::offline)) {
+    return {};
   }
   std::vector<std::string> released;
   for (auto& [projector_id, claimant] : claimants_) {
@@ -53,11 +58,11 @@ std::vector<std::string> OtherBridges::on_availability(const std::string& other_
 
 void OtherBridges::stop_waiting_for_answers() {
   for (const auto& [projector_id, claimant] : claimants_) {
-    const std::string& availability = availability_[claimant.bridge_id];
-    if (!claimant.has_answered && !availability.empty() &&
+    const Seen seen = availability_[claimant.bridge_id];
+    if (!claimant.has_answered && (seen == Seen::offline || seen == Seen::stored_online) &&
         dead_.insert(claimant.bridge_id).second) {
       // A bridge that is offline may just be stopped, but "online" misleads whoever reads it.
-      (availability == "online" ? log::warning : log::info)(describe_leftovers(claimant.bridge_id));
+      (seen == Seen::offline ? log::info : log::warning)(describe_leftovers(claimant.bridge_id));
     }
   }
   std::erase_if(claimants_, [](const auto& each) { return !each.second.has_answered; });

@@ -45,6 +45,7 @@ class OtherBridges {
   bool take_news();
 
  private:
+  enum class Seen { absent, offline, stored_online, running };
   struct Claimant {
     std::string bridge_id;
     bool has_answered = false;
@@ -53,9 +54,9 @@ class OtherBridges {
   std::string describe_leftovers(const std::string& other_bridge) const;
 
   const Topics& topics_;
-  std::string other_host_;                           ///< of a bridge with our id
-  std::map<std::string, Claimant> claimants_;        ///< by projector id
-  std::map<std::string, std::string> availability_;  ///< by bridge id
+  std::string other_host_;                     ///< of a bridge with our id
+  std::map<std::string, Claimant> claimants_;  ///< by projector id
+  std::map<std::string, Seen> availability_;   ///< by bridge id
   std::set<std::string> unread_;
   std::set<std::string> dead_;
   std::vector<std::string> reported_conflicts_;

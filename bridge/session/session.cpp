@@ -51,7 +51,9 @@ std::vector<Subscription> standing_subscriptions(const Topics& topics, const Uni
       all.push_back({topics.of(id, "get/#"), topics.qos()});
     }
     if (topics.home_assistant().enabled) {
-      all.push_back({.filter = topics.discovery(id), .no_local = true});
+      // No Local may also keep a broker from replaying our own stored document, so it is used only
+      // where the echoes would slow the announcement down.
+      all.push_back({.filter = topics.discovery(id), .no_local = units.size() > large_fleet});
     }
   }
   all.push_back({topics.availability_of_bridge("+")});
@@ -268,6 +270,11 @@ void Session::remove_leftovers() {
       !reconciler_.inventory().unconfigured().empty()) {
     reconciler_.remove_unconfigured();
     report_health_soon();
+    client_.offer_more();
+  }
+  // A claim that came during the announcement has had no answer yet.
+  if (!others_.conflicts().empty()) {
+    reconciler_.repeat_availability();
     client_.offer_more();
   }
   answers_timer_.after(answer_timeout);

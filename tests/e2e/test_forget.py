@@ -87,3 +87,14 @@ def test_it_clears_the_topics_of_a_claim_that_it_may_not_read(world, projector):
     bridge.stop()
     assert run("forget", "-c", bridge.file, env=OTHER).returncode == 0
     assert retained(broker, ("bridge", "one")) == {}
+
+
+def test_a_bridge_that_starts_without_a_moved_projector_is_no_conflict(
+    world, start_bridge, mqtt, projector
+):
+    start_bridge(projector.entry(), bridge_id="old").stop()
+    mqtt.wait_for("projector/bridge/old/availability", "offline")
+    bridge = start_bridge(projector.entry(), bridge={"id": "pi", "health_interval": "7s"})
+    start_bridge(bridge_id="old")
+    health = mqtt.wait_for_json("projector/bridge/pi/health", lambda now: now["uptime_s"] >= 7)
+    assert (health["conflicts"], health["leftovers"], bridge.lines("[error]")) == ([], [], [])
