@@ -104,7 +104,8 @@ std::vector<std::string> projectors_in_health(std::string_view payload) {
   using Event = Json::parse_event_t;
   std::vector<std::string> ids;
   Json member;
-  // It notes the ids on the way and keeps nothing else, for the same reason.
+  // It notes the ids on the way and keeps nothing else, as a large fleet's health would take
+  // megabytes as a JSON tree.
   const auto note = [&](int depth, Event event, const Json& parsed) {
     if (depth == 1 && event == Event::key) {
       member = parsed;

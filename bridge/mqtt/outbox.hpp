@@ -37,7 +37,6 @@ class Outbox {
   void keep_only_events();
 
   bool empty() const { return state_.empty() && events_.empty(); }
-  bool has_state() const { return !state_.empty(); }
   bool congested() const { return events_.size() > max_expendable_events / 8; }
   std::uint64_t dropped() const { return dropped_; }
 

@@ -48,7 +48,7 @@ class RequestQueue {
     plain,
     added,        ///< it came through `add`
     unconfirmed,  ///< QoS 0 has no answer, so the answer to a later request stands for it
-    receipt,      ///< a round trip that is made only to be such a later request
+    receipt,      ///< a round trip whose answer confirms the QoS 0 messages before it
   };
   struct InFlight {
     Request request;

@@ -33,7 +33,7 @@ void Reconciler::finish_reading() {
     }
   }
   if (backlog_.size() > large_fleet) {
-    introductions_ = backlog_;
+    summaries_ = backlog_;
   }
   has_read_ = true;
   on_health_due(false);
@@ -86,7 +86,7 @@ void Reconciler::leave(Farewell farewell) {
   farewell_ = std::move(farewell);
   set_online(false);
   changed_.clear();
-  introductions_.clear();
+  summaries_.clear();
   for (auto& [id, entry] : inventory_.entries()) {
     if (entry.unit != nullptr) {
       backlog_.insert(id);
@@ -175,8 +175,8 @@ std::vector<Message> Reconciler::next() {
     append(messages, changes_of(last_changed_));
   }
   // The bridge's health goes first, as it names the projectors whose topics are about to exist.
-  if (!has_own_changes_ && !introductions_.empty()) {
-    append(messages, step(take_first(introductions_), Detail::summary));
+  if (!has_own_changes_ && !summaries_.empty()) {
+    append(messages, step(take_first(summaries_), Detail::summary));
   } else if (!has_own_changes_ && !backlog_.empty()) {
     append(messages, step(take_first(backlog_), Detail::discovery));
   }

@@ -58,13 +58,14 @@ struct OldEntities {
   Removal removal = Removal::due;
 };
 
-/// Each changes when a payload is due again that is too costly to build just for comparing it.
+/// Some payloads are too costly to build just to compare them. These numbers stand in for their
+/// digests, and are changed when the payload has to be published again.
 struct Revisions {
   Digest description = 1;  ///< `info` and discovery
   Digest health = 1;
 };
 
-/// What a bridge clears on its way out, as it will have no successor.
+/// What a bridge clears before it disconnects, because its next connection will not use it.
 struct Farewell {
   bool clear_bridge = false;
   bool clear_projectors = false;

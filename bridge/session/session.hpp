@@ -16,7 +16,7 @@ struct Platform {
 };
 
 /// The bridge's presence on one broker. It joins the connection to the reconciler and to the
-/// projectors. Those parts do not know each other, and nothing else publishes.
+/// projectors. Nothing else publishes.
 class Session {
  public:
   /// `forget` has been run for this projector, or for the whole bridge if the id is empty.
@@ -99,7 +99,7 @@ class Session {
   protocol::Timer health_news_timer_;
   protocol::Timer repeat_timer_;
   protocol::Time repeat_at_;
-  std::set<std::string> overwritten_;  ///< projectors to repeat then
+  std::set<std::string> overwritten_;  ///< the projectors to publish again at `repeat_at_`
   std::map<const Unit*, std::set<const protocol::Setting*>> open_reads_;  ///< asked for by `get`
   std::set<const Unit*> lit_;
   std::function<void()> closed_;

@@ -78,7 +78,8 @@ void BrokerStories::forget(const config::Config& config, const std::string& id,
   troubles_.excuse_broker(5s);
   bool runs = false;
   const auto run = [&] {
-    for (runs = true; runs;) {
+    runs = true;
+    while (runs) {
       house_.run_for(10ms);
     }
   };
