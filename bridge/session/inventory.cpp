@@ -52,9 +52,6 @@ void Inventory::forget_holdings() {
 /// its name, and the bridge's health names its projectors.
 std::vector<std::string> Inventory::start_reading() {
   std::vector<std::string> reads;
-  if (!std::exchange(has_searched_, true)) {
-    reads = {topics_.of("+", "info"), topics_.health_of("+"), topics_.of_bridge("health")};
-  }
   for (auto& [id, entry] : entries_) {
     if (entry.stage == Stage::unread) {
       entry.stage = Stage::reading;
@@ -71,6 +68,12 @@ std::vector<std::string> Inventory::start_reading() {
       reads.insert(reads.end(),
                    {topics_.of(id, "state"), topics_.target_of(id), topics_.health_of(id)});
     }
+  }
+  // These go last, as they may bring megabytes. Paho holds up any request while it receives, and
+  // the messages would pile up behind that request.
+  if (!std::exchange(has_searched_, true)) {
+    reads.insert(reads.end(),
+                 {topics_.of_bridge("health"), topics_.health_of("+"), topics_.of("+", "info")});
   }
   return reads;
 }
