@@ -212,6 +212,7 @@ void FakeBroker::on_subscribe(const ClientPtr& client, const Subscription& subsc
   runtime_.later(replay_delay,
                  [this, client, connection = client->connection, filter = subscription.filter] {
                    if (client->connection == connection) {
+                     stall(hiccup());
                      replay(client, filter);
                    }
                  });
