@@ -7,6 +7,7 @@ from http.server import BaseHTTPRequestHandler, HTTPServer
 
 import pytest
 from harness.process import free_port
+from harness.proxies import AttemptDroppingProxy
 
 ONLINE = "projector/bridge/pi/availability", "online"
 HEALTH = "projector/bridge/pi/health"
@@ -65,6 +66,35 @@ def test_it_keeps_within_the_brokers_highest_qos(world, projector, version, qos,
     assert bridge.complaints() == []
     bridge.popen.kill()
     mqtt.wait_for(ONLINE[0], "offline")
+
+
+@pytest.mark.parametrize("attempt", range(1, 8))
+def test_one_dropped_attempt_does_not_spoil_the_search_for_the_highest_qos(
+    world, projector, attempt
+):
+    broker = world.broker("allow_anonymous true\nmax_qos 1")
+    mqtt = world.listener(broker)
+    proxy = world.adopt(AttemptDroppingProxy(broker, [attempt]))
+    bridge = world.bridge(proxy, projector.entry(), mqtt={"protocol": "3.1.1", "qos": 2})
+    mqtt.wait_for(*ONLINE)
+    assert len(proxy.attempts) >= attempt
+    assert proxy.latest_will_qos() == 1
+    assert bridge.complaints() == []
+
+
+@pytest.mark.parametrize(
+    ("dropped", "cause"),
+    [([1, 4], "hangs up on some attempts"), ([1, *range(3, 12)], "does not answer as MQTT")],
+)
+def test_a_broker_that_comes_and_goes_is_not_blamed_for_its_settings(
+    world, broker, mqtt, projector, dropped, cause
+):
+    proxy = world.adopt(AttemptDroppingProxy(broker, dropped))
+    bridge = world.bridge(proxy, projector.entry(), mqtt={"protocol": "3.1.1"})
+    mqtt.wait_for(*ONLINE)
+    assert proxy.latest_will_qos() == 1
+    (complaint,) = bridge.complaints()
+    assert cause in complaint
 
 
 @pytest.mark.long

@@ -8,7 +8,7 @@ import time
 
 from harness.process import free_port
 
-PUBLISH, PUBACK, SUBSCRIBE, SUBACK, UNSUBACK = 3, 4, 8, 9, 11
+CONNECT, PUBLISH, PUBACK, SUBSCRIBE, SUBACK, UNSUBACK = 1, 3, 4, 8, 9, 11
 RETAINED_PUBLISH = 0x31
 
 
@@ -85,6 +85,27 @@ class CuttingProxy(Proxy):
         if packet[0] >> 4 == PUBLISH and sink.getpeername()[1] == self.broker.port:
             self.until_cut -= 1
             if self.until_cut == 0:
+                sink.shutdown(socket.SHUT_RDWR)
+                source.shutdown(socket.SHUT_RDWR)
+        sink.sendall(packet)
+
+
+class AttemptDroppingProxy(Proxy):
+    """Hangs up on the attempts to connect that have these numbers, counted from 1."""
+
+    def __init__(self, broker, dropped):
+        self.dropped = dropped
+        self.attempts = []
+        super().__init__(broker)
+
+    def latest_will_qos(self):
+        flags = self.attempts[-1].partition(b"MQTT")[2][1]
+        return flags >> 3 & 3
+
+    def _forward(self, packet, source, sink):
+        if packet[0] >> 4 == CONNECT:
+            self.attempts.append(packet)
+            if len(self.attempts) in self.dropped:
                 sink.shutdown(socket.SHUT_RDWR)
                 source.shutdown(socket.SHUT_RDWR)
         sink.sendall(packet)

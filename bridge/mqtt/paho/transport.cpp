@@ -1,10 +1,13 @@
 #include "bridge/mqtt/paho/transport.hpp"
 
+#include <fmt/core.h>
 #include <malloc.h>
 
 #include <bit>
 #include <condition_variable>
+#include <stop_token>
 #include <thread>
+#include <utility>
 
 #include "bridge/mqtt/diagnosis.hpp"
 #include "bridge/mqtt/paho/address.hpp"
@@ -21,6 +24,9 @@ using namespace std::chrono_literals;
 /// Larger payloads are cut to this size on arrival. The health of the largest fleet still fits.
 constexpr std::size_t max_message_size = std::size_t{4} * 1024 * 1024;
 constexpr std::size_t trim_after_bytes = std::size_t{512} * 1024;
+/// On a busy machine, Paho now and then drops an attempt that starts right after another has ended,
+/// before it has sent anything. That would pass for a refusal by the broker.
+constexpr protocol::Duration pause_between_attempts = 200ms;
 
 /// Counts the clients that are closing. It is never destroyed, as their threads may outlive main.
 struct Closing {
@@ -51,31 +57,52 @@ bool attempt(Call call) {
   }
 }
 
-/// Blocks.
-bool accepts_3_1_1(const config::Mqtt& config, const Identity& identity) {
-  Closing::clients().add(1);
-  const bool accepts = attempt([&] {
-    mqtt::async_client client(paho::server_uri(config.url), identity.client_id);
-    client.connect(paho::connect_options(config, identity.will_topic, MqttVersion::v3_1_1))->wait();
-    client.disconnect(100)->wait_for(500ms);
-  });
-  Closing::clients().add(-1);
+/// Whether the broker accepts a connection of MQTT 3.1.1. It blocks. One hang-up proves nothing, as
+/// it may be Paho's or the network's doing.
+bool accepts_3_1_1(const config::Mqtt& config, const Identity& identity,
+                   const std::stop_token& stop) {
+  const protocol::Time give_up_at = protocol::Clock::now() + 3s;
+  bool accepts = false;
+  for (int tries = 0; tries < 3 && !accepts && protocol::Clock::now() < give_up_at; ++tries) {
+    std::this_thread::sleep_for(pause_between_attempts);
+    // A trial has our client id, so a late one would throw our successor off the broker.
+    if (stop.stop_requested()) {
+      return false;
+    }
+    Closing::clients().add(1);
+    accepts = attempt([&] {
+      mqtt::async_client client(paho::server_uri(config.url), identity.client_id);
+      client.connect(paho::connect_options(config, identity.will_topic, MqttVersion::v3_1_1))
+          ->wait();
+      attempt([&] { client.disconnect(100)->wait_for(500ms); });
+    });
+    Closing::clients().add(-1);
+  }
   return accepts;
 }
 
 /// MQTT 3.1.1 has no code for a last will that asks for too much, so the broker only hangs up.
-/// Trying simpler wills finds the code that MQTT 5 would have given. It blocks.
-BrokerFault diagnose_with_will(config::Mqtt config, const Identity& identity, MqttVersion version,
-                               int connack_code) {
-  BrokerFault fault = diagnose(config, version, connack_code);
+/// Trying simpler wills finds the code that MQTT 5 would have given. It blocks, and returns nothing
+/// if the broker now accepts the very connection that has just failed.
+std::optional<BrokerFault> diagnose_with_will(config::Mqtt config, const Identity& identity,
+                                              MqttVersion version, int connack_code,
+                                              const std::stop_token& stop) {
+  const BrokerFault fault = diagnose(config, version, connack_code);
+  const Identity without_will{identity.client_id};
   if (version == MqttVersion::v5 || fault.kind != BrokerFault::Kind::no_answer ||
-      !accepts_3_1_1(config, {identity.client_id}) || accepts_3_1_1(config, identity)) {
+      !accepts_3_1_1(config, without_will, stop)) {
     return fault;
   }
-  config.qos = 0;
-  return diagnose(
-      config, version,
-      accepts_3_1_1(config, identity) ? reason::qos_not_supported : reason::retain_not_supported);
+  if (accepts_3_1_1(config, identity, stop)) {
+    return std::nullopt;
+  }
+  if (std::exchange(config.qos, 0) > 0 && accepts_3_1_1(config, identity, stop)) {
+    return diagnose(config, version, reason::qos_not_supported);
+  }
+  // The broker may have stopped altogether since the first trial.
+  return accepts_3_1_1(config, without_will, stop)
+             ? diagnose(config, version, reason::retain_not_supported)
+             : fault;
 }
 
 void* to_context(Transport::Tag tag) { return std::bit_cast<void*>(std::uintptr_t{tag}); }
@@ -228,6 +255,7 @@ class PahoTransport final : public Transport {
             [this](int code, std::size_t addresses) { on_connect_failed(code, addresses); })) {}
 
   ~PahoTransport() override {
+    stop_.request_stop();
     paho_->stop_calling_back();
     Closing::clients().add(1);
     std::thread([paho = std::move(paho_)]() mutable {
@@ -240,6 +268,7 @@ class PahoTransport final : public Transport {
   void connect(MqttVersion version) override {
     version_ = version;
     addresses_tried_ = 0;
+    has_dialled_again_ = false;
     dial();
   }
 
@@ -286,9 +315,7 @@ class PahoTransport final : public Transport {
   }
 
   void on_connect_failed(int connack_code, std::size_t addresses) {
-    // On a busy machine, Paho now and then drops an attempt that starts right after a failed one,
-    // before it has sent anything. That would pass for a broker without MQTT 5.
-    next_attempt_ = protocol::Clock::now() + 200ms;
+    next_attempt_ = protocol::Clock::now() + pause_between_attempts;
     if (connack_code <= 0) {
       ++address_;
       if (++addresses_tried_ < addresses) {
@@ -299,20 +326,37 @@ class PahoTransport final : public Transport {
     diagnosing_.emplace(
         loop_,
         [this, config = paho_->config(), identity = paho_->identity(), version = version_,
-         connack_code]() -> protocol::BackgroundTask::Completion {
-          return [this, fault = diagnose_with_will(config, identity, version, connack_code)] {
-            connect_failed_(fault);
+         connack_code, stop = stop_.get_token()]() -> protocol::BackgroundTask::Completion {
+          return [this, fault = diagnose_with_will(config, identity, version, connack_code, stop)] {
+            on_diagnosed(fault);
           };
         });
+  }
+
+  void on_diagnosed(const std::optional<BrokerFault>& fault) {
+    next_attempt_ = protocol::Clock::now() + pause_between_attempts;
+    if (fault) {
+      connect_failed_(*fault);
+    } else if (!std::exchange(has_dialled_again_, true)) {
+      addresses_tried_ = 0;
+      dial();
+    } else {
+      connect_failed_({broker_unreachable,
+                       fmt::format("Cannot connect to the broker at {}: it hangs up on some "
+                                   "attempts. Check its log, and the network.",
+                                   to_string(paho_->config().url))});
+    }
   }
 
   protocol::EventLoop& loop_;
   std::function<void(const BrokerFault&)> connect_failed_;
   std::shared_ptr<PahoClient> paho_;
   std::optional<protocol::BackgroundTask> diagnosing_;
+  std::stop_source stop_;  ///< ends the trials of a diagnosis
   MqttVersion version_ = MqttVersion::v5;
   std::size_t address_ = 0;  ///< stays at the one that has answered
   std::size_t addresses_tried_ = 0;
+  bool has_dialled_again_ = false;
   protocol::Time next_attempt_;
   std::size_t bytes_since_trim_ = 0;
 };
