@@ -4,106 +4,28 @@
 #include <malloc.h>
 
 #include <bit>
-#include <condition_variable>
-#include <stop_token>
 #include <thread>
 #include <utility>
 
-#include "bridge/mqtt/diagnosis.hpp"
 #include "bridge/mqtt/paho/address.hpp"
 #include "bridge/mqtt/paho/broker_socket.hpp"
+#include "bridge/mqtt/paho/clients.hpp"
 #include "bridge/mqtt/paho/hand_over.hpp"
 #include "bridge/mqtt/paho/options.hpp"
+#include "bridge/mqtt/paho/will_diagnosis.hpp"
 #include "bridge/mqtt/reason_codes.hpp"
 
 namespace bridge {
 namespace {
 
 using namespace std::chrono_literals;
+using paho::attempt;
+using paho::Closing;
+using paho::pause_between_attempts;
 
 /// Larger payloads are cut to this size on arrival. The health of the largest fleet still fits.
 constexpr std::size_t max_message_size = std::size_t{4} * 1024 * 1024;
 constexpr std::size_t trim_after_bytes = std::size_t{512} * 1024;
-/// On a busy machine, Paho now and then drops an attempt that starts right after another has ended,
-/// before it has sent anything. That would pass for a refusal by the broker.
-constexpr protocol::Duration pause_between_attempts = 200ms;
-
-/// Counts the clients that are closing. It is never destroyed, as their threads may outlive main.
-struct Closing {
-  std::mutex mutex;
-  std::condition_variable changed;
-  int count = 0;
-
-  static Closing& clients() {
-    static Closing& instance = *new Closing;
-    return instance;
-  }
-
-  void add(int number) {
-    const std::lock_guard lock(mutex);
-    count += number;
-    changed.notify_all();
-  }
-};
-
-/// False if Paho refuses, as it does once the connection has gone.
-template <class Call>
-bool attempt(Call call) {
-  try {
-    call();
-    return true;
-  } catch (const mqtt::exception&) {
-    return false;
-  }
-}
-
-/// Whether the broker accepts a connection of MQTT 3.1.1. It blocks. One hang-up proves nothing, as
-/// it may be Paho's or the network's doing.
-bool accepts_3_1_1(const config::Mqtt& config, const Identity& identity,
-                   const std::stop_token& stop) {
-  const protocol::Time give_up_at = protocol::Clock::now() + 3s;
-  bool accepts = false;
-  for (int tries = 0; tries < 3 && !accepts && protocol::Clock::now() < give_up_at; ++tries) {
-    std::this_thread::sleep_for(pause_between_attempts);
-    // A trial has our client id, so a late one would throw our successor off the broker.
-    if (stop.stop_requested()) {
-      return false;
-    }
-    Closing::clients().add(1);
-    accepts = attempt([&] {
-      mqtt::async_client client(paho::server_uri(config.url), identity.client_id);
-      client.connect(paho::connect_options(config, identity.will_topic, MqttVersion::v3_1_1))
-          ->wait();
-      attempt([&] { client.disconnect(100)->wait_for(500ms); });
-    });
-    Closing::clients().add(-1);
-  }
-  return accepts;
-}
-
-/// MQTT 3.1.1 has no code for a last will that asks for too much, so the broker only hangs up.
-/// Trying simpler wills finds the code that MQTT 5 would have given. It blocks, and returns nothing
-/// if the broker now accepts the very connection that has just failed.
-std::optional<BrokerFault> diagnose_with_will(config::Mqtt config, const Identity& identity,
-                                              MqttVersion version, int connack_code,
-                                              const std::stop_token& stop) {
-  const BrokerFault fault = diagnose(config, version, connack_code);
-  const Identity without_will{identity.client_id};
-  if (version == MqttVersion::v5 || fault.kind != BrokerFault::Kind::no_answer ||
-      !accepts_3_1_1(config, without_will, stop)) {
-    return fault;
-  }
-  if (accepts_3_1_1(config, identity, stop)) {
-    return std::nullopt;
-  }
-  if (std::exchange(config.qos, 0) > 0 && accepts_3_1_1(config, identity, stop)) {
-    return diagnose(config, version, reason::qos_not_supported);
-  }
-  // The broker may have stopped altogether since the first trial.
-  return accepts_3_1_1(config, without_will, stop)
-             ? diagnose(config, version, reason::retain_not_supported)
-             : fault;
-}
 
 void* to_context(Transport::Tag tag) { return std::bit_cast<void*>(std::uintptr_t{tag}); }
 
@@ -327,9 +249,8 @@ class PahoTransport final : public Transport {
         loop_,
         [this, config = paho_->config(), identity = paho_->identity(), version = version_,
          connack_code, stop = stop_.get_token()]() -> protocol::BackgroundTask::Completion {
-          return [this, fault = diagnose_with_will(config, identity, version, connack_code, stop)] {
-            on_diagnosed(fault);
-          };
+          return [this, fault = paho::diagnose_with_will(config, identity, version, connack_code,
+                                                         stop)] { on_diagnosed(fault); };
         });
   }
 

@@ -1,0 +1,45 @@
+#pragma once
+
+#include <mqtt/async_client.h>
+
+#include <condition_variable>
+
+#include "protocol/time.hpp"
+
+/// What holds for every client of Paho in the process, be it a transport's or a trial's.
+namespace bridge::paho {
+
+/// On a busy machine, Paho now and then drops an attempt that starts right after another has ended,
+/// before it has sent anything. That would pass for a refusal by the broker.
+inline constexpr protocol::Duration pause_between_attempts = std::chrono::milliseconds(200);
+
+/// Counts the clients that are closing. It is never destroyed, as their threads may outlive main.
+struct Closing {
+  std::mutex mutex;
+  std::condition_variable changed;
+  int count = 0;
+
+  static Closing& clients() {
+    static Closing& instance = *new Closing;
+    return instance;
+  }
+
+  void add(int number) {
+    const std::lock_guard lock(mutex);
+    count += number;
+    changed.notify_all();
+  }
+};
+
+/// False if Paho refuses, as it does once the connection has gone.
+template <class Call>
+bool attempt(Call call) {
+  try {
+    call();
+    return true;
+  } catch (const mqtt::exception&) {
+    return false;
+  }
+}
+
+}  // namespace bridge::paho
