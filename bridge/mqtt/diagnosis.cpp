@@ -184,6 +184,12 @@ std::optional<BrokerFault> try_connecting(const config::Mqtt& config) {
   return fault;
 }
 
+BrokerFault cannot_connect(const config::BrokerUrl& url, BrokerFault fault) {
+  fault.message =
+      fmt::format("Cannot connect to the broker at {}: {}", to_string(url), fault.message);
+  return fault;
+}
+
 }  // namespace
 
 BrokerFault diagnose(const config::Mqtt& config, MqttVersion version, int connack_code) {
@@ -197,9 +203,12 @@ BrokerFault diagnose(const config::Mqtt& config, MqttVersion version, int connac
              "mqtt.url, and that the broker is not stuck.",
              BrokerFault::Kind::no_answer};
   }
-  fault->message =
-      fmt::format("Cannot connect to the broker at {}: {}", to_string(config.url), fault->message);
-  return *fault;
+  return cannot_connect(config.url, *fault);
+}
+
+BrokerFault explain_dropped_attempts(const config::BrokerUrl& url) {
+  return cannot_connect(
+      url, {broker_unreachable, "it hangs up on some attempts. Check its log, and the network."});
 }
 
 }  // namespace bridge

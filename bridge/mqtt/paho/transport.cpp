@@ -1,12 +1,12 @@
 #include "bridge/mqtt/paho/transport.hpp"
 
-#include <fmt/core.h>
 #include <malloc.h>
 
 #include <bit>
 #include <thread>
 #include <utility>
 
+#include "bridge/mqtt/diagnosis.hpp"
 #include "bridge/mqtt/paho/address.hpp"
 #include "bridge/mqtt/paho/broker_socket.hpp"
 #include "bridge/mqtt/paho/clients.hpp"
@@ -262,10 +262,7 @@ class PahoTransport final : public Transport {
       addresses_tried_ = 0;
       dial();
     } else {
-      connect_failed_({broker_unreachable,
-                       fmt::format("Cannot connect to the broker at {}: it hangs up on some "
-                                   "attempts. Check its log, and the network.",
-                                   to_string(paho_->config().url))});
+      connect_failed_(explain_dropped_attempts(paho_->config().url));
     }
   }
 
