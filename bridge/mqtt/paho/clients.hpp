@@ -42,4 +42,9 @@ bool attempt(Call call) {
   }
 }
 
+/// Ends the connection cleanly if there still is one, so that the broker drops the last will.
+inline void disconnect(mqtt::async_client& client) {
+  attempt([&] { client.disconnect(100)->wait_for(std::chrono::milliseconds(500)); });
+}
+
 }  // namespace bridge::paho

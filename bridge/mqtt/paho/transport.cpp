@@ -84,7 +84,7 @@ class PahoClient final : public mqtt::iaction_listener {
     const std::lock_guard lock(mutex_);
     closed_ = true;
     if (client_) {
-      attempt([&] { client_->disconnect(100)->wait_for(500ms); });
+      paho::disconnect(*client_);
       client_.reset();
     }
   }

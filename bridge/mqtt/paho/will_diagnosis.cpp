@@ -29,7 +29,7 @@ bool accepts_3_1_1(const config::Mqtt& config, const Identity& identity,
     accepts = attempt([&] {
       mqtt::async_client client(server_uri(config.url), identity.client_id);
       client.connect(connect_options(config, identity.will_topic, MqttVersion::v3_1_1))->wait();
-      attempt([&] { client.disconnect(100)->wait_for(500ms); });
+      disconnect(client);
     });
     Closing::clients().add(-1);
   }
