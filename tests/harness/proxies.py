@@ -24,6 +24,11 @@ def read_packet(stream):
     return b""
 
 
+def hang_up(source, sink):
+    sink.shutdown(socket.SHUT_RDWR)
+    source.shutdown(socket.SHUT_RDWR)
+
+
 class Proxy:
     def __init__(self, broker):
         self.broker = broker
@@ -85,8 +90,7 @@ class CuttingProxy(Proxy):
         if packet[0] >> 4 == PUBLISH and sink.getpeername()[1] == self.broker.port:
             self.until_cut -= 1
             if self.until_cut == 0:
-                sink.shutdown(socket.SHUT_RDWR)
-                source.shutdown(socket.SHUT_RDWR)
+                hang_up(source, sink)
         sink.sendall(packet)
 
 
@@ -106,8 +110,7 @@ class AttemptDroppingProxy(Proxy):
         if packet[0] >> 4 == CONNECT:
             self.attempts.append(packet)
             if len(self.attempts) in self.dropped:
-                sink.shutdown(socket.SHUT_RDWR)
-                source.shutdown(socket.SHUT_RDWR)
+                hang_up(source, sink)
         sink.sendall(packet)
 
 
@@ -141,6 +144,5 @@ class HangingUpProxy(Proxy):
         is_request = packet[0] >> 4 == self.kind and sink.getpeername()[1] == self.broker.port
         if is_request and self.field in packet and self.times > 0:
             self.times -= 1
-            sink.shutdown(socket.SHUT_RDWR)
-            source.shutdown(socket.SHUT_RDWR)
+            hang_up(source, sink)
         sink.sendall(packet)
