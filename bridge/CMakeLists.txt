@@ -11,4 +11,4 @@ set_source_files_properties(cli/command_line.cpp home_assistant/web.cpp
                             PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 
 add_executable(projector-bridge main.cpp)
-target_link_libraries(projector-bridge PRIVATE bridge)
+target_link_libraries(projector-bridge PRIVATE bridge OpenSSL::Crypto)

@@ -1,3 +1,4 @@
+#include <openssl/crypto.h>
 #include <sys/resource.h>
 
 #include <algorithm>
@@ -12,6 +13,8 @@ int main(int argc, char** argv) {
   // Paho would send even plain MQTT to a web proxy.
   unsetenv("http_proxy");
   unsetenv("https_proxy");
+  // Paho's threads cannot be joined, so one may still use OpenSSL while the process exits.
+  OPENSSL_init_crypto(OPENSSL_INIT_NO_ATEXIT, nullptr);
   // Each projector takes a descriptor, and the usual soft limit is 1024.
   if (rlimit files{}; getrlimit(RLIMIT_NOFILE, &files) == 0) {
     files.rlim_cur = std::max(files.rlim_cur, std::min<rlim_t>(files.rlim_max, 4096));

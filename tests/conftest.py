@@ -69,13 +69,21 @@ def bridge(start_bridge, projector, mqtt):
 
 
 @pytest.fixture
-def hanging_lookup(tmp_path):
-    library = tmp_path / "slow_lookup.so"
-    subprocess.run(
-        ["cc", "-shared", "-fPIC", "-o", library, ROOT / "tests/e2e/slow_lookup.c"],
-        check=True,
-    )
-    return {"LD_PRELOAD": str(library), "ASAN_OPTIONS": "verify_asan_link_order=0"}
+def preload(tmp_path):
+    """Compiles a C file of tests/e2e, and returns the environment that loads it into the bridge."""
+
+    def environment(name):
+        library = tmp_path / f"{name}.so"
+        source = ROOT / f"tests/e2e/{name}.c"
+        subprocess.run(["cc", "-shared", "-fPIC", "-o", library, source], check=True)
+        return {"LD_PRELOAD": str(library), "ASAN_OPTIONS": "verify_asan_link_order=0"}
+
+    return environment
+
+
+@pytest.fixture
+def hanging_lookup(preload):
+    return preload("slow_lookup")
 
 
 @pytest.fixture(scope="session")

@@ -71,6 +71,13 @@ def test_it_works_over(connect, scheme, options):
     assert mqtt.statuses(volume=1) == {"ok"}
 
 
+def test_openssl_stays_usable_for_a_thread_that_outlives_main(connect, preload):
+    mqtt, bridge = connect("mqtts", ca_file="ca.pem", env=preload("late_openssl"))
+    mqtt.wait_for(*ONLINE)
+    assert bridge.stop() == 0
+    assert "OpenSSL is still usable." in bridge.log
+
+
 def test_the_systems_trust_is_the_default(connect, certificates):
     mqtt, _ = connect("mqtts", env={"SSL_CERT_FILE": str(certificates / "ca.pem")})
     mqtt.wait_for(*ONLINE)
