@@ -5,6 +5,7 @@ import random
 import signal
 import socket
 import subprocess
+import sys
 import time
 from collections import deque
 from pathlib import Path
@@ -52,8 +53,8 @@ def is_listening(port):
 
 
 def run(*arguments, env=None, timeout=90, **options):
-    """Runs the program to its end."""
-    return subprocess.run(
+    """Runs the program to its end. A failed test shows its errors, such as a sanitizer's report."""
+    done = subprocess.run(
         [PROGRAM, *map(str, arguments)],
         env=os.environ | (env or {}),
         capture_output=True,
@@ -61,6 +62,8 @@ def run(*arguments, env=None, timeout=90, **options):
         timeout=timeout,
         **options,
     )
+    print(done.stderr, end="", file=sys.stderr)
+    return done
 
 
 class Process:
