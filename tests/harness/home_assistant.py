@@ -22,7 +22,11 @@ logbook:
 automation: !include automations.yaml
 """
 # What Home Assistant says of its own connection while the broker is away.
-BROKER_AWAY = ("[homeassistant.components.mqtt.client]", "components/mqtt/client.py")
+BROKER_AWAY = (
+    "[homeassistant.components.mqtt.client]",
+    "components/mqtt/client.py",
+    "[paho.mqtt.client] failed to receive on socket: [Errno 104] Connection reset by peer",
+)
 
 
 def step(action, entity, **data):
