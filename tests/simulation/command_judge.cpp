@@ -91,7 +91,7 @@ void CommandJudge::on_line_fault(Code code) {
   }
   // A command is not sent until the status is known. One lost reading is no reason to give it up.
   if (code == house_.model->status().read &&
-      std::exchange(last_status_fault_, now) > now - status_recovery) {
+      std::exchange(last_status_fault_, now) >= now - status_recovery) {
     status_unreadable_.extend(now, status_recovery);
   }
   if (code == house_.model->power().options.back().command) {

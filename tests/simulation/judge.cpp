@@ -3,6 +3,12 @@
 #include <fmt/core.h>
 
 namespace tests {
+namespace {
+
+/// The bridge takes a projector for silent after this many reads without a reply.
+constexpr int faults_like_silence = 3;
+
+}  // namespace
 
 Judge::Judge(Household& house, bool narrate)
     : truth(house),
@@ -39,7 +45,11 @@ void Judge::watch_line() {
     }
     const std::uint64_t faults_before = house_.wire.faults();
     line.on_frame(frame, carry);
-    if (house_.wire.faults() > faults_before) {
+    faults_in_a_row_ = house_.wire.faults() > faults_before ? faults_in_a_row_ + 1 : 0;
+    if (faults_in_a_row_ >= faults_like_silence) {
+      excuses.replies.extend(house_.now(), {});
+    }
+    if (faults_in_a_row_ > 0) {
       say("  a fault hits that exchange");
       commands.on_line_fault(frame[protocol::frame_head_size - 1]);
     }

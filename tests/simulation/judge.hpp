@@ -27,6 +27,7 @@ class Judge {
 
   Household& house_;
   bool narrate_;
+  int faults_in_a_row_ = 0;
 };
 
 }  // namespace tests
