@@ -6,6 +6,7 @@
 #include <nlohmann/json.hpp>
 #include <utility>
 
+#include "protocol/engine/scene_order.hpp"
 #include "protocol/text/json.hpp"
 #include "tests/simulation/promises.hpp"
 
@@ -20,6 +21,8 @@ using protocol::Type;
 
 /// The wait for a late reply, and then two readings that agree.
 constexpr Duration status_recovery = 6s;
+/// Commands that arrive this close together are one scene.
+constexpr Duration scene_gap = 500ms;
 
 /// It is the last member of every command and result here.
 std::size_t transaction_in(const std::string& payload) {
@@ -183,6 +186,20 @@ std::map<const Setting*, CommandJudge::OpenWish> CommandJudge::last_open_wishes(
     }
   }
   return wishes;
+}
+
+bool CommandJudge::may_be_sending_again(const Setting& setting, const std::string& value) const {
+  const auto followed = [this](const Case& earlier) {
+    return std::any_of(&earlier + 1, cases_.data() + cases_.size(), [&](const Case& later) {
+      return protocol::affects_other_settings(*later.setting) && later.delivered &&
+             *later.delivered <= *earlier.delivered + scene_gap &&
+             later.ended.value_or(protocol::never) >= house_.now() - oldest_reading;
+    });
+  };
+  return std::ranges::any_of(cases_, [&](const Case& command) {
+    return command.setting == &setting && command.value == value && command.status == Status::ok &&
+           followed(command);
+  });
 }
 
 void CommandJudge::check_ok(const Case& command, const Value& value) const {

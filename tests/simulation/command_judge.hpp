@@ -40,6 +40,9 @@ class CommandJudge {
   };
   /// For each setting, the last valid command that the bridge has been given and has not answered.
   std::map<const Setting*, OpenWish> last_open_wishes() const;
+  /// Whether the bridge may be sending this value again, because a change of source or video mode
+  /// came right after its command. A key may have changed the setting in between.
+  bool may_be_sending_again(const Setting& setting, const std::string& value) const;
   /// Call once all has settled.
   void check_all_answered() const;
   const Tally& tally() const { return tally_; }

@@ -106,7 +106,8 @@ void TargetJudge::check() const {
     const std::string expected = wish == wishes.end() ? state_of(setting)
                                  : waits              ? wish->second.value
                                                       : "";
-    if (!expected.empty() && target_of(setting) != expected) {
+    if (!expected.empty() && target_of(setting) != expected &&
+        (wish != wishes.end() || !commands_.may_be_sending_again(setting, target_of(setting)))) {
       convict(promise::target_is_true, fmt::format("the target of {} is \"{}\" instead of {}",
                                                    setting.name, target_of(setting), expected));
     }
