@@ -54,6 +54,23 @@ def test_the_bridge_and_the_command_line_need_no_wildcard_replay(
     assert stored(world, broker, mqtt) == set()
 
 
+def test_forget_removes_a_projector_that_the_bridge_has_lost_track_of(
+    world, start_bridge, broker, mqtt, projector
+):
+    attic = world.simulator("4220", name="attic")
+    start_bridge(projector.entry(), attic.entry("attic")).stop()
+    mqtt.wait_for(ONLINE[0], "offline")
+    # Just after a change of the bridge's id, there is no health that names its projectors.
+    mqtt.publish(HEALTH, "", retain=True)
+    mqtt.wait_for(HEALTH, "")
+    assert "projector/attic/info" in stored(world, broker, mqtt)
+
+    assert run("forget", "-c", world.configure(broker, projector.entry()), "attic").returncode == 0
+    left = stored(world, broker, mqtt)
+    assert [topic for topic in left if "attic" in topic] == []
+    assert "projector/cinema/info" in left
+
+
 @both_versions
 @pytest.mark.parametrize(
     "broker", [{"writes": "^(?!.*result)", "reads": "^(?!.*[.]get)"}], indirect=True

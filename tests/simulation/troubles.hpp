@@ -33,6 +33,7 @@ class Troubles {
   Duration any_length();
   void upset_projector(int kind);
   void change_spare_projector();
+  bool would_lose_track_of(const std::string& id) const;
   void change_connection(std::string& changes);
 
   Household& house_;
