@@ -18,7 +18,8 @@ void emit_text(YAML::Emitter& out, const std::string& text) {
        lower.find_first_not_of("abcdefghijklmnopqrstuvwxyz0123456789_-./:| ") ==
            std::string::npos &&
        !protocol::parse_boolean(text) && lower != "y" && lower != "n" && lower != "null") ||
-      protocol::parse_duration(text);
+      // YAML 1.1 reads 1:30:00 as a number.
+      (protocol::parse_duration(text) && text.find(':') == std::string::npos);
   if (!plain) {
     out << YAML::DoubleQuoted;
   }

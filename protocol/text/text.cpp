@@ -198,29 +198,4 @@ std::optional<bool> parse_boolean(std::string_view text) {
   return std::nullopt;
 }
 
-std::optional<Duration> parse_duration(std::string_view text) {
-  constexpr std::array<std::pair<std::string_view, double>, 6> units{
-      {{"ms", 0.001}, {"s", 1}, {"sec", 1}, {"m", 60}, {"min", 60}, {"h", 3600}}};
-  text = trim(text);
-  const std::size_t digits = std::min(text.find_first_not_of("0123456789."), text.size());
-  const auto number = parse_decimal(text.substr(0, digits));
-  const std::string unit = to_lower(trim(text.substr(digits)));
-  for (const auto& [name, seconds] : units) {
-    if (number && unit == name && *number * seconds < 1e8) {
-      return std::chrono::round<std::chrono::microseconds>(
-          std::chrono::duration<double>(*number * seconds));
-    }
-  }
-  return std::nullopt;
-}
-
-std::string format_duration(Duration duration) {
-  const auto ms = std::chrono::round<std::chrono::milliseconds>(duration).count();
-  if (ms % 1000 != 0) {
-    return fmt::format("{}ms", ms);
-  }
-  return ms >= 120'000 && ms % 60'000 == 0 ? fmt::format("{}min", ms / 60'000)
-                                           : fmt::format("{}s", ms / 1000);
-}
-
 }  // namespace protocol

@@ -44,7 +44,7 @@ bool has_ambiguous_comma(std::string_view text);
 /// Takes true, on, yes and 1, and their opposites, in any case.
 std::optional<bool> parse_boolean(std::string_view text);
 
-/// Takes "500ms", "1.5 s", "3min" and "1h". A bare number has no unit and is not taken.
+/// Takes "500ms", "1.5 s", "2 seconds", "1m30s" and "00:01:30", but no number without a unit.
 std::optional<Duration> parse_duration(std::string_view text);
 std::string format_duration(Duration duration);
 
