@@ -172,6 +172,11 @@ std::shared_ptr<const Model> built_in_model(std::string_view name) {
   return model;
 }
 
+bool is_built_in(const Model& model) {
+  return std::ranges::count(built_in_model_names(), model.name) > 0 &&
+         *built_in_model(model.name) == model;
+}
+
 const Json& description_defaults() {
   static const Json defaults = parse_json(data_files().at("_defaults"));
   return defaults;

@@ -12,6 +12,9 @@ std::vector<std::string> built_in_model_names();
 /// Takes the name as people write it ("Dell 7700 FullHD"). Throws BadInput.
 std::shared_ptr<const Model> built_in_model(std::string_view name);
 
+/// False for a model file, even one that has the name of a built-in model.
+bool is_built_in(const Model& model);
+
 /// Reads a description in the format of docs/model-files.md. Throws BadInput.
 std::shared_ptr<const Model> parse_model(std::string_view json_text);
 

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "protocol/bad_input.hpp"
+#include "protocol/model/unknown_setting.hpp"
 #include "protocol/text/text.hpp"
 
 namespace protocol {
@@ -23,21 +24,6 @@ bool is_input(const Setting& setting) {
 /// Such as "HDMI-A" and "HDMI 1".
 bool is_numbered(std::string_view label) {
   return label.size() > 2 && (label[label.size() - 2] == '-' || label[label.size() - 2] == ' ');
-}
-
-/// What one model has as a setting, another may have only as keys.
-std::string suggest_keys(const Model& model, std::string_view setting_name) {
-  const Setting* keys = model.with_role(Role::keys);
-  std::vector<std::string> labels;
-  for (const char* ending : {"", "_up", "_down"}) {
-    const std::string name = std::string(setting_name) + ending;
-    const Option* key =
-        keys != nullptr && !fold(setting_name).empty() ? keys->find_option(name) : nullptr;
-    if (key != nullptr) {
-      labels.push_back(key->label);
-    }
-  }
-  return labels.empty() ? "" : " Use " + quote(keys->name) + " with one of: " + join(labels) + ".";
 }
 
 }  // namespace
@@ -189,15 +175,7 @@ const Setting& Model::at(std::string_view setting_name) const {
   if (const Setting* setting = find(setting_name)) {
     return *setting;
   }
-  std::vector<std::string> names;
-  names.reserve(settings.size());
-  for (const Setting& setting : settings) {
-    names.push_back(setting.name);
-  }
-  const std::string keys = suggest_keys(*this, setting_name);
-  throw BadInput("The " + name + " has no setting " + quote(setting_name) + "." +
-                 (keys.empty() ? did_you_mean(setting_name, names) : keys) +
-                 " It has: " + join(names) + ".");
+  throw BadInput(explain_unknown_setting(*this, setting_name));
 }
 
 const Setting* Model::read_by(Code code) const {

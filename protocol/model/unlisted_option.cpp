@@ -7,14 +7,6 @@
 #include "protocol/model/catalogue.hpp"
 
 namespace protocol {
-namespace {
-
-bool is_built_in(const Model& model) {
-  return std::ranges::count(built_in_model_names(), model.name) > 0 &&
-         *built_in_model(model.name) == model;
-}
-
-}  // namespace
 
 std::string explain_unlisted_option(const Model& model, const Setting& choice, Byte value) {
   Json option{{"value", fmt::format("0x{:02x}", value)}};
@@ -22,14 +14,14 @@ std::string explain_unlisted_option(const Model& model, const Setting& choice, B
     option["read_only"] = true;
   }
   Json file = is_built_in(model) ? Json{{"name", model.name}, {"extends", model.name}} : Json();
-  const char* const advice = file.is_null()
-                                 ? "add this to your model file"
-                                 : "save this in a file, and replace model with model_file";
+  const char* const advice =
+      file.is_null()
+          ? "add this to your model file"
+          : "save this in a file, and replace --model with --model-file, or model with model_file";
   file["settings"][choice.name]["options"][fmt::format("Your name for 0x{:02x}", value)] = option;
   return fmt::format(
       "{} reads 0x{:02x}, a value that the model does not list, so it shows as unknown. To name "
-      "it, "
-      "{}: {}",
+      "it, {}: {}",
       choice.name, value, advice, dump_json(file));
 }
 
