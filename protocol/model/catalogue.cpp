@@ -110,11 +110,16 @@ bool uses_later_keys(const Json& own) {
          });
 }
 
+Json unquoted(const Json& value) {
+  const auto number = value.is_string() ? parse_integer(value.get<std::string>()) : std::nullopt;
+  return number ? Json(*number) : value;
+}
+
 /// A built-in model may gain a `max_size` or `read_max`. A file whose own `size` or `max` lies
 /// beyond that must still load.
 void drop_outgrown_limits(const Json& own, Json& inherited) {
   for (const auto& [key, limit] : {std::pair{"size", "max_size"}, {"max", "read_max"}}) {
-    if (own.contains(key) && inherited.contains(limit) && own[key] > inherited[limit]) {
+    if (own.contains(key) && inherited.contains(limit) && unquoted(own[key]) > inherited[limit]) {
       inherited.erase(limit);
     }
   }
@@ -124,6 +129,9 @@ void drop_outgrown_limits(const Json& own, Json& inherited) {
 Json with_inherited(Json own) {
   if (!own.is_object() || !own.contains("extends")) {
     return own;
+  }
+  if (own["extends"].is_number_integer()) {
+    own["extends"] = own["extends"].dump();
   }
   if (!own["extends"].is_string()) {
     throw BadInput("extends: must be a model's name in quotes.");

@@ -67,7 +67,7 @@ void read_values(const Field& field, Setting& setting) {
   }
   if (const auto off_when = field.get("off_when")) {
     for (const Field& value : off_when->elements()) {
-      setting.off_when.push_back(static_cast<Byte>(value.integer(0, 0xff)));
+      setting.off_when.push_back(static_cast<Byte>(value.code()));
     }
   }
   setting.none = field.byte("none");
@@ -181,7 +181,7 @@ void read_misprints(const Field& misprints, Model& model) {
     field.allow_only({"crc", "payload_size", "message_size"});
     Misprint& misprint = model.misprints[code->front()];
     if (const auto crc = field.get("crc")) {
-      misprint.crc = static_cast<std::uint16_t>(crc->integer(0, 0xffff));
+      misprint.crc = static_cast<std::uint16_t>(crc->code(0xffff));
     }
     misprint.payload_size = field.byte("payload_size");
     misprint.message_size = field.byte("message_size");

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <charconv>
 #include <nlohmann/json.hpp>
 
 #include "protocol/bad_input.hpp"
@@ -79,11 +80,12 @@ class Field {
     return text;
   }
 
+  /// A number, which may stand in quotes, or hex in quotes.
   int integer(int min, int max) const {
-    const bool hex = json_.is_string() && json_.get<std::string>().starts_with("0x");
-    const auto bytes = hex ? parse_hex(json_.get<std::string>()) : std::nullopt;
-    std::optional<int> number = json_.is_number() ? parse_integer(json_.dump()) : std::nullopt;
-    if (bytes && bytes->size() <= 2) {
+    const std::string typed = spelling();
+    const auto bytes = typed.starts_with("0x") ? parse_hex(typed) : std::nullopt;
+    std::optional<int> number = parse_integer(typed);
+    if (bytes && !bytes->empty() && bytes->size() <= 2) {
       number = bytes->size() == 1 ? (*bytes)[0] : (*bytes)[0] << 8 | (*bytes)[1];
     }
     if (!number || *number < min || *number > max) {
@@ -91,6 +93,23 @@ class Field {
                        min, max));
     }
     return *number;
+  }
+
+  /// A number that goes over the wire. Dell prints these in hex without 0x, so "18" in quotes is
+  /// refused: a wrong guess would send another command.
+  int code(int max = 0xff) const {
+    const std::string typed = spelling();
+    int as_hex = 0;
+    const char* const end = typed.data() + typed.size();
+    const auto [stop, error] = std::from_chars(typed.data(), end, as_hex, 16);
+    if (json_.is_string() && error == std::errc{} && stop == end && as_hex > 9 && as_hex <= max) {
+      fail(typed.find_first_not_of("0123456789") == std::string::npos
+               ? fmt::format(R"(could be decimal or hex. Write {} without quotes, or "0x{:02x}".)",
+                             parse_integer(typed).value_or(0), as_hex)
+               : fmt::format(R"(must be a whole number, or hex with its prefix: "0x{:02x}".)",
+                             as_hex));
+    }
+    return integer(0, max);
   }
 
   std::size_t one_of(const std::vector<std::string>& words) const {
@@ -102,7 +121,7 @@ class Field {
   }
 
   std::string text_or(const std::string& key, const std::string& fallback = "") const {
-    return json_.contains(key) ? at(key).text() : fallback;
+    return json_.contains(key) && !at(key).spelling().empty() ? at(key).text() : fallback;
   }
 
   int integer_or(const std::string& key, int fallback, int min, int max) const {
@@ -113,17 +132,23 @@ class Field {
     if (!json_.contains(key)) {
       return std::nullopt;
     }
-    return static_cast<Byte>(at(key).integer(0, 0xff));
+    return static_cast<Byte>(at(key).code());
   }
 
   bool flag(const std::string& key) const {
-    if (json_.contains(key) && !json_[key].is_boolean()) {
+    const auto value = json_.contains(key) ? parse_boolean(at(key).spelling()) : false;
+    if (!value) {
       at(key).fail("must be true or false.");
     }
-    return json_.value(key, false);
+    return *value;
   }
 
  private:
+  /// The same for 10 and "10", and for true and "True".
+  std::string spelling() const {
+    return json_.is_string() ? to_lower(trim(json_.get<std::string>())) : dump_json(json_);
+  }
+
   const Json& json_;
   std::string path_;
 };

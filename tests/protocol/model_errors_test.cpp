@@ -41,7 +41,7 @@ TEST(ModelFileErrors, InTheModelAsAWhole) {
   expect_model_errors(
       R"({"name": "X", "extends": "4220", )", "}",
       {
-          {R"("generic": "yes")", "generic: must be true or false."},
+          {R"("generic": "perhaps")", "generic: must be true or false."},
           {R"("keep": "power")", "keep: must be a list in square brackets."},
           {R"("misprints": {"volume": {}})", "misprints.volume: is not a code"},
           {R"("film": {"power": "ON"})", "film.power: is not a setting that a scene can choose."},
