@@ -10,6 +10,9 @@
 namespace protocol {
 namespace {
 
+constexpr const char* how_to_list_settings =
+    "\"projector-bridge models\", followed by its name, lists what it has.";
+
 /// By file name. A name that starts with "_" holds what several models share.
 const std::map<std::string_view, std::string_view>& data_files() {
   static const std::map<std::string_view, std::string_view> files{
@@ -55,11 +58,23 @@ std::string_view file_for(std::string_view name, bool shared_too) {
     }
   }
   if (name.ends_with(".json")) {
-    throw BadInput("A description of your own goes in model_file, or --model-file.");
+    throw BadInput(
+        shared_too ? "Only a built-in model can be extended. Copy what you need from the other "
+                     "file into this one."
+                   : "This is the name of a file, not of a built-in model. A model file goes in "
+                     "model_file in the configuration, or after --model-file on the command line.");
   }
   throw BadInput("There is no model " + quote(name) + "." + suggest_model(wanted) +
                  suggest_relative(wanted) + " The models are " + join(built_in_model_names()) +
                  ".");
+}
+
+std::string_view extended_file(const std::string& name) {
+  try {
+    return file_for(name, true);
+  } catch (const BadInput& error) {
+    throw BadInput(std::string("extends: ") + error.what());
+  }
 }
 
 /// Drops the settings that `list` does not name. "key.menu" names one option of a setting.
@@ -72,7 +87,7 @@ void keep_only(const Field& list, Json& settings) {
     const std::string option = dot == std::string::npos ? "" : text.substr(dot + 1);
     if (!settings.contains(name) ||
         (dot != std::string::npos && !settings[name].value("options", Json()).contains(option))) {
-      entry.fail("the extended model has no " + quote(text) + ".");
+      entry.fail("the extended model has no " + quote(text) + ". " + how_to_list_settings);
     }
     options_by_setting[name].insert(option);
   }
@@ -136,7 +151,7 @@ Json with_inherited(Json own) {
   if (!own["extends"].is_string()) {
     throw BadInput("extends: must be a model's name in quotes.");
   }
-  Json merged = with_inherited(parse_json(file_for(own["extends"].get<std::string>(), true)));
+  Json merged = with_inherited(parse_json(extended_file(own["extends"].get<std::string>())));
   if (const auto list = Field(own, "").get("keep")) {
     keep_only(*list, merged["settings"]);
     own.erase("keep");
@@ -147,7 +162,7 @@ Json with_inherited(Json own) {
       drop_outgrown_limits(setting, merged["settings"][name]);
     } else if (setting.is_null()) {
       throw BadInput("settings: cannot remove " + quote(name) +
-                     ", which the extended model lacks.");
+                     ", which the extended model lacks. " + how_to_list_settings);
     }
   }
   own.erase("extends");
@@ -193,7 +208,9 @@ const Json& description_defaults() {
 std::shared_ptr<const Model> parse_model(std::string_view json_text) {
   const Json own = parse_json(json_text);
   if (own.contains("keep") && !own.contains("extends")) {
-    throw BadInput("keep: needs \"extends\", as it chooses among the inherited settings.");
+    throw BadInput(
+        "keep: needs \"extends\", as it chooses among the inherited settings. Name a built-in "
+        "model in \"extends\", or remove \"keep\".");
   }
   return std::make_shared<const Model>(read_description(
       with_inherited(own), uses_later_keys(own) ? Hazards::refused : Hazards::made_safe));

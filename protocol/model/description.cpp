@@ -86,7 +86,7 @@ void read_values(const Field& field, Setting& setting) {
 
 ShortReplies read_short_replies(const Field& list, const Setting& setting) {
   if (!setting.read) {
-    list.fail("is for a setting that has a \"read\".");
+    list.fail("is for a setting that has a \"read\". Add one, or remove this key.");
   }
   ShortReplies forms;
   for (const Field& form : list.elements()) {
@@ -99,10 +99,14 @@ ShortReplies read_short_replies(const Field& list, const Setting& setting) {
       form.fail(R"(must be "code value", or one byte in hex such as "03".)");
     }
     if (bare[0] <= static_cast<Byte>(Answer::unknown_command)) {
-      form.fail("cannot be a reading: alone, 00, 01 and 02 accept or refuse a request.");
+      form.fail(
+          "cannot be a reading: alone, 00, 01 and 02 accept or refuse a request. Remove this "
+          "entry.");
     }
     if (setting.size.max > 1 || !setting.decode(bare)) {
-      form.fail("is not a one-byte reading that this setting lists.");
+      form.fail(
+          "is not a one-byte reading that this setting lists. Give the value of one of its "
+          "options, or a number in its range.");
     }
     forms.bare_values.push_back(bare[0]);
   }
@@ -193,7 +197,9 @@ void read_misprints(const Field& misprints, Model& model) {
 Model read_description(const Json& description, Hazards hazards) {
   const Field root(description, "");
   if (root.integer_or("format", format_version, 1, 0xffff) != format_version) {
-    root.at("format").fail("is newer than this program, which reads format 1.");
+    root.at("format").fail(
+        "is newer than this program, which reads format 1. Install a newer version of "
+        "projector-bridge.");
   }
   root.allow_only({"format", "name", "manufacturer", "connector", "settings", "misprints",
                    "dashboard", "film", "documentation", "generic", "silent_in_standby",
@@ -210,7 +216,7 @@ Model read_description(const Json& description, Hazards hazards) {
   }
   for (const auto& [name, field] : root.at("settings").members()) {
     if (model.find(name) != nullptr) {
-      field.fail("differs from another name only in punctuation.");
+      field.fail("differs from another name only in punctuation. Rename one of the two.");
     }
     model.settings.push_back(read_setting(name, field));
   }

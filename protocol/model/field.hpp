@@ -19,7 +19,7 @@ class Field {
   Field(const Json& json, std::string path) : json_(json), path_(std::move(path)) {}
 
   [[noreturn]] void fail(const std::string& why) const {
-    throw BadInput((path_.empty() ? "The description " : path_ + ": ") + why);
+    throw BadInput((path_.empty() ? "The model file " : path_ + ": ") + why);
   }
 
   std::vector<std::pair<std::string, Field>> members() const {
@@ -47,7 +47,9 @@ class Field {
   void allow_only(const std::vector<std::string>& keys) const {
     for (const auto& member : members()) {
       if (std::find(keys.begin(), keys.end(), member.first) == keys.end()) {
-        fail("has the unknown key " + quote(member.first) + "." + did_you_mean(member.first, keys));
+        const std::string guess = did_you_mean(member.first, keys);
+        fail(fmt::format("has the unknown key {}.{}", quote(member.first),
+                         guess.empty() ? " The keys here are " + join(keys) + "." : guess));
       }
     }
   }
@@ -62,7 +64,7 @@ class Field {
 
   Field at(const std::string& key) const {
     if (!json_.contains(key)) {
-      fail("lacks " + quote(key) + ".");
+      fail("lacks " + quote(key) + ", which is required.");
     }
     return *get(key);
   }
@@ -75,7 +77,7 @@ class Field {
     }
     auto text = json_.get<std::string>();
     if (text.empty() || text.size() > 64 || !is_one_line(text)) {
-      fail("must be one line of 1 to 64 bytes.");
+      fail("must be one line of 1 to 64 bytes, without tabs or other control characters.");
     }
     return text;
   }

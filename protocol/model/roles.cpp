@@ -82,7 +82,11 @@ std::vector<std::string> read_names(const std::optional<Field>& dashboard, const
     } else if (listed == Listed::settings && setting != nullptr && setting->type != Type::key) {
       names.push_back(setting->name);
     } else if (stated) {
-      field.fail("names nothing that this model can show there.");
+      field.fail(listed == Listed::keys
+                     ? "names nothing that this model can show there. It must be one of the "
+                       "model's remote control keys."
+                     : "names nothing that this model can show there. It must be one of the "
+                       "model's settings, other than the remote control keys.");
     }
   }
   return names;
@@ -91,7 +95,9 @@ std::vector<std::string> read_names(const std::optional<Field>& dashboard, const
 Value stated_film_value(const Field& field, const Setting* setting) {
   if (setting == nullptr || !setting->has_state() || !setting->writable() ||
       setting->role == Role::power || setting->guard != Guard::none) {
-    field.fail("is not a setting that a scene can choose.");
+    field.fail(
+        "is not a setting that a scene can choose. It must be a switch, number or choice that can "
+        "be written, has no guard and is not power.");
   }
   if (setting->type == Type::number) {
     const int number = field.integer(setting->range.min, setting->range.max);
@@ -102,7 +108,7 @@ Value stated_film_value(const Field& field, const Setting* setting) {
   }
   const Option* option = setting->find_option(field.text());
   if (option != nullptr && option->read_only) {
-    field.fail("is an option that can only be read.");
+    field.fail("is an option that can only be read. Choose another one.");
   }
   if (option == nullptr) {
     field.fail("must be one of " + join(setting->labels()) + ".");
@@ -138,10 +144,12 @@ void assign_roles(const Field& root, Model& model) {
     }
     const auto role = static_cast<Role>(field->one_of(role_names()));
     if (!suits(role, setting)) {
-      field->fail(fmt::format("is for a {}.", to_string(type_for(role))));
+      field->fail(fmt::format("is for a {}. Change the setting's \"type\", or remove the role.",
+                              to_string(type_for(role))));
     }
     if (const Setting* other = model.with_role(role); other != nullptr && role != Role::none) {
-      field->fail("is already the role of " + other->name + ".");
+      field->fail("is already the role of " + other->name +
+                  ". Give one of the two \"role\": \"none\".");
     }
     setting.role = role;
   }

@@ -11,7 +11,8 @@ namespace {
 
 struct Hazard {
   std::string cause;
-  std::string remedy;
+  std::string remedy;  ///< what `make_safe` does about it
+  std::string cure;    ///< what the file's author can do
 };
 
 /// Only `power` reads the status before it sends a power code, and keeps silent after it.
@@ -23,7 +24,8 @@ void drop_power_codes(Setting& setting, const Setting& power, std::vector<Hazard
       hazards.push_back({fmt::format("{} shares the code 0x{:02x} with {}, so it could switch the "
                                      "lamp without the checks that protect it.",
                                      what, *code, power.name),
-                         "It is left out."});
+                         "It is left out.",
+                         "Correct that code, or remove it from the model file."});
     }
     return shared;
   };
@@ -63,7 +65,8 @@ std::vector<Hazard> remove_hazards(Model& model) {
       setting.guard = Guard::passwords;
       hazards.push_back({setting.name + " is a secret without a \"guard\", so anyone on the broker "
                                         "could try passwords or lock the projector.",
-                         "It now needs \"passwords\" in allow."});
+                         "It now needs \"passwords\" in allow.",
+                         R"(Give it "guard": "passwords" in the model file.)"});
     }
   }
   std::erase_if(model.settings, is_useless);
@@ -74,14 +77,14 @@ std::vector<Hazard> remove_hazards(Model& model) {
 
 void make_safe(Model& model) {
   for (const Hazard& hazard : remove_hazards(model)) {
-    model.warnings.push_back("settings: " + hazard.cause + " " + hazard.remedy);
+    model.warnings.push_back("settings: " + hazard.cause + " " + hazard.remedy + " " + hazard.cure);
   }
 }
 
 std::string find_hazard(const Model& model) {
   Model copy = model;
   const std::vector<Hazard> hazards = remove_hazards(copy);
-  return hazards.empty() ? "" : hazards.front().cause;
+  return hazards.empty() ? "" : hazards.front().cause + " " + hazards.front().cure;
 }
 
 }  // namespace protocol

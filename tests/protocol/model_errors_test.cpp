@@ -28,13 +28,20 @@ TEST(ModelFileErrors, InTheJson) {
           {"```json\n{}\n```", "starts with a Markdown fence"},
           {R"({"format": 1e999})", "a number that is too large"},
           {many_keys, "more than 1000 keys"},
-          {R"({"name": "X", "extends": 4220})", "extends: must be a model's name in quotes."},
-          {R"({"name": "X", "extends": "mine.json"})", "goes in model_file"},
+          {R"({"name": "X", "extends": true})", "extends: must be a model's name in quotes."},
+          {R"({"name": "X", "extends": "mine.json"})",
+           "extends: Only a built-in model can be extended."},
           {R"({"name": "X", "keep": []})", R"(keep: needs "extends")"},
           {R"({"name": 7, "settings": {}})", "name: must be text in quotes."},
-          {R"({"name": "", "settings": {}})", "name: must be one line of 1 to 64 bytes."},
+          {R"({"name": "", "settings": {}})",
+           "name: must be one line of 1 to 64 bytes, without tabs"},
           {R"({"name": "X", "settings": []})", "settings: must be an object in braces."},
       });
+}
+
+TEST(ModelFileErrors, InPlaceOfAModelsName) {
+  EXPECT_THAT(complaint([] { protocol::built_in_model("mine.json"); }),
+              HasSubstr("goes in model_file"));
 }
 
 TEST(ModelFileErrors, InTheModelAsAWhole) {
@@ -61,9 +68,9 @@ TEST(ModelFileErrors, InASetting) {
       {
           {R"("swich")", R"(Did you mean "switch"?)"},
           {R"("switch")", "x: can be neither read nor written."},
-          {R"("switch", "read": 161, "size": 2)", R"(x: has options, so its "size" is 1.)"},
+          {R"("switch", "read": 161, "size": 2)", R"(x: has options, so its "size" must be 1.)"},
           {R"("switch", "options": {"NO": {}, "YES": {}})",
-           "x: is a switch, so its options are OFF and ON."},
+           "x: is a switch, so its options must be OFF and ON."},
           {R"("switch", "write": 160, "options": {"OFF": {}, "ON": {}})",
            R"(x: has "write", so its options need a "value".)"},
           {R"("choice", "read": 161)", R"(x: needs "options".)"},
@@ -77,8 +84,9 @@ TEST(ModelFileErrors, InASetting) {
           {R"("action", "options": {"A": {}})", R"(x: is of a type that takes no "options".)"},
           {R"("number", "max": 9, "off_when": [1])",
            R"(x: has "off_when", which is for switches.)"},
-          {R"("number", "max": 9, "size": 3)", R"(x: is a number, so its "size" is 1 or 2.)"},
-          {R"("number", "min": -9, "max": 9, "size": 2)", R"(x: is signed, so its "size" is 1.)"},
+          {R"("number", "max": 9, "size": 3)", R"(x: is a number, so its "size" must be 1 or 2.)"},
+          {R"("number", "min": -9, "max": 9, "size": 2)",
+           R"(x: has a negative "min", so its "size" must be 1.)"},
           {R"("number", "max": 9, "step_up": 160)", R"(x: needs both "step_up" and "step_down".)"},
           {R"("text", "write": 160)", "x: is text, which can only be read."},
           {R"("raw")", R"(x: must have "guard": "raw".)"},
