@@ -65,6 +65,11 @@ Key text_key(std::string path, Field field, std::string (*convert)(const std::st
           [=](const Config& config) { return field(config); }};
 }
 
+Key free_text(Key key) {
+  key.is_free_text = true;
+  return key;
+}
+
 template <class Field>
 Key flag_key(std::string path, Field field) {
   return {std::move(path),
@@ -141,18 +146,19 @@ void set_retained_commands(Config& config, const std::string& text) {
 std::vector<Key> make_scalar_keys() {
   std::vector<Key> keys{
       {"mqtt.url", set_url, [](const Config& config) { return to_string(config.mqtt.url); }},
-      text_key("mqtt.username", FIELD(mqtt.username)),
-      {"mqtt.password", set_password,
-       [](const Config& config) {
-         return config.mqtt.password.empty() || !config.mqtt.password_file.empty() ? ""
-                                                                                   : "********";
-       }},
+      free_text(text_key("mqtt.username", FIELD(mqtt.username))),
+      free_text({"mqtt.password", set_password,
+                 [](const Config& config) {
+                   return config.mqtt.password.empty() || !config.mqtt.password_file.empty()
+                              ? ""
+                              : "********";
+                 }}),
       text_key("mqtt.password_file", FIELD(mqtt.password_file)),
-      text_key("mqtt.base_topic", FIELD(mqtt.base_topic), to_topic),
+      free_text(text_key("mqtt.base_topic", FIELD(mqtt.base_topic), to_topic)),
       {"mqtt.qos", set_qos, [](const Config& config) { return std::to_string(config.mqtt.qos); }},
       duration_key("mqtt.keep_alive", FIELD(mqtt.keep_alive), 2s, 1h),
       flag_key("mqtt.low_latency", FIELD(mqtt.low_latency)),
-      text_key("mqtt.client_id", FIELD(mqtt.client_id), to_client_id),
+      free_text(text_key("mqtt.client_id", FIELD(mqtt.client_id), to_client_id)),
       {"mqtt.protocol", set_protocol,
        [](const Config& config) {
          return config.mqtt.version ? to_string(*config.mqtt.version) : "auto";
@@ -172,8 +178,10 @@ std::vector<Key> make_scalar_keys() {
                }),
       duration_key("bridge.health_interval", FIELD(bridge.health_interval), 1s, 24h),
       flag_key("home_assistant.enabled", FIELD(home_assistant.enabled)),
-      text_key("home_assistant.discovery_prefix", FIELD(home_assistant.discovery_prefix), to_topic),
-      text_key("home_assistant.status_topic", FIELD(home_assistant.status_topic), to_topic),
+      free_text(text_key("home_assistant.discovery_prefix", FIELD(home_assistant.discovery_prefix),
+                         to_topic)),
+      free_text(
+          text_key("home_assistant.status_topic", FIELD(home_assistant.status_topic), to_topic)),
       text_key("log.level", FIELD(log_level), to_log_level),
   };
   for (const TimingKey& timing : timing_keys()) {

@@ -13,6 +13,8 @@ struct Key {
   std::function<void(Config&, const std::string&)> set;
   /// With secrets masked; empty if it is not set.
   std::function<std::string(const Config&)> show;
+  /// Whether nearly any text is a valid value, so that a typing mistake cannot be told from one.
+  bool is_free_text = false;
 
   /// Such as PROJECTOR_BRIDGE_MQTT_TLS_CA_FILE.
   std::string variable() const;

@@ -1,9 +1,12 @@
 #include "config/load.hpp"
 
+#include <fmt/core.h>
 #include <unistd.h>
 
 #include <algorithm>
 
+#include "config/dotted_keys.hpp"
+#include "config/free_text.hpp"
 #include "config/keys.hpp"
 #include "config/projectors.hpp"
 #include "config/text_file.hpp"
@@ -19,6 +22,7 @@ using protocol::BadInput;
 struct Assignment {
   std::string text;
   std::string origin;
+  std::string note;  ///< to add to an error
 };
 using Layer = std::map<std::string, Assignment>;
 
@@ -38,29 +42,48 @@ std::vector<std::string> keys_under(const std::string& prefix) {
   return names;
 }
 
-void collect(const Place& place, Layer& layer) {
-  const std::vector<std::string> keys = keys_under(place.path() + ".");
-  if (keys.empty()) {
-    layer[place.path()] = {place.path().ends_with("_file") ? place.file_path() : place.text(),
-                           place.label()};
+void assign(const Key& key, const Place& place, Layer& layer, std::vector<std::string>& warnings) {
+  const bool may_hold_hash = key.path == "mqtt.url" || key.path.ends_with("_file");
+  if (!key.is_free_text && place.node().may_be_cut && (may_hold_hash || place.is_blank())) {
+    warnings.push_back(warning_about_free_text(place, Secrecy::hidden));
+  }
+  if (key.is_free_text ? place.is_blank_text() : place.is_blank()) {
     return;
   }
-  for (const Place& member : place.members(keys)) {
-    collect(member, layer);
+  layer[key.path] = {key.is_free_text              ? place.text()
+                     : key.path.ends_with("_file") ? place.file_path()
+                                                   : place.unquoted(),
+                     place.label(), place.note_on_comment()};
+  std::string warning = key.is_free_text ? warning_about_free_text(place, Secrecy::hidden) : "";
+  if (!warning.empty()) {
+    warnings.push_back(std::move(warning));
   }
 }
 
-Layer layer_of_file(const Place& root) {
+void collect(const Place& place, Layer& layer, std::vector<std::string>& warnings) {
+  const auto key = std::ranges::find(scalar_keys(), place.path(), &Key::path);
+  if (key != scalar_keys().end()) {
+    assign(*key, place, layer, warnings);
+    return;
+  }
+  for (const Place& member : place.members(keys_under(place.path() + "."))) {
+    collect(member, layer, warnings);
+  }
+}
+
+Layer layer_of_file(const Place& root, std::vector<std::string>& warnings) {
   std::vector<std::string> sections = keys_under("");
   sections.insert(sections.end(), {"projectors", "format"});
   Layer layer;
   for (const Place& section : root.members(sections)) {
     if (section.path() == "format") {
-      if (protocol::parse_integer(section.text()) != 1) {
-        section.fail("This program reads format 1.");
+      if (!section.is_blank() && protocol::parse_integer(section.unquoted()) != 1) {
+        section.fail(
+            "This program reads format 1. Write 1 here, or install the newer version that this "
+            "file is for.");
       }
     } else if (section.path() != "projectors") {
-      collect(section, layer);
+      collect(section, layer, warnings);
     }
   }
   return layer;
@@ -79,7 +102,14 @@ Layer layer_of_environment(const Environment& environment, std::vector<std::stri
                          " is no setting, and is ignored." + protocol::did_you_mean(name, names));
     } else if (!value.empty()) {
       // Compose files pass an unset variable on as an empty one.
-      layer[scalar_keys()[static_cast<std::size_t>(known - names.begin())].path] = {value, name};
+      const Key& key = scalar_keys()[static_cast<std::size_t>(known - names.begin())];
+      const std::string unquoted(without_any_quotes(value));
+      layer[key.path] = {key.is_free_text ? value : unquoted, name};
+      if (key.is_free_text && unquoted != value) {
+        warnings.push_back(name +
+                           ": The quotes around this value count as part of it. Unless they belong "
+                           "to it, remove them where the variable is set.");
+      }
     }
   }
   return layer;
@@ -100,7 +130,7 @@ class Assembler {
       if (given == layer.end()) {
         continue;
       }
-      origins_[key.path] = given->second.origin;
+      in_force_[key.path] = given->second;
       blame(key.path, [&] { key.set(config_, given->second.text); });
     }
   }
@@ -121,7 +151,8 @@ class Assembler {
   }
 
   [[noreturn]] void fail(const std::string& path, const std::string& why) const {
-    throw BadInput((origins_.contains(path) ? origins_.at(path) : path) + ": " + why);
+    const Assignment& given = in_force_.at(path);
+    throw BadInput(given.origin + ": " + why + given.note);
   }
 
   void read_password() {
@@ -169,7 +200,7 @@ class Assembler {
   }
 
   Config& config_;
-  std::map<std::string, std::string> origins_;
+  Layer in_force_;
 };
 
 Config assemble(const Place& root, const Environment& environment, const std::string& broker_url) {
@@ -179,7 +210,7 @@ Config assemble(const Place& root, const Environment& environment, const std::st
     config.bridge.id = "bridge";
   }
   Assembler assembler(config);
-  assembler.apply(layer_of_file(root));
+  assembler.apply(layer_of_file(root, config.warnings));
   assembler.apply(layer_of_environment(environment, config.warnings));
   if (!broker_url.empty()) {
     assembler.apply({{"mqtt.url", {broker_url, "--broker"}}});
@@ -225,8 +256,21 @@ Config load_file(const std::string& path, const Environment& environment,
 
 Config load_text(const std::string& yaml, const std::string& file_name,
                  const Environment& environment, const std::string& broker_url) {
-  const Node root = parse_yaml(yaml, file_name);
-  return assemble(Place(file_name, root), environment, broker_url);
+  const Node root = parse_with_dotted_keys(yaml, file_name);
+  const std::string unclosed = describe_unclosed_quote(root, file_name);
+  try {
+    Config config = assemble(Place(file_name, root), environment, broker_url);
+    if (!unclosed.empty()) {
+      config.warnings.push_back(unclosed);
+    }
+    return config;
+  } catch (const BadInput&) {
+    // The quote has swallowed the lines below it, which explains any other fault.
+    if (!unclosed.empty()) {
+      throw BadInput(unclosed);
+    }
+    throw;
+  }
 }
 
 std::shared_ptr<const protocol::Model> load_model(const Flags& flags) {

@@ -5,6 +5,8 @@
 #include <algorithm>
 #include <filesystem>
 
+#include "config/key_hints.hpp"
+#include "protocol/text/curly_quotes.hpp"
 #include "protocol/text/text.hpp"
 
 namespace config {
@@ -17,6 +19,12 @@ std::string Place::label() const {
 }
 
 void Place::fail(const std::string& why) const { throw protocol::BadInput(label() + ": " + why); }
+
+std::string Place::note_on_comment() const {
+  return node_.may_be_cut ? " YAML takes the # on this line for the start of a comment. If it "
+                            "belongs to the value, put the whole value in 'single quotes'."
+                          : "";
+}
 
 Place Place::member(const Node& child) const {
   // In "password:secret" the whole text is a key, and must not be shown.
@@ -80,8 +88,18 @@ const std::string& Place::text() const {
   return node_.text;
 }
 
+std::string Place::unquoted() const {
+  constexpr std::string_view no_break_space = "\u00a0";
+  std::string_view value = text();
+  while (value.ends_with(no_break_space)) {
+    value.remove_suffix(no_break_space.size());
+  }
+  return std::string(protocol::without_curly_quotes(value));
+}
+
 std::string Place::file_path() const {
-  return text().empty() ? "" : (std::filesystem::path(file_).parent_path() / text()).string();
+  const std::string path = unquoted();
+  return path.empty() ? "" : (std::filesystem::path(file_).parent_path() / path).string();
 }
 
 }  // namespace config

@@ -16,6 +16,8 @@ class Place {
   /// "file:line: key"
   std::string label() const;
   [[noreturn]] void fail(const std::string& why) const;
+  /// A sentence to add to an error if a # may have cut the value; else empty.
+  std::string note_on_comment() const;
 
   /// Gives any BadInput from `work` this place.
   template <class Work>
@@ -23,7 +25,7 @@ class Place {
     try {
       return work();
     } catch (const protocol::BadInput& error) {
-      fail(error.what());
+      fail(error.what() + note_on_comment());
     }
   }
 
@@ -32,7 +34,13 @@ class Place {
   std::vector<Place> members(const std::vector<std::string>& known_keys) const;
   std::vector<Place> elements() const;
   Place member(const Node& child) const;
+  /// Whether the key stands without a value, which counts as leaving it out.
+  bool is_blank() const { return node_.kind == Node::Kind::empty; }
+  /// The same for free text, which "null" or "#2" may be meant as.
+  bool is_blank_text() const { return is_blank() && !node_.is_word_null && !node_.may_be_cut; }
   const std::string& text() const;
+  /// Without curly quotes around it or no-break spaces after it, where they cannot be meant.
+  std::string unquoted() const;
   /// A path that is relative counts from the configuration file's folder.
   std::string file_path() const;
 

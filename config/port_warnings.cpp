@@ -17,6 +17,12 @@ std::vector<std::string> warnings_about_ports(const Place& list,
   bool any_is_numbered = false;
   for (std::size_t i = 0; i < projectors.size(); ++i) {
     const auto* path = std::get_if<std::string>(&projectors[i].port);
+    const Place& entry = entries.at(i);
+    if (const Place port = entry.member(*entry.node().find("port"));
+        port.text().starts_with("dev/")) {
+      warnings.push_back(port.label() +
+                         ": This path lacks its first slash. A device's path starts with /dev/.");
+    }
     const Stability stability = path != nullptr ? names.stability(*path) : Stability::stable;
     if (stability == Stability::stable) {
       continue;
@@ -24,7 +30,6 @@ std::vector<std::string> warnings_about_ports(const Place& list,
     unstable.push_back(fmt::format("{} ({})", projectors[i].id, *path));
     any_is_numbered = any_is_numbered || stability == Stability::numbered;
     if (stability == Stability::shared) {
-      const Place& entry = entries.at(i);
       const std::vector<std::string> sharing = names.ports_sharing(*path);
       warnings.push_back(fmt::format(
           "{}: {} adapters share the name {}, so commands may reach the wrong projector. Replace "

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <filesystem>
 
+#include "config/free_text.hpp"
 #include "config/ids.hpp"
 #include "config/keys.hpp"
 #include "config/port_warnings.hpp"
@@ -25,29 +26,38 @@ std::string read_name(const Place& place) {
 SourceNames read_source_names(const Place& map, const protocol::Model& model) {
   SourceNames names;
   for (const Place& place : map.members()) {
+    if (place.is_blank_text()) {
+      continue;
+    }
     if (model.with_role(protocol::Role::source) == nullptr) {
-      place.fail(fmt::format("The model {} has no sources to name.", model.name));
+      place.fail(
+          fmt::format("The model {} has no sources to name. Remove source_names.", model.name));
     }
     const protocol::Setting& source = *model.with_role(protocol::Role::source);
     const protocol::Option* option = source.find_option_as_typed(place.node().key);
     if (option == nullptr) {
-      place.fail(fmt::format("The {} has no such source.{} It has {}.", model.name,
-                             source.suggest_option(place.node().key),
-                             protocol::join(source.labels())));
+      const bool is_swapped = source.find_option_as_typed(place.node().text) != nullptr;
+      place.fail(fmt::format(
+          "The {} has no such source.{} It has {}.", model.name,
+          is_swapped ? " Write Dell's label before the colon, and your own name after it."
+                     : source.suggest_option(place.node().key),
+          protocol::join(source.labels())));
     }
     const std::string name = read_name(place);
     if (fold(name).empty() || fold(name) == "none") {
-      place.fail(quote(name) + " cannot name a source: it stands for no value.");
+      place.fail(quote(name) +
+                 " cannot name a source: it stands for no value. Choose another name.");
     }
     const protocol::Option* other = source.find_option(name);
     const bool taken = std::any_of(names.begin(), names.end(), [&](const auto& entry) {
       return fold(entry.second) == fold(name);
     });
     if (taken || (other != nullptr && other != option)) {
-      place.fail(quote(name) + " already names another source.");
+      place.fail(quote(name) + " already names another source. Give each source its own name." +
+                 place.note_on_comment());
     }
     if (!names.emplace(option->label, name).second) {
-      place.fail(option->label + " is named twice.");
+      place.fail(option->label + " is named twice. Remove one of the names.");
     }
   }
   return names;
@@ -57,7 +67,7 @@ protocol::Guards read_allow(const Place& list) {
   protocol::Guards guards;
   for (const Place& place :
        list.node().kind == Node::Kind::scalar ? std::vector{list} : list.elements()) {
-    const std::string& name = place.text();
+    const std::string name = place.unquoted();
     guards.insert(place.check([&] { return protocol::parse_guard(name); }));
   }
   return guards;
@@ -69,7 +79,10 @@ void read_timings(const Place& map, protocol::Timings& timings) {
     names.push_back(key.name);
   }
   for (const Place& place : map.members(names)) {
-    const std::string& text = place.text();
+    if (place.is_blank()) {
+      continue;
+    }
+    const std::string text = place.unquoted();
     for (const TimingKey& key : timing_keys()) {
       if (key.name == place.node().key) {
         place.check([&] { key.set(timings, text); });
@@ -91,7 +104,12 @@ class Entry {
 
   std::optional<Place> get(std::string_view key) const {
     const Node* node = place_.node().find(key);
-    return node != nullptr ? std::optional(place_.member(*node)) : std::nullopt;
+    if (node == nullptr) {
+      return std::nullopt;
+    }
+    const Place place = place_.member(*node);
+    const bool is_blank = key == "name" ? place.is_blank_text() : place.is_blank();
+    return is_blank ? std::nullopt : std::optional(place);
   }
 
   Place id_place() const { return get("id") ? *get("id") : *get("name"); }
@@ -101,11 +119,13 @@ class Entry {
     read_model(projector, model_files);
     const auto port = get("port");
     if (!port) {
-      place_.fail("Lacks \"port\": a device such as /dev/ttyUSB0, or tcp://host:port.");
+      place_.fail(
+          "This projector has no \"port\". Add a device such as /dev/ttyUSB0, or tcp://host:port." +
+          note_on_dashes());
     }
-    projector.port = port->check([&text = port->text()] { return protocol::parse_port(text); });
+    projector.port = port->check([text = port->unquoted()] { return protocol::parse_port(text); });
     read_identity(projector);
-    if (const auto area = get("area"); area && area->node().kind != Node::Kind::empty) {
+    if (const auto area = get("area")) {
       projector.area = read_name(*area);
     }
     if (const auto names = get("source_names")) {
@@ -116,7 +136,7 @@ class Entry {
     }
     if (const auto silent = get("silent_in_standby")) {
       projector.silent_in_standby =
-          silent->check([&text = silent->text()] { return parse_flag(text); });
+          silent->check([text = silent->unquoted()] { return parse_flag(text); });
     }
     if (const auto timings = get("timings")) {
       read_timings(*timings, projector.timings);
@@ -124,7 +144,42 @@ class Entry {
     return projector;
   }
 
+  bool has_curly_port() const { return get("port")->unquoted() != get("port")->text(); }
+
+  std::vector<std::string> warnings_about_typing(const Projector& projector) const {
+    std::vector<std::string> warnings;
+    for (const Place& place : free_texts()) {
+      std::string warning = warning_about_free_text(place, Secrecy::shown);
+      if (place.node().may_be_cut && &place.node() == &id_place().node()) {
+        warning += fmt::format(
+            " A new name gives a new id, so add \"id: {}\" to keep its topics and entities.",
+            projector.id);
+      }
+      if (!warning.empty()) {
+        warnings.push_back(std::move(warning));
+      }
+    }
+    if (has_curly_port() && to_string(projector.port) == get("port")->text()) {
+      warnings.push_back(get("port")->label() +
+                         ": With its curly quotes this names no device, and without them it is "
+                         "another projector's port. Remove this projector, or correct its port.");
+    }
+    return warnings;
+  }
+
  private:
+  std::vector<Place> free_texts() const {
+    std::vector<Place> places =
+        get("source_names") ? get("source_names")->members() : std::vector<Place>{};
+    for (const Place& place : place_.members()) {
+      const bool may_be_lost = place.node().may_be_cut && place.is_blank();
+      if (place.node().key == "name" || place.node().key == "area" || may_be_lost) {
+        places.push_back(place);
+      }
+    }
+    return places;
+  }
+
   void read_model(Projector& projector, ModelFiles& model_files) const {
     const auto name = get("model");
     const auto file = get("model_file");
@@ -134,7 +189,7 @@ class Entry {
     }
     if (name) {
       projector.model =
-          name->check([&text = name->text()] { return protocol::built_in_model(text); });
+          name->check([text = name->unquoted()] { return protocol::built_in_model(text); });
     } else if (file) {
       projector.model_file = file->file_path();
       auto& model = model_files[projector.model_file];
@@ -143,9 +198,16 @@ class Entry {
       }
       projector.model = model;
     } else {
-      place_.fail("Lacks \"model\": one of " + protocol::join(protocol::built_in_model_names()) +
-                  ".");
+      place_.fail("This projector has no \"model\". Add one of " +
+                  protocol::join(protocol::built_in_model_names()) + "." + note_on_dashes());
     }
+  }
+
+  /// With a dash on every line, each key is a projector of its own.
+  std::string note_on_dashes() const {
+    return place_.node().children.size() == 1 ? " Only the first line of a projector starts with a "
+                                                "dash, and its other keys line up below that one."
+                                              : "";
   }
 
   void read_identity(Projector& projector) const {
@@ -153,11 +215,12 @@ class Entry {
     if (const auto name = get("name")) {
       projector.name = read_name(*name);
     } else if (!id) {
-      place_.fail("Lacks \"id\" or \"name\".");
+      place_.fail("This projector has no \"name\" and no \"id\". Add at least one of them.");
     }
-    projector.id = id ? id->text() : id_from_name(projector.name);
+    projector.id = id ? id->unquoted() : id_from_name(projector.name);
     if (!id && projector.id.empty()) {
-      id_place().fail("No id can be made of this name. Add an \"id\" of a-z, 0-9, _ and -.");
+      id_place().fail(
+          "No id can be made of this name. Add an \"id\" of the characters a-z, 0-9, _ and -.");
     }
     id_place().check([&] { check_projector_id(projector.id); });
     if (projector.name.empty()) {
@@ -168,13 +231,29 @@ class Entry {
   const Place& place_;
 };
 
+/// A file may list a device twice, once in curly quotes, and must still load.
+void keep_curly_ports_apart(const std::vector<Place>& places, std::vector<Projector>& projectors) {
+  std::map<std::string, int> users;
+  for (const Projector& projector : projectors) {
+    ++users[identity_of_port(projector.port)];
+  }
+  for (std::size_t i = 0; i < places.size(); ++i) {
+    const Entry entry(places[i]);
+    protocol::Port& port = projectors[i].port;
+    if (entry.has_curly_port() && std::holds_alternative<std::string>(port) &&
+        users[identity_of_port(port)]-- > 1) {
+      port = entry.get("port")->text();
+    }
+  }
+}
+
 }  // namespace
 
 std::string parse_name(std::string_view text) {
   const std::string_view name = protocol::trim(text);
   if (name.size() > 200 || !protocol::is_one_line(name) ||
       protocol::valid_utf8_length(name) != name.size()) {
-    throw protocol::BadInput("Must be one line of up to 200 bytes.");
+    throw protocol::BadInput("A name must be one line of up to 200 bytes.");
   }
   return std::string(name);
 }
@@ -182,7 +261,8 @@ std::string parse_name(std::string_view text) {
 void check_projector_id(const std::string& id) {
   check_id(id);
   if (id == "bridge") {
-    throw protocol::BadInput("The id \"bridge\" is taken by the bridge's own topics.");
+    throw protocol::BadInput(
+        "The id \"bridge\" is taken by the bridge's own topics. Choose another id.");
   }
 }
 
@@ -201,30 +281,39 @@ std::string identity_of_id(std::string id) {
 
 std::vector<Projector> read_projectors(const Place& list, const protocol::Timings& defaults) {
   if (list.node().children.size() > max_projectors) {
-    list.fail(fmt::format("One bridge takes up to {} projectors.", max_projectors));
+    list.fail(fmt::format("One bridge takes up to {} projectors. Run a second bridge for the rest.",
+                          max_projectors));
   }
   std::vector<Projector> projectors;
   ModelFiles model_files;
+  const std::vector<Place> places = list.elements();
+  projectors.reserve(places.size());
+  for (const Place& place : places) {
+    projectors.push_back(Entry(place).read(defaults, model_files));
+  }
+  keep_curly_ports_apart(places, projectors);
   std::map<std::string, int> id_lines;
   std::map<std::string, int> port_lines;
-  for (const Place& place : list.elements()) {
-    const Entry entry(place);
-    const Projector& projector = projectors.emplace_back(entry.read(defaults, model_files));
+  for (std::size_t i = 0; i < places.size(); ++i) {
+    const Entry entry(places[i]);
+    const Projector& projector = projectors[i];
     if (const auto [first, added] =
             id_lines.emplace(identity_of_id(projector.id), entry.id_place().node().line);
         !added) {
-      entry.id_place().fail(fmt::format(
-          "Duplicate id {}: the projector on line {} has it already (- and _ count as the same).",
-          quote(projector.id), first->second));
+      entry.id_place().fail(
+          fmt::format("Duplicate id {}: the projector on line {} has it already (- and _ count as "
+                      "the same). Give this one another \"id\".{}",
+                      quote(projector.id), first->second, entry.id_place().note_on_comment()));
     }
     const std::string device = identity_of_port(projector.port);
     if (const auto [first, added] = port_lines.emplace(device, entry.get("port")->node().line);
         !added) {
       const bool has_same_name =
-          std::count_if(projectors.begin(), projectors.end(),
+          std::count_if(projectors.begin(), projectors.begin() + static_cast<std::ptrdiff_t>(i) + 1,
                         [&](const Projector& each) { return each.port == projector.port; }) > 1;
       entry.get("port")->fail(
-          fmt::format("Duplicate port {}: the projector on line {} has it already.{}",
+          fmt::format("Duplicate port {}: the projector on line {} has it already.{} Give each "
+                      "projector its own port.",
                       to_string(projector.port), first->second,
                       has_same_name ? "" : " Both names lead to " + device + "."));
     }
@@ -245,6 +334,7 @@ std::vector<std::string> warnings_about(const Place& list,
       }
     }
     const Entry entry(places[i]);
+    std::ranges::move(entry.warnings_about_typing(projector), std::back_inserter(warnings));
     if (!entry.get("id") && id_loses_letters(projector.name)) {
       const std::string better = suggest_id(projector.name);
       warnings.push_back(fmt::format(

@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <nlohmann/json.hpp>
 
-#include "config/yaml_tree.hpp"
+#include "config/dotted_keys.hpp"
 #include "config/yaml_writer.hpp"
 #include "protocol/bad_input.hpp"
 #include "protocol/text/text.hpp"
@@ -235,10 +235,10 @@ std::string first_that_fits(const std::string& text, const Splices& splices,
       continue;
     }
   }
-  throw protocol::BadInput(
-      fmt::format("{}: Cannot change {} without harm to the rest of the file. It may use an "
-                  "anchor or alias there; write that value out.",
-                  file_name, protocol::quote(path.back())));
+  throw protocol::BadInput(fmt::format(
+      "{}: Cannot change {} without harm to the rest of the file. If that value comes from a YAML "
+      "anchor (&), alias (*) or merge key (<<), write it out in full, and run the command again.",
+      file_name, protocol::quote(path.back())));
 }
 
 }  // namespace
@@ -250,8 +250,9 @@ YamlEditor::YamlEditor(std::string text, std::string file_name)
   }
 }
 
-void YamlEditor::set(const Path& path, const Json& value) {
+void YamlEditor::set(const Path& keys, const Json& value) {
   const Node root = parse_yaml(text_, file_name_);
+  const Path path = path_as_spelt(root, keys);
   nlohmann::json intended = content_of(root);
   const nlohmann::json content = content_of(value);
   const std::vector<const Node*> nodes = nodes_along(root, path);
@@ -278,11 +279,12 @@ void YamlEditor::set(const Path& path, const Json& value) {
   text_ = first_that_fits(text_, splices, intended, file_name_, path);
 }
 
-void YamlEditor::append(const Path& path, const Json& element) {
+void YamlEditor::append(const Path& keys, const Json& element) {
   const Node root = parse_yaml(text_, file_name_);
+  const Path path = path_as_spelt(root, keys);
   const std::vector<const Node*> nodes = nodes_along(root, path);
   if (nodes.size() <= path.size() || is_blank(*nodes.back())) {
-    set(path, Json::array({element}));
+    set(keys, Json::array({element}));
     return;
   }
   nlohmann::json intended = content_of(root);
@@ -291,8 +293,9 @@ void YamlEditor::append(const Path& path, const Json& element) {
                           intended, file_name_, path);
 }
 
-void YamlEditor::remove(const Path& path) {
+void YamlEditor::remove(const Path& keys) {
   const Node root = parse_yaml(text_, file_name_);
+  const Path path = path_as_spelt(root, keys);
   const std::vector<const Node*> nodes = nodes_along(root, path);
   if (nodes.size() <= path.size()) {
     return;

@@ -14,17 +14,17 @@ namespace config {
 /// does, it throws BadInput and the text stays unchanged.
 class YamlEditor {
  public:
-  /// Keys from the root down. Within a list, the index in digits.
+  /// Keys from the root down. Within a list, the index in digits. The text may have them dotted.
   using Path = std::vector<std::string>;
 
   YamlEditor(std::string text, std::string file_name);
 
   /// Adds the key, and any map above it, if it is missing.
-  void set(const Path& path, const protocol::Json& value);
+  void set(const Path& keys, const protocol::Json& value);
   /// Starts the list if it is missing or empty.
-  void append(const Path& path, const protocol::Json& element);
+  void append(const Path& keys, const protocol::Json& element);
   /// Removes a key that has a single value, if it is there.
-  void remove(const Path& path);
+  void remove(const Path& keys);
 
   const std::string& text() const { return text_; }
 

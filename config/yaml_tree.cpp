@@ -9,22 +9,27 @@
 #include <sstream>
 
 #include "config/text_file.hpp"
+#include "config/yaml_lines.hpp"
 #include "protocol/bad_input.hpp"
+#include "protocol/text/curly_quotes.hpp"
 #include "protocol/text/text.hpp"
 
 namespace config {
 namespace {
 
 constexpr std::size_t max_keys = 100;
+constexpr std::string_view second_document =
+    "The file holds more than one YAML document. Remove the line with --- between them.";
 constexpr std::string_view quote_hint =
-    "If a value holds : # or starts with a symbol, put it in 'single quotes'.";
+    "If a value holds a colon or a #, or starts with a symbol, put it in 'single quotes'.";
 
 std::size_t offset_of(const YAML::Mark& mark) { return static_cast<std::size_t>(mark.pos); }
 
 /// Builds the tree from the parser's events, which lets limits apply before the harm is done.
 class TreeBuilder final : public YAML::EventHandler {
  public:
-  explicit TreeBuilder(const std::string& file_name) : file_name_(file_name) {}
+  TreeBuilder(std::string_view text, const std::string& file_name)
+      : text_(text), file_name_(file_name) {}
 
   Node take_root() { return std::move(root_); }
 
@@ -34,7 +39,7 @@ class TreeBuilder final : public YAML::EventHandler {
 
   void OnDocumentStart(const YAML::Mark& mark) override {
     if (++documents_ > 2) {
-      fail(mark.line + 1, "The file holds more than one YAML document.");
+      fail(mark.line + 1, second_document);
     }
   }
   void OnDocumentEnd() override {}
@@ -45,7 +50,7 @@ class TreeBuilder final : public YAML::EventHandler {
   void OnAlias(const YAML::Mark& mark, YAML::anchor_t anchor) override {
     const auto found = anchors_.find(anchor);
     if (found == anchors_.end()) {
-      fail(mark.line + 1, "This alias refers to itself.");
+      fail(mark.line + 1, "This alias refers to itself. Write its value out instead.");
     }
     count(found->second, open_.size(), mark.line + 1);
     Node copy = found->second;
@@ -60,11 +65,13 @@ class TreeBuilder final : public YAML::EventHandler {
                                       "supported; for a secret, use password_file. {}",
                                       quote_hint));
     }
-    add({.kind = Node::Kind::scalar,
-         .text = value,
-         .line = mark.line + 1,
-         .offset = offset_of(mark)},
-        anchor);
+    Node scalar{.kind = Node::Kind::scalar,
+                .text = value,
+                .line = mark.line + 1,
+                .offset = offset_of(mark),
+                .is_plain = tag == "?"};
+    note_how_it_ends(scalar);
+    add(std::move(scalar), anchor);
   }
 
   void OnSequenceStart(const YAML::Mark& mark, const std::string& /*tag*/, YAML::anchor_t anchor,
@@ -117,6 +124,7 @@ class TreeBuilder final : public YAML::EventHandler {
     open_.pop_back();
     for (Node& inherited : closed.merged) {
       if (closed.node.find(inherited.key) == nullptr) {
+        inherited.is_merged_in = true;
         append_member(closed.node, std::move(inherited));
       }
     }
@@ -134,7 +142,7 @@ class TreeBuilder final : public YAML::EventHandler {
       if (documents_ == 1) {
         root_ = std::move(node);
       } else if (node.kind != Node::Kind::empty) {
-        fail(node.line, "The file holds more than one YAML document.");
+        fail(node.line, second_document);
       }
     } else if (open_.back().node.kind == Node::Kind::list) {
       open_.back().node.children.push_back(std::move(node));
@@ -151,9 +159,12 @@ class TreeBuilder final : public YAML::EventHandler {
       map.key = std::move(node);
       return;
     }
-    node.key = map.key->text;
+    node.key = protocol::without_curly_quotes(map.key->text);
     node.line = map.key->line;
     node.key_offset = map.key->offset;
+    if (node.kind == Node::Kind::empty) {
+      note_what_yaml_dropped(node, map.key->text.size());
+    }
     map.key.reset();
     if (node.key == "<<" && node.kind == Node::Kind::map) {
       std::move(node.children.begin(), node.children.end(), std::back_inserter(map.merged));
@@ -162,17 +173,51 @@ class TreeBuilder final : public YAML::EventHandler {
     }
   }
 
+  std::string_view text_from(std::size_t offset) const {
+    return text_.substr(std::min(offset, text_.size()));
+  }
+
+  void note_how_it_ends(Node& scalar) const {
+    std::string_view typed = text_from(scalar.offset);
+    if (typed.starts_with('&')) {
+      typed = text_from(text_.find_first_not_of(' ', text_.find(' ', scalar.offset)));
+    }
+    if (scalar.is_plain && typed.starts_with(scalar.text)) {
+      const std::string_view rest = typed.substr(scalar.text.size());
+      // Curly quotes do not protect a #, as straight ones would.
+      const bool cuts_quotes = rest.starts_with(" #") &&
+                               protocol::starts_with_curly_quote(scalar.text) &&
+                               protocol::without_curly_quotes(scalar.text) == scalar.text &&
+                               protocol::has_curly_quote(rest.substr(0, rest.find('\n')));
+      scalar.may_be_cut = cuts_quotes || is_doubtful_comment(rest);
+    } else if (typed.starts_with('"') || typed.starts_with('\'')) {
+      scalar.is_unclosed = typed.find(typed[0], 1) == std::string::npos;
+    }
+  }
+
+  void note_what_yaml_dropped(Node& empty, std::size_t key_size) const {
+    const std::string_view after_key = text_from(empty.key_offset + key_size);
+    // The key's quotes may come before the colon.
+    const std::size_t colon = after_key.substr(0, 4).find(':');
+    const std::string_view rest = colon != std::string::npos ? after_key.substr(colon + 1) : "";
+    const std::size_t word = std::min(rest.find_first_not_of(' '), rest.size());
+    empty.is_word_null = protocol::to_lower(rest.substr(word, 4)) == "null";
+    empty.may_be_cut = is_doubtful_comment(rest);
+  }
+
   void append_member(Node& map, Node member) const {
     if (const Node* first = map.find(member.key)) {
-      fail(member.line, fmt::format("The key {} stands twice; the first is on line {}.",
+      fail(member.line, fmt::format("The key {} stands twice; the first is on line {}. Remove one "
+                                    "of the two, or start a new entry of a list with \"- \".",
                                     protocol::quote(member.key), first->line));
     }
     if (map.children.size() == max_keys) {
-      fail(member.line, fmt::format("More than {} keys in one place.", max_keys));
+      fail(member.line, fmt::format("This section has more than the limit of {} keys.", max_keys));
     }
     map.children.push_back(std::move(member));
   }
 
+  std::string_view text_;
   const std::string& file_name_;
   Node root_;
   std::vector<Open> open_;
@@ -181,44 +226,6 @@ class TreeBuilder final : public YAML::EventHandler {
   std::size_t text_size_ = 0;
   int documents_ = 0;
 };
-
-/// Faults that yaml-cpp passes over, or words badly.
-void check_lines(const std::string& text, const TreeBuilder& builder) {
-  std::istringstream lines(text);
-  int number = 0;
-  for (std::string line; std::getline(lines, line);) {
-    ++number;
-    const std::string_view content = protocol::trim(line);
-    if (content.empty() || content.starts_with('#')) {
-      continue;
-    }
-    if (content.starts_with("```")) {
-      builder.fail(number, "This line is a Markdown fence. Remove the lines with ```.");
-    }
-    const auto indentation = static_cast<std::size_t>(content.data() - line.data());
-    if (line.find('\t') < indentation) {
-      builder.fail(number, "This line is indented with a tab. YAML takes only spaces.");
-    }
-    if (content.starts_with("\u00a0") || content.find(":\u00a0") != std::string::npos) {
-      builder.fail(number,
-                   "This line holds a no-break space, as text copied from a web page can. Retype "
-                   "its spaces.");
-    }
-    constexpr std::string_view password_key = "password:";
-    if (!content.starts_with(password_key)) {
-      continue;
-    }
-    const std::string_view value = protocol::trim(content.substr(password_key.size()));
-    const std::size_t comment = value.find(" #");
-    const bool cut = comment != std::string::npos && !value.substr(comment).starts_with(" # ");
-    if (value.starts_with('#') || value.starts_with('&') ||
-        (cut && value[0] != '"' && value[0] != '\'')) {
-      builder.fail(number,
-                   "mqtt.password: YAML takes # for the start of a comment and & for an anchor. "
-                   "Put the password in 'single quotes'.");
-    }
-  }
-}
 
 }  // namespace
 
@@ -232,14 +239,19 @@ const Node* Node::find(std::string_view wanted) const {
 }
 
 Node parse_yaml(const std::string& text, const std::string& file_name) {
-  TreeBuilder builder(file_name);
-  check_lines(text, builder);
-  std::istringstream input(text);
+  TreeBuilder builder(text, file_name);
+  if (const auto fault = find_faulty_line(text)) {
+    builder.fail(fault->line, fault->why);
+  }
+  std::istringstream input(without_idle_tabs(text));
   try {
     YAML::Parser parser(input);
     while (parser.HandleNextDocument(builder)) {
     }
   } catch (const YAML::Exception& error) {
+    if (const auto fault = blame_curly_quotes(text, error.mark.line + 1)) {
+      builder.fail(fault->line, fault->why);
+    }
     // After a colon, yaml-cpp quotes the file, which may hold a password.
     builder.fail(error.mark.line + 1,
                  fmt::format("This is not valid YAML ({}). Check the indentation, and the space "

@@ -21,7 +21,13 @@ struct Node {
   /// Where in the text the key and the value start. An empty value has no place of its own.
   std::size_t key_offset = 0;
   std::size_t offset = 0;
-  bool flow = false;  ///< written in brackets or braces
+  bool flow = false;         ///< written in brackets or braces
+  bool is_plain = false;     ///< a scalar without YAML's quotes
+  bool is_unclosed = false;  ///< its quote never closes, so it runs to the end of the file
+  /// A comment follows that may be meant as part of the value, as in "Room #2".
+  bool may_be_cut = false;
+  bool is_word_null = false;  ///< empty to YAML, but perhaps meant as text
+  bool is_merged_in = false;  ///< brought by "<<", so the map's own keys override it
 
   const Node* find(std::string_view wanted) const;
 };

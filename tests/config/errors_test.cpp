@@ -34,7 +34,7 @@ TEST(ConfigErrors, InTheShapeOfTheFile) {
       {"mqtt:\n\u00a0\u00a0url: a", "c.yaml:2: This line holds a no-break space"},
       {"mqtt: broker.lan", "c.yaml:1: mqtt: Expected lines of \"key: value\""},
       {"projectors:\n  id: a", "projectors: Expected a list here"},
-      {numbered("key", ": 1\n", 101), "More than 100 keys in one place."},
+      {numbered("key", ": 1\n", 101), "more than the limit of 100 keys."},
       {"\xff\xfe"s + "a\0\0\xd8"s, "looks like UTF-16LE, but cannot be read as that"},
   });
 }
@@ -52,13 +52,15 @@ TEST(ConfigErrors, InAValue) {
 TEST(ConfigErrors, InAProjector) {
   const std::string but_for_name = "projectors: [{model: 4220, port: /a, ";
   expect_errors({
-      {"projectors: [{id: a, model: 4220}]", R"(projectors[0]: Lacks "port")"},
-      {"projectors: [{id: a, port: /a}]", R"(projectors[0]: Lacks "model": one of)"},
-      {"projectors: [{model: 4220, port: /a}]", R"(projectors[0]: Lacks "id" or "name".)"},
+      {"projectors: [{id: a, model: 4220}]", R"(projectors[0]: This projector has no "port")"},
+      {"projectors: [{id: a, port: /a}]",
+       R"(projectors[0]: This projector has no "model". Add one of)"},
+      {"projectors: [{model: 4220, port: /a}]",
+       R"(projectors[0]: This projector has no "name" and no "id".)"},
       {"projectors: [{id: a, model: 4220, port: 'tcp://a:0'}]", "port number cannot be 0."},
       {but_for_name + "id: a, model_file: /m}]", "Give model or model_file, not both."},
-      {but_for_name + R"(name: "a\nb"}])", "name: Must be one line of up to 200 bytes."},
-      {but_for_name + "name: " + std::string(201, 'a') + "}]", "name: Must be one line"},
+      {but_for_name + R"(name: "a\nb"}])", "name: A name must be one line of up to 200 bytes."},
+      {but_for_name + "name: " + std::string(201, 'a') + "}]", "name: A name must be one line"},
       {but_for_name + "id: a, source_names: {HDMI: TV, hdmi: Console}}]", "HDMI is named twice."},
       {"projectors:\n" + numbered("- {id: p", "}\n", 1001), "takes up to 1000 projectors."},
   });

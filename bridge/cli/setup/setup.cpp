@@ -9,6 +9,7 @@
 #include "bridge/cli/running_bridge.hpp"
 #include "bridge/cli/setup/steps.hpp"
 #include "bridge/payloads.hpp"
+#include "config/dotted_keys.hpp"
 #include "config/editable_file.hpp"
 #include "config/ids.hpp"
 #include "config/keys.hpp"
@@ -51,9 +52,10 @@ Draft draft_of(const config::EditableFile& file) {
 /// The id defaults to the host name, and a new host name would leave the bridge's topics behind.
 void pin_bridge_id(Draft& draft) {
   const config::Config config = draft.load();
-  const config::Node root = config::parse_yaml(draft.yaml.text(), draft.path);
+  const config::Node root = config::parse_with_dotted_keys(draft.yaml.text(), draft.path);
   const config::Node* bridge = root.find("bridge");
-  if (config.projectors.empty() && (bridge == nullptr || bridge->find("id") == nullptr)) {
+  const config::Node* id = bridge != nullptr ? bridge->find("id") : nullptr;
+  if (config.projectors.empty() && (id == nullptr || id->text.empty())) {
     draft.yaml.set({"bridge", "id"}, config.bridge.id);
   }
 }
