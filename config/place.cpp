@@ -10,6 +10,16 @@
 #include "protocol/text/text.hpp"
 
 namespace config {
+namespace {
+
+constexpr const char* expected_members =
+    "Expected lines of \"key: value\" here, with a space after each colon.";
+
+bool holds_members(const Node& node) {
+  return node.kind == Node::Kind::map || node.kind == Node::Kind::empty;
+}
+
+}  // namespace
 
 std::string Place::label() const {
   if (file_.empty()) {
@@ -36,8 +46,8 @@ Place Place::member(const Node& child) const {
 }
 
 std::vector<Place> Place::members() const {
-  if (node_.kind != Node::Kind::map && node_.kind != Node::Kind::empty) {
-    fail("Expected lines of \"key: value\" here, with a space after each colon.");
+  if (!holds_members(node_)) {
+    fail(expected_members);
   }
   std::vector<Place> places;
   places.reserve(node_.children.size());
@@ -48,6 +58,10 @@ std::vector<Place> Place::members() const {
 }
 
 std::vector<Place> Place::members(const std::vector<std::string>& known_keys) const {
+  const auto keys_here = [&] { return " The keys here are " + protocol::join(known_keys) + "."; };
+  if (!holds_members(node_)) {
+    fail(expected_members + keys_here());
+  }
   std::vector<Place> places = members();
   for (const Place& place : places) {
     if (std::find(known_keys.begin(), known_keys.end(), place.node_.key) == known_keys.end()) {
@@ -55,10 +69,7 @@ std::vector<Place> Place::members(const std::vector<std::string>& known_keys) co
       if (key.find_first_of(":=") != std::string::npos) {
         place.fail("Write a colon and then a space between a key and its value.");
       }
-      const bool means_url =
-          path_ == "mqtt" && (key == "host" || key == "port" || key == "broker" || key == "server");
-      place.fail("Unknown key." + protocol::did_you_mean(means_url ? "url" : key, known_keys) +
-                 " The keys here are " + protocol::join(known_keys) + ".");
+      place.fail("Unknown key." + hint_for_unknown_key(path_, key, known_keys) + keys_here());
     }
   }
   return places;
