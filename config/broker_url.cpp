@@ -68,14 +68,16 @@ ParsedUrl parse_broker_url(std::string_view text) {
   const int default_port = url.websocket ? (url.tls ? 443 : 80) : (url.tls ? 8883 : 1883);
   url.endpoint = protocol::parse_endpoint(text.substr(0, path_start), default_port);
   if (url.endpoint.port == 0) {
-    throw BadInput("A broker's port number cannot be 0.");
+    throw BadInput("A broker's port number cannot be 0. Leave it out to use the usual one.");
   }
   const std::string_view path = text.substr(path_start);
   if (!url.websocket && path.size() > 1) {
-    throw BadInput("Only a ws:// or wss:// URL takes a path or a query.");
+    throw BadInput(
+        "Only a ws:// or wss:// URL takes a path or a query. Remove what follows the host and "
+        "port.");
   }
   if (std::any_of(path.begin(), path.end(), [](unsigned char c) { return c <= ' '; })) {
-    throw BadInput("A URL's path cannot hold spaces.");
+    throw BadInput("A URL's path cannot hold spaces. Write each as %20.");
   }
   if (url.websocket) {
     url.path = (path.starts_with('?') ? "/" : "") + std::string(path);

@@ -103,11 +103,13 @@ EditableFile::EditableFile(std::string path) : path_(std::move(path)) {
   if (access(folder.c_str(), W_OK | X_OK) != 0 ||
       (!is_missing(target) && access(target.c_str(), W_OK) != 0)) {
     throw protocol::BadInput(
-        fmt::format("Cannot write {}: {}. Use sudo, or name a file of your own with -c.", path_,
-                    std::strerror(errno)));
+        fmt::format("Cannot write {}: {}. {} with -c.", path_, std::strerror(errno),
+                    errno == EACCES ? "Use sudo, or name a file of your own"
+                                    : "Name a file in a folder that can be written"));
   }
   if (!is_missing(target) && !fs::is_regular_file(target)) {
-    throw protocol::BadInput(path_ + " is not a plain file.");
+    throw protocol::BadInput(path_ +
+                             " is not a regular file. Name the configuration file itself with -c.");
   }
   bytes_ = bytes_of(path_);
 }
@@ -116,7 +118,9 @@ std::string EditableFile::text() const { return decode_text(bytes_.value_or(""),
 
 void EditableFile::save(const std::string& text, const Access& access) const {
   if (bytes_of(path_) != bytes_) {
-    throw std::runtime_error(path_ + " has changed meanwhile, and is left as it is. Start again.");
+    throw std::runtime_error(
+        path_ +
+        " was changed by another program meanwhile, so nothing was saved. Run the command again.");
   }
   const fs::path target = target_of(path_);
   const Permissions wanted = permissions_for(target, access);

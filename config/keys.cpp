@@ -17,10 +17,13 @@ using protocol::quote;
 
 Duration to_duration(const std::string& text, Duration least, Duration most) {
   const auto duration = protocol::parse_duration(text);
-  if (!duration || *duration < least || *duration > most) {
-    throw BadInput(fmt::format(
-        "{} is not a duration from {} to {}. Write it with its unit, as in 500ms, 2s or 3min.",
-        quote(text), protocol::format_duration(least), protocol::format_duration(most)));
+  if (!duration) {
+    throw BadInput(quote(text) +
+                   " is not a duration. Write it with its unit, as in 500ms, 2s or 1min 30s.");
+  }
+  if (*duration < least || *duration > most) {
+    throw BadInput(fmt::format("{} is out of range. Choose a duration from {} to {}.", quote(text),
+                               protocol::format_duration(least), protocol::format_duration(most)));
   }
   return *duration;
 }
@@ -244,7 +247,9 @@ void check_id(const std::string& id) {
     return;
   }
   const std::string usable = id_from_name(id);
-  throw BadInput(quote(id) + " is not an id: use up to 64 of a-z, 0-9, _ and -." +
+  throw BadInput(quote(id) +
+                 " is not an id: use up to 64 of the characters a-z, 0-9, _ and -, with at least "
+                 "one letter or digit." +
                  (usable.empty() ? "" : " Did you mean " + quote(usable) + "?"));
 }
 

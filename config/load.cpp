@@ -4,6 +4,7 @@
 #include <unistd.h>
 
 #include <algorithm>
+#include <cstring>
 
 #include "config/dotted_keys.hpp"
 #include "config/free_text.hpp"
@@ -17,6 +18,10 @@ namespace config {
 namespace {
 
 using protocol::BadInput;
+
+constexpr const char* setup_adds_one =
+    "\"projector-bridge setup\" adds one. If you named this file with -c, do the same there.";
+constexpr const char* broker_flag = "--broker";
 
 /// A key's text, and where it came from.
 struct Assignment {
@@ -99,7 +104,8 @@ Layer layer_of_environment(const Environment& environment, std::vector<std::stri
     const auto known = std::find(names.begin(), names.end(), name);
     if (known == names.end()) {
       warnings.push_back("The variable " + protocol::quote(name) +
-                         " is no setting, and is ignored." + protocol::did_you_mean(name, names));
+                         " matches no key of the configuration, and is ignored." +
+                         protocol::did_you_mean(name, names));
     } else if (!value.empty()) {
       // Compose files pass an unset variable on as an empty one.
       const Key& key = scalar_keys()[static_cast<std::size_t>(known - names.begin())];
@@ -115,6 +121,11 @@ Layer layer_of_environment(const Environment& environment, std::vector<std::stri
   return layer;
 }
 
+/// The key as somebody writes it who has written `origin`: as a variable, or as in the file.
+std::string name_beside(const std::string& origin, const std::string& path) {
+  return origin.starts_with(variable_prefix) ? Key{.path = path}.variable() : path;
+}
+
 /// Applies layers one over the other, and remembers where each key came from.
 class Assembler {
  public:
@@ -122,8 +133,10 @@ class Assembler {
 
   void apply(const Layer& layer) {
     if (layer.contains("mqtt.password") && layer.contains("mqtt.password_file")) {
-      throw BadInput(layer.at("mqtt.password_file").origin +
-                     ": Give password or password_file, not both.");
+      const std::string& origin = layer.at("mqtt.password_file").origin;
+      throw BadInput(fmt::format("{}: Give {} or {}, not both.", origin,
+                                 name_beside(origin, "mqtt.password"),
+                                 name_beside(origin, "mqtt.password_file")));
     }
     for (const Key& key : scalar_keys()) {
       const auto given = layer.find(key.path);
@@ -141,6 +154,10 @@ class Assembler {
   }
 
  private:
+  std::string origin_of(const std::string& path) const {
+    return in_force_.contains(path) ? in_force_.at(path).origin : "";
+  }
+
   template <class Work>
   void blame(const std::string& path, Work work) {
     try {
@@ -166,9 +183,19 @@ class Assembler {
       }
     }
     if (!mqtt.password.empty() && mqtt.username.empty()) {
-      fail(mqtt.password_file.empty() ? "mqtt.password" : "mqtt.password_file",
-           "MQTT takes no password without mqtt.username.");
+      const std::string path = mqtt.password_file.empty() ? "mqtt.password" : "mqtt.password_file";
+      const std::string cause = "MQTT takes no password without a user name. ";
+      if (!in_force_.contains(path)) {
+        fail("mqtt.url", cause + "Write the URL as mqtt://user:password@host.");
+      }
+      fail(path, cause + "Set " + name_beside(origin_of(path), "mqtt.username") + " too.");
     }
+  }
+
+  /// Where a change of the URL takes effect, for somebody who has written `origin`.
+  std::string name_of_url(const std::string& origin) const {
+    const std::string given = origin_of("mqtt.url");
+    return given == broker_flag ? given : name_beside(given.empty() ? origin : given, "mqtt.url");
   }
 
   void check_tls() {
@@ -181,21 +208,29 @@ class Assembler {
       }
       if (!config_.mqtt.url.tls) {
         fail(entry.first,
-             "This needs a URL that starts with mqtts:// or wss://, or nothing is encrypted.");
+             fmt::format("The broker's URL does not use TLS, so nothing is encrypted. Start the "
+                         "URL in {} with mqtts:// or wss://, or leave this file out.",
+                         name_of_url(origin_of(entry.first))));
       }
       blame(entry.first, [&] {
         if (read_text_file(entry.second).find("-----BEGIN ") == std::string::npos) {
-          throw BadInput("The file is not in PEM format.");
+          throw BadInput(
+              "The file is not in PEM format, which has a line that starts with -----BEGIN. Name a "
+              "PEM file, or convert this one with openssl.");
         }
       });
     }
     if (!tls.key_file.empty() && tls.cert_file.empty()) {
-      fail("mqtt.tls.key_file", "A key needs its cert_file.");
+      fail("mqtt.tls.key_file",
+           "A key needs its certificate. Set " +
+               name_beside(origin_of("mqtt.tls.key_file"), "mqtt.tls.cert_file") + " too.");
     }
     if (tls.insecure && config_.mqtt.url.tls) {
-      config_.warnings.emplace_back(
-          "mqtt.tls.insecure is set: the broker's certificate is not checked, so anyone on the "
-          "network can pose as it.");
+      config_.warnings.emplace_back(fmt::format(
+          "{} is set: the broker's certificate is not checked, so anyone on the network can pose "
+          "as it. To check a self-signed certificate instead, name it in {}.",
+          name_beside(origin_of("mqtt.tls.insecure"), "mqtt.tls.insecure"),
+          name_beside(origin_of("mqtt.tls.insecure"), "mqtt.tls.ca_file")));
     }
   }
 
@@ -213,21 +248,20 @@ Config assemble(const Place& root, const Environment& environment, const std::st
   assembler.apply(layer_of_file(root, config.warnings));
   assembler.apply(layer_of_environment(environment, config.warnings));
   if (!broker_url.empty()) {
-    assembler.apply({{"mqtt.url", {broker_url, "--broker"}}});
+    assembler.apply({{"mqtt.url", {broker_url, broker_flag}}});
   }
   assembler.finish();
 
   const Node* list = root.node().find("projectors");
   if (list == nullptr) {
-    root.fail("There is no \"projectors\" list. \"projector-bridge setup\" adds one.");
+    root.fail(std::string("There is no \"projectors\" list. ") + setup_adds_one);
   }
   config.projectors = read_projectors(root.member(*list), config.timings);
   for (std::string& warning : warnings_about(root.member(*list), config.projectors)) {
     config.warnings.push_back(std::move(warning));
   }
   if (config.projectors.empty()) {
-    config.warnings.emplace_back(
-        "The list of projectors is empty. \"projector-bridge setup\" adds one.");
+    config.warnings.emplace_back(std::string("The list of projectors is empty. ") + setup_adds_one);
   }
   return config;
 }
@@ -251,6 +285,12 @@ Environment Environment::of_process() {
 
 Config load_file(const std::string& path, const Environment& environment,
                  const std::string& broker_url) {
+  if (access(path.c_str(), F_OK) != 0 && errno == ENOENT) {
+    throw BadInput(
+        fmt::format("Cannot read {}: {}. Name the right file with -c, or create one with "
+                    "\"projector-bridge setup\".",
+                    path, std::strerror(ENOENT)));
+  }
   return load_text(read_text_file(path), path, environment, broker_url);
 }
 
@@ -280,8 +320,8 @@ std::shared_ptr<const protocol::Model> load_model(const Flags& flags) {
   if (!flags.model.empty()) {
     return protocol::built_in_model(flags.model);
   }
-  throw BadInput("Give --model, one of " + protocol::join(protocol::built_in_model_names()) +
-                 "; or --model-file.");
+  throw BadInput("Give --model with one of " + protocol::join(protocol::built_in_model_names()) +
+                 ", or give --model-file with a model file of your own.");
 }
 
 Config load_flags(const Flags& flags, const Environment& environment,

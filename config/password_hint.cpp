@@ -12,8 +12,8 @@ std::string password_hint(const Mqtt& mqtt) {
   }
   return std::string("The password looks like a reference to ") +
          (is_variable ? "an environment variable" : "a file of secrets") +
-         ", but is taken literally. To keep it out of the configuration, use mqtt.password_file "
-         "or PROJECTOR_BRIDGE_MQTT_PASSWORD.";
+         ", but is taken literally. Put the password itself in mqtt.password, in the variable "
+         "PROJECTOR_BRIDGE_MQTT_PASSWORD, or in a file that mqtt.password_file names.";
 }
 
 }  // namespace config

@@ -23,7 +23,9 @@ bool holds_members(const Node& node) {
 
 std::string Place::label() const {
   if (file_.empty()) {
-    return "--" + path_.substr(path_.rfind('.') + 1);
+    std::string flag = path_.substr(path_.rfind('.') + 1);
+    std::replace(flag.begin(), flag.end(), '_', '-');
+    return "--" + flag.substr(0, flag.find('['));
   }
   return fmt::format("{}:{}{}{}", file_, node_.line, path_.empty() ? "" : ": ", path_);
 }
@@ -94,7 +96,9 @@ const std::string& Place::text() const {
         "quotes'.");
   }
   if (node_.kind != Node::Kind::scalar) {
-    fail("Expected a single value. If it holds brackets or a colon, put it in 'single quotes'.");
+    fail(
+        "Expected a single value. Check the indentation of the next line. If the value holds "
+        "brackets or a colon, put it in 'single quotes'.");
   }
   return node_.text;
 }

@@ -49,8 +49,9 @@ std::string to_utf8(std::string bytes, const char* encoding, const std::string& 
     iconv_close(converter);
   }
   if (input_left > 0) {
-    throw BadInput(fmt::format("{}: looks like {}, but cannot be read as that. Save it as UTF-8.",
-                               file_name, encoding));
+    throw BadInput(
+        fmt::format("{}: The file looks like {}, but cannot be read as that. Save it as UTF-8.",
+                    file_name, encoding));
   }
   text.resize(text.size() - output_left);
   return text;
@@ -70,7 +71,8 @@ std::string with_plain_line_ends(std::string_view text) {
 
 std::string decode_text(std::string bytes, const std::string& file_name) {
   if (bytes.size() > max_file_size) {
-    throw BadInput(file_name + ": is larger than the limit of 1 MiB.");
+    throw BadInput(file_name +
+                   ": The file is larger than the limit of 1 MiB. Check that it is the right one.");
   }
   if (const char* encoding = wide_encoding(bytes)) {
     bytes = to_utf8(std::move(bytes), encoding, file_name);
@@ -91,7 +93,7 @@ std::string decode_text(std::string bytes, const std::string& file_name) {
           "This line is not UTF-8; its encoding may be Windows-1252. Save the file as UTF-8.");
   fail_at(std::find_if(text.cbegin(), text.cend(),
                        [](unsigned char c) { return c < ' ' && c != '\n' && c != '\t'; }),
-          "This line holds a control character. Is it a text file?");
+          "This line holds a control character. Remove it, or save the file as plain text.");
   return text;
 }
 
@@ -108,7 +110,10 @@ std::string read_bytes(const std::string& path) {
     bytes.append(block, 0, size);
   }
   if (!file || std::ferror(file.get()) != 0) {
-    throw BadInput(fmt::format("Cannot read {}: {}.", path, std::strerror(errno)));
+    throw BadInput(fmt::format(
+        "Cannot read {}: {}.{}", path, std::strerror(errno),
+        errno == EACCES ? " Use sudo, or give the user that runs this program read access to it."
+                        : ""));
   }
   return bytes;
 }

@@ -71,14 +71,14 @@ TEST(ConfigErrors, InTheLoginOrTheCertificates) {
   const std::string two_lines = folder.write("two-lines", "user\nsecret\n");
   const std::string key = folder.write("key.pem", "-----BEGIN PRIVATE KEY-----\n");
   expect_errors({
-      {"mqtt: {password: a}", "mqtt.password: MQTT takes no password without mqtt.username."},
+      {"mqtt: {password: a}", "mqtt.password: MQTT takes no password without a user name."},
       {"mqtt: {username: u, password: a, password_file: /b}",
-       "password or password_file, not both"},
+       "mqtt.password or mqtt.password_file, not both"},
       {"mqtt: {username: u, password_file: '" + two_lines + "'}", "and nothing else, on one line."},
       {"mqtt: {url: 'mqtts://a', tls: {ca_file: '" + two_lines + "'}}",
-       "ca_file: The file is not in PEM format."},
+       "ca_file: The file is not in PEM format"},
       {"mqtt: {url: 'mqtts://a', tls: {key_file: '" + key + "'}}",
-       "key_file: A key needs its cert_file."},
+       "key_file: A key needs its certificate. Set mqtt.tls.cert_file too."},
   });
 }
 
