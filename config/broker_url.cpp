@@ -11,6 +11,10 @@ namespace {
 
 using protocol::BadInput;
 
+constexpr const char* home_assistant_hint =
+    "Port 8123 is Home Assistant's web page, not its MQTT broker. The Mosquitto add-on listens on "
+    "port 1883 of the same host, as in mqtt://homeassistant.local:1883.";
+
 std::string percent_decode(std::string_view text) {
   std::string decoded;
   while (!text.empty()) {
@@ -52,7 +56,9 @@ ParsedUrl parse_broker_url(std::string_view text) {
   url.websocket = scheme == "ws" || scheme == "wss";
   url.tls = scheme == "mqtts" || scheme == "ssl" || scheme == "wss";
   if (!url.websocket && !url.tls && scheme != "mqtt" && scheme != "tcp") {
-    throw BadInput("A broker's URL starts with mqtt://, mqtts://, ws:// or wss://.");
+    const bool is_web_page = text.find(":8123") != std::string::npos;
+    throw BadInput("A broker's URL starts with mqtt://, mqtts://, ws:// or wss://." +
+                   (is_web_page ? std::string(" ") + home_assistant_hint : ""));
   }
   // The last @, as people paste passwords that hold one.
   const std::size_t query = url.websocket ? start_of_query(text) : std::string::npos;
@@ -83,6 +89,10 @@ ParsedUrl parse_broker_url(std::string_view text) {
     url.path = (path.starts_with('?') ? "/" : "") + std::string(path);
   }
   return parsed;
+}
+
+std::string hint_about_port(const BrokerUrl& url) {
+  return url.endpoint.port == 8123 ? home_assistant_hint : "";
 }
 
 std::string to_string(const BrokerUrl& url) {

@@ -23,6 +23,9 @@ struct ParsedUrl {
 /// Throws BadInput, whose message repeats no part of the text.
 ParsedUrl parse_broker_url(std::string_view text);
 
+/// A sentence if the URL has the port of Home Assistant's web page, and else nothing.
+std::string hint_about_port(const BrokerUrl& url);
+
 /// Safe to log: without credentials, and with a query masked.
 std::string to_string(const BrokerUrl& url);
 

@@ -251,6 +251,9 @@ Config assemble(const Place& root, const Environment& environment, const std::st
     assembler.apply({{"mqtt.url", {broker_url, broker_flag}}});
   }
   assembler.finish();
+  if (std::string hint = hint_about_port(config.mqtt.url); !hint.empty()) {
+    config.warnings.push_back(std::move(hint));
+  }
 
   const Node* list = root.node().find("projectors");
   if (list == nullptr) {

@@ -185,8 +185,10 @@ std::optional<BrokerFault> try_connecting(const config::Mqtt& config) {
 }
 
 BrokerFault cannot_connect(const config::BrokerUrl& url, BrokerFault fault) {
-  fault.message =
-      fmt::format("Cannot connect to the broker at {}: {}", to_string(url), fault.message);
+  const bool is_a_broker = fault.kind == BrokerFault::Kind::login;
+  const std::string hint = is_a_broker ? "" : hint_about_port(url);
+  fault.message = fmt::format("Cannot connect to the broker at {}: {}{}", to_string(url),
+                              fault.message, hint.empty() ? "" : " " + hint);
   return fault;
 }
 

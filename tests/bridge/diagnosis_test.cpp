@@ -1,5 +1,7 @@
 #include "bridge/mqtt/diagnosis.hpp"
 
+#include "config/load.hpp"
+#include "protocol/bad_input.hpp"
 #include "tests/support/matchers.hpp"
 
 namespace tests {
@@ -29,6 +31,17 @@ TEST(Diagnosis, ExplainsEachCodeWithWhichABrokerRefusesToConnect) {
   for (const auto& [version, code, explanation] : refusals) {
     EXPECT_THAT(bridge::diagnose({}, version, code).message, HasSubstr(explanation)) << code;
   }
+}
+
+TEST(Diagnosis, KnowsThePortOfHomeAssistantsWebPage) {
+  const auto hint = HasSubstr("Port 8123 is Home Assistant's web page");
+  const auto url = [](const char* text) { return config::parse_broker_url(text).url; };
+  EXPECT_THAT(bridge::explain_dropped_attempts(url("ha.lan:8123")).message, hint);
+  EXPECT_THAT(bridge::explain_dropped_attempts(url("ha.lan")).message, testing::Not(hint));
+  EXPECT_THAT(config::load_text("{mqtt.url: 'ha.lan:8123', projectors: []}", "", {}).warnings,
+              testing::Contains(hint));
+  EXPECT_THAT([&] { url("http://ha.lan:8123/lovelace"); },
+              testing::ThrowsMessage<protocol::BadInput>(hint));
 }
 
 }  // namespace
