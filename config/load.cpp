@@ -347,6 +347,7 @@ Config load_flags(const Flags& flags, const Environment& environment,
   const std::string no_file;
   Config config = assemble(Place(no_file, root), environment, broker_url);
   config.lists_every_projector = false;
+  config.mqtt.has_file = false;
   return config;
 }
 

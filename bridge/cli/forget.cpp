@@ -233,6 +233,7 @@ int forget(const Arguments& arguments) {
       arguments.config_file.empty()
           ? config::load_text("projectors: []", "", environment, arguments.broker)
           : config::load_file(arguments.config_file, environment, arguments.broker);
+  config.mqtt.has_file = !arguments.config_file.empty();
   if (!arguments.bridge_id.empty() && arguments.bridge_id != config.bridge.id) {
     config::check_id(arguments.bridge_id);
     config.bridge.id = arguments.bridge_id;

@@ -139,12 +139,12 @@ BrokerFault explain_refusal(const config::Mqtt& config, MqttVersion version, int
   if (old_login_code || code == reason::bad_login || code == reason::not_authorised) {
     const std::string hint = config::password_hint(config);
     // An old broker that misreads an MQTT 5 packet may blame the login.
-    return {"login",
-            fmt::format("it refuses the login as not authorised. Check mqtt.username and the "
-                        "password{}.{}",
-                        config.client_id.empty() ? "" : ", and mqtt.client_id",
-                        hint.empty() ? "" : " " + hint),
-            old_login_code && version == MqttVersion::v5 ? Kind::refused : Kind::login, code};
+    return {
+        "login",
+        fmt::format(
+            "it refuses the login as not authorised. Check mqtt.username and mqtt.password{}.{}",
+            config.client_id.empty() ? "" : ", and mqtt.client_id", hint.empty() ? "" : " " + hint),
+        old_login_code && version == MqttVersion::v5 ? Kind::refused : Kind::login, code};
   }
   if (code == 1 || code == reason::unsupported_version) {
     return {"version",
@@ -184,6 +184,26 @@ std::optional<BrokerFault> try_connecting(const config::Mqtt& config) {
   return fault;
 }
 
+/// Without a file, a key can be given only as an option or a variable.
+std::string with_names_outside_a_file(std::string text) {
+  for (const auto& [key, name] : std::initializer_list<std::pair<std::string_view, const char*>>{
+           {"mqtt.url", "--broker"},
+           {"mqtt.username", "the variable PROJECTOR_BRIDGE_MQTT_USERNAME"},
+           {"mqtt.password_file", "PROJECTOR_BRIDGE_MQTT_PASSWORD_FILE"},
+           {"mqtt.password", "PROJECTOR_BRIDGE_MQTT_PASSWORD"},
+           {"mqtt.client_id", "the variable PROJECTOR_BRIDGE_MQTT_CLIENT_ID"},
+           {"mqtt.protocol", "the variable PROJECTOR_BRIDGE_MQTT_PROTOCOL"},
+           {"mqtt.qos", "QoS, which the variable PROJECTOR_BRIDGE_MQTT_QOS sets"},
+           {"mqtt.tls.ca_file", "the variable PROJECTOR_BRIDGE_MQTT_TLS_CA_FILE"},
+           {"mqtt.tls.cert_file", "the variable PROJECTOR_BRIDGE_MQTT_TLS_CERT_FILE"},
+           {"mqtt.tls", "PROJECTOR_BRIDGE_MQTT_TLS_*"}}) {
+    for (std::size_t at = text.find(key); at != std::string::npos; at = text.find(key, at)) {
+      text.replace(at, key.size(), name);
+    }
+  }
+  return text;
+}
+
 BrokerFault cannot_connect(const config::BrokerUrl& url, BrokerFault fault) {
   const bool is_a_broker = fault.kind == BrokerFault::Kind::login;
   const std::string hint = is_a_broker ? "" : hint_about_port(url);
@@ -204,6 +224,9 @@ BrokerFault diagnose(const config::Mqtt& config, MqttVersion version, int connac
              "its port is open, but does not answer as MQTT. Check the scheme and port in "
              "mqtt.url, and that the broker is not stuck.",
              BrokerFault::Kind::no_answer};
+  }
+  if (!config.has_file) {
+    fault->message = with_names_outside_a_file(fault->message);
   }
   return cannot_connect(config.url, *fault);
 }
