@@ -139,8 +139,9 @@ void Unit::log_dialect() {
     }
   };
   for (const auto& [code, framing] : dialect.framings) {
-    log_once(fmt::format("This firmware wants the framing {} for some commands; health lists them.",
-                         to_string(framing)));
+    log_once(fmt::format(
+        "This firmware wants the framing {} for some commands; the health topic lists them.",
+        to_string(framing)));
   }
   for (const protocol::Code code : dialect.missing_reads) {
     log_once(fmt::format("This firmware cannot read {}, so it is rarely asked.",
@@ -156,7 +157,7 @@ void Unit::log_dialect() {
     }
     log_once(
         fmt::format("The read {:02x} gives a value that the model does not list. It shows as "
-                    "unknown; health has the bytes.",
+                    "unknown; the health topic has the bytes.",
                     code));
   }
 }

@@ -6,8 +6,8 @@ namespace bridge::cli {
 
 constexpr std::string_view short_status_advice =
     "Its status is a bare byte, as on the MP series. If its label names a model outside that "
-    "series,\n"
-    "it needs a model file with short_replies, which the manual describes.";
+    "series,\nit needs a model file with short_replies, which the manual describes under \"Model "
+    "files\".";
 
 struct Finding {
   enum class Outcome { link_failed, silence, no_status, not_on, on, identified };

@@ -175,8 +175,8 @@ class Forgetting {
     if (count > 0) {
       report_.errors.push_back(fmt::format(
           "The broker still retains {} of the topics, such as {}. Check that its access rules let "
-          "this login write them. PROJECTOR_BRIDGE_MQTT_USERNAME and "
-          "PROJECTOR_BRIDGE_MQTT_PASSWORD give another login.",
+          "this login write them. To use another login, set PROJECTOR_BRIDGE_MQTT_USERNAME and "
+          "PROJECTOR_BRIDGE_MQTT_PASSWORD.",
           count, printable(left.begin()->second.topics.front().name)));
     }
     if (may_publish_again_) {

@@ -31,7 +31,7 @@ std::string details_and_next_step(const Finding& finding, const protocol::Port& 
                              {"model", finding.candidates.front()},
                              {"port", to_string(lasting_name(port))}};
   return fmt::format(
-      "\nIt reads:\n{}{}\nRun \"projector-bridge setup\", or put this in {}{}:\n\n{}",
+      "\nIt reads:\n{}{}\nRun \"sudo projector-bridge setup\", or put this in {}{}:\n\n{}",
       finding.readings, on_new_line(explain_lasting_name(port)), default_config_file,
       finding.candidates.size() > 1 ? ",\nwith the model that its label names" : "",
       config::to_yaml({{"projectors", protocol::Json::array({entry})}}));
@@ -42,8 +42,8 @@ std::string details_and_next_step(const Finding& finding, const protocol::Port& 
 int probe(const Arguments& arguments) {
   if (arguments.projector.port.empty()) {
     print(describe_serial_ports() + on_new_line(explain_by_path(protocol::list_serial_ports())) +
-          "\nNothing was sent. Give --port with the projector's, or with tcp://host:port for a "
-          "serial server.");
+          "\nNothing was sent. To test the projector's port, name it after --port. For a serial "
+          "server, write tcp://host:port.");
     return exit_done;
   }
   const protocol::Port port = protocol::parse_port(arguments.projector.port);

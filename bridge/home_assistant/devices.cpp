@@ -15,11 +15,10 @@ std::string explain_undiscovered(Api& api, const config::Config& config,
                                  const std::vector<std::string>& ids) {
   const auto components = api.ask("get_config").value("components", std::set<std::string>());
   return fmt::format(
-      "Home Assistant has not discovered {}. Check these, and run this again:\n"
-      "- {}\n"
-      "- The MQTT integration and the bridge use the same broker. The bridge's is {}, with the "
-      "discovery prefix {}.\n"
-      "- The bridge is running with this configuration, as \"projector-bridge status\" shows.",
+      "Home Assistant has not discovered {}. Check these, and run this again:\n- {}\n- The MQTT "
+      "integration and the bridge use the same broker. The bridge's is {}, with the discovery "
+      "prefix {}.\n- The bridge is running with this configuration, as \"projector-bridge status\" "
+      "shows.",
       protocol::join(ids),
       components.contains("mqtt")
           ? "Home Assistant's MQTT integration is connected, and has discovery enabled."
@@ -41,7 +40,7 @@ void wait_for_start(Api& api, protocol::Duration patience) {
         "Home Assistant is starting or stopping. Run this again once it is up.");
   }
   if (status.value("recovery_mode", false)) {
-    throw std::runtime_error("Home Assistant is in recovery mode. Mend its configuration first.");
+    throw std::runtime_error("Home Assistant is in recovery mode. Fix its configuration first.");
   }
 }
 
@@ -76,10 +75,11 @@ Discovered wait_for_devices(Api& api, const config::Config& config, protocol::Du
           "The power switch of {} is disabled in Home Assistant. Enable {}, and run this again.",
           id, power->entity_id));
     } else if (!result.registry.knows_whole(device)) {
-      report.fail(fmt::format(
-          "Home Assistant lacks some entities of {} as a {}. If you have changed its model, reload "
-          "the bridge, and run this again.",
-          id, device.model().name));
+      report.fail(
+          fmt::format("Home Assistant lacks some entities of {} as a {}. If you have changed its "
+                      "model, reload the bridge (for the service, with \"sudo systemctl reload "
+                      "projector-bridge\"), and run this again.",
+                      id, device.model().name));
     } else {
       device.entity_ids = result.registry.entity_ids(device);
       result.devices.push_back({device, power->device_id});

@@ -148,8 +148,8 @@ class Installer {
     }
     if (!devices_.empty() && dashboard.is_owners() && !options_.force) {
       report_.note(
-          fmt::format("The dashboard at /{} is your own, and stays as it is. --force adds the "
-                      "projectors to it.",
+          fmt::format("The dashboard at /{} is your own, and stays as it is. To add the projectors "
+                      "to it, run \"projector-bridge home-assistant install\" with --force.",
                       Dashboard::url_path));
       return false;
     }

@@ -31,8 +31,14 @@ void Report::step(const discovery::Step& step, std::string_view detail) {
   };
   switch (step.action) {
     case Action::none: return;
-    case Action::leave_edited: return leave("which you have edited. --force discards your edits.");
-    case Action::leave_owners: return leave("which you made yourself. --force replaces it.");
+    case Action::leave_edited:
+      return leave(
+          "which you have edited. To discard your edits, run \"projector-bridge home-assistant\" "
+          "with --force.");
+    case Action::leave_owners:
+      return leave(
+          "which you made yourself. To replace it, run \"projector-bridge home-assistant install\" "
+          "with --force.");
     case Action::leave_in_use: return leave("which an automation or another bridge uses.");
     default: return change(step.action, subject + std::string(detail));
   }

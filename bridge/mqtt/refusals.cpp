@@ -10,6 +10,9 @@
 namespace bridge {
 namespace {
 
+constexpr const char* how_to_retry =
+    "Then reload or restart the bridge, for the service with \"sudo systemctl reload "
+    "projector-bridge\".";
 using namespace std::chrono_literals;
 using protocol::never;
 
@@ -69,9 +72,10 @@ void Refusals::on_answer(const Request& request, int reason_code, protocol::Time
     name_as_too_large(request, "the broker refuses it as too large");
   } else {
     name(request,
-         fmt::format("The broker refuses {} ({}){}. Check its access rules, then reload.",
-                     describe(request), reason::describe(reason_code),
-                     request.kind == Request::Kind::subscribe ? ", so nothing arrives there" : ""));
+         fmt::format("The broker refuses {} ({}){}. Check its access rules. {}", describe(request),
+                     reason::describe(reason_code),
+                     request.kind == Request::Kind::subscribe ? ", so nothing arrives there" : "",
+                     how_to_retry));
   }
 }
 
@@ -114,9 +118,10 @@ bool Refusals::count_loss(const Request& request, const Loss& loss, protocol::Ti
   if (++suspects_[key_of(request)].losses < losses_to_convince && !has_hung_up_on_others) {
     return false;
   }
-  name(request, fmt::format("The broker {} {}, so the bridge does without, and tries again "
-                            "later. Check the broker's access rules, then reload.",
-                            loss.timed_out ? "does not answer" : "hangs up on", describe(request)));
+  name(request, fmt::format("The broker {} {}, so the bridge goes on without it, and tries again "
+                            "later. Check the broker's access rules. {}",
+                            loss.timed_out ? "does not answer" : "hangs up on", describe(request),
+                            how_to_retry));
   withhold(request, now);
   return true;
 }

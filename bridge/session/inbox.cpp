@@ -63,7 +63,8 @@ void Inbox::warn_once(const std::string& topic, Origin origin) {
   const std::string name = protocol::quote(topic);
   if (origin == Origin::replay) {
     log::warning("Ignoring the retained command on " + name +
-                 ". Publish commands without the retain flag.");
+                 ". Publish commands without the retain flag. To clear this one, publish an empty "
+                 "retained message there, as \"mosquitto_pub -r -n -t TOPIC\" does.");
   } else if (origin == Origin::replay_or_live) {
     log::warning("Ignoring the command on " + name +
                  ", as this broker marks it like a replay of an old one. If it was new, switch "

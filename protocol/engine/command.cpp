@@ -152,9 +152,11 @@ Command parse_command(const Model& model, const Setting& setting, std::string_vi
     throw BadInput(setting.name + " is read-only.");
   }
   if (!setting.is_allowed_by(allowed)) {
-    throw BadInput(fmt::format(
-        "{} is guarded: add \"{}\" to this projector's allow list, or give --allow, to use it.",
-        setting.name, to_string(setting.guard)));
+    throw BadInput(
+        fmt::format("{0} is guarded. To use it, add \"allow: [{1}]\" to this projector in the "
+                    "configuration, and reload the bridge. A bridge that was started with --port "
+                    "takes \"--allow {1}\" instead.",
+                    setting.name, to_string(setting.guard)));
   }
   text = trim(text);
   if (text.size() >= 2 && text.front() == text.back() && (text[0] == '"' || text[0] == '\'')) {

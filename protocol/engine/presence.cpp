@@ -82,9 +82,10 @@ std::string Presence::diagnosis() const {
     return "The projector answers too late. Raise timings.reply_timeout, or check the network to "
            "the serial server.";
   }
-  const std::string hint =
-      expects_silence_ ? ""
-                       : " If it is always silent in standby, set silent_in_standby: true for it.";
+  const std::string hint = expects_silence_
+                               ? ""
+                               : " If it is always silent in standby, set silent_in_standby: true "
+                                 "for it in the configuration.";
   switch (stays_unreadable() ? unreadable_->symptom : symptom_) {
     case Symptom::refusal:
       return "The projector answers, but refuses to tell its status, as some do in standby. The "
@@ -95,8 +96,8 @@ std::string Presence::diagnosis() const {
              "so while they warm up. If it lasts, check the model.";
     case Symptom::garbage:
       return "What comes back is not a Dell reply that this model gives. Check that the port runs "
-             "at 19200 8N1 in raw mode, the cable's ground, and the model: \"projector-bridge "
-             "probe\" tells it.";
+             "at 19200 8N1 in raw mode, the cable's ground, and the model. To find the model, stop "
+             "the bridge and run \"projector-bridge probe --port PORT\".";
     case Symptom::echo:
       return "Requests come back as an echo, with no reply. Check the cable for a loop between "
              "pins 2 and 3, and the mains." +

@@ -15,10 +15,10 @@
 namespace protocol {
 namespace {
 
-constexpr const char* udev_advice = "Give it the group dialout and the mode 660 with a udev rule.";
-
-/// Only the image lists its packages in this folder: see scripts/lib/image-files.
-bool runs_in_image() { return access("/var/lib/dpkg/status.d/projector-bridge", F_OK) == 0; }
+constexpr const char* udev_advice =
+    "Give it the group dialout and the mode 660 with a udev rule. Put the line SUBSYSTEM==\"tty\", "
+    "SUBSYSTEMS==\"usb\", GROUP=\"dialout\", MODE=\"0660\" in /etc/udev/rules.d/99-serial.rules, "
+    "and plug the adapter in again.";
 
 std::string console_advice(const std::string& path) {
   std::error_code unreadable;
@@ -66,6 +66,9 @@ std::string group_advice(const struct stat& device, const group* named, const Ac
 }
 
 }  // namespace
+
+/// Only the image lists its packages in this folder: see scripts/lib/image-files.
+bool runs_in_image() { return access("/var/lib/dpkg/status.d/projector-bridge", F_OK) == 0; }
 
 Account own_account() {
   const passwd* entry = getpwuid(geteuid());

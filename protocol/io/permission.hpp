@@ -20,6 +20,9 @@ struct Account {
 /// The account that this process runs as. Under sudo, that is not the user who typed the command.
 Account own_account();
 
+/// Whether this process runs in our container image.
+bool runs_in_image();
+
 /// Sentences on why the account may not open this device, and what to do about it.
 std::string permission_advice(const std::string& path, const Account& account);
 

@@ -29,7 +29,8 @@ LinkError explain(const std::string& path, int error) {
     case EWOULDBLOCK:
       return {LinkError::Kind::busy,
               fmt::format("{} is in use by another program. Check for a running bridge, ser2net, "
-                          "ModemManager or a serial console.",
+                          "ModemManager or a serial console. \"sudo systemctl stop "
+                          "projector-bridge\" stops the installed bridge.",
                           path)};
     case ENOTTY: return {LinkError::Kind::other, path + " is not a serial port. Check the path."};
     default:

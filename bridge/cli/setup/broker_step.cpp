@@ -103,7 +103,7 @@ void ask_all(Dialogue& dialogue, const config::Mqtt& present, Answers& answers) 
                  }
                });
   if (parsed.url.tls) {
-    dialogue.ask({.text = "File of its CA, if that is a private one",
+    dialogue.ask({.text = "File of its CA's certificate (Enter if the CA is a public one)",
                   .flag = "--ca-file",
                   .fallback = present.tls.ca_file},
                  [&](const std::string& path) {
@@ -180,8 +180,8 @@ std::string round_trip_fault(const config::Config& config) {
       return "";
     }
     return fmt::format(
-        "The broker takes the login, but a message on {} did not come back. Its ACL must let "
-        "this user read and write the bridge's topics.",
+        "The broker takes the login, but a message on {} did not come back. Its ACL must let this "
+        "user read and write the bridge's topics.",
         topic);
   } catch (const std::runtime_error& error) {
     return error.what();

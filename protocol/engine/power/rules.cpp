@@ -61,8 +61,9 @@ Admission admit(const Ticket& ticket, const Situation& situation, Time now) {
   }
   // A raw command is for trying things out, in any phase.
   if (presence.silent() || (is_off(state.phase()) && ticket.command.setting->type != Type::raw)) {
-    return Done::because(Reason::projector_off,
-                         "The projector is off. Send power ON first, or along with this.");
+    return Done::because(
+        Reason::projector_off,
+        "The projector is off. Switch it on first, or send power ON in the same scene.");
   }
   if (state.phase() == Phase::warming_up || state.phase() == Phase::unknown) {
     return Wait{};
