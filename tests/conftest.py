@@ -3,6 +3,7 @@ import subprocess
 import pytest
 from harness.certificates import make_certificates
 from harness.process import ROOT
+from harness.terminal import Terminal
 from harness.world import World
 
 
@@ -33,6 +34,11 @@ def broker(world):
 @pytest.fixture
 def mqtt(world, broker):
     return world.listener(broker)
+
+
+@pytest.fixture
+def terminal(world):
+    return world.adopt(Terminal(world.folder))
 
 
 @pytest.fixture

@@ -4,16 +4,9 @@ import json
 import os
 from pathlib import Path
 
-import pytest
 from harness.empty_home import DASHBOARD
 from harness.process import PROGRAM, ROOT, Process, free_port, run
 from harness.relays import Supervisor
-from harness.terminal import Terminal
-
-
-@pytest.fixture
-def terminal(world):
-    return world.adopt(Terminal(world.folder))
 
 
 def files_that_hold(text, folder):

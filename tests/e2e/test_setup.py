@@ -18,16 +18,10 @@ import yaml
 from harness.computer import needs_own_mounts
 from harness.mqtt import password_file
 from harness.process import PROGRAM, ROOT, Process, free_port, run, wait_until
-from harness.terminal import Terminal
 
 PASSWORD = " s3cret: #'\"é"
 LOGIN_PASSWORD = "s3cret #'\"é"  # mosquitto_passwd splits at a colon
 EXAMPLE = (Path(__file__).parent / "example-0.1.yaml").read_text()
-
-
-@pytest.fixture
-def terminal(world):
-    return world.adopt(Terminal(world.folder))
 
 
 @pytest.fixture

@@ -8,9 +8,9 @@ from harness.process import wait_until
 
 
 class Terminal:
-    def __init__(self, folder):
+    def __init__(self, folder, shell="sh"):
         self.socket = folder / "tmux"
-        shell = "env PS1='exit=$? $ ' HISTFILE=/dev/null sh"
+        shell = f"env PS1='exit=$? $ ' HISTFILE=/dev/null {shell}"
         self._tmux("new-session", "-d", "-x", "250", "-y", "200", "-c", folder, shell)
         self.answered = 0
 
@@ -28,6 +28,10 @@ class Terminal:
     def screen(self):
         return self._tmux("capture-pane", "-p", "-J", "-S", "-").rstrip()
 
+    @property
+    def screen_with_colours(self):
+        return self._tmux("capture-pane", "-p", "-J", "-e", "-S", "-").rstrip()
+
     def wait_for(self, prompt):
         """Returns the last line, once it is a new one and holds `prompt`."""
 
@@ -43,9 +47,9 @@ class Terminal:
         self.wait_for(prompt)
         self._tmux("send-keys", "-l", "--", f"{text}\r")
 
-    def press(self, prompt, key):
+    def press(self, prompt, *keys):
         self.wait_for(prompt)
-        self._tmux("send-keys", key)
+        self._tmux("send-keys", *keys)
 
     def start(self, *command):
         self.answer("exit=", shlex.join(map(str, command)))
