@@ -353,10 +353,10 @@ int main(int argc, char** argv) {
   try {
     return CommandLine().execute(argc, argv);
   } catch (const protocol::BadInput& error) {
-    print_error(error.what());
+    print_failure(error.what());
     return exit_bad_usage;
   } catch (const std::exception& error) {
-    print_error(error.what());
+    print_failure(error.what());
     return exit_failed;
   }
 }

@@ -24,10 +24,10 @@ int check(const Arguments& arguments) {
   const config::Config config =
       config::load_file(arguments.config_file, config::Environment::of_process());
   for (const std::string& warning : config.warnings) {
-    print_error("Warning: " + warning);
+    print_warning(warning);
   }
   if (const std::string hint = config::password_hint(config.mqtt); !hint.empty()) {
-    print_error("Warning: " + hint);
+    print_warning(hint);
   }
   print(config::show(config));
   return exit_done;

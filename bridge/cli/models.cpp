@@ -102,7 +102,7 @@ int models(const Arguments& arguments) {
   if (!arguments.projector.model.empty() || !arguments.projector.model_file.empty()) {
     const auto model = config::load_model(arguments.projector);
     for (const std::string& warning : model->warnings) {
-      print_error("Warning: " + arguments.projector.model_file + ": " + warning);
+      print_warning(arguments.projector.model_file + ": " + warning);
     }
     print_model(*model, arguments.json);
     return exit_done;

@@ -62,7 +62,7 @@ int probe(const Arguments& arguments) {
                   finding.text, details_and_next_step(finding, port));
   print(text);
   if (const std::string obstacle = why_service_cannot_open(port); !obstacle.empty()) {
-    print_error("Warning: " + obstacle);
+    print_warning(obstacle);
   }
   if (report.is_open()) {
     report << text << "\n\nTranscript (> sent, < received):\n" << prober.transcript() << std::flush;

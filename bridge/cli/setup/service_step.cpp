@@ -66,7 +66,7 @@ int start_or_explain(Dialogue& dialogue, const Arguments& arguments, const std::
   }
   const bool started = systemctl("enable") && systemctl("reload-or-restart");
   if (!started || (arguments.setup.test_broker && status({}) != exit_done)) {
-    print_error(
+    print_failure(
         "The file is saved, but the service does not work yet. See \"journalctl -u "
         "projector-bridge\".");
     return exit_failed;

@@ -212,7 +212,7 @@ int setup(const Arguments& arguments) {
 
   const config::Config config = draft.load();
   for (const std::string& warning : config.warnings) {
-    print_error("Warning: " + warning);
+    print_warning(warning);
   }
   if (draft.yaml.text() != file.text()) {
     file.save(draft.yaml.text(), {draft.holds_new_secret, group_of_service(file.path())});
