@@ -8,6 +8,7 @@
 #include <iostream>
 
 #include "bridge/cli/console.hpp"
+#include "bridge/cli/line_editor.hpp"
 #include "protocol/bad_input.hpp"
 #include "protocol/text/text.hpp"
 
@@ -61,9 +62,15 @@ std::optional<std::string> Dialogue::read_answer(const std::string& prompt, bool
   if (secret && on_terminal) {
     hidden.emplace();
   }
-  std::cout << prompt << std::flush;
   std::string line;
-  unattended_ = !std::getline(std::cin, line);
+  if (on_terminal && !secret && isatty(STDOUT_FILENO) != 0 && can_edit_lines()) {
+    const std::optional<std::string> edited = read_edited_line(prompt);
+    unattended_ = !edited;
+    line = edited.value_or("");
+  } else {
+    std::cout << prompt << std::flush;
+    unattended_ = !std::getline(std::cin, line);
+  }
   if (unattended_ || !on_terminal) {
     std::cout << std::endl;
   }
