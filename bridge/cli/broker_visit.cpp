@@ -18,7 +18,8 @@ config::Mqtt with_client_id(config::Mqtt mqtt, const std::string& id) {
 }
 
 BrokerVisit::Loop real_loop(protocol::EventLoop& loop) {
-  return {loop, paho_transport(loop), [&loop] { loop.run(); }, [&loop] { loop.stop(); }};
+  return {loop, paho_transport(loop, PahoUser::command), [&loop] { loop.run(); },
+          [&loop] { loop.stop(); }};
 }
 
 }  // namespace
@@ -55,25 +56,43 @@ BrokerVisit::BrokerVisit(const config::Mqtt& mqtt, std::optional<Loop> loop)
 }
 
 void BrokerVisit::subscribe(const std::vector<std::string>& filters) {
+  subscribe(filters, {});
+  wait_for_broker([this] { return replay_has_ended(); });
+}
+
+void BrokerVisit::subscribe(const std::vector<std::string>& filters,
+                            const std::vector<std::string>& expected) {
   for (const std::string& filter : filters) {
     subscriptions_[filter] = {filter};
   }
-  await_replay({});
+  request_replay({});
+  auto missing = expected.begin();
+  wait_for_broker([&] {
+    while (missing != expected.end() && replayed_.contains(*missing)) {
+      ++missing;
+    }
+    return replay_has_ended() ||
+           (missing == expected.end() && !client_.connection().requests().is_subscribing());
+  });
 }
 
 std::map<std::string, std::string> BrokerVisit::read(std::vector<std::string> filters) {
-  await_replay(std::move(filters));
+  replayed_.clear();
+  request_replay(std::move(filters));
+  wait_for_broker([this] { return replay_has_ended(); });
   return std::exchange(replayed_, {});
 }
 
-void BrokerVisit::await_replay(std::vector<std::string> reads) {
+void BrokerVisit::request_replay(std::vector<std::string> reads) {
   Subscriptions::Plan plan{.reads = std::move(reads)};
   for (const auto& [filter, subscription] : subscriptions_) {
     plan.standing.push_back(subscription);
   }
-  replayed_.clear();
   client_.handle(Connection::Subscribe{plan});
-  wait_for_broker([this] { return client_.connection().stage() == Connection::Stage::running; });
+}
+
+bool BrokerVisit::replay_has_ended() const {
+  return client_.connection().stage() == Connection::Stage::running;
 }
 
 void BrokerVisit::send(Message message) { client_.publish(std::move(message)); }
@@ -91,7 +110,7 @@ bool BrokerVisit::wait_until(const std::function<bool()>& done, protocol::Durati
     done_ = nullptr;
   }
   if (!fault_.empty()) {
-    throw std::runtime_error(fault_);
+    throw BrokerError(fault_);
   }
   return done();
 }
@@ -103,7 +122,9 @@ std::string BrokerVisit::latest(const std::string& topic) const {
 
 void BrokerVisit::on_message(const Message& message) {
   latest_[message.topic] = message.payload;
-  if (message.retained) {
+  if (stream_) {
+    stream_(message);
+  } else if (message.retained) {
     replayed_[message.topic] = message.payload;
   } else {
     news_[message.topic].push_back(message.payload);

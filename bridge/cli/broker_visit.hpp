@@ -22,8 +22,13 @@ class ClientIdLease {
   int lock_ = -1;
 };
 
+class BrokerError : public std::runtime_error {
+ public:
+  using std::runtime_error::runtime_error;
+};
+
 /// A short stay on the broker, for commands that run step by step. Every call blocks, and throws
-/// std::runtime_error if the connection fails or goes.
+/// BrokerError if the connection fails or goes.
 class BrokerVisit {
  public:
   /// What it runs on. The simulation has its own.
@@ -38,6 +43,9 @@ class BrokerVisit {
 
   /// Returns once the retained messages are in.
   void subscribe(const std::vector<std::string>& filters);
+  /// Returns as soon as the subscriptions stand and each of the `expected` topics has been
+  /// replayed. Only if one is missing does it wait out the replay, whose end takes 0.2 s to find.
+  void subscribe(const std::vector<std::string>& filters, const std::vector<std::string>& expected);
   /// What the broker retains under these filters now, by topic.
   std::map<std::string, std::string> read(std::vector<std::string> filters);
   void send(Message message);
@@ -54,18 +62,22 @@ class BrokerVisit {
   std::string latest(const std::string& topic) const;
   /// What has been published on a topic since the subscription, without what was retained.
   const std::vector<std::string>& news(const std::string& topic) { return news_[topic]; }
+  /// Hands each further message to `take`, and keeps no more `news`, which would grow for ever.
+  void stream_to(std::function<void(const Message&)> take) { stream_ = std::move(take); }
 
  private:
   void on_message(const Message& message);
   void on_fault(const BrokerFault& fault);
-  void await_replay(std::vector<std::string> reads);
+  void request_replay(std::vector<std::string> reads);
+  bool replay_has_ended() const;
   void wait_for_broker(const std::function<bool()>& done);
   void stop_if_done();
 
   std::map<std::string, Subscription> subscriptions_;
   std::map<std::string, std::string> latest_;
-  std::map<std::string, std::string> replayed_;
+  std::map<std::string, std::string> replayed_;  ///< since the last `read`
   std::map<std::string, std::vector<std::string>> news_;
+  std::function<void(const Message&)> stream_;
   std::function<bool()> done_;
   std::string fault_;
   ClientIdLease client_id_;

@@ -32,14 +32,15 @@ RunningBridge::RunningBridge(const config::Config& config)
   if (!first.empty()) {
     filters.push_back(topics_.of(first, "info"));
   }
-  broker_.subscribe(filters);
+  broker_.subscribe(filters, {topics_.of_bridge("availability")});
   // The id defaults to the host's name, and the bridge may run on another host or in a container.
   const auto claim = parse_info(first, broker_.latest(topics_.of(first, "info")));
   if (claim && broker_.latest(topics_.of_bridge("availability")).empty()) {
     config::Config elsewhere = config;
     elsewhere.bridge.id = claim->bridge_id;
     topics_ = Topics(elsewhere);
-    broker_.subscribe({topics_.of_bridge("availability")});
+    filters = {topics_.of_bridge("availability")};
+    broker_.subscribe(filters, filters);
   }
 }
 
@@ -50,7 +51,7 @@ void RunningBridge::watch(const std::vector<std::string>& projector_ids) {
                    {topics_.of(projector, "state"), topics_.of(projector, "availability"),
                     topics_.of_bridge("health/" + projector)});
   }
-  broker_.subscribe(filters);
+  broker_.subscribe(filters, filters);
 }
 
 std::vector<std::string> RunningBridge::running_projectors() const {

@@ -129,7 +129,7 @@ Readings read_through_broker(const config::Config& config, const config::Project
   const std::string& last = (setting != nullptr ? *setting : projector.model->status()).name;
   const std::string asked = request.topic("get/" + last);
   const std::string answering = request.topic("state/" + last);
-  broker.subscribe({asked, answering});
+  broker.subscribe({asked, answering}, {answering});
   const std::size_t earlier = broker.news(answering).size();
   if (setting == nullptr) {
     broker.send({request.topic("get"), ""});
@@ -158,7 +158,7 @@ protocol::Result command_through_broker(const config::Config& config,
   BrokerVisit& broker = request.broker();
   const std::string asked = request.topic("set");
   const std::string answering = request.topic("result");
-  broker.subscribe({asked, answering});
+  broker.subscribe({asked, answering}, {});
   const std::string transaction = unique_token();
   broker.send({asked, protocol::dump_json({{setting.name, value}, {"transaction", transaction}})});
 

@@ -64,7 +64,19 @@ def compare(floor):
         "12 MB; a fifth of Node-RED's",
         small,
     )
-    compared("One projector, share of a core", "cpu", "{:.2f} %", "0.3 %", ours["cpu"] < 0.3)
+    compared("One projector, CPU use of one core", "cpu", "{:.2f} %", "0.3 %", ours["cpu"] < 0.3)
+
+
+def commands(_floor):
+    medians = measure(measures.command_line, 20 if QUICK else 200)
+    goal = 5 * medians["bare"]
+    for name in ("set", "status"):
+        row(
+            f"`projector-bridge {name}`, from start to exit, median",
+            f"{medians[name]:.1f} ms",
+            f"{goal:.1f} ms (5 times a command)",
+            medians[name] < goal,
+        )
 
 
 def reading(_floor):
@@ -162,7 +174,7 @@ def outage(_floor):
 
 
 def main():
-    usual = [compare, reading, scale, limit, endurance]
+    usual = [compare, commands, reading, scale, limit, endurance]
     sections = {section.__name__: section for section in [*usual, outage]}
     chosen = [sections[name] for name in sys.argv[1:] if name != "--quick"]
     floor = measure(measures.floor)

@@ -100,6 +100,26 @@ def contender(world, name, commands, idle_seconds):
     }
 
 
+def command_line(world, runs):
+    """The medians of a bare command, and of `set` and `status` from their start to their exit."""
+    broker = world.broker()
+    bridge = start_bridge(world, broker, world.simulator(tcp=True).entry())
+    meter = world.adopt(Meter(broker, RESULTS))
+    moments = random.Random(1)
+
+    def call(command, *arguments):
+        words = [PROGRAM, command, "-c", bridge.file, *arguments]
+        subprocess.run(words, stdout=subprocess.DEVNULL, check=True)
+
+    samples = {"bare": [], "set": [], "status": []}
+    for count in range(runs):
+        meter.pause(moments.uniform(0, 0.12))
+        samples["bare"].append(meter.set_volume(count % 10))
+        samples["set"].append(timed(call, "set", "volume", str(10 + count % 10)))
+        samples["status"].append(timed(call, "status"))
+    return {name: statistics.median(times) for name, times in samples.items()}
+
+
 def reading_everything(world):
     broker, projector = world.broker(), world.simulator()
     wire = Wire(projector.port)

@@ -3,6 +3,7 @@
 #include <mqtt/async_client.h>
 
 #include <condition_variable>
+#include <utility>
 
 #include "protocol/time.hpp"
 
@@ -18,6 +19,7 @@ struct Closing {
   std::mutex mutex;
   std::condition_variable changed;
   int count = 0;
+  std::vector<std::shared_ptr<void>> kept;  ///< disconnected, and not yet freed
 
   static Closing& clients() {
     static Closing& instance = *new Closing;
@@ -28,6 +30,18 @@ struct Closing {
     const std::lock_guard lock(mutex);
     count += number;
     changed.notify_all();
+  }
+
+  void keep(std::shared_ptr<void> client) {
+    const std::lock_guard lock(mutex);
+    kept.push_back(std::move(client));
+  }
+
+  /// Blocks.
+  void free_those_kept() {
+    std::unique_lock lock(mutex);
+    const auto freed_after_unlocking = std::exchange(kept, {});
+    lock.unlock();
   }
 };
 
@@ -43,8 +57,11 @@ bool attempt(Call call) {
 }
 
 /// Ends the connection cleanly if there still is one, so that the broker drops the last will.
-inline void disconnect(mqtt::async_client& client) {
-  attempt([&] { client.disconnect(100)->wait_for(std::chrono::milliseconds(500)); });
+/// Returns whether it has done so.
+inline bool disconnect(mqtt::async_client& client) {
+  bool is_done = false;
+  attempt([&] { is_done = client.disconnect(100)->wait_for(std::chrono::milliseconds(500)); });
+  return is_done;
 }
 
 }  // namespace bridge::paho

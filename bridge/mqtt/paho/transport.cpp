@@ -10,6 +10,7 @@
 #include "bridge/mqtt/paho/address.hpp"
 #include "bridge/mqtt/paho/broker_socket.hpp"
 #include "bridge/mqtt/paho/clients.hpp"
+#include "bridge/mqtt/paho/first_sleep.hpp"
 #include "bridge/mqtt/paho/hand_over.hpp"
 #include "bridge/mqtt/paho/options.hpp"
 #include "bridge/mqtt/paho/will_diagnosis.hpp"
@@ -30,15 +31,17 @@ constexpr std::size_t trim_after_bytes = std::size_t{512} * 1024;
 void* to_context(Transport::Tag tag) { return std::bit_cast<void*>(std::uintptr_t{tag}); }
 
 /// Paho's client and its callbacks, which do nothing but hand their news over to the loop.
-class PahoClient final : public mqtt::iaction_listener {
+class PahoClient final : public mqtt::iaction_listener,
+                         public std::enable_shared_from_this<PahoClient> {
  public:
   /// Takes the broker's code, if it gave one, and how many addresses its name has.
   using OnFailure = std::function<void(int connack_code, std::size_t addresses)>;
 
-  PahoClient(protocol::EventLoop& loop, config::Mqtt config, Identity identity,
+  PahoClient(protocol::EventLoop& loop, config::Mqtt config, Identity identity, PahoUser user,
              Transport::Events events, OnFailure connect_failed)
       : config_(std::move(config)),
         identity_(std::move(identity)),
+        user_(user),
         events_(std::move(events)),
         connect_failed_(std::move(connect_failed)),
         hand_over_(loop),
@@ -63,6 +66,7 @@ class PahoClient final : public mqtt::iaction_listener {
     paho::dial(host, addresses[address_number % addresses.size()]);
     // A predecessor with our client id must say goodbye first, or its last will is published.
     paho_has_finished();
+    Closing::clients().free_those_kept();
     const std::lock_guard lock(mutex_);
     if (closed_) {
       return;
@@ -71,6 +75,7 @@ class PahoClient final : public mqtt::iaction_listener {
       // A used client would send what the last connection left in its queue, and cannot go back
       // from 3.1.1 to 5.
       create(version);
+      paho::shorten_first_sleep(user_ == PahoUser::command);
       client_->connect(paho::connect_options(config_, identity_.will_topic, version), nullptr,
                        *this);
     });
@@ -83,8 +88,11 @@ class PahoClient final : public mqtt::iaction_listener {
   void close() {
     const std::lock_guard lock(mutex_);
     closed_ = true;
-    if (client_) {
-      paho::disconnect(*client_);
+    const bool has_disconnected = client_ && paho::disconnect(*client_);
+    if (has_disconnected && user_ == PahoUser::command) {
+      // Its callbacks point to this object, which therefore stays as long as it does.
+      Closing::clients().keep(shared_from_this());
+    } else {
       client_.reset();
     }
   }
@@ -102,6 +110,7 @@ class PahoClient final : public mqtt::iaction_listener {
   }
 
   void on_connect_failed(int connack_code) {
+    paho::shorten_first_sleep(false);
     hand_over_.post([this, connack_code] { connect_failed_(connack_code, addresses_); });
   }
 
@@ -123,6 +132,7 @@ class PahoClient final : public mqtt::iaction_listener {
       on_completed(token, 0);
       return;
     }
+    paho::shorten_first_sleep(false);
     socket_.find_and_tune();
     BrokerLimits limits;
     attempt([&] { limits = paho::limits_in(token.get_connect_response().get_properties()); });
@@ -156,6 +166,7 @@ class PahoClient final : public mqtt::iaction_listener {
 
   const config::Mqtt config_;
   const Identity identity_;
+  const PahoUser user_;
   Transport::Events events_;
   OnFailure connect_failed_;
   std::atomic<std::size_t> addresses_ = 0;
@@ -169,11 +180,11 @@ class PahoClient final : public mqtt::iaction_listener {
 class PahoTransport final : public Transport {
  public:
   PahoTransport(protocol::EventLoop& loop, const config::Mqtt& config, const Identity& identity,
-                Events events)
+                Events events, PahoUser user)
       : loop_(loop),
         connect_failed_(events.connect_failed),
         paho_(std::make_shared<PahoClient>(
-            loop, config, identity, std::move(events),
+            loop, config, identity, user, std::move(events),
             [this](int code, std::size_t addresses) { on_connect_failed(code, addresses); })) {}
 
   ~PahoTransport() override {
@@ -281,9 +292,10 @@ class PahoTransport final : public Transport {
 
 }  // namespace
 
-TransportFactory paho_transport(protocol::EventLoop& loop) {
-  return [&loop](const config::Mqtt& config, const Identity& identity, Transport::Events events) {
-    return std::make_unique<PahoTransport>(loop, config, identity, std::move(events));
+TransportFactory paho_transport(protocol::EventLoop& loop, PahoUser user) {
+  return [&loop, user](const config::Mqtt& config, const Identity& identity,
+                       Transport::Events events) {
+    return std::make_unique<PahoTransport>(loop, config, identity, std::move(events), user);
   };
 }
 

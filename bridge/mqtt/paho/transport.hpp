@@ -5,9 +5,16 @@
 
 namespace bridge {
 
+enum class PahoUser {
+  service,
+  /// Paho sleeps for 100 ms when a client is freed, and often when it connects. That would be most
+  /// of a command's time. So a command's client is freed only if the process connects again.
+  command,
+};
+
 /// Real connections. Paho holds one lock for all its clients, even during a name lookup, so
 /// whatever could wait for that lock happens off the loop.
-TransportFactory paho_transport(protocol::EventLoop& loop);
+TransportFactory paho_transport(protocol::EventLoop& loop, PahoUser user = PahoUser::service);
 
 /// Waits a second at most for destroyed transports to close. If they do not, Paho's threads are
 /// still running, and the process must exit without unwinding.
