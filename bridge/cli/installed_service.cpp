@@ -14,6 +14,7 @@
 #include <optional>
 #include <sstream>
 
+#include "bridge/cli/commands.hpp"
 #include "protocol/io/permission.hpp"
 #include "protocol/text/text.hpp"
 
@@ -141,7 +142,11 @@ bool is_forbidden_to(const protocol::Account& account, const std::string& path) 
 
 }  // namespace
 
-bool unit_is_installed() { return find_unit_file().has_value(); }
+bool systemd_runs_bridge_with(const std::string& config_file) {
+  std::error_code unreadable;
+  return config_file == default_config_file &&
+         std::filesystem::exists("/run/systemd/system", unreadable) && find_unit_file();
+}
 
 std::string why_service_cannot_open(const protocol::Port& port) {
   const auto* path = std::get_if<std::string>(&port);

@@ -7,7 +7,8 @@ namespace bridge::cli {
 
 inline constexpr const char* service_unit = "projector-bridge.service";
 
-bool unit_is_installed();
+/// Whether the service is installed, and this is the file that it reads.
+bool systemd_runs_bridge_with(const std::string& config_file);
 
 /// Why the service's account may not open this port, and what to do about it. Empty if it may, and
 /// if we cannot tell: that takes root, the account, and a device that is plugged in. The port is

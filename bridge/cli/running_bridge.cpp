@@ -6,6 +6,8 @@
 #include <cstring>
 #include <nlohmann/json.hpp>
 
+#include "bridge/cli/installed_service.hpp"
+#include "bridge/cli/suggested_commands.hpp"
 #include "bridge/payloads.hpp"
 #include "protocol/bad_input.hpp"
 #include "protocol/text/text.hpp"
@@ -18,8 +20,9 @@ config::Config load_configuration(const Arguments& arguments) {
     const int error = errno;
     throw protocol::BadInput(fmt::format(
         "Cannot read {}: {}. {}, or name another file with -c.", file, std::strerror(error),
-        error == ENOENT ? "Run \"projector-bridge setup\" first"
-                        : "It may hold the broker's password: use sudo"));
+        error == ENOENT ? "Run \"sudo projector-bridge setup\" first"
+                        : "It is closed because it may hold the broker's password. Put sudo before "
+                          "the command"));
   }
   return config::load_file(file, config::Environment::of_process(), arguments.broker);
 }

@@ -2,6 +2,7 @@
 #include "bridge/cli/home_assistant.hpp"
 #include "bridge/cli/running_bridge.hpp"
 #include "bridge/cli/setup/steps.hpp"
+#include "bridge/cli/suggested_commands.hpp"
 
 namespace bridge::cli {
 namespace {
@@ -35,8 +36,10 @@ void offer_home_assistant(Dialogue& dialogue, const Arguments& arguments,
                                    "Assistant?",
                                    std::nullopt, Dialogue::Default::yes_if_attended));
   if (!is_wanted) {
-    print("\nOnce the bridge runs, this gives Home Assistant a media player and a dashboard:\n  " +
-          command);
+    print(
+        "\nWhile the bridge is running, this gives Home Assistant a media player and a "
+        "dashboard:\n  " +
+        command);
     return;
   }
   try {

@@ -1,22 +1,16 @@
-#include <fmt/core.h>
 #include <spawn.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
 #include <array>
-#include <cerrno>
-#include <filesystem>
 
 #include "bridge/cli/console.hpp"
 #include "bridge/cli/installed_service.hpp"
 #include "bridge/cli/setup/steps.hpp"
-#include "protocol/shell_word.hpp"
+#include "bridge/cli/suggested_commands.hpp"
 
 namespace bridge::cli {
 namespace {
-
-namespace fs = std::filesystem;
-using protocol::shell_word;
 
 bool systemctl(const char* verb) {
   std::string program = "systemctl";
@@ -31,19 +25,8 @@ bool systemctl(const char* verb) {
 
 }  // namespace
 
-std::string command_line(const Arguments& arguments, const std::string& command,
-                         const std::string& file_flag) {
-  const bool is_default = arguments.config_file == default_config_file;
-  // The program is named as the user called it, which in a clone is not by a name on the PATH.
-  return fmt::format("{}{} {}{}", is_default ? "sudo " : "", shell_word(program_invocation_name),
-                     command,
-                     is_default ? "" : " " + file_flag + " " + shell_word(arguments.config_file));
-}
-
 bool can_start_service(const std::string& config_file) {
-  std::error_code unreadable;
-  return config_file == default_config_file && geteuid() == 0 &&
-         fs::exists("/run/systemd/system", unreadable) && unit_is_installed();
+  return geteuid() == 0 && systemd_runs_bridge_with(config_file);
 }
 
 int start_or_explain(Dialogue& dialogue, const Arguments& arguments, const std::string& id,
@@ -52,8 +35,11 @@ int start_or_explain(Dialogue& dialogue, const Arguments& arguments, const std::
                                     command_line(arguments, "set") +
                                     (among_several ? " --id " + id : "") + " power on";
   if (!can_start_service(arguments.config_file)) {
-    print("\nStart the bridge, or send a running one SIGHUP:\n  " + command_line(arguments, "run") +
-          "\nBeside it, try:\n" + things_to_try);
+    const auto reload = reload_command(arguments.config_file);
+    print(reload ? "\nMake the running bridge read the file again:\n  " + *reload +
+                       "\nThen try:\n" + things_to_try
+                 : "\nStart the bridge:\n  " + command_line(arguments, "run") +
+                       "\nThen try these in another terminal:\n" + things_to_try);
     return exit_done;
   }
   if (!dialogue.confirm("Start the service, now and at every boot?", arguments.setup.start,

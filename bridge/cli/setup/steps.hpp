@@ -47,9 +47,6 @@ bool can_start_service(const std::string& config_file);
 /// Starts the service if the user agrees, and else says how. Returns the exit status.
 int start_or_explain(Dialogue& dialogue, const Arguments& arguments, const std::string& id,
                      bool among_several);
-/// A command of ours for this configuration, as the user can type it.
-std::string command_line(const Arguments& arguments, const std::string& command,
-                         const std::string& file_flag = "-c");
 
 /// Installs the media player and the rest if the user agrees, and else says how.
 void offer_home_assistant(Dialogue& dialogue, const Arguments& arguments,
