@@ -18,6 +18,9 @@ struct LinkStatus {
 /// How long the status may take to show the effect of Power On or Power Off.
 inline constexpr Duration effect_patience = std::chrono::seconds(10);
 
+/// How long a projector that is silent while it cools may take over that.
+inline constexpr Duration longest_cooling = std::chrono::minutes(2);
+
 /// A projector that is on may ignore or refuse us for some seconds, as after a change of source.
 inline constexpr Duration busy_patience = std::chrono::seconds(10);
 

@@ -5,7 +5,6 @@ namespace protocol::power {
 namespace {
 
 constexpr int fewest_attempts = 2;
-constexpr Duration longest_cooling = std::chrono::minutes(2);
 
 /// Until when a projector that is known to have gone off may be cooling without showing it.
 Time end_of_silent_cooling(const JobContext& context) {

@@ -1,0 +1,36 @@
+#pragma once
+
+#include "config/config.hpp"
+
+namespace bridge::cli {
+
+/// The values of a projector's `power` and `status`.
+struct PowerState {
+  protocol::Value power;
+  protocol::Value status;
+};
+
+/// Decides when "set --wait" has waited long enough.
+class PowerWait {
+ public:
+  /// `commanded` is the power that the command has brought about, and is unknown if it named none.
+  PowerWait(const config::Projector& projector, protocol::Value commanded, protocol::Time now);
+
+  /// Throws std::runtime_error if the projector will not get there, or takes too long.
+  bool is_over(const PowerState& state, protocol::Time now);
+  /// Whether it goes by the clock, as the projector may be cooling without saying so.
+  bool waits_out_cooling() const { return may_cool_unseen_; }
+
+ private:
+  bool has_settled(const PowerState& state) const;
+
+  protocol::Value commanded_;
+  protocol::Time start_;
+  protocol::Duration patience_;
+  bool may_cool_unseen_;
+};
+
+/// Such as "Waiting for warm-up: 3 s".
+std::string describe_wait(const protocol::Value& status, int seconds);
+
+}  // namespace bridge::cli
