@@ -264,7 +264,7 @@ class CommandLine {
         });
   }
 
-  CLI::App& add_get_or_set(const char* name, const char* description,
+  CLI::App& add_get_or_set(const char* name, const char* description, const char* examples,
                            int (*subcommand)(const Arguments&)) {
     CLI::App& command = add(name, description, subcommand);
     add_config(command);
@@ -276,21 +276,44 @@ class CommandLine {
     add_model(command)->needs(port);
     command.get_option("--model-file")->needs(port);
     add_json(command);
-    command.add_flag("--trace", arguments_.trace, "Show every byte on the wire")->needs(port);
-    command.footer(
-        "It goes through the broker to the running bridge, or with --port and --model "
-        "straight to the projector.");
+    command.add_flag("--trace", arguments_.trace, "Show every byte on the serial line")
+        ->needs(port);
+    command.footer(std::string(examples) +
+                   "\n\nIt asks the running bridge, through the broker. With --port and --model, "
+                   "it opens the port\nitself, and the bridge must be stopped first.");
     return command;
   }
 
-  void add_projector_commands() {
-    add_get_or_set("get", "Read one setting, or all", get)
-        .add_option("name", arguments_.name, "The setting");
+  /// The first words are not part of a list, in which CLI11 would split "[a,b]" and stop at "--".
+  void add_word(CLI::App& command, const char* name, const char* description) {
+    command.add_option_function<std::string>(
+        name, [this](const std::string& word) { arguments_.words.push_back(word); }, description);
+  }
 
-    CLI::App& setting = add_get_or_set("set", "Change one setting", set);
+  CLI::Option* add_further_words(CLI::App& command) {
+    return command.add_option_function<std::vector<std::string>>(
+        "more", [this](const std::vector<std::string>& words) {
+          arguments_.words.insert(arguments_.words.end(), words.begin(), words.end());
+        });
+  }
+
+  void add_projector_commands() {
+    CLI::App& getting =
+        add_get_or_set("get", "Read one setting of a projector, or all of them",
+                       "Examples:\n  projector-bridge get\n  projector-bridge get lamp_hours", get);
+    add_word(getting, "name", "The setting; leave it out to read them all");
+    add_further_words(getting)->group("");
+
+    CLI::App& setting =
+        add_get_or_set("set", "Change one or several settings of a projector",
+                       "Examples:\n  projector-bridge set power on --wait\n  projector-bridge set "
+                       "volume +2\n  projector-bridge set power=on source=\"HDMI 1\" volume=8",
+                       set);
     add_allow(setting)->needs("--port");
-    setting.add_option("name", arguments_.name, "The setting")->required();
-    add_text(setting, "value", arguments_.value, "Its new value");
+    setting.add_flag("--wait", arguments_.wait, "Return only once warm-up or cooling has ended");
+    add_word(setting, "name", "The setting");
+    add_word(setting, "value", "Its new value");
+    add_further_words(setting)->description("For several settings, write each as NAME=VALUE");
 
     CLI::App& probing =
         add("probe", "Test the cable and suggest the model, with reads only", probe);

@@ -17,10 +17,13 @@ struct Arguments {
   std::string config_file = default_config_file;
   std::string broker;
   config::Flags projector;
-  std::string projector_id;  ///< empty unless it is given, unlike `projector.id`
-  std::string name;          ///< a setting, a model, a kind of export, or a projector's id
-  std::string bridge_id;     ///< of another bridge, for `forget`
-  std::optional<std::string> value;
+  std::string projector_id;        ///< empty unless it is given, unlike `projector.id`
+  std::string name;                ///< a kind of export, or a projector's id
+  std::string bridge_id;           ///< of another bridge, for `forget`
+  std::vector<std::string> words;  ///< what follows `get`, `set` or `help`
+  bool wait = false;
+  bool assume_yes = false;
+  bool dry_run = false;
   bool json = false;
   bool trace = false;
   std::string report_file;

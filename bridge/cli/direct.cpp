@@ -21,14 +21,17 @@ protocol::Timings without_waits(protocol::Timings timings) {
 /// Runs a projector until the caller has seen enough, and shows what it is waiting for.
 class Visit {
  public:
-  Visit(const config::Projector& config, bool trace)
+  Visit(
+      const config::Projector& config, bool trace,
+      std::function<void(const protocol::Result&)> on_result = [](const protocol::Result&) {})
       : status_(config.model->status()),
+        on_result_(std::move(on_result)),
         ticker_(loop_, [this] { tick(); }),
         projector_(loop_, config.model, config.port, without_waits(config.timings),
                    {.changed = [this] { stop_if_done(); },
                     .result =
                         [this](const protocol::Result& arrived) {
-                          result_ = arrived;
+                          on_result_(arrived);
                           stop_if_done();
                         },
                     .trace =
@@ -43,11 +46,10 @@ class Visit {
     done_ = std::move(done);
     ticker_.after(1s);
     loop_.run();
-    progress_.clear();
+    Progress::clear();
   }
 
   protocol::Projector& projector() { return projector_; }
-  const std::optional<protocol::Result>& result() const { return result_; }
 
  private:
   void stop_if_done() {
@@ -69,25 +71,17 @@ class Visit {
   }
 
   const protocol::Setting& status_;
+  std::function<void(const protocol::Result&)> on_result_;
   protocol::EventLoop loop_;
   protocol::Timer ticker_;
   Progress progress_;
   std::function<bool()> done_;
-  std::optional<protocol::Result> result_;
   int seconds_ = 0;
   bool finished_ = false;
   protocol::Projector projector_;
 };
 
 }  // namespace
-
-std::string describe_wait(const protocol::Value& status, int seconds) {
-  return fmt::format("Waiting for {}: {} s",
-                     status == protocol::Value("warming_up") ? "warm-up"
-                     : status == protocol::Value("cooling")  ? "cooling"
-                                                             : "the projector",
-                     seconds);
-}
 
 Readings read_directly(const config::Projector& projector, const protocol::Setting* setting,
                        bool trace) {
@@ -108,36 +102,43 @@ Readings read_directly(const config::Projector& projector, const protocol::Setti
   return readings;
 }
 
-protocol::Result command_directly(const config::Projector& projector, protocol::Command command,
-                                  bool trace) {
-  Visit visit(projector, trace);
-  visit.projector().submit({std::move(command)});
-  visit.run_until([&] { return visit.result().has_value(); });
-  return visit.result().value();
+void command_directly(const config::Projector& projector, const Scene& scene, bool trace,
+                      SceneListener& listener) {
+  Visit visit(projector, trace,
+              [&](const protocol::Result& result) { listener.on_result(result); });
+  const protocol::State& state = visit.projector().engine().state();
+  const auto is_done = [&] {
+    return listener.is_done(
+        {state.value(projector.model->power()), state.value(projector.model->status())});
+  };
+  visit.projector().submit(scene.commands);
+  visit.run_until(
+      [&] { return is_done() || (listener.has_all_results() && visit.projector().link_error()); });
+  if (!is_done()) {
+    throw std::runtime_error(visit.projector().problem());
+  }
 }
 
 bool switch_on_directly(const protocol::Port& port) {
   const config::Projector projector{
       .model = std::make_shared<const protocol::Model>(protocol::model_of_any_replies()),
       .port = port};
-  Visit visit(projector, false);
+  std::string error;
+  Visit visit(projector, false, [&](const protocol::Result& result) { error = result.error; });
   visit.projector().submit(
       {protocol::parse_command(*projector.model, projector.model->power(), "ON", {})});
   const protocol::Time deadline = protocol::Clock::now() + projector.timings.command_wait;
   const auto is_on = [&] { return visit.projector().engine().state().phase() == Phase::on; };
-  const auto failed = [&] {
-    return visit.result() && visit.result()->status != protocol::Status::ok;
-  };
   bool was_silent = false;
   bool was_heard_off = false;
   visit.run_until([&] {
     const protocol::Engine& engine = visit.projector().engine();
     was_silent = was_silent || engine.presence().silent();
     was_heard_off = was_heard_off || is_off(engine.state().phase());
-    return is_on() || failed() || protocol::Clock::now() >= deadline;
+    return is_on() || !error.empty() || protocol::Clock::now() >= deadline;
   });
   if (!is_on()) {
-    throw std::runtime_error(failed() ? visit.result()->error : "Its warm-up does not end.");
+    throw std::runtime_error(error.empty() ? "Its warm-up does not end." : error);
   }
   return was_silent && !was_heard_off;
 }

@@ -72,13 +72,25 @@ bool RunningBridge::online() const {
   return broker_.latest(topics_.of_bridge("availability")) == "online";
 }
 
-std::string RunningBridge::why_not_online() const {
-  return fmt::format(
-      broker_.latest(topics_.of_bridge("availability")).empty()
-          ? fmt::runtime("The bridge \"{}\" is unknown on {}. Start it, or check that this login "
-                         "may read its topics.")
-          : fmt::runtime("The bridge \"{}\" is offline on {}. Start it, or see its log."),
-      id(), url_);
+std::string RunningBridge::why_not_online(const Arguments& arguments) const {
+  const bool is_unknown = broker_.latest(topics_.of_bridge("availability")).empty();
+  const auto reload = reload_command(arguments.config_file);
+  std::string advice = fmt::format("Start it with \"{}\".", command_line(arguments, "run"));
+  if (systemd_runs_bridge_with(arguments.config_file)) {
+    advice =
+        "Start it with \"sudo systemctl restart projector-bridge\". Its log is in \"journalctl -u "
+        "projector-bridge\".";
+  } else if (reload && is_unknown) {
+    advice = fmt::format("It is running, so see its log. After \"forget\", \"{}\" brings it back.",
+                         *reload);
+  } else if (reload) {
+    advice = "It is running, so see its log.";
+  }
+  return is_unknown ? fmt::format(
+                          "The bridge \"{}\" is unknown on {}. {} If that does not help, check "
+                          "that the broker lets this login read {}.",
+                          id(), url_, advice, topics_.of_bridge("availability"))
+                    : fmt::format("The bridge \"{}\" is offline on {}. {}", id(), url_, advice);
 }
 
 protocol::Json RunningBridge::health() const {

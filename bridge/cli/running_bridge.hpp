@@ -26,8 +26,8 @@ class RunningBridge {
 
   const std::string& id() const { return topics_.bridge_id(); }
   bool online() const;
-  /// A sentence for when it is not.
-  std::string why_not_online() const;
+  /// Sentences for when it is not, which say how to start it.
+  std::string why_not_online(const Arguments& arguments) const;
   /// Each is an empty object if the broker has none.
   protocol::Json health() const;
   protocol::Json health_of(const std::string& projector_id) const;

@@ -5,6 +5,7 @@
 
 #include "bridge/cli/console.hpp"
 #include "bridge/cli/running_bridge.hpp"
+#include "bridge/cli/suggested_commands.hpp"
 #include "bridge/payloads.hpp"
 #include "protocol/model/catalogue.hpp"
 
@@ -63,29 +64,34 @@ std::string cell(const Json& value) {
                              : protocol::dump_json(value);
 }
 
-std::string describe(const RunningBridge& bridge, const Json& report) {
-  std::string text = bridge.online() ? fmt::format("The bridge \"{}\" is online, version {}.\n",
-                                                   bridge.id(), cell(report["bridge"]["version"]))
-                                     : bridge.why_not_online() + "\n";
+std::string describe(const RunningBridge& bridge, const Json& report, const Arguments& arguments) {
+  std::string text = bridge.online()
+                         ? fmt::format("The bridge \"{}\" is {}, version {}.\n", bridge.id(),
+                                       coloured_state("online"), cell(report["bridge"]["version"]))
+                         : coloured(bridge.why_not_online(arguments), Colour::red) + "\n";
   for (const char* kind : {"conflicts", "leftovers"}) {
     for (const Json& sentence : report["bridge"][kind]) {
-      text += cell(sentence) + "\n";
+      text += coloured(cell(sentence), Colour::yellow) + "\n";
     }
   }
   std::vector<std::vector<std::string>> rows{
       {"PROJECTOR", "LINK", "STATUS", "SOURCE", "HOURS", "LAST ERROR"}};
   bool needs_reload = false;
   for (const Json& projector : report["projectors"]) {
-    rows.emplace_back();
-    for (const char* key : {"id", "link", "status", "source", "hours", "last_error"}) {
-      rows.back().push_back(cell(projector[key]));
-    }
+    const Json& error = projector["last_error"];
+    rows.push_back({cell(projector["id"]), coloured_state(cell(projector["link"])),
+                    coloured_state(cell(projector["status"])), cell(projector["source"]),
+                    cell(projector["hours"]),
+                    error.is_null() ? cell(error) : coloured(cell(error), Colour::red)});
     needs_reload = needs_reload || projector["link"] == not_running;
   }
   return text + "\n" +
          (rows.size() > 1 ? format_table(rows)
-                          : "It has no projectors. \"projector-bridge setup\" adds one.\n") +
-         (needs_reload ? "\nReload the bridge to make it run every projector of the file.\n" : "");
+                          : "It has no projectors. Add one with \"" +
+                                command_line(arguments, "setup") + "\".\n") +
+         (needs_reload ? "\nThe bridge does not run every projector in the file yet. " +
+                             reload_advice(arguments.config_file)
+                       : "");
 }
 
 }  // namespace
@@ -127,7 +133,7 @@ int status(const Arguments& arguments) {
   for (const config::Projector& projector : projectors) {
     report["projectors"].push_back(summary_of(bridge, projector));
   }
-  print(arguments.json ? protocol::dump_json(report, 2) : describe(bridge, report));
+  print(arguments.json ? protocol::dump_json(report, 2) : describe(bridge, report, arguments));
   return ok ? exit_done : exit_failed;
 }
 

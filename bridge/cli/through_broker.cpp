@@ -6,6 +6,7 @@
 #include "bridge/cli/access.hpp"
 #include "bridge/cli/console.hpp"
 #include "bridge/cli/running_bridge.hpp"
+#include "bridge/cli/suggested_commands.hpp"
 #include "bridge/payloads.hpp"
 #include "protocol/text/text.hpp"
 
@@ -21,10 +22,19 @@ using protocol::Value;
 /// we wait only this long for an answer that the projector is not holding up.
 constexpr auto patience_without_echo = 10s;
 
+Value value_from_text(const Setting& setting, const std::string& text) {
+  const auto number = protocol::parse_integer(text);
+  if (setting.type == protocol::Type::number) {
+    return number ? Value(*number) : Value{};
+  }
+  return text.empty() || text == "None" ? Value{} : Value(printable(text));
+}
+
 /// Sends requests to the bridge about one projector, and waits for the answer.
 class ProjectorRequest {
  public:
-  ProjectorRequest(const config::Config& config, const config::Projector& projector)
+  ProjectorRequest(const Arguments& arguments, const config::Config& config,
+                   const config::Projector& projector)
       : projector_(projector), bridge_(config) {
     bridge_.watch({projector.id});
     const auto runs_it = [this] {
@@ -33,8 +43,10 @@ class ProjectorRequest {
     if (!broker().wait_until(runs_it, RunningBridge::start_up_time)) {
       throw std::runtime_error(
           bridge_.online()
-              ? fmt::format("The bridge does not run the projector {}. Reload it.", projector.id)
-              : bridge_.why_not_online() + " Without a bridge, use --port and --model.");
+              ? fmt::format("The bridge does not run the projector {} yet. {}", projector.id,
+                            reload_advice(arguments.config_file))
+              : bridge_.why_not_online(arguments) +
+                    " To reach the projector without a bridge, give only --port and --model.");
     }
   }
 
@@ -56,45 +68,53 @@ class ProjectorRequest {
     }
   }
 
+  PowerState power_state() const {
+    const Json state = bridge_.state_of(projector_.id);
+    const auto value_of = [&](const Setting& setting) {
+      return value_from_text(setting, text_member(state, setting.name.c_str()));
+    };
+    return {value_of(projector_.model->power()), value_of(projector_.model->status())};
+  }
+
   /// After a request on the topic `asked`, whose answer is due on `answering`.
   void await(const std::function<bool()>& answered, const std::string& asked,
              const std::string& answering, protocol::Duration patience) {
-    Progress progress;
     protocol::Duration unexplained{};
-    for (int seconds = 1; seconds * 1s <= patience && unexplained < patience_without_echo;
-         ++seconds) {
-      broker().wait_until([&] { return answered() || !bridge_.online(); }, 1s);
-      if (answered()) {
+    while (seconds_waited_ * 1s < patience && unexplained < patience_without_echo) {
+      if (wait_a_second_for(answered)) {
         return;
       }
-      if (!bridge_.online()) {
-        throw std::runtime_error("The bridge went offline before it answered.");
-      }
-      const Value status =
-          text_member(bridge_.state_of(projector_.id), projector_.model->status().name.c_str());
+      const Value status = power_state().status;
       const bool held_up = status == Value("warming_up") || status == Value("cooling");
       unexplained = held_up || !broker().news(asked).empty() ? 0s : unexplained + 1s;
-      progress.show(describe_wait(status, seconds));
     }
     throw std::runtime_error(fmt::format(
         "No answer from the bridge. Check that the broker lets this login publish to {} and read "
-        "{}: a least-privilege ACL for the service allows only its own side of these topics. "
-        "PROJECTOR_BRIDGE_MQTT_USERNAME and PROJECTOR_BRIDGE_MQTT_PASSWORD give another login.",
+        "{}, which an ACL that was written for the service does not allow. To use another login, "
+        "set "
+        "PROJECTOR_BRIDGE_MQTT_USERNAME and PROJECTOR_BRIDGE_MQTT_PASSWORD.",
         asked, answering));
+  }
+
+  /// Shows the progress if the second runs out.
+  bool wait_a_second_for(const std::function<bool()>& done) {
+    broker().wait_until([&] { return done() || !bridge_.online(); }, 1s);
+    if (done()) {
+      return true;
+    }
+    if (!bridge_.online()) {
+      throw std::runtime_error("The bridge went offline before the command had ended.");
+    }
+    progress_.show(describe_wait(power_state().status, ++seconds_waited_));
+    return false;
   }
 
  private:
   const config::Projector& projector_;
   RunningBridge bridge_;
+  Progress progress_;
+  int seconds_waited_ = 0;
 };
-
-Value value_from_text(const Setting& setting, const std::string& text) {
-  const auto number = protocol::parse_integer(text);
-  if (setting.type == protocol::Type::number) {
-    return number ? Value(*number) : Value{};
-  }
-  return text.empty() || text == "None" ? Value{} : Value(printable(text));
-}
 
 protocol::Result result_from_json(const Json& json) {
   protocol::Result result{.name = text_member(json, "name"),
@@ -119,9 +139,9 @@ protocol::Result result_from_json(const Json& json) {
 
 }  // namespace
 
-Readings read_through_broker(const config::Config& config, const config::Projector& projector,
-                             const Setting* setting) {
-  ProjectorRequest request(config, projector);
+Readings read_through_broker(const Arguments& arguments, const config::Config& config,
+                             const config::Projector& projector, const Setting* setting) {
+  ProjectorRequest request(arguments, config, projector);
   BrokerVisit& broker = request.broker();
   request.require_answering_projector();
   // The bridge repeats a value that was asked for by name once all reads are done. So when all
@@ -151,31 +171,33 @@ Readings read_through_broker(const config::Config& config, const config::Project
   return readings;
 }
 
-protocol::Result command_through_broker(const config::Config& config,
-                                        const config::Projector& projector, const Setting& setting,
-                                        const std::string& value) {
-  ProjectorRequest request(config, projector);
+void command_through_broker(const Arguments& arguments, const config::Config& config,
+                            const config::Projector& projector, const Scene& scene,
+                            SceneListener& listener) {
+  ProjectorRequest request(arguments, config, projector);
   BrokerVisit& broker = request.broker();
   const std::string asked = request.topic("set");
   const std::string answering = request.topic("result");
   broker.subscribe({asked, answering}, {});
   const std::string transaction = unique_token();
-  broker.send({asked, protocol::dump_json({{setting.name, value}, {"transaction", transaction}})});
+  Json payload(scene.texts);
+  payload["transaction"] = transaction;
+  broker.send({asked, protocol::dump_json(payload)});
 
-  std::optional<protocol::Result> result;
   std::size_t seen = 0;
-  const auto answered = [&] {
-    while (!result && seen < broker.news(answering).size()) {
+  const auto has_all_results = [&] {
+    while (seen < broker.news(answering).size()) {
       const Json json = parse_object(broker.news(answering)[seen++]);
       if (text_member(json, "transaction") == transaction) {
-        result = result_from_json(json);
+        listener.on_result(result_from_json(json));
       }
     }
-    return result.has_value();
+    return listener.has_all_results();
   };
   // The bridge gives every command a result, so this is only a last resort.
-  request.await(answered, asked, answering, projector.timings.command_wait + 2min);
-  return result.value();
+  request.await(has_all_results, asked, answering, projector.timings.command_wait + 2min);
+  while (!request.wait_a_second_for([&] { return listener.is_done(request.power_state()); })) {
+  }
 }
 
 }  // namespace bridge::cli

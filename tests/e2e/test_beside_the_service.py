@@ -9,7 +9,7 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 import yaml
 from harness.mqtt import password_file
-from harness.process import PROGRAM, ROOT, run
+from harness.process import PROGRAM, ROOT, Process, run
 
 
 def outcome(bridge, command, *arguments, **options):
@@ -24,6 +24,7 @@ def test_get_and_set_go_through_the_running_bridge(world, start_bridge):
     bridge = start_bridge(entry, timings={"poll_slow": "1h"})
     assert outcome(bridge, "get", "status") == (0, "standby")
     assert outcome(bridge, "get", "volume") == (1, "None")
+    assert outcome(bridge, "get", "key") == (2, "The model 7700FullHD cannot read key.")
     assert outcome(bridge, "set", "volume", "3")[0] == 1
     assert outcome(bridge, "set", "volume", "30")[0] == 2
     assert outcome(bridge, "set", "factory_reset")[0] == 2
@@ -116,10 +117,16 @@ def test_they_find_the_bridge_from_another_host_and_notice_a_missing_reload(brid
     bridge.file.write_text(yaml.safe_dump(settings))
     code, text = outcome(bridge, "status")
     assert code == 1 and re.search("new +not running.*Reload", text, re.S)
+    advice = f'Reload the bridge with "kill -HUP {bridge.popen.pid}".'
+    assert text.endswith(advice)
     assert outcome(bridge, "set", "--id", "new", "mute", "on") == (
         1,
-        "The bridge does not run the projector new. Reload it.",
+        f"The bridge does not run the projector new yet. {advice}",
     )
+    again = ("--yes", "--port", "/dev/new", "--no-broker-test")
+    assert f"\n  kill -HUP {bridge.popen.pid}\n" in outcome(bridge, "setup", *again)[1]
+    subprocess.run(advice.split('"')[1], shell=True, check=True)
+    bridge.wait_for_log("Reloaded")
 
 
 @pytest.mark.parametrize("command", [["status"], ["get"], ["set", "power", "on"]])
@@ -131,6 +138,14 @@ def test_they_say_when_there_is_no_broker_or_no_bridge(world, command):
     broker.start()
     done = run(*command, "-c", file)
     assert (done.returncode, '"pi" is unknown' in done.stdout + done.stderr) == (1, True)
+    assert f'run -c {file}".' in done.stdout + done.stderr
+
+
+def test_the_advice_for_a_forgotten_bridge_brings_it_back(bridge, mqtt):
+    assert outcome(bridge, "forget")[0] == 0
+    command = re.search(r'"(kill .*?)" brings it back', outcome(bridge, "status")[1])[1]
+    subprocess.run(command, shell=True, check=True)
+    mqtt.wait_for("projector/bridge/pi/availability", "online")
 
 
 def test_set_ends_when_the_bridge_dies_under_it(world, start_bridge, mqtt):
