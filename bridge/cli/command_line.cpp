@@ -154,7 +154,11 @@ class CommandLine {
         ->excludes(home_assistant);
     add_token_file(command)->needs(home_assistant);
     add_night_off(command)->needs(home_assistant);
-    command.add_flag("-y,--yes", answers.unattended, "Ask nothing, and take the defaults");
+    command.add_flag("-y,--yes", arguments_.assume_yes,
+                     "Ask nothing, and take the default for each option that is not given");
+    command.footer(
+        "It asks for whatever the options do not say. Run it again to add another projector, or "
+        "to\ncorrect the name or the model of one.");
   }
 
   static CLI::Option* add_text(CLI::App& command, const char* name,
@@ -243,10 +247,11 @@ class CommandLine {
         ->check(CLI::IsMember({"projector", "tv"}));
     add_config(exporting);
 
-    CLI::App& forgetting =
-        add("forget", "Remove retained topics and Home Assistant entities", forget);
+    CLI::App& forgetting = add(
+        "forget", "Remove a projector or the whole bridge from the broker and from Home Assistant",
+        forget);
     CLI::Option* given = add_config(forgetting);
-    add_broker(forgetting, "Without a file: the broker that \"run --port\" used");
+    add_broker(forgetting, "Use this MQTT broker; without -c, no configuration file is read");
     forgetting.parse_complete_callback([this, given] {
       if (given->empty() && !arguments_.broker.empty()) {
         arguments_.config_file.clear();
@@ -257,7 +262,12 @@ class CommandLine {
                     "Forget another bridge that is gone for good, instead of the configured one")
         ->type_name("ID")
         ->check([](const std::string& id) { return id.empty() ? "It is empty." : ""; });
-    forgetting.add_option("id", arguments_.name, "One projector; without it, the whole bridge")
+    forgetting.add_flag("-y,--yes", arguments_.assume_yes,
+                        "Do not ask before forgetting a whole bridge");
+    forgetting.add_flag("--dry-run", arguments_.dry_run, "Only print what would be removed");
+    forgetting
+        .add_option("id", arguments_.name,
+                    "The projector to forget; leave it out to forget the whole bridge")
         ->check([](const std::string& id) {
           // A script's empty variable must not wipe the whole bridge.
           return id.empty() ? "It is empty. Leave the id out to forget the whole bridge." : "";

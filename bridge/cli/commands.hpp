@@ -40,7 +40,6 @@ struct Arguments {
     bool offer_home_assistant = true;
     bool probe = true;
     bool test_broker = true;
-    bool unattended = false;
   } setup;
 
   struct HomeAssistant {

@@ -1,11 +1,13 @@
 #include "bridge/cli/forget.hpp"
 
 #include <fmt/core.h>
+#include <unistd.h>
 
 #include <nlohmann/json.hpp>
 
 #include "bridge/cli/commands.hpp"
 #include "bridge/cli/console.hpp"
+#include "bridge/cli/dialogue.hpp"
 #include "bridge/health_payload.hpp"
 #include "bridge/session/retained.hpp"
 #include "config/keys.hpp"
@@ -22,7 +24,7 @@ constexpr auto time_to_fall_silent = std::chrono::milliseconds(500);
 /// A broker may drop some of a large replay, and a bridge may still have been publishing.
 constexpr int most_rounds = 3;
 
-/// Tells a running bridge to let go, finds out what is its own, clears that, and reads it back.
+/// Tells a running bridge to stop publishing, finds its topics, clears them, and reads them back.
 class Forgetting {
  public:
   Forgetting(BrokerVisit& broker, const config::Config& config, std::string only_id)
@@ -46,7 +48,31 @@ class Forgetting {
     return report_;
   }
 
+  /// Says what `run` would remove. It only reads.
+  ForgetReport preview() {
+    find_projectors();
+    for (const auto& [id, held] : find_topics()) {
+      report_.done.push_back(
+          id.empty() ? fmt::format("The bridge \"{}\": would remove {} retained topics.",
+                                   config_.bridge.id, held.topics.size())
+                     : fmt::format("{}: would remove {} retained topics{}.", id, held.topics.size(),
+                                   std::ranges::count(held.topics, topics_.discovery(id),
+                                                      &Holdings::Topic::name) > 0
+                                       ? ", and its device in Home Assistant"
+                                       : ""));
+    }
+    if (report_.done.empty() && report_.errors.empty()) {
+      report_.done.push_back(describe_nothing());
+    }
+    return report_;
+  }
+
  private:
+  std::string describe_nothing() const {
+    return fmt::format("The broker has nothing of {} that this login may read.",
+                       only_id_.empty() ? "the bridge \"" + config_.bridge.id + '"' : only_id_);
+  }
+
   void tell_bridge() {
     const std::string control = topics_.of_bridge("control");
     const std::string availability = topics_.of_bridge("availability");
@@ -189,9 +215,7 @@ class Forgetting {
       }
     }
     if (before.empty() && report_.errors.empty()) {
-      report_.done.push_back(
-          fmt::format("The broker has nothing of {} that this login may read.",
-                      only_id_.empty() ? "the bridge \"" + config_.bridge.id + '"' : only_id_));
+      report_.done.push_back(describe_nothing());
     } else if (only_id_.empty() && !before.empty() && left.empty()) {
       report_.done.push_back(
           fmt::format("Removed the topics of the bridge \"{}\".", config_.bridge.id));
@@ -213,6 +237,18 @@ class Forgetting {
   ForgetReport report_;
   bool may_publish_again_ = false;
 };
+
+int print_report(const ForgetReport& report) {
+  std::ranges::for_each(report.done, print);
+  std::ranges::for_each(report.errors, print_failure);
+  return report.errors.empty() ? exit_done : exit_failed;
+}
+
+/// It leaves the broker before it returns, as a question may wait for any length of time.
+int print_preview(const config::Config& config, const std::string& id) {
+  BrokerVisit broker(config.mqtt);
+  return print_report(Forgetting(broker, config, id).preview());
+}
 
 }  // namespace
 
@@ -239,11 +275,20 @@ int forget(const Arguments& arguments) {
     config.bridge.id = arguments.bridge_id;
     config.projectors.clear();
   }
+  if (arguments.dry_run) {
+    return print_preview(config, arguments.name);
+  }
+  Dialogue dialogue(arguments.assume_yes);
+  if (arguments.name.empty() && dialogue.is_on_terminal() && isatty(STDOUT_FILENO) != 0) {
+    print_preview(config, "");
+    if (!dialogue.confirm(fmt::format("Forget the whole bridge \"{}\"?", config.bridge.id),
+                          std::nullopt, Dialogue::Default::no)) {
+      print("Nothing was removed.");
+      return exit_failed;
+    }
+  }
   BrokerVisit broker(config.mqtt);
-  const ForgetReport report = forget_on(broker, config, arguments.name);
-  std::ranges::for_each(report.done, print);
-  std::ranges::for_each(report.errors, print_error);
-  return report.errors.empty() ? exit_done : exit_failed;
+  return print_report(forget_on(broker, config, arguments.name));
 }
 
 }  // namespace bridge::cli

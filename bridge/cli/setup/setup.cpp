@@ -203,7 +203,7 @@ int setup(const Arguments& arguments) {
   if (!file.exists() || file.path() == default_config_file) {
     pin_bridge_id(draft);
   }
-  Dialogue dialogue(arguments.setup.unattended);
+  Dialogue dialogue(arguments.assume_yes);
   Interview interview(dialogue, arguments, draft);
   print(fmt::format(
       "This sets up a projector in {}. Until it is saved, Ctrl-C changes nothing there.\n",
