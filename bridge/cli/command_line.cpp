@@ -234,7 +234,16 @@ class CommandLine {
     add_broker(showing, "Instead of the configured one");
     add_json(showing);
 
-    add_config(add("check", "Validate a configuration, and print it with secrets masked", check));
+    CLI::App& watching =
+        add("watch", "Show changes and the results of commands as they happen", watch);
+    add_config(watching);
+    add_id(watching, "Watch only this projector");
+    add_broker(watching, "Use this MQTT broker instead of the configured one");
+    add_json(watching);
+
+    add_config(add("check",
+                   "Check the configuration, and print it with its defaults and without passwords",
+                   check));
 
     CLI::App& exporting =
         add("export", "Print Home Assistant YAML or a Node-RED flow", export_for_client);

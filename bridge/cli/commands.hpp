@@ -67,6 +67,7 @@ struct Arguments {
 
 int setup(const Arguments& arguments);
 int status(const Arguments& arguments);
+int watch(const Arguments& arguments);
 int run(const Arguments& arguments);
 int check(const Arguments& arguments);
 int export_for_client(const Arguments& arguments);

@@ -172,7 +172,11 @@ def test_they_work_with_the_documented_acl_and_fail_clearly_without(world, proje
     def all_work(volume, env=None):
         assert outcome(bridge, "setup", "--yes", "--port", projector.port, env=env)[0] == 0
         assert outcome(bridge, "status", env=env)[0] == 0
+        command = [PROGRAM, "watch", "-c", bridge.file]
+        watching = world.adopt(Process(command, world.folder / f"watch-{volume}.log", env))
+        watching.wait_for_log("Watching")
         assert outcome(bridge, "set", "volume", volume, env=env) == (0, "ok")
+        watching.wait_for_log(f"command volume {volume}: ok")
         assert json.loads(outcome(bridge, "get", "--json", env=env)[1])["volume"] == volume
 
     all_work(

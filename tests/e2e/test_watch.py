@@ -1,0 +1,110 @@
+"""`watch` shows changes and results as they come."""
+
+import json
+import re
+import subprocess
+from datetime import datetime
+
+import pytest
+from harness.process import PROGRAM, Process, run
+
+
+@pytest.fixture
+def watch(world):
+    def start(file, *options):
+        command = [PROGRAM, "watch", "-c", file, *options]
+        watching = world.adopt(Process(command, world.folder / f"watch{len(options)}.log"))
+        watching.wait_for_log("Press Ctrl-C")
+        return watching
+
+    return start
+
+
+def test_it_shows_why_a_command_did_nothing(bridge, projector, mqtt, watch):
+    watching = watch(bridge.file)
+    watching.wait_for_log("cinema: status is on")
+    assert watching.lines("The bridge is online.") and not watching.lines("lamp_hours")
+    mqtt.publish("projector/cinema/set", {"volume": 7, "source": "HMDI-A\x1b[2J"})
+    assert re.match(
+        r"\d\d:\d\d:\d\d cinema: command source HMDI-A \[2J: rejected\. .* is not valid",
+        watching.wait_for_log("command source"),
+    )
+    watching.wait_for_log("cinema: command volume 7: ok")
+    watching.wait_for_log("cinema: volume is 7")
+    projector.console("remote mute ON")
+    watching.wait_for_log("cinema: mute is ON")
+    projector.stop()
+    assert projector.port in watching.wait_for_log("cinema: link is down")
+    watching.wait_for_log("cinema: availability is offline")
+    assert "\x1b" not in watching.log
+
+
+def test_what_others_publish_stays_text(bridge, mqtt, watch):
+    watching = watch(bridge.file)
+    mqtt.publish("projector/cinema/result", {"event": "bridge", "projector": "other"})
+    mqtt.publish("projector/cinema/set/volume", "\x9b31m")
+    watching.wait_for_log("cinema: command: unknown")
+    assert "\x9b" not in watching.wait_for_log("rejected") and not watching.lines("offline")
+
+
+def test_json_has_one_event_a_line_and_id_chooses_the_projector(world, start_bridge, mqtt, watch):
+    hall = world.simulator(name="a", on=False, warm_up="5min")
+    bridge = start_bridge(hall.entry("hall"), world.simulator(name="b").entry("attic"))
+    watching = watch(bridge.file, "--json", "--id", "hall")
+    mqtt.publish("projector/attic/set/volume", 3)
+    mqtt.publish("projector/hall/set", {"power": "ON", "transaction": 7})
+    watching.wait_for_log('"event":"result"')
+    hall.console("mains off")
+    hall.console("mains on")
+    watching.wait_for_log('"event":"alert"')
+
+    events = [json.loads(line) for line in watching.lines('{"time"')]
+    assert all(datetime.fromisoformat(event.pop("time")).tzinfo for event in events)
+    assert {event["projector"] for event in events} == {None, "hall"}
+    about = {"projector": "hall"}
+    for expected in [
+        {"projector": None, "event": "bridge", "online": True},
+        about | {"event": "availability", "online": True},
+        about | {"event": "link", "link": "up", "error": None},
+        about | {"event": "state", "name": "status", "value": "warming_up"},
+        about | {"event": "result"} | json.loads(mqtt.history("projector/hall/result")[0]),
+    ]:
+        assert expected in events
+
+
+def test_it_follows_a_projector_that_a_reload_adds(world, bridge, projector, mqtt, watch):
+    watching = watch(bridge.file)
+    bridge.reload(projectors=[projector.entry(), world.simulator(name="b").entry("attic")])
+    watching.wait_for_log("attic: status is on")
+    mqtt.publish("projector/attic/set/volume", 3)
+    watching.wait_for_log("attic: command volume 3: ok")
+
+
+@pytest.mark.breaks_connection
+def test_it_outlasts_the_broker_and_the_bridge(broker, bridge, projector, watch):
+    watching = watch(bridge.file)
+    watching.wait_for_log("status is on")
+    broker.stop()
+    watching.wait_for_log("Trying again")
+    projector.console("remote volume 2")
+    broker.start()
+    watching.wait_for_log("cinema: volume is 2")
+    offline = len(watching.lines("The bridge is offline."))
+    bridge.stop()
+    watching.wait_for_log("The bridge is offline.", offline + 1)
+
+
+def test_it_ends_when_its_reader_has_seen_enough(bridge, mqtt):
+    command = [PROGRAM, "watch", "-c", bridge.file]
+    with subprocess.Popen(command, stdout=-1, stderr=-1, text=True) as watching:
+        assert "Watching cinema" in watching.stderr.readline()
+        watching.stdout.close()
+        mqtt.publish("projector/cinema/set/volume", 3)
+        assert watching.wait(30) == 0
+
+
+def test_it_fails_at_once_without_a_broker(world):
+    broker = world.broker(start=False)
+    file = world.configure(broker, {"id": "hall", "model": "generic", "port": "/dev/hall"})
+    done = run("watch", "-c", file)
+    assert (done.returncode, broker.url in done.stderr) == (1, True)
