@@ -39,6 +39,7 @@ def test_setup_offers_it_last_once_the_bridge_runs(home, new_bridge, terminal):
     assert home.players() == []
 
     terminal.start(PROGRAM, *setup)
+    terminal.answer("Change its name or model? [y/N]")
     terminal.answer("to Home Assistant? [Y/n]")
     terminal.answer("address", home.hass.url)
     terminal.answer("Token", home.token)

@@ -210,6 +210,7 @@ def test_it_names_the_flag_that_wakes_a_silent_projector(world, file, broker):
     projector = world.simulator("1200MP", on=False)
     done = setup(file, "--port", projector.port, "--broker", broker.url, "--model", "1200MP")
     assert (done.returncode, "--power-on wakes one" in done.stderr) == (1, True)
+    assert re.search("answers nothing in standby.*Silence", done.stdout, re.S)
 
 
 @pytest.mark.parametrize(("model", "is_unreadable"), [("4220", True), ("1201MP", False)])
@@ -259,7 +260,7 @@ def test_flags_answer_every_question_and_a_second_run_changes_nothing(world, fil
     }
     before = file.stat()
     assert setup(file, *flags, "--model", "4320").returncode == 0
-    assert setup(file, *flags, "--model", "4220").returncode == 2
+    assert setup(file, *flags[:2], "--id", "other").returncode == 2
     assert file.stat().st_ino == before.st_ino
 
 

@@ -104,18 +104,6 @@ void overwrite_example(const Json& entry, Draft& draft) {
   }
 }
 
-/// Running `setup` again changes no projector, so flags that would must not pass unnoticed.
-void check_flags_agree(const Arguments& arguments, const config::Projector& present) {
-  const config::Flags& flags = arguments.projector;
-  const bool model_given = !flags.model.empty() || !flags.model_file.empty();
-  if (arguments.setup.name.value_or(present.name) != present.name ||
-      unless_empty(arguments.projector_id).value_or(present.id) != present.id ||
-      (model_given && *config::load_model(flags) != *present.model)) {
-    throw BadInput(fmt::format("{} has the projector {} on this port already. Edit it there.",
-                               arguments.config_file, present.id));
-  }
-}
-
 std::optional<gid_t> group_of_service(const std::string& config_file) {
   const group* found =
       config_file == default_config_file && geteuid() == 0 ? getgrnam("projector-bridge") : nullptr;
@@ -140,9 +128,7 @@ class Interview {
   std::string run() {
     NewProjector projector = find_projector(dialogue_, arguments_, others_);
     if (const config::Projector* present = projector_on(projector.port, others_)) {
-      check_flags_agree(arguments_, *present);
-      print(fmt::format("The projector {} is on this port already, and stays as it is.",
-                        present->id));
+      correct_projector(dialogue_, arguments_, *present, draft_);
       choose_broker(dialogue_, arguments_, true, draft_);
       return present->id;
     }

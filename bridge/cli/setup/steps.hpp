@@ -38,6 +38,10 @@ NewProjector find_projector(Dialogue& dialogue, const Arguments& arguments,
 void name_projector(Dialogue& dialogue, const Arguments& arguments,
                     const std::vector<config::Projector>& existing, NewProjector& projector);
 
+/// Lets the user change the name or the model of a projector that the draft has already.
+void correct_projector(Dialogue& dialogue, const Arguments& arguments,
+                       const config::Projector& present, Draft& draft);
+
 /// Asks until a broker and a login pass a round trip, and puts them into the draft. With
 /// `in_use`, those of the draft are tried first. False if they went in without passing.
 bool choose_broker(Dialogue& dialogue, const Arguments& arguments, bool in_use, Draft& draft);
