@@ -1,7 +1,10 @@
 #include <CLI/CLI.hpp>
+#include <algorithm>
 
 #include "bridge/cli/commands.hpp"
+#include "bridge/cli/completion.hpp"
 #include "bridge/cli/console.hpp"
+#include "bridge/cli/usage_errors.hpp"
 #include "bridge/version.hpp"
 #include "protocol/bad_input.hpp"
 #include "protocol/text/text.hpp"
@@ -9,6 +12,45 @@
 
 namespace bridge::cli {
 namespace {
+
+/// Such as "home-assistant install". The program itself has the empty name.
+std::string full_name(const CLI::App& command) {
+  const CLI::App* parent = command.get_parent();
+  return parent == nullptr
+             ? ""
+             : std::string(protocol::trim(full_name(*parent) + " " + command.get_name()));
+}
+
+/// A command's long options if the word starts like one, and else the commands under it.
+std::vector<std::string> names_like(std::string_view word, const CLI::App& command) {
+  std::vector<std::string> names;
+  if (word.starts_with('-')) {
+    for (const CLI::Option* option : command.get_options()) {
+      if (option->nonpositional()) {
+        names.push_back(option->get_name());
+      }
+    }
+  } else {
+    for (const CLI::App* each : command.get_subcommands({})) {
+      names.push_back(each->get_name());
+    }
+  }
+  return names;
+}
+
+CommandSyntax syntax_of(const CLI::App& command) {
+  CommandSyntax syntax;
+  for (const CLI::Option* option : command.get_options()) {
+    if (option->nonpositional()) {
+      syntax.options[option->get_name()] =
+          option->get_expected_min() > 0 ? option->get_type_name() : "";
+    }
+  }
+  for (const CLI::App* each : command.get_subcommands({})) {
+    syntax.commands[each->get_name()] = syntax_of(*each);
+  }
+  return syntax;
+}
 
 class CommandLine {
  public:
@@ -21,29 +63,23 @@ class CommandLine {
     add_bridge_commands();
     add_projector_commands();
     add_simulate();
+    app_.add_subcommand("help", "Show this help, or that of one command")
+        ->add_option("command", arguments_.words, "The command");
   }
 
   int execute(int argc, char** argv) {
     try {
       app_.parse(argc, argv);
     } catch (const CLI::ExtrasError&) {
-      // Not CLI11's message, which repeats the words: one might be a password.
-      const std::string first = app_.remaining(true).front();
-      if (app_.get_subcommands().empty()) {
-        throw protocol::BadInput("There is no such command or option." +
-                                 protocol::did_you_mean(first, names_) + " See --help.");
-      }
-      if (const CLI::App* group = app_.get_subcommand("home-assistant");
-          group->parsed() && group->get_subcommands().empty()) {
-        throw protocol::BadInput("After home-assistant comes install or remove. See --help.");
-      }
-      throw protocol::BadInput(
-          (first.starts_with('-')
-               ? "Unknown option " + protocol::quote(first.substr(0, first.find('=')))
-               : "Too many arguments; quote a value that holds spaces") +
-          ". See --help.");
+      const std::string word = app_.remaining(true).front();
+      throw protocol::BadInput(explain_extra_word(parsed_name(), word, names_like(word, parsed())));
+    } catch (const CLI::Success& request) {
+      return app_.exit(request);
     } catch (const CLI::ParseError& error) {
-      return app_.exit(error) == 0 ? exit_done : exit_bad_usage;
+      throw protocol::BadInput(explain_parse_error(parsed_name(), error.what()));
+    }
+    if (parsed_name() == "help") {
+      return print_help();
     }
     if (chosen_ != nullptr) {
       return chosen_(arguments_);
@@ -53,8 +89,38 @@ class CommandLine {
   }
 
  private:
+  /// The innermost command that has been recognised, or the program itself.
+  const CLI::App& parsed() const {
+    const CLI::App* command = &app_;
+    while (!command->get_subcommands().empty()) {
+      command = command->get_subcommands().front();
+    }
+    return *command;
+  }
+
+  std::string parsed_name() const { return full_name(parsed()); }
+
+  int print_help() {
+    // Once a command has been parsed, CLI11 gives its help in place of the program's.
+    const std::vector<std::string> words = arguments_.words;
+    app_.clear();
+    const CLI::App* command = &app_;
+    for (const std::string& word : words) {
+      const auto found =
+          command->get_subcommands([&](const CLI::App* each) { return each->get_name() == word; });
+      if (found.empty()) {
+        throw protocol::BadInput(explain_extra_word("", word, names_like(word, *command)));
+      }
+      command = found.front();
+    }
+    const CLI::App* parent = command->get_parent();
+    print(command->help(
+        parent == nullptr ? ""
+                          : std::string(protocol::trim("projector-bridge " + full_name(*parent)))));
+    return exit_done;
+  }
+
   CLI::App& add(const char* name, const char* description, int (*command)(const Arguments&)) {
-    names_.emplace_back(name);
     return *app_.add_subcommand(name, description)->callback([this, command] {
       chosen_ = command;
     });
@@ -182,9 +248,8 @@ class CommandLine {
 
   void add_home_assistant() {
     Arguments::HomeAssistant& answers = arguments_.home_assistant;
-    CLI::App& group =
-        *app_.add_subcommand(names_.emplace_back("home-assistant"),
-                             "Add the media player, blueprints and dashboard to Home Assistant");
+    CLI::App& group = *app_.add_subcommand(
+        "home-assistant", "Add the media player, blueprints and dashboard to Home Assistant");
     group.require_subcommand(0, 1);
     const auto add_action = [&](const char* name, const char* description,
                                 int (*action)(const Arguments&)) -> CLI::App& {
@@ -385,7 +450,6 @@ class CommandLine {
 
   CLI::App app_{"Puts Dell RS232 projectors on MQTT.", "projector-bridge"};
   Arguments arguments_;
-  std::vector<std::string> names_;
   int (*chosen_)(const Arguments&) = nullptr;
 };
 

@@ -202,7 +202,7 @@ def test_bad_usage_is_explained_before_any_connection(failure, serve, file):
     assert "is empty" in failure(url, token="", status=2)
     for arguments, cause in [
         ((), "install"),
-        (("instal",), "comes install or remove"),
+        (("instal",), "home-assistant install"),
         (("install", "-c", file), "Give --url"),
         (("remove", "-c", file, "--url", url, "--token-file", TOKEN), "--token-file: Cannot read"),
     ]:

@@ -1,6 +1,7 @@
 """A mistake on the command line, or a port that cannot be used, gets an error that names it."""
 
 import os
+import re
 import shlex
 import shutil
 import socket
@@ -8,7 +9,8 @@ import subprocess
 import tempfile
 
 import pytest
-from harness.process import PROGRAM, run
+from harness.mqtt import password_file
+from harness.process import PROGRAM, Process, run
 
 SIMULATE = "simulate --model 4220"
 SETUP = "setup --port /dev/hall --name Hall --model 4220 --no-probe --no-broker-test"
@@ -17,8 +19,25 @@ SETUP = "setup --port /dev/hall --name Hall --model 4220 --no-probe --no-broker-
 @pytest.mark.parametrize(
     ("words", "error"),
     [
-        ("models --secret=hunter2", 'Unknown option "--secret". See --help.'),
-        ("check hunter2", "Too many arguments"),
+        ("models --secret=hunter2", 'option "--secret". See "projector-bridge help models".'),
+        ("status --jsn", 'Did you mean "--json"?'),
+        ("-c empty.yaml status", "Put -c after the name of the command."),
+        ("forget --id hunter2", "without --id"),
+        ("status hunter2", "It always shows every projector."),
+        ("statsu", 'There is no such command. Did you mean "status"?'),
+        ("help statsu", 'Did you mean "status"?'),
+        ("home-assistant hunter2", 'Write "home-assistant install" or'),
+        ("home-assistant install hunter2", "Put --url before"),
+        ("check hunter2", "Put -c before the name of a configuration file."),
+        ("probe ./hunter2", "Put --port before the port."),
+        ("export", "Say what to export: dashboard, media-player or node-red."),
+        ("export hunter2", "Say what to export: dashboard, media-player or node-red."),
+        ("set", 'Say what to set, as in "set power on"'),
+        ("set --allow raw raw 2f", 'add a line such as "allow: [raw]" to it there.'),
+        ("get --trace", "--trace works only together with --port. To see the bytes"),
+        ("run -c empty.yaml --port tty", "but not both."),
+        ("check -c", "--config needs a value after it."),
+        ("check -c empty.yaml -c empty.yaml", "--config may be given only once."),
         ("status -c missing.yaml", "Cannot read missing.yaml: No such file"),
         ("get -c empty.yaml", "The configuration has no projector."),
         ("forget -c empty.yaml bridge", '"bridge" is no projector.'),
@@ -90,3 +109,21 @@ def test_a_port_that_the_user_may_not_open_names_its_group():
         )
     assert done.returncode != 0
     assert f"No permission to open {port}. It belongs to the group" in done.stderr
+
+
+@pytest.mark.parametrize("command", ["", "set", "home-assistant", "home-assistant install"])
+def test_help_is_a_command_too(command):
+    done = run("help", *command.split())
+    assert (done.returncode, done.stdout) == (0, run(*command.split(), "--help").stdout)
+    assert f"projector-bridge {command}" in done.stdout
+
+
+@pytest.mark.parametrize("command", ["demo", "run --port /dev/hall --model 4220", "forget"])
+def test_a_command_without_a_file_says_how_to_give_it_a_login(world, command):
+    broker = world.broker(password_file(world.folder / "passwords", bridge="secret"))
+    words = [PROGRAM, *command.split(), "--broker", broker.url]
+    advice = world.adopt(Process(words, world.folder / "refused.log")).wait_for_log("the login")
+    login = dict(zip(re.findall(r"PROJECTOR_\w+", advice), ["bridge", "secret"], strict=True))
+    assert "mqtt." not in advice
+    accepted = world.adopt(Process(words, world.folder / "accepted.log", login))
+    accepted.wait_for_log("has nothing of" if command == "forget" else "Connected")
