@@ -68,6 +68,11 @@ class CommandLine {
   }
 
   int execute(int argc, char** argv) {
+    // Only packaging/completion.bash calls this. The words that follow are half typed.
+    if (argc > 1 && argv[1] == std::string_view("complete")) {
+      std::ranges::for_each(completions(syntax_of(app_), {argv + 2, argv + argc}), print);
+      return exit_done;
+    }
     try {
       app_.parse(argc, argv);
     } catch (const CLI::ExtrasError&) {
