@@ -57,7 +57,10 @@ class CommandLine {
   CommandLine() {
     app_.set_version_flag("--version", "projector-bridge " + version());
     app_.require_subcommand(0, 1);
-    app_.footer("Exit status: 0 done, 1 failed, 2 bad usage or configuration.");
+    app_.footer(
+        "To get started, run \"sudo projector-bridge setup\". \"projector-bridge help COMMAND\" "
+        "lists a\ncommand's options. The exit status is 0 for success, 1 for a failure, and 2 for "
+        "a mistake in the\ncommand or the configuration.");
     add_setup();
     add_home_assistant();
     add_bridge_commands();
@@ -139,20 +142,23 @@ class CommandLine {
 
   CLI::Option* add_port(CLI::App& command) {
     return command
-        .add_option("--port", arguments_.projector.port, "A serial device, or tcp://host:port")
+        .add_option("--port", arguments_.projector.port,
+                    "The projector's serial device, or tcp://host:port for a serial server")
         ->type_name("PORT");
   }
 
   CLI::Option* add_model_file(CLI::App& command) {
     return command
-        .add_option("--model-file", arguments_.projector.model_file, "Your own model description")
+        .add_option("--model-file", arguments_.projector.model_file,
+                    "A file that describes your model, in place of --model")
         ->type_name("FILE");
   }
 
   CLI::Option* add_model(CLI::App& command) {
-    auto* model =
-        command.add_option("--model", arguments_.projector.model, "One that \"models\" lists")
-            ->type_name("MODEL");
+    auto* model = command
+                      .add_option("--model", arguments_.projector.model,
+                                  "The projector's model; \"projector-bridge models\" lists them")
+                      ->type_name("MODEL");
     add_model_file(command)->excludes(model);
     return model;
   }
@@ -160,7 +166,7 @@ class CommandLine {
   CLI::Option* add_allow(CLI::App& command) {
     return command
         .add_option("--allow", arguments_.projector.allow,
-                    "Guarded commands: factory_reset, passwords, raw")
+                    "Enable risky commands: any of factory_reset,passwords,raw")
         ->type_name("LIST")
         ->delimiter(',')
         ->allow_extra_args(false);
@@ -170,58 +176,69 @@ class CommandLine {
     command.add_option("--broker", arguments_.broker, description)->type_name("URL");
   }
 
-  void add_json(CLI::App& command) { command.add_flag("--json", arguments_.json, "Print JSON"); }
+  void add_json(CLI::App& command) {
+    command.add_flag("--json", arguments_.json, "Print JSON, for scripts");
+  }
 
   void add_id(CLI::App& command, const char* description) {
     command.add_option("--id", arguments_.projector_id, description)->type_name("ID");
   }
 
   static void add_yes_or_no(CLI::App& command, const char* yes, const char* no,
-                            std::optional<bool>& answer, const std::string& description) {
+                            std::optional<bool>& answer, const std::string& description,
+                            const std::string& opposite) {
     CLI::Option* agree = command.add_flag_callback(
         yes, [&answer] { answer = true; }, description);
     command
         .add_flag_callback(
-            no, [&answer] { answer = false; }, "Do not")
+            no, [&answer] { answer = false; }, opposite)
         ->excludes(agree);
   }
 
   void add_setup() {
     Arguments::Setup& answers = arguments_.setup;
     CLI::App& command =
-        add("setup", "Find a projector, test the broker, and start the bridge", setup);
+        add("setup", "Add a projector to the configuration, and start the bridge", setup);
     add_config(command);
     add_port(command);
     add_yes_or_no(command, "--power-on", "--no-power-on", answers.power_on,
-                  "Switch the projector on, to identify it");
+                  "Switch the projector on if that is needed to find its model",
+                  "Never switch the projector on");
     command.add_flag_callback(
-        "--no-probe", [&answers] { answers.probe = false; }, "Send nothing to the port");
+        "--no-probe", [&answers] { answers.probe = false; },
+        "Do not test the port, and send nothing to it");
     add_model(command);
     add_text(command, "--name", answers.name, "The projector's name in Home Assistant")
         ->type_name("NAME");
-    add_id(command, "Its id in topics; by default made from the name");
-    add_broker(command, "Such as mqtt://broker.lan; mqtts, ws and wss work too");
-    command.add_option("--username", answers.username, "The login at the broker")
+    add_id(command, "The projector's id in topics; by default it is made from the name");
+    add_broker(command, "The MQTT broker, such as mqtt://homeassistant.local:1883");
+    command.add_option("--username", answers.username, "The user name for the broker")
         ->type_name("NAME");
     command
         .add_option("--password-file", answers.password_file,
-                    "Copy the login's password from this file")
+                    "Copy the password for the broker from this file")
         ->type_name("FILE");
-    command.add_option("--ca-file", answers.ca_file, "The broker's private certificate authority")
+    command
+        .add_option("--ca-file", answers.ca_file,
+                    "The certificate of the broker's CA, if that is a private one")
         ->type_name("FILE");
     command.add_flag_callback(
         "--no-broker-test", [&answers] { answers.test_broker = false; },
-        "Do not connect to the broker");
+        "Save the broker's address without testing it");
     add_yes_or_no(command, "--replace-example", "--keep-example", answers.replace_example,
-                  "Replace the example projector that version 0.1 installed");
-    add_yes_or_no(command, "--start", "--no-start", answers.start, "Enable and start the service");
+                  "Replace the example projector that version 0.1 installed",
+                  "Keep that example projector");
+    add_yes_or_no(command, "--start", "--no-start", answers.start,
+                  "Start the service, now and at every boot", "Do not start the service");
     CLI::Option* home_assistant =
-        add_text(command, "--home-assistant", arguments_.home_assistant.url,
-                 "Add the media player, blueprints and dashboard to the Home Assistant there")
+        add_text(
+            command, "--home-assistant", arguments_.home_assistant.url,
+            "Add the media player, blueprints and dashboard to the Home Assistant at this address")
             ->type_name("URL");
     command
         .add_flag_callback(
-            "--no-home-assistant", [&answers] { answers.offer_home_assistant = false; }, "Do not")
+            "--no-home-assistant", [&answers] { answers.offer_home_assistant = false; },
+            "Do not offer to set up Home Assistant")
         ->excludes(home_assistant);
     add_token_file(command)->needs(home_assistant);
     add_night_off(command)->needs(home_assistant);
@@ -240,14 +257,15 @@ class CommandLine {
 
   CLI::Option* add_token_file(CLI::App& command) {
     return add_text(command, "--token-file", arguments_.home_assistant.token_file,
-                    "Holds an administrator's long-lived access token; - is standard input")
+                    "Read an administrator's long-lived access token from this file, or with - "
+                    "from standard input")
         ->type_name("FILE");
   }
 
   CLI::Option* add_night_off(CLI::App& command) {
     return add_text(command, "--night-off", arguments_.home_assistant.night_off,
-                    "Add an automation that switches each projector off at this time, such as "
-                    "01:00; Home Assistant then rewrites automations.yaml")
+                    "Switch each projector off every day at this time, such as 01:00. Home "
+                    "Assistant then rewrites automations.yaml without its comments")
         ->type_name("TIME");
   }
 
@@ -261,28 +279,35 @@ class CommandLine {
       CLI::App& command =
           *group.add_subcommand(name, description)->callback([this, action] { chosen_ = action; });
       add_config(command);
-      add_text(command, "--url", answers.url, "Such as http://homeassistant.local:8123")
+      add_text(command, "--url", answers.url,
+               "Home Assistant's address, such as http://homeassistant.local:8123")
           ->type_name("URL");
       add_token_file(command);
-      command.add_option("--ca-file", answers.ca_file, "Its private certificate authority")
+      command
+          .add_option("--ca-file", answers.ca_file,
+                      "The certificate of Home Assistant's CA, if that is a private one")
           ->type_name("FILE");
       command.add_flag("--dry-run", answers.dry_run, "Only print what would be done");
-      command.add_flag("--force", answers.force, "Discard your own edits of what it installs");
-      command.footer("On a terminal, it asks for the address and the token.");
+      command.add_flag("--force", answers.force,
+                       "Also replace or remove the parts that you have edited");
+      command.footer("On a terminal, it asks for the address and the token if you leave them out.");
       return command;
     };
-    CLI::App& installing =
-        add_action("install", "Add them, or bring them up to date; it needs the running bridge",
-                   install_in_home_assistant);
+    CLI::App& installing = add_action(
+        "install",
+        "Add or update the media player, blueprints and dashboard; the bridge must be running",
+        install_in_home_assistant);
     add_night_off(installing);
-    installing.add_option("--wait", answers.wait, "How long to wait for the projectors to appear")
+    installing
+        .add_option("--wait", answers.wait,
+                    "How long to wait for Home Assistant to discover the projectors")
         ->type_name("TIME")
         ->capture_default_str();
-    add_action("remove", "Take away what install has made", remove_from_home_assistant);
+    add_action("remove", "Remove what \"install\" has added", remove_from_home_assistant);
   }
 
   void add_bridge_commands() {
-    CLI::App& running = add("run", "Run the bridge, from a file or for one projector", run);
+    CLI::App& running = add("run", "Run the bridge in the foreground", run);
     CLI::Option* file = add_config(running);
     CLI::Option* port = add_port(running)->excludes(file);
     add_model(running)->needs(port);
@@ -292,16 +317,21 @@ class CommandLine {
         ->capture_default_str()
         ->needs(port);
     add_allow(running)->needs(port);
-    add_broker(running, "The broker; mqtt://localhost:1883 unless configured");
+    add_broker(running, "The MQTT broker; by default the configured one, or mqtt://localhost:1883");
+    running.footer(
+        "With --port and --model, it runs one projector and reads no configuration file.\n" +
+        login_without_file_);
 
     CLI::App& demonstration =
         add("demo", "Run the bridge with a simulated projector, and print what to try", demo);
-    add_broker(demonstration, "Use this broker instead of starting Mosquitto");
+    add_broker(demonstration, "Use this MQTT broker instead of starting a private Mosquitto");
+    demonstration.footer(login_without_file_);
     add_model(demonstration);
 
-    CLI::App& showing = add("status", "Show the running bridge and its projectors", status);
+    CLI::App& showing = add(
+        "status", "Show whether the bridge is running, and the state of its projectors", status);
     add_config(showing);
-    add_broker(showing, "Instead of the configured one");
+    add_broker(showing, "Use this MQTT broker instead of the configured one");
     add_json(showing);
 
     CLI::App& watching =
@@ -316,13 +346,14 @@ class CommandLine {
                    check));
 
     CLI::App& exporting =
-        add("export", "Print Home Assistant YAML or a Node-RED flow", export_for_client);
+        add("export", "Print YAML to paste into Home Assistant, or a flow for Node-RED",
+            export_for_client);
     exporting.add_option("what", arguments_.name, "What to export")
         ->required()
         ->check(CLI::IsMember({"dashboard", "media-player", "node-red"}));
     exporting
         .add_option("--device-class", arguments_.device_class,
-                    "The media player's; tv before Home Assistant 2026.9")
+                    "The media player's device class; Home Assistant before 2026.9 needs tv")
         ->check(CLI::IsMember({"projector", "tv"}));
     add_config(exporting);
 
@@ -357,8 +388,8 @@ class CommandLine {
                            int (*subcommand)(const Arguments&)) {
     CLI::App& command = add(name, description, subcommand);
     add_config(command);
-    add_id(command, "Which projector, if there are several");
-    add_broker(command, "Instead of the configured one");
+    add_id(command, "The projector's id, if the configuration has several");
+    add_broker(command, "Use this MQTT broker instead of the configured one");
     CLI::Option* port = add_port(command)->excludes("--config", "--id", "--broker");
     // A script's empty variable must not send the command to the configured projector.
     port->check([](const std::string& text) { return text.empty() ? "It is empty." : ""; });
@@ -405,19 +436,19 @@ class CommandLine {
     add_further_words(setting)->description("For several settings, write each as NAME=VALUE");
 
     CLI::App& probing =
-        add("probe", "Test the cable and suggest the model, with reads only", probe);
+        add("probe", "Test the cable and find the model, without changing anything", probe);
     CLI::Option* port = add_port(probing)->description(
-        "A serial device, or tcp://host:port; without it, the ports are listed");
+        "The serial device or tcp://host:port to test; leave it out to list the serial ports");
     probing
         .add_option("--report", arguments_.report_file,
-                    "Save every request and reply, with timings")
+                    "Save the findings and every request and reply in this file, for a bug report")
         ->type_name("FILE")
         ->needs(port);
 
     CLI::App& listing =
         add("models", "List the models, or one model's settings and values", models);
-    add_model_file(listing)->excludes(
-        listing.add_option("model", arguments_.projector.model, "The model"));
+    add_model_file(listing)->excludes(listing.add_option("model", arguments_.projector.model,
+                                                         "The model whose settings to list"));
     add_json(listing);
   }
 
@@ -425,19 +456,24 @@ class CommandLine {
     Arguments::Simulation& simulation = arguments_.simulation;
     CLI::App& command = add("simulate", "Run a simulated projector", simulate);
     add_model(command);
-    auto* pty = command.add_option("--pty", simulation.pty, "Make a pty, and link this path to it")
-                    ->type_name("PATH");
-    auto* listen = command
-                       .add_option("--listen", simulation.listen,
-                                   "Act as a serial server; port 0 picks a free one")
-                       ->type_name("HOST:PORT")
-                       ->excludes(pty);
-    command.add_option("--count", simulation.count, "How many projectors, on consecutive ports")
+    auto* pty =
+        command
+            .add_option("--pty", simulation.pty, "Make a virtual serial port (a pty) at this path")
+            ->type_name("PATH");
+    auto* listen =
+        command
+            .add_option("--listen", simulation.listen,
+                        "Act as a serial server at this address; port 0 picks a free port")
+            ->type_name("HOST:PORT")
+            ->excludes(pty);
+    command
+        .add_option("--count", simulation.count,
+                    "Simulate this many projectors, on consecutive TCP ports")
         ->check(CLI::Range(1, 1000))
         ->needs(listen);
     command
         .add_option("--dialect", simulation.dialect,
-                    "Comma-separated firmware quirks and line faults")
+                    "Imitate these firmware quirks and line faults, separated by commas")
         ->type_name("LIST");
     command.add_option("--warm-up", simulation.warm_up, "How long warm-up takes")
         ->type_name("TIME")
@@ -445,7 +481,7 @@ class CommandLine {
     command.add_option("--cooling", simulation.cooling, "How long cooling takes")
         ->type_name("TIME")
         ->capture_default_str();
-    command.add_flag("--on", simulation.on, "Start switched on");
+    command.add_flag("--on", simulation.on, "Start with the projector on instead of in standby");
     command.add_flag("--unthrottled", simulation.unthrottled,
                      "Answer at once instead of at 19200 baud");
     command.add_flag("--console", simulation.console,
@@ -453,7 +489,10 @@ class CommandLine {
     command.footer("Dialects: " + protocol::join(simulator::dialect_switches()));
   }
 
-  CLI::App app_{"Puts Dell RS232 projectors on MQTT.", "projector-bridge"};
+  const std::string login_without_file_ =
+      "If the broker needs a login, set the variables PROJECTOR_BRIDGE_MQTT_USERNAME "
+      "and\nPROJECTOR_BRIDGE_MQTT_PASSWORD.";
+  CLI::App app_{"Connects Dell projectors to MQTT through their RS232 port.", "projector-bridge"};
   Arguments arguments_;
   int (*chosen_)(const Arguments&) = nullptr;
 };
