@@ -36,10 +36,10 @@ def compare(floor):
     noise = 0.5
     keeps_up = ours["median"] <= min(1.25 * floor, *(other["median"] + noise for other in others))
     compared(
-        "Command to confirmed result, median",
+        "From a command to its confirmed result, median",
         "median",
         "{:.1f} ms",
-        f"{1.25 * floor:.1f} ms; behind neither by {noise} ms",
+        f"{1.25 * floor:.1f} ms; at most {noise} ms slower than either alternative",
         keeps_up,
     )
     compared(
@@ -50,7 +50,7 @@ def compare(floor):
         ours["p99"] <= 2.5 * floor,
     )
     compared(
-        "Last of 100 slider values",
+        "Confirming the last of 100 values from a slider",
         "slider",
         "{:.1f} ms",
         f"{3 * floor:.1f} ms",
@@ -61,7 +61,7 @@ def compare(floor):
         "One projector, resident memory",
         "resident_mb",
         "{:.1f} MB",
-        "12 MB; a fifth of Node-RED's",
+        "12 MB, and at most a fifth of Node-RED's",
         small,
     )
     compared("One projector, CPU use of one core", "cpu", "{:.2f} %", "0.3 %", ours["cpu"] < 0.3)
@@ -84,33 +84,38 @@ def reading(_floor):
     row(
         "Reading every setting",
         f"{taken:.0f} ms",
-        f"{1.25 * wire_time:.0f} ms (wire: {wire_time:.0f} ms)",
+        f"{1.25 * wire_time:.0f} ms (the line alone takes {wire_time:.0f} ms)",
         taken <= 1.25 * wire_time,
     )
     power, others = measure(measures.remote_control, 2 if QUICK else 10)
     row(
-        "Remote control to published: power, slowest",
+        "Publishing a power change made with the remote control, slowest",
         f"{power / 1000:.2f} s",
         "1.2 s",
         power <= 1200,
     )
-    row("The same: source, volume, mute, blank", f"{others / 1000:.2f} s", "2.2 s", others <= 2200)
+    row(
+        "The same for source, volume, mute and blank",
+        f"{others / 1000:.2f} s",
+        "2.2 s",
+        others <= 2200,
+    )
 
 
 def scale(floor):
     some, many = (measure(measures.many_projectors, count, IDLE_SECONDS / 2) for count in (25, 250))
     empty_mb = measure(measures.no_projector)
     row(
-        "25 and 250 projectors, share of a core",
+        "25 and 250 projectors, CPU use of one core",
         f"{some['cpu']:.2f} and {many['cpu']:.2f} %",
-        "11 times",
+        "at most 11 times as much for 250",
         many["cpu"] <= 11 * some["cpu"],
     )
     added = [figures["resident_mb"] - empty_mb for figures in (some, many)]
     row(
-        "The same, memory beyond an empty bridge's",
+        "The same, memory added to that of an empty bridge",
         f"{added[0]:.1f} and {added[1]:.1f} MB",
-        "11 times",
+        "at most 11 times as much for 250",
         added[1] <= 11 * added[0],
     )
     row("250 projectors, peak memory", f"{many['peak_mb']:.1f} MB", "64 MB", many["peak_mb"] < 64)
@@ -121,7 +126,7 @@ def scale(floor):
         many["median"] <= 1.5 * floor,
     )
     row(
-        "250 projectors, all republished",
+        "250 projectors, publishing all topics again",
         f"{many['republish_s']:.1f} s",
         "5 s",
         many["republish_s"] <= 5,
@@ -133,44 +138,50 @@ def limit(_floor):
     typical = {key: statistics.median(run[key] for run in runs) for key in runs[0]}
     online_s, bare_s = typical["online_s"], typical["bare_s"]
     row(
-        "1,000 projectors, from start to the bridge's `online`",
-        f"{online_s:.1f} s; {typical['restart_s']:.1f} s in a restart",
-        f"{1.5 * bare_s:.1f} s (bare client: {bare_s:.1f} s)",
+        "1,000 projectors, from start until the bridge is `online`",
+        f"{online_s:.1f} s; {typical['restart_s']:.1f} s for a restart",
+        f"{1.5 * bare_s:.1f} s (a bare MQTT client takes {bare_s:.1f} s)",
         online_s <= 1.5 * bare_s,
     )
     slowest = max(run["birth_slowest"] for run in runs)
     row(
-        "The same, a command while Home Assistant's start has all repeated: median, slowest",
-        f"{typical['birth_median']:.0f} and {slowest:.0f} ms, over {typical['birth_s']:.1f} s",
+        "1,000 projectors, a command while all topics are published again for Home Assistant: "
+        "median and slowest",
+        f"{typical['birth_median']:.0f} and {slowest:.0f} ms; "
+        f"the publishing takes {typical['birth_s']:.1f} s",
         "50 ms",
         slowest < 50,
     )
     peak_mb = max(run[key] for run in runs for key in ("peak_mb", "restart_peak_mb"))
-    row("The same, peak memory", f"{peak_mb:.1f} MB", "40 MB", peak_mb < 40)
+    row("1,000 projectors, peak memory", f"{peak_mb:.1f} MB", "40 MB", peak_mb < 40)
 
 
 def flat_row(what, early, late):
-    figures = f"{early[0]:.1f} and {late[0]:.1f} MB; {early[1]} and {late[1]} descriptors"
-    row(what, figures, "flat", late[0] - early[0] < 0.5 and late[1] <= early[1])
+    figures = f"{early[0]:.1f} and {late[0]:.1f} MB; {early[1]} and {late[1]} files"
+    row(what, figures, "no growth", late[0] - early[0] < 0.5 and late[1] <= early[1])
 
 
 def endurance(_floor):
-    commands = 50_000 if QUICK else 1_000_000
+    count = 50_000 if QUICK else 1_000_000
     flat_row(
-        f"{commands:,} commands: after a tenth, and all", *measure(measures.endurance, commands)
+        f"Memory and open files after {count // 10:,} and {count:,} commands",
+        *measure(measures.endurance, count),
     )
     (before, peak, after), answered = measure(measures.flood, 100_000)
     row(
-        "Flood of 100,000, then Power Off: before, peak, after",
+        "Memory before, during and after a flood of 100,000 commands and a Power Off",
         f"{before:.1f}, {peak:.1f} and {after:.1f} MB; {answered:,} results",
-        "flat",
+        "no growth",
         after - before < 1,
     )
 
 
 def outage(_floor):
     minutes = 2 if QUICK else 60
-    flat_row(f"No broker: after 1 and {minutes} minutes", *measure(measures.outage, 60 * minutes))
+    flat_row(
+        f"Memory and open files after 1 and {minutes} minutes without a broker",
+        *measure(measures.outage, 60 * minutes),
+    )
 
 
 def main():

@@ -5,7 +5,7 @@
 
 namespace tests {
 
-/// What the judge holds the bridge to. The table in docs/reliability.md explains each name.
+/// What the judge holds the bridge to. docs/contributing/simulation.md explains each name.
 struct Promise {
   const char* name;
 };

@@ -77,4 +77,5 @@ def test_the_simulation_catches_a_bridge_that(tmp_path, promise, file, original,
 def test_every_promise_has_a_mutant_and_is_documented():
     promises = set(re.findall(r'Promise \w+\{"(.*)"\}', (HERE / "promises.hpp").read_text()))
     assert promises == {mutant[1] for mutant in MUTANTS}
-    assert promises <= set(re.findall(r"`(.*?)`", (ROOT / "docs/reliability.md").read_text()))
+    page = (ROOT / "docs/contributing/simulation.md").read_text()
+    assert promises <= set(re.findall(r"`(.*?)`", page))
