@@ -1,13 +1,14 @@
-# Check it with "projector-bridge check", and apply it with "systemctl reload projector-bridge".
-# Keys that are commented out are optional.
+# After a change, check this file with "sudo projector-bridge check", and apply it with
+# "sudo systemctl reload projector-bridge". Under Docker, use "docker compose restart".
+# The keys that are commented out are optional. To use one, remove the "# " in front of it.
 
 mqtt:
-  url: mqtt://localhost:1883  # mqtt, mqtts, ws or wss
+  url: mqtt://localhost:1883  # starts with mqtt://, mqtts://, ws:// or wss://
   # username: bridge
-  # password_file: /etc/projector-bridge/password  # or, in quotes, password: 'secret'
+  # password_file: /etc/projector-bridge/password  # or write password: 'secret'
   # base_topic: projector
   # tls:
-  #   ca_file: /etc/projector-bridge/ca.pem  # without it, the system's authorities
+  #   ca_file: /etc/projector-bridge/ca.pem  # by default, the system's certificates are trusted
 
 # bridge:
 #   id: hall-pi  # by default the host name; each bridge on a broker needs its own
@@ -16,14 +17,15 @@ mqtt:
 #   enabled: true
 
 # log:
-#   level: info  # trace shows every byte on the wire
+#   level: info  # trace shows every byte on the serial line
 
-# "projector-bridge setup" adds a projector here. By hand, replace the [] by entries like this:
+# "sudo projector-bridge setup" adds a projector here. To add one by hand, remove the [] from the
+# last line, and write an entry like this below it. Only name, model and port are required.
 #   - name: Cinema
-#     model: 7700FullHD  # "projector-bridge models" lists them
-#     port: /dev/ttyUSB0  # better the name that "projector-bridge probe" lists; or tcp://host:port
-#     id: cinema  # optional, like the rest; in topics and entity ids, by default made from the name
+#     model: 7700FullHD  # "projector-bridge models" lists the models
+#     port: /dev/ttyUSB0  # "projector-bridge probe" lists names that never change; or tcp://host:port
+#     id: cinema  # used in topics and entity ids; by default it is made from the name
 #     area: Living room
 #     source_names: {HDMI-A: Apple TV}
-#     allow: []  # factory_reset, passwords, raw
+#     allow: []  # risky commands to enable: factory_reset, passwords, raw
 projectors: []

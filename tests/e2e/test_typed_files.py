@@ -1,0 +1,36 @@
+"""A configuration as people type it works with the real program."""
+
+import re
+
+import yaml
+from harness.process import ROOT, run
+
+
+def test_the_example_that_opens_the_manual_loads_without_a_warning(tmp_path):
+    page = (ROOT / "docs/configuration.md").read_text()
+    file = tmp_path / "bridge.yaml"
+    file.write_text(re.findall(r"```yaml\n(.*?)```", page, re.S)[0])
+    done = run("check", "-c", file)
+    assert (done.returncode, done.stderr) == (0, "")
+    shown = yaml.safe_load(done.stdout)
+    assert shown["mqtt"]["url"] == "mqtt://homeassistant.local:1883"
+    assert [projector["id"] for projector in shown["projectors"]] == ["home_cinema", "garage"]
+
+
+def test_setup_edits_a_file_with_dotted_keys_and_blank_values(tmp_path):
+    file = tmp_path / "bridge.yaml"
+    file.write_text(
+        "mqtt.url: “mqtt://127.0.0.1:2”  # old\n\t\nmqtt:\n  username:\nlog.level: debug\n"
+    )
+    (tmp_path / "secret").write_text("hunter2")
+    done = run(
+        *["setup", "-c", file, "--port", "/dev/hall", "--name", "Hall", "--model", "4220"],
+        *["--no-probe", "--no-broker-test", "--broker", "mqtt://me@127.0.0.1:1"],
+        *["--password-file", tmp_path / "secret"],
+        input="",
+    )
+    assert done.returncode == 0, done.stderr
+    assert file.read_text().startswith("mqtt.url: mqtt://127.0.0.1:1  # old\n\t\n")
+    shown = yaml.safe_load(run("check", "-c", file).stdout)
+    assert (shown["mqtt"]["username"], shown["mqtt"]["password"]) == ("me", "********")
+    assert (shown["log"]["level"], shown["projectors"][0]["id"]) == ("debug", "hall")
