@@ -1,6 +1,6 @@
 blueprint:
   name: Projector lamp reminder
-  description: Tells you that a projector's lamp has passed a number of hours.
+  description: Notifies you when a projector's lamp has passed a number of hours.
   domain: automation
   homeassistant:
     min_version: 2025.10.0
@@ -17,7 +17,7 @@ blueprint:
         number: {min: 100, max: 20000, step: 50, mode: box, unit_of_measurement: h}
     notify:
       name: Reminder
-      description: "`{{ message }}` names the projector and its hours."
+      description: "The actions to run. In them, `{{ message }}` names the projector and its hours."
       default:
         - action: persistent_notification.create
           data:

@@ -1,7 +1,7 @@
 blueprint:
   name: Projector off at night
   description: >-
-    Switches a projector off at a set time. It keeps trying until the projector itself reports
+    Turns a projector off at a set time. It keeps trying until the projector itself reports
     that it is off, and tells you if that did not happen.
   domain: automation
   homeassistant:
@@ -14,13 +14,13 @@ blueprint:
           filter: {integration: mqtt, domain: switch}
     failures:
       name: Command failed event
-      description: The same projector's event, which gives the reason.
+      description: Choose the same projector's event. It supplies the reason for a failure.
       selector:
         entity:
           filter: {integration: mqtt, domain: event}
     plug:
       name: Smart plug
-      description: If the projector is on one. While that is off, there is nothing to do.
+      description: Optional. If the projector is on a smart plug that is off, nothing is done.
       default: ""
       selector:
         entity:
@@ -32,13 +32,13 @@ blueprint:
         time:
     patience:
       name: Patience
-      description: How long to keep trying. A projector that is warming up finishes that first.
+      description: How long to keep trying. A projector must finish warming up before it turns off.
       default: {minutes: 4}
       selector:
         duration:
     notify:
       name: If it failed
-      description: "`{{ message }}` says what went wrong."
+      description: "The actions to run. In them, `{{ message }}` says what went wrong."
       default:
         - action: persistent_notification.create
           data:

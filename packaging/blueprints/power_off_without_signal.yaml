@@ -1,6 +1,6 @@
 blueprint:
   name: Projector off without a signal
-  description: Switches a projector off once it has shown "No source" for a while.
+  description: Turns a projector off once it has shown "No source" for a while.
   domain: automation
   homeassistant:
     min_version: 2025.10.0

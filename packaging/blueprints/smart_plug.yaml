@@ -1,8 +1,9 @@
 blueprint:
   name: Projector on a smart plug
   description: >-
-    Switches the plug on when you switch the projector on, and off once the projector has cooled
-    and rested in standby. Use only the projector's own switch, and keep the bridge off this plug.
+    Turns the plug on when you turn the projector on, and turns it off once the projector has
+    cooled down and been in standby for a while. Use only the projector's own switch, not the
+    plug's. Do not power the bridge's computer from this plug.
   domain: automation
   homeassistant:
     min_version: 2025.10.0
@@ -35,8 +36,8 @@ blueprint:
     silent_in_standby:
       name: The projector is silent in standby
       description: >-
-        Takes any silence straight after cooling for standby, before the bridge itself is sure
-        of that. Choose a time above that is longer than cooling.
+        Counts the projector as in standby if it stops answering straight after cooling, even before
+        the bridge is sure of that. Set the time above to longer than the projector takes to cool.
       default: false
       selector:
         boolean:

@@ -1,31 +1,31 @@
 configuration:
   projectors:
     name: Projectors
-    description: Give each a name, its model, and either a device or a serial server (host:port).
+    description: Give each projector a name, its model, and either a device or a serial server (host:port).
     fields:
       device:
         name: Device
-        description: Such as /dev/ttyUSB0. The log lists the stable names of your adapters.
+        description: The serial adapter, such as /dev/ttyUSB0. The log lists the stable names of your adapters.
       serial_server:
         name: Serial server
-        description: host:port, in place of a device.
+        description: The host:port of a serial server. Use it instead of a device.
       silent_in_standby:
         name: Silent in standby
-        description: For a projector that answers nothing while it is off.
+        description: Turn this on if the projector does not answer while it is off.
       timings:
         name: Timings for this projector
         description: Such as reply_gap=200ms; reply_timeout=2s
   home_assistant_setup:
     name: Media player, blueprints and dashboard
     description: >-
-      Whether to add them to Home Assistant, with an administrator's rights. auto means install,
-      unless the add-on was updated from version 0.2 or older.
+      Whether the add-on adds these to Home Assistant, for which it uses administrator rights.
+      "auto" installs them, unless you updated the add-on from version 0.2 or older.
   night_off:
     name: Off at night
-    description: A time such as 01:00. It adds an automation that switches each projector off then.
+    description: A time such as 01:00. An automation then turns each projector off at that time.
   log_level:
     name: Log level
-    description: trace shows every byte on the wire.
+    description: The level "trace" shows every byte on the serial line.
   broker_url:
     name: Other broker
     description: Such as mqtt://host:1883. Leave it empty to use the Mosquitto add-on.
@@ -35,16 +35,20 @@ configuration:
     name: Password for the other broker
   broker_ca_file:
     name: CA file
-    description: For a broker with a private certificate authority. A file in this add-on's folder.
+    description: >-
+      For a broker with a private certificate authority.
+      Name a file in this add-on's configuration folder.
   broker_cert_file:
     name: Client certificate file
-    description: For a broker that asks for one. A file in this add-on's folder.
+    description: >-
+      For a broker that asks for a client certificate.
+      Name a file in this add-on's configuration folder.
   broker_key_file:
     name: Client key file
-    description: The key of that certificate.
+    description: The private key of the client certificate.
   broker_client_id:
     name: MQTT client id
-    description: For a broker that prescribes one.
+    description: Set this only if your broker requires a particular client id.
   broker_protocol:
     name: MQTT version
   broker_qos:
@@ -53,13 +57,13 @@ configuration:
     name: Commands sent with the retain flag
   base_topic:
     name: Base topic
-    description: By default projector.
+    description: The first part of every MQTT topic. The default is "projector".
   discovery_prefix:
     name: Discovery prefix
-    description: As in the MQTT integration. By default homeassistant.
+    description: It must match that of the MQTT integration. The default is "homeassistant".
   bridge_id:
     name: Bridge id
-    description: Each bridge on a broker needs its own. By default the add-on's host name.
+    description: Each bridge on a broker needs its own id. The default is the add-on's host name.
   timings:
     name: Timings
-    description: For all projectors. Each needs a unit, as in 200ms, 2s or 3min.
+    description: These apply to all projectors. Each value needs a unit, as in 200ms, 2s or 3min.
