@@ -12,3 +12,6 @@ install(FILES completion.bash DESTINATION ${CMAKE_INSTALL_DATADIR}/bash-completi
 install(FILES projector-bridge.yaml DESTINATION ${CMAKE_INSTALL_DATADIR}/projector-bridge)
 install(DIRECTORY blueprints DESTINATION ${CMAKE_INSTALL_DATADIR}/projector-bridge)
 install(DIRECTORY ${PROJECT_SOURCE_DIR}/docs DESTINATION ${CMAKE_INSTALL_DOCDIR})
+# The manual links to these files as examples. The program has its own copy built in.
+install(DIRECTORY ${PROJECT_SOURCE_DIR}/protocol/model/data
+        DESTINATION ${CMAKE_INSTALL_DOCDIR}/protocol/model)

@@ -52,6 +52,17 @@ def test_it_has_every_part(root):
     assert [part for part in parts if part not in installed] == []
 
 
+def test_the_links_on_the_installed_pages_for_users_lead_somewhere(root):
+    manual = root / "/usr/share/doc/projector-bridge/docs"
+    links = {
+        path
+        for page in manual.glob("*.md")
+        for path in re.findall(r"\]\(([^)#]+)", page.read_text())
+    }
+    assert "topics.md" in links
+    assert [path for path in links if not (manual / path).exists()] == []
+
+
 @pytest.mark.parametrize("group", ["dialout", "plugdev"])
 def test_it_does_the_main_job_as_its_own_user(root, world, broker, mqtt, group):
     projector = world.simulator(on=False)
