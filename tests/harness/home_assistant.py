@@ -25,7 +25,8 @@ automation: !include automations.yaml
 BROKER_AWAY = (
     "[homeassistant.components.mqtt.client]",
     "components/mqtt/client.py",
-    "[paho.mqtt.client] failed to receive on socket: [Errno 104] Connection reset by peer",
+    # The error that follows depends on whether it was reading or writing at that moment.
+    "[paho.mqtt.client] failed to receive on socket",
 )
 
 
