@@ -1,6 +1,7 @@
 #include "bridge/mqtt/paho/hand_over.hpp"
 
 #include <condition_variable>
+#include <deque>
 #include <mutex>
 
 namespace bridge {
@@ -13,10 +14,38 @@ constexpr auto longest_hold = std::chrono::milliseconds(2);
 
 }  // namespace
 
-struct HandOver::Shared {
+struct HandOver::Shared : std::enable_shared_from_this<Shared> {
+  struct Task {
+    std::function<void()> run;
+    std::size_t weight = 0;
+  };
+
+  /// The loop holds one task at a time, and looks at its ports and timers before the next. With a
+  /// whole flood in its queue, it would leave a projector's replies unread until they time out.
+  void ask_for_turn() {
+    loop->post([self = shared_from_this()] { self->run_next(); });
+  }
+
+  void run_next() {
+    std::unique_lock lock(mutex);
+    if (loop == nullptr) {
+      return;
+    }
+    const Task task = std::move(tasks.front());
+    tasks.pop_front();
+    backlog -= task.weight;
+    if (!tasks.empty()) {
+      ask_for_turn();
+    }
+    lock.unlock();
+    room.notify_all();
+    task.run();
+  }
+
   std::mutex mutex;
   std::condition_variable room;
   protocol::EventLoop* loop = nullptr;
+  std::deque<Task> tasks;
   std::size_t backlog = 0;
 };
 
@@ -34,22 +63,16 @@ void HandOver::post(std::function<void()> task, std::size_t bytes) {
   }
   const std::size_t weight = bytes + task_overhead;
   shared_->backlog += weight;
-  shared_->loop->post([shared = shared_, task = std::move(task), weight] {
-    {
-      const std::lock_guard guard(shared->mutex);
-      shared->backlog -= weight;
-      if (shared->loop == nullptr) {
-        return;
-      }
-    }
-    shared->room.notify_all();
-    task();
-  });
+  shared_->tasks.push_back({std::move(task), weight});
+  if (shared_->tasks.size() == 1) {
+    shared_->ask_for_turn();
+  }
 }
 
 void HandOver::close() {
   const std::lock_guard lock(shared_->mutex);
   shared_->loop = nullptr;
+  shared_->tasks.clear();
 }
 
 }  // namespace bridge
