@@ -75,11 +75,6 @@ void Client::perform(const Connection::Connect& connect) {
              [this](const Message& message) {
                handle(Connection::Received{message});
                events_.message(message);
-               // In a flood, the timer would wait behind all the incoming messages.
-               if (connection_.requests().outbox().congested() &&
-                   connection_.stage() < Connection::Stage::closing) {
-                 handle(Connection::Woken{});
-               }
              },
          .completed =
              [this](Transport::Tag tag, int reason_code) {
