@@ -34,9 +34,9 @@ TEST_F(HandOverBacklog, AProjectorsReplyDoesNotWaitBehindIt) {
   std::array<int, 2> cable{};
   ASSERT_EQ(pipe(cable.data()), 0);
   int done_before_reply = backlog;
-  const protocol::Stream port(
-      loop_, cable[0],
-      {.received = [&](protocol::ByteView /*bytes*/) { done_before_reply = tasks_done_; }});
+  const protocol::Stream port(loop_, cable[0], {.received = [&](protocol::ByteView /*bytes*/) {
+                                done_before_reply = tasks_done_;
+                              }});
   run_with_backlog_behind([&] { EXPECT_EQ(write(cable[1], "x", 1), 1); });
   close(cable[1]);
   EXPECT_LE(done_before_reply, 2);
