@@ -30,12 +30,14 @@ Finding link_failure(const protocol::LinkError& error, const protocol::Port& por
 
 std::string explain_no_status(const protocol::Prober& prober, const Reply& last, bool late) {
   if (late) {
-    return "Late: the projector answers, but takes more than a second.\nCheck the network to the "
-           "serial server, and raise timings.reply_timeout in the configuration.";
+    return "Late: the projector answers, but takes more than a second.\n"
+           "Check the network to the serial server, and raise timings.reply_timeout in the "
+           "configuration.";
   }
   if (last.echoed && !last.noisy) {
-    return "Echo: our own request came back, and no reply.\nCheck for a loop-back plug or a short "
-           "between pins 2 and 3, and switch off a serial server's local echo.";
+    return "Echo: our own request came back, and no reply.\n"
+           "Check for a loop-back plug or a short between pins 2 and 3, and switch off a serial "
+           "server's local echo.";
   }
   if (last.answer != Answer::none && !last.noisy) {
     return "Something answers, but will not tell its status (reply " +
@@ -43,14 +45,16 @@ std::string explain_no_status(const protocol::Prober& prober, const Reply& last,
            ").\nIt may be a Dell model with other commands. Switch it on and probe again.";
   }
   if (prober.bytes_received() > 0) {
-    return "Garbage: bytes came back, but no Dell reply.\nCheck the baud rate (19200 8N1), the "
-           "ground wire, that the adapter has RS232 levels and not TTL,\nand that a serial server "
-           "runs in raw TCP mode.";
+    return "Garbage: bytes came back, but no Dell reply.\n"
+           "Check the baud rate (19200 8N1), the ground wire, that the adapter has RS232 levels "
+           "and not TTL,\n"
+           "and that a serial server runs in raw TCP mode.";
   }
-  return "Silence: nothing came back. Check:\n  - pins 2 and 3, which may need swapping\n  - the "
-         "cable type: DB-9 models need a null-modem (crossed) cable\n  - the baud rate of a serial "
-         "server: 19200 8N1, no flow control\n  - the mains. Some models are silent in standby: "
-         "switch it on and probe again.";
+  return "Silence: nothing came back. Check:\n"
+         "  - pins 2 and 3, which may need swapping\n"
+         "  - the cable type: DB-9 models need a null-modem (crossed) cable\n"
+         "  - the baud rate of a serial server: 19200 8N1, no flow control\n"
+         "  - the mains. Some models are silent in standby: switch it on and probe again.";
 }
 
 std::string describe_documentation(const std::vector<std::string>& names) {

@@ -91,8 +91,7 @@ class ProjectorRequest {
     throw std::runtime_error(fmt::format(
         "No answer from the bridge. Check that the broker lets this login publish to {} and read "
         "{}, which an ACL that was written for the service does not allow. To use another login, "
-        "set "
-        "PROJECTOR_BRIDGE_MQTT_USERNAME and PROJECTOR_BRIDGE_MQTT_PASSWORD.",
+        "set PROJECTOR_BRIDGE_MQTT_USERNAME and PROJECTOR_BRIDGE_MQTT_PASSWORD.",
         asked, answering));
   }
 

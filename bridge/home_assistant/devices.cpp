@@ -15,10 +15,11 @@ std::string explain_undiscovered(Api& api, const config::Config& config,
                                  const std::vector<std::string>& ids) {
   const auto components = api.ask("get_config").value("components", std::set<std::string>());
   return fmt::format(
-      "Home Assistant has not discovered {}. Check these, and run this again:\n- {}\n- The MQTT "
-      "integration and the bridge use the same broker. The bridge's is {}, with the discovery "
-      "prefix {}.\n- The bridge is running with this configuration, as \"projector-bridge status\" "
-      "shows.",
+      "Home Assistant has not discovered {}. Check these, and run this again:\n"
+      "- {}\n"
+      "- The MQTT integration and the bridge use the same broker. The bridge's is {}, with the "
+      "discovery prefix {}.\n"
+      "- The bridge is running with this configuration, as \"projector-bridge status\" shows.",
       protocol::join(ids),
       components.contains("mqtt")
           ? "Home Assistant's MQTT integration is connected, and has discovery enabled."
