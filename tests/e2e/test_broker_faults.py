@@ -153,6 +153,20 @@ def test_two_bridges_with_one_id_name_it_and_leave_each_other_alone(
     )
 
 
+def test_a_bridge_that_answers_its_namesake_too_late_restores_its_topics(
+    world, bridge, start_bridge, broker, mqtt
+):
+    def topics_of_cinema():
+        return {topic for topic in retained(broker) if "cinema" in topic}
+
+    before = topics_of_cinema()
+    bridge.send_signal(signal.SIGSTOP)
+    start_bridge(world.simulator(name="b").entry("hall"))
+    mqtt.wait_for("projector/cinema/info", "")
+    bridge.send_signal(signal.SIGCONT)
+    wait_until(lambda: before <= topics_of_cinema(), lambda: before - topics_of_cinema())
+
+
 def test_two_bridges_with_one_projector_id_name_each_other(world, bridge, start_bridge, mqtt):
     other = start_bridge(world.simulator("4220", name="b").entry(), bridge_id="attic")
     bridge.wait_for_log('The bridge "attic" uses the projector id "cinema"')
