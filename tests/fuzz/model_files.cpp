@@ -1,4 +1,7 @@
 // A model file gives BadInput, or a model that the engine, simulator and discovery can run on.
+#include <algorithm>
+#include <optional>
+
 #include "discovery/document.hpp"
 #include "discovery/exports.hpp"
 #include "protocol/bad_input.hpp"
@@ -7,6 +10,19 @@
 #include "simulator/wire.hpp"
 
 namespace {
+
+/// A value that the setting must accept. There is none if all of its options are read-only.
+std::optional<std::string> valid_value(const protocol::Setting& setting) {
+  if (setting.options.empty()) {
+    return setting.type == protocol::Type::number ? std::to_string(setting.range.min) : "PRESS";
+  }
+  const auto selectable = std::find_if(setting.options.rbegin(), setting.options.rend(),
+                                       [](const auto& option) { return !option.read_only; });
+  if (selectable == setting.options.rend()) {
+    return std::nullopt;
+  }
+  return selectable->label;
+}
 
 void operate(const protocol::Model& model) {
   using protocol::Guard;
@@ -20,14 +36,11 @@ void operate(const protocol::Model& model) {
        .result = [](const protocol::Result&) {}});
   engine.link_opened(now);
   for (const protocol::Setting& setting : model.settings) {
-    if (!setting.writable() || setting.type >= protocol::Type::secret) {
+    const auto value = valid_value(setting);
+    if (!value || !setting.writable() || setting.type >= protocol::Type::secret) {
       continue;
     }
-    const std::string value = !setting.options.empty() ? setting.options.back().label
-                              : setting.type == protocol::Type::number
-                                  ? std::to_string(setting.range.min)
-                                  : "PRESS";
-    engine.submit(protocol::parse_command(model, setting, value,
+    engine.submit(protocol::parse_command(model, setting, *value,
                                           {Guard::factory_reset, Guard::passwords, Guard::raw}),
                   now);
   }
