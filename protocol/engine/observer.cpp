@@ -74,8 +74,7 @@ void Observer::on_reading(const Reply& reply, bool refusal_counts, Time now) {
   if (!reply.accepted() && !refusal_counts) {
     return;
   }
-  if (state_.observe(code, reply.value(),
-                     reply.suspect ? State::Trust::suspect : State::Trust::normal)) {
+  if (state_.observe(code, reply.value(), State::Trust::normal)) {
     reread(code, now);
     // The status goes first, and tells whether the refusal came from switching off.
     if (!reply.accepted()) {

@@ -47,11 +47,10 @@ bool State::observe(Code code, ByteView reading, Trust trust) {
 
   Reading& known = readings_[code];
   const Bytes bytes(reading.begin(), reading.end());
-  // A refusal may only mean that the projector has just been switched off.
-  const bool loses_value = reading.empty() && is_known(value(*model_.read_by(code)));
-  const bool unsurprising = !known.believed && !is_status && !loses_value && trust == Trust::normal;
+  // Any other refusal may only mean that the projector has just been switched off.
+  const bool changes_nothing = reading.empty() && !is_known(value(*model_.read_by(code)));
   if (bytes == known.believed || bytes == known.candidate || trust == Trust::expected ||
-      unsurprising) {
+      changes_nothing) {
     known = {.believed = bytes};
     believe(code, reading);
     return false;

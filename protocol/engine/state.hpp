@@ -10,12 +10,11 @@ enum class Phase { standby, warming_up, on, cooling, power_saving, unlisted, unk
 inline bool is_lit(Phase phase) { return phase == Phase::warming_up || phase == Phase::on; }
 inline bool is_off(Phase phase) { return !is_lit(phase) && phase < Phase::unlisted; }
 
-/// What we believe of one projector. Replies have no checksum, so a reading that contradicts
-/// the last one is believed only once the next agrees.
+/// What we believe of one projector. Replies have no checksum, so a new value is believed only once
+/// a second reading agrees.
 class State {
  public:
   enum class Trust {
-    suspect,
     normal,
     expected,  ///< it reads back what was just written
   };

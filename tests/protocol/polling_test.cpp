@@ -142,5 +142,24 @@ TEST_F(Polling, StoredSettingsOutlastAnOffThatIsSlowToShow) {
   EXPECT_EQ(rig.published("volume"), "10");
 }
 
+TEST_F(Polling, OneFlippedBitInAFirstReadingIsNeverPublished) {
+  for (const char* name : {"lamp_hours", "operating_hours", "firmware", "volume"}) {
+    for (std::size_t bit = 0; bit < 8; ++bit) {
+      Rig rig("7700FullHD", {}, true);
+      const protocol::Code code = *rig.model->at(name).read;
+      rig.on_output = [&](protocol::Bytes& bytes) {
+        if (rig.frames.back().code() == code && rig.times_sent(code).size() == 1) {
+          bytes.back() ^= static_cast<protocol::Byte>(1U << bit);
+        }
+      };
+      rig.on_step = [&] {
+        ASSERT_THAT(rig.published(name), testing::AnyOf("None", rig.truth(name))) << name << bit;
+      };
+      rig.run_for(2s);
+      EXPECT_EQ(rig.published(name), rig.truth(name)) << name << bit;
+    }
+  }
+}
+
 }  // namespace
 }  // namespace tests

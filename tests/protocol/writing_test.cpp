@@ -77,6 +77,8 @@ TEST_F(Writing, TheFramingThatWorkedIsRemembered) {
 TEST_F(Writing, AnAmbiguousReplyIsWaitedOutOnlyUntilItsShapeIsKnown) {
   Rig& rig = start_on("ack-bare");
   std::vector<Duration> pauses;
+  // No poll is due in this part of a second.
+  rig.run_for(200ms);
   for (const char* value : {"1", "2", "3"}) {
     rig.command("contrast", value);
     pauses.push_back(rig.times_sent(0x38).back() - rig.times_sent(0x37).back());
