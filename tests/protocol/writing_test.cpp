@@ -77,9 +77,9 @@ TEST_F(Writing, TheFramingThatWorkedIsRemembered) {
 TEST_F(Writing, AnAmbiguousReplyIsWaitedOutOnlyUntilItsShapeIsKnown) {
   Rig& rig = start_on("ack-bare");
   std::vector<Duration> pauses;
-  // No poll is due in this part of a second.
-  rig.run_for(200ms);
   for (const char* value : {"1", "2", "3"}) {
+    // Otherwise an overdue poll would come between the write and its read.
+    rig.run_for(300ms);
     rig.command("contrast", value);
     pauses.push_back(rig.times_sent(0x38).back() - rig.times_sent(0x37).back());
   }
