@@ -78,10 +78,10 @@ TEST_F(Writing, AnAmbiguousReplyIsWaitedOutOnlyUntilItsShapeIsKnown) {
   Rig& rig = start_on("ack-bare");
   std::vector<Duration> pauses;
   for (const char* value : {"1", "2", "3"}) {
-    // Otherwise an overdue poll would come between the write and its read.
-    rig.run_for(300ms);
+    rig.run_for(100ms);
+    rig.frames.clear();
     rig.command("contrast", value);
-    pauses.push_back(rig.times_sent(0x38).back() - rig.times_sent(0x37).back());
+    pauses.push_back(rig.times_sent(0x38).front() - rig.times_sent(0x37).front());
   }
   EXPECT_THAT(pauses, ElementsAre(testing::Gt(50ms), testing::Gt(50ms), testing::Lt(8ms)));
 }
