@@ -69,10 +69,12 @@ std::string health_payload(const Unit& unit) {
     results[std::string(to_string(static_cast<protocol::Status>(status)))] =
         counters.results[status];
   }
+  const std::string_view last_sign = to_string(engine.lamp().knowledge().sign);
   const double reply_ms = std::chrono::duration<double, std::milli>(counters.reply_time).count();
   return protocol::dump_json(
       {{"link", link_state(unit.projector())},
        {"may_be_lit", unit.may_be_lit_unseen()},
+       {"last_sign", last_sign.empty() ? Json() : Json(last_sign)},
        {"port", to_string(unit.config().port)},
        {"requests", counters.requests},
        {"timeouts", counters.timeouts},

@@ -8,18 +8,32 @@ namespace bridge {
 
 namespace {
 
+using protocol::power::Lamp;
+
 bool is_true(const protocol::Json& object, const char* key) {
   return object.contains(key) && object[key] == true;
 }
 
-protocol::power::SilentStandby::Knowledge knowledge_in(const Memory& memory,
-                                                       const protocol::Model& model) {
+Lamp::Knowledge knowledge_in(const Memory& memory, const protocol::Model& model) {
   const protocol::Json health = parse_object(memory.health);
-  const std::string power = text_member(parse_object(memory.state), model.power().name.c_str());
   const protocol::Json dialect = health.value("dialect", protocol::Json());
-  return {.silent_in_standby = is_true(dialect, "silent_in_standby"),
-          .answers_in_standby = is_true(dialect, "answers_in_standby"),
-          .may_be_lit = power == "ON" || is_true(health, "may_be_lit")};
+  Lamp::Knowledge known{protocol::power::parse_sign(text_member(health, "last_sign")),
+                        is_true(dialect, "silent_in_standby"),
+                        is_true(dialect, "answers_in_standby"),
+                        is_true(dialect, "needs_second_power_off")};
+  // Up to version 0.3.0, the health had no `last_sign`.
+  if (!health.contains("last_sign") && is_true(health, "may_be_lit")) {
+    known.sign = Lamp::Sign::lit;
+  } else if (!health.contains("last_sign") &&
+             (known.silent_in_standby || known.answers_in_standby)) {
+    known.sign = Lamp::Sign::off;
+  }
+  // The state may be newer than the health. After Power Off, it takes a while to leave ON.
+  if (known.sign != Lamp::Sign::power_off_taken &&
+      text_member(parse_object(memory.state), model.power().name.c_str()) == "ON") {
+    known.sign = Lamp::Sign::lit;
+  }
+  return known;
 }
 
 }  // namespace

@@ -59,7 +59,7 @@ void Unit::inherit_from(const Unit& earlier) {
   if (earlier_model.name != config_.model->name) {
     return;
   }
-  projector_.restore(earlier.engine().silent_standby().knowledge());
+  projector_.restore(earlier.engine().lamp().knowledge());
   for (const protocol::Setting& setting : config_.model->settings) {
     const protocol::Setting* same = earlier_model.find(setting.name);
     if (same != nullptr && same->type == setting.type) {
@@ -68,13 +68,18 @@ void Unit::inherit_from(const Unit& earlier) {
   }
 }
 
+bool Unit::may_be_lit_unseen() const {
+  const bool is_out_of_reach = projector_.link_error() || engine().presence().silent();
+  return is_out_of_reach && engine().lamp().may_be_lit();
+}
+
 Unit::News Unit::take_news() {
   const bool online = engine().online();
   const bool link_down = projector_.link_error().has_value();
   const bool silent = engine().presence().silent();
-  auto standby = engine().silent_standby().knowledge();
-  standby.may_be_lit = may_be_lit_unseen();
-  const auto link = std::tie(online, link_down, silent, standby, last_error_);
+  const bool may_be_lit = may_be_lit_unseen();
+  const auto lamp = engine().lamp().knowledge();
+  const auto link = std::tie(online, link_down, silent, may_be_lit, lamp, last_error_);
   const std::pair revisions{engine().state().revision(), engine().target().revision()};
   const News news{.values = std::exchange(reported_revisions_, revisions) != revisions,
                   .link = link != reported_link_,
@@ -88,7 +93,7 @@ Unit::News Unit::take_news() {
 void Unit::log_problem(const std::string& problem) {
   const auto& link_error = projector_.link_error();
   // Any other silence may hide a burning lamp, whatever this projector does in standby.
-  const bool is_in_standby = !link_error && engine().state().is_known_off();
+  const bool is_in_standby = !link_error && engine().lamp().is_silent_because_off();
   if (!is_in_standby) {
     last_error_ = problem;
     outage_.report(
@@ -96,7 +101,7 @@ void Unit::log_problem(const std::string& problem) {
         config_.id + ": " + problem);
   } else if (!has_logged_silent_standby_) {
     const bool refuses = engine().presence().refusing_since() != protocol::never;
-    log::info(fmt::format("{}: {}{}, as some models {} in standby.", config_.id,
+    log::info(fmt::format("{}: {}{}, as some models {} when they are off.", config_.id,
                           refuses ? "Refuses to tell its status" : "Silent",
                           logged_phase_ == Phase::cooling ? " since it cooled down" : "",
                           refuses ? "do" : "are"));

@@ -38,7 +38,7 @@ class Unit {
   const protocol::Projector& projector() const { return projector_; }
   const protocol::Engine& engine() const { return projector_.engine(); }
   /// Whether it is out of reach, and its lamp may be burning.
-  bool may_be_lit_unseen() const { return !engine().online() && engine().state().may_be_lit(); }
+  bool may_be_lit_unseen() const;
   const std::string& last_error() const { return last_error_; }
 
  private:
@@ -61,8 +61,7 @@ class Unit {
   std::size_t lessons_seen_ = 0;
   unsigned failed_warm_ups_ = 0;
   std::pair<unsigned, unsigned> reported_revisions_;
-  std::tuple<bool, bool, bool, protocol::power::SilentStandby::Knowledge, std::string>
-      reported_link_;
+  std::tuple<bool, bool, bool, bool, protocol::power::Lamp::Knowledge, std::string> reported_link_;
   std::size_t reported_lessons_ = 0;
   std::map<std::pair<protocol::Value, protocol::Reason>, protocol::Time> next_power_warnings_;
   protocol::Projector projector_;

@@ -68,7 +68,7 @@ struct Projector {
   SourceNames source_names;
   protocol::Guards allow;
   protocol::Timings timings;
-  std::optional<bool> silent_in_standby;  ///< if it is not given, the model decides
+  std::optional<bool> silent_in_standby;  ///< if it is not given, a model file may say
 
   /// Nothing if neither says, so that the bridge has to learn it.
   std::optional<bool> is_silent_in_standby() const {

@@ -230,6 +230,7 @@ const std::vector<TimingKey>& timing_keys() {
       {"scene_wait", &Timings::scene_wait, 0s, 30s},
       {"power_wait", &Timings::power_wait, 0s, 3min},
       {"outage_hold", &Timings::outage_hold, 0s, 1h},
+      {"cooling_time", &Timings::cooling_time, 1s, 1h},
   };
   return keys;
 }

@@ -84,7 +84,8 @@ std::vector<std::string> dialect_switches() { return switch_names(true); }
 
 void apply_habits(Quirks& quirks, const protocol::Model& model) {
   quirks.short_replies = true;
-  quirks.silent_in_standby = quirks.silent_in_standby || model.silent_in_standby;
+  quirks.silent_in_standby =
+      quirks.silent_in_standby || model.silent_in_standby || model.silent_in_cooling;
   quirks.silent_in_cooling = model.silent_in_cooling;
   // No source says what a bare status is during warm-up.
   if (!model.status().short_replies.bare_values.empty()) {

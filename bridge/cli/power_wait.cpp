@@ -4,23 +4,16 @@
 
 #include <stdexcept>
 
-#include "protocol/engine/power/rules.hpp"
 #include "protocol/text/text.hpp"
 
 namespace bridge::cli {
 
 PowerWait::PowerWait(const config::Projector& projector, protocol::Value commanded,
                      protocol::Time now)
-    : commanded_(std::move(commanded)),
-      start_(now),
-      patience_(projector.timings.command_wait),
-      may_cool_unseen_(projector.model->silent_in_cooling && commanded_ == protocol::Value("OFF")) {
-}
+    : commanded_(std::move(commanded)), start_(now), patience_(projector.timings.command_wait) {}
 
-bool PowerWait::is_over(const PowerState& state, protocol::Time now) {
-  may_cool_unseen_ = may_cool_unseen_ && state.status != protocol::Value("cooling") &&
-                     now < start_ + protocol::power::longest_cooling;
-  if (has_settled(state) && !may_cool_unseen_) {
+bool PowerWait::is_over(const PowerState& state, protocol::Time now) const {
+  if (has_settled(state)) {
     return true;
   }
   if (now < start_ + patience_) {
@@ -28,8 +21,7 @@ bool PowerWait::is_over(const PowerState& state, protocol::Time now) {
   }
   throw std::runtime_error(fmt::format(
       "Gave up after {} (timings.command_wait): {}.", protocol::format_duration(patience_),
-      may_cool_unseen_ ? "the projector may still be cooling"
-      : protocol::is_known(state.status)
+      protocol::is_known(state.status)
           ? "the projector's status is still " + protocol::to_text(state.status)
           : "the projector does not tell its status"));
 }
@@ -38,7 +30,7 @@ bool PowerWait::has_settled(const PowerState& state) const {
   using protocol::Value;
   const bool is_warming_up = state.status == Value("warming_up");
   const bool is_off = state.power == Value("OFF");
-  const bool has_cooled = is_off && state.status != Value("cooling");
+  const bool has_cooled = state.status == Value("standby") || state.status == Value("power_saving");
   if (commanded_ == Value("ON")) {
     if (is_off) {
       throw std::runtime_error(

@@ -17,9 +17,7 @@ class PowerWait {
   PowerWait(const config::Projector& projector, protocol::Value commanded, protocol::Time now);
 
   /// Throws std::runtime_error if the projector will not get there, or takes too long.
-  bool is_over(const PowerState& state, protocol::Time now);
-  /// Whether it goes by the clock, as the projector may be cooling without saying so.
-  bool waits_out_cooling() const { return may_cool_unseen_; }
+  bool is_over(const PowerState& state, protocol::Time now) const;
 
  private:
   bool has_settled(const PowerState& state) const;
@@ -27,7 +25,6 @@ class PowerWait {
   protocol::Value commanded_;
   protocol::Time start_;
   protocol::Duration patience_;
-  bool may_cool_unseen_;
 };
 
 /// Such as "Waiting for warm-up: 3 s".

@@ -101,9 +101,8 @@ class SceneReport final : public SceneListener {
     if (!has_all_results() || !waits_) {
       return has_all_results();
     }
-    if (!power_wait_ && power_wait_.emplace(projector_, commanded_power_, protocol::Clock::now())
-                            .waits_out_cooling()) {
-      print_error("This model may not say when it has cooled, so the wait can take two minutes.");
+    if (!power_wait_) {
+      power_wait_.emplace(projector_, commanded_power_, protocol::Clock::now());
     }
     try {
       waits_ = !power_wait_->is_over(now, protocol::Clock::now());

@@ -52,6 +52,7 @@ schema:
     scene_wait: str?
     power_wait: str?
     outage_hold: str?
+    cooling_time: str?
     poll_status: str?
     poll_fast: str?
     poll_slow: str?

@@ -26,7 +26,7 @@ struct Dialect {
   bool echoes = false;
   bool needs_second_power_off = false;
   bool silent_in_standby = false;
-  bool answers_in_standby = false;  ///< it did when it was last seen there
+  bool answers_in_standby = false;
 };
 
 }  // namespace protocol

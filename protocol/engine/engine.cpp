@@ -34,9 +34,8 @@ Engine::Engine(const Model& model, const Timings& timings, Outputs outputs)
       outputs_(std::move(outputs)),
       line_(model, timings_, dialect_, outputs_.transmit),
       observer_(model, timings_, dialect_),
-      silent_standby_(model, observer_.state(), observer_.presence(), dialect_),
-      target_(model, timings_, observer_.state()),
-      job_context_{model, timings_, observer_.presence(), observer_.state(), dialect_},
+      target_(model, timings_, observer_.state(), lamp()),
+      job_context_{model, timings_, observer_.presence(), observer_.state(), lamp(), dialect_},
       burst_(timings_) {}
 
 void Engine::set_timings(const Timings& timings, Time now) {
@@ -86,6 +85,7 @@ void Engine::stop(const std::string& reason, Time now) {
 void Engine::abort_exchange(Time now) {
   if (const auto reply = line_.abort(now)) {
     line_.keep_quiet_until(now + power::silence_after(job_context_.model, reply->request));
+    lamp().on_reply(*reply, now);
   }
   if (running_) {
     running_->on_wire = false;
@@ -182,20 +182,11 @@ void Engine::restore(const Setting& setting, const Value& value) {
   }
 }
 
-void Engine::restore(power::SilentStandby::Knowledge earlier, Time now) {
-  const bool presumed_standby = state().presumes_standby();
-  silent_standby_.restore(earlier);
-  silent_standby_.update(now);
-  if (presumed_standby && !state().presumes_standby()) {
-    target_.stop_holding();
-  }
-}
-
 void Engine::advance(Time now) {
   if (const auto reply = line_.poll(now)) {
     on_reply(*reply, now);
   }
-  silent_standby_.update(now);
+  lamp().update(now);
   end_waits(now);
   dispatch(now);
   target_.update(pending(), now);
@@ -210,7 +201,7 @@ void Engine::end_waits(Time now) {
       ticket.deadline = now + timings_.command_wait;
       put_back(std::move(ticket));
     } else {
-      report(ticket, expiry(timings_.command_wait, state().phase()));
+      report(ticket, expiry(timings_.command_wait, state().shown_phase()));
     }
   }
 }
@@ -228,6 +219,10 @@ void Engine::on_reply(const Reply& reply, Time now) {
   }
   if (reply.accepted()) {
     show_what_is_under_way(is_jobs && !reply.request.is_read());
+  } else if (reply.answer == Answer::none &&
+             power::is_power_on(job_context_.model, reply.request)) {
+    // It may have been heard, so the target must not go on saying OFF.
+    target_.show_commands_for(job_context_.model.power());
   }
   if (is_jobs) {
     take_step(running_->job->resume(reply, now), now);
@@ -359,7 +354,7 @@ bool Engine::send(const Request& request, bool for_job, Time now) {
 
 Time Engine::next_deadline(Time now) const {
   Time next = std::min({queue_.next_deadline(), burst_.next_deadline(), line_.next_deadline(now),
-                        target_.next_deadline(now)});
+                        target_.next_deadline(now), lamp().next_deadline(now)});
   const power::Admission admission = admit_head(now);
   if (const auto* wait = std::get_if<power::Wait>(&admission)) {
     next = std::min(next, wait->until);

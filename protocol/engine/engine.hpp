@@ -4,7 +4,6 @@
 #include "protocol/engine/jobs/job.hpp"
 #include "protocol/engine/observer.hpp"
 #include "protocol/engine/power/rules.hpp"
-#include "protocol/engine/power/silent_standby.hpp"
 #include "protocol/engine/target.hpp"
 
 namespace protocol {
@@ -42,7 +41,6 @@ class Engine {
   /// Sets a value from before a restart, unless it has been read since. Only a persistent one goes
   /// into the state; any other may have changed meanwhile, and goes into the target alone.
   void restore(const Setting& setting, const Value& value);
-  void restore(power::SilentStandby::Knowledge earlier, Time now);
 
   /// For the counters: a command was rejected before it got here.
   void count_rejection() { ++counters_.results[static_cast<std::size_t>(Status::rejected)]; }
@@ -55,8 +53,8 @@ class Engine {
   const State& state() const { return observer_.state(); }
   const Target& target() const { return target_; }
   const Presence& presence() const { return observer_.presence(); }
-  power::SilentStandby& silent_standby() { return silent_standby_; }
-  const power::SilentStandby& silent_standby() const { return silent_standby_; }
+  power::Lamp& lamp() { return observer_.lamp(); }
+  const power::Lamp& lamp() const { return observer_.lamp(); }
   const Dialect& dialect() const { return dialect_; }
   const Counters& counters() const { return counters_; }
   unsigned failed_warm_ups() const { return observer_.failed_warm_ups(); }
@@ -106,7 +104,6 @@ class Engine {
   Dialect dialect_;
   Line line_;
   Observer observer_;
-  power::SilentStandby silent_standby_;
   Target target_;
   JobContext job_context_;
   CommandQueue queue_;

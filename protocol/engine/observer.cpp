@@ -2,8 +2,6 @@
 
 #include <utility>
 
-#include "protocol/engine/power/rules.hpp"
-
 namespace protocol {
 
 Observer::Observer(const Model& model, const Timings& timings, Dialect& dialect)
@@ -11,6 +9,7 @@ Observer::Observer(const Model& model, const Timings& timings, Dialect& dialect)
       status_(model.status()),
       dialect_(dialect),
       state_(model),
+      lamp_(model, timings, state_, presence_, dialect),
       poller_(model, timings) {}
 
 void Observer::link_opened(bool was_only_reopened, Time now) {
@@ -21,7 +20,7 @@ void Observer::link_opened(bool was_only_reopened, Time now) {
 }
 
 void Observer::link_lost() {
-  state_.lose_contact(false);
+  state_.lose_contact();
   presence_.restart({});
   poller_.want_nothing();
   followed_phase_ = Phase::unknown;
@@ -54,6 +53,8 @@ void Observer::on_reply(const Reply& reply, bool polled, const Command* running,
       (code == status_.read || reply.late || presence_.refusing_since() == never)) {
     presence_.heard(phase_heard_in(reply), now);
   }
+  lamp_.on_reply(reply, now);
+  lamp_.update(now);
   follow_warm_up(running);
   follow_phase(now);
 }
@@ -141,12 +142,11 @@ void Observer::on_miss(const Reply& reply, bool busy, Time now) {
     poller_.want_nothing();
   }
   const bool was_silent = presence_.silent();
-  // Where silence will count as standby, power should not be unknown for a moment in between.
-  presence_.missed(reply, busy || model_.silent_in_cooling, now);
+  presence_.missed(reply, busy, now);
   if (!presence_.silent() || was_silent) {
     return;
   }
-  state_.lose_contact(power::stays_off_when_silent(state_.phase()));
+  state_.lose_contact();
   poller_.want_nothing();
 }
 
@@ -155,7 +155,7 @@ void Observer::follow_warm_up(const Command* running) {
   // A power command that is under way has a result of its own to say so.
   const bool is_commanded = running != nullptr && running->is_power();
   const bool went_out =
-      is_off(state_.phase()) || (presence_.silent() && presence_.expects_silence_in_standby());
+      is_off(state_.phase()) || (presence_.silent() && lamp_.is_silent_in_standby());
   if (has_read_warm_up_ && went_out && !is_commanded) {
     ++failed_warm_ups_;
   }

@@ -3,7 +3,7 @@
 #include "protocol/engine/command.hpp"
 #include "protocol/engine/line.hpp"
 #include "protocol/engine/poller.hpp"
-#include "protocol/engine/presence.hpp"
+#include "protocol/engine/power/lamp.hpp"
 #include "protocol/engine/state.hpp"
 
 namespace protocol {
@@ -35,6 +35,8 @@ class Observer {
   const State& state() const { return state_; }
   Presence& presence() { return presence_; }
   const Presence& presence() const { return presence_; }
+  power::Lamp& lamp() { return lamp_; }
+  const power::Lamp& lamp() const { return lamp_; }
 
  private:
   void on_reading(const Reply& reply, bool refusal_counts, Time now);
@@ -51,6 +53,7 @@ class Observer {
   Dialect& dialect_;
   State state_;
   Presence presence_;
+  power::Lamp lamp_;
   Poller poller_;
   Phase followed_phase_ = Phase::unknown;
   bool has_read_warm_up_ = false;

@@ -16,7 +16,7 @@ constexpr int most_counted = 100;
 void Presence::restart(Time now) {
   const Presence earlier = std::exchange(*this, {});
   last_phase_ = earlier.last_phase_;
-  expects_silence_ = earlier.expects_silence_;
+  hint_ = earlier.hint_;
   last_heard_ = now;
 }
 
@@ -82,14 +82,11 @@ std::string Presence::diagnosis() const {
     return "The projector answers too late. Raise timings.reply_timeout, or check the network to "
            "the serial server.";
   }
-  const std::string hint = expects_silence_
-                               ? ""
-                               : " If it is always silent in standby, set silent_in_standby: true "
-                                 "for it in the configuration.";
+  const std::string hint(hint_);
   switch (stays_unreadable() ? unreadable_->symptom : symptom_) {
     case Symptom::refusal:
       return "The projector answers, but refuses to tell its status, as some do in standby. The "
-             "cable works, and power ON is still sent." +
+             "cable works." +
              hint;
     case Symptom::unknown_command:
       return "Something answers, but does not know Dell's status command. Older models may answer "

@@ -34,9 +34,8 @@ class Presence {
   bool stays_unreadable() const;
   /// Whether what comes instead of a status is what standby may look like: nothing, or a refusal.
   bool looks_like_standby() const { return !answers_late() && !hears_unreadable(); }
-  /// Unless that is expected, the diagnosis says how to declare it.
-  void expect_silence_in_standby(bool expected) { expects_silence_ = expected; }
-  bool expects_silence_in_standby() const { return expects_silence_; }
+  /// Sentences that the diagnosis of a silence ends with. The text must outlive this object.
+  void set_hint(std::string_view hint) { hint_ = hint; }
   /// What to check, going by what came instead of a reply.
   std::string diagnosis() const;
 
@@ -63,7 +62,7 @@ class Presence {
   std::optional<UnreadableRun> unreadable_;
   bool silent_ = false;
   bool late_ = false;
-  bool expects_silence_ = false;
+  std::string_view hint_;
 };
 
 }  // namespace protocol

@@ -38,9 +38,6 @@ bool State::observe(Code code, ByteView reading, Trust trust) {
     readings_[code].candidate.reset();
     return false;
   }
-  if (is_status && !is_off(phase_of(reading))) {
-    suspect_lit();
-  }
   if (!is_status && phase_ != Phase::on && (reading.empty() || model_.read_by(code)->live)) {
     return false;
   }
@@ -89,24 +86,21 @@ void State::expect_warm_up() {
   enter(Phase::warming_up);
 }
 
-void State::lose_contact(bool known_off) {
+void State::lose_contact() {
   readings_.erase(*status_.read);
-  enter(Phase::unknown, known_off);
+  enter(Phase::unknown);
 }
 
-void State::presume_standby() {
-  assume(status_, status_.options[static_cast<std::size_t>(Phase::standby)].label);
-  assume(power_, "OFF");
-}
-
-void State::enter(Phase phase, bool known_off) {
-  phase_ = phase;
-  if (phase != Phase::unknown || known_off) {
-    may_be_lit_ = !is_off(phase) && !known_off;
-  }
+void State::presume(Phase phase) {
+  shown_phase_ = phase;
   assume(status_, phase < Phase::unlisted ? status_.options[static_cast<std::size_t>(phase)].label
                                           : Value{});
-  assume(power_, is_lit(phase) ? "ON" : is_off(phase) || known_off ? "OFF" : Value{});
+  assume(power_, is_lit(phase) ? "ON" : is_off(phase) ? "OFF" : Value{});
+}
+
+void State::enter(Phase phase) {
+  phase_ = phase;
+  presume(phase);
   if (phase == Phase::on) {
     return;
   }

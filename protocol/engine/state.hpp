@@ -22,14 +22,11 @@ class State {
   explicit State(const Model& model);
 
   const Value& value(const Setting& setting) const { return values_[index(setting)]; }
+  /// Unknown while the projector gives no status.
   Phase phase() const { return phase_; }
-  /// Also without a status, if it fell silent in a way that means standby.
-  bool is_known_off() const { return value(power_) == Value("OFF"); }
-  /// Whether the status says standby only because the projector is silent.
-  bool presumes_standby() const { return phase_ == Phase::unknown && is_known(value(status_)); }
-  /// Whether the last sign, however long ago, was that the lamp burns or may have been started.
-  bool may_be_lit() const { return may_be_lit_.value_or(false); }
-  bool has_seen_lamp() const { return may_be_lit_.has_value(); }
+  /// What `status` and `power` show: the phase, or else what the projector's silence means.
+  Phase shown_phase() const { return shown_phase_; }
+  bool is_known_off() const { return is_off(shown_phase_); }
   Phase phase_of(ByteView status_reading) const;
   /// Whether `code` gave a value when it was last read.
   bool has_reading(Code code) const;
@@ -47,11 +44,10 @@ class State {
   /// Shows warm-up, and ignores a status that still says off until `stop_expecting`.
   void expect_warm_up();
   void stop_expecting() { expecting_warm_up_ = false; }
-  /// The projector no longer answers. `power` stays OFF if it is known to be.
-  void lose_contact(bool known_off);
-  /// Shows standby for a projector that does not answer. Its phase stays unknown.
-  void presume_standby();
-  void suspect_lit() { may_be_lit_ = true; }
+  /// The projector no longer answers.
+  void lose_contact();
+  /// Shows this phase for a projector that does not answer. Only power::Lamp decides that.
+  void presume(Phase phase);
 
  private:
   struct Reading {
@@ -63,7 +59,7 @@ class State {
     return static_cast<std::size_t>(&setting - model_.settings.data());
   }
   void believe(Code code, ByteView reading);
-  void enter(Phase phase, bool known_off = false);
+  void enter(Phase phase);
 
   const Model& model_;
   const Setting& status_;
@@ -71,7 +67,7 @@ class State {
   std::vector<Value> values_;
   std::map<Code, Reading> readings_;
   Phase phase_ = Phase::unknown;
-  std::optional<bool> may_be_lit_;
+  Phase shown_phase_ = Phase::unknown;
   bool expecting_warm_up_ = false;
   unsigned revision_ = 0;
 };

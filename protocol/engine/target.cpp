@@ -60,7 +60,9 @@ Value Target::fallback_for(const Setting& setting, Time now) const {
     // A projector always starts with a picture that is neither blank nor frozen.
     return setting.type == Type::on_off && setting.writable() ? "OFF" : Value{};
   }
-  return state_.phase() == Phase::unknown && now < held_until_ ? last_known(setting) : Value{};
+  const bool lacks_evidence =
+      setting.role == Role::power && last_known(setting) == Value("OFF") && lamp_.may_be_lit();
+  return is_outage() && now < held_until_ && !lacks_evidence ? last_known(setting) : Value{};
 }
 
 void Target::set_fallback(const Setting& setting, const Value& value) {
@@ -78,7 +80,7 @@ bool Target::waits_for_phase(const Pending& pending) const {
     return command->is_power() && !command->switches_off();
   };
   return state_.phase() == Phase::warming_up ||
-         (state_.phase() == Phase::cooling && std::ranges::any_of(pending, may_switch_on));
+         (state_.shown_phase() == Phase::cooling && std::ranges::any_of(pending, may_switch_on));
 }
 
 Value Target::value_after(const Pending& pending, const Setting& setting) const {

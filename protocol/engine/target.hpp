@@ -1,8 +1,7 @@
 #pragma once
 
 #include "protocol/engine/command_queue.hpp"
-#include "protocol/engine/state.hpp"
-#include "protocol/engine/timings.hpp"
+#include "protocol/engine/power/lamp.hpp"
 
 namespace protocol {
 
@@ -14,8 +13,8 @@ class Target {
   /// The commands that have no result yet, in the order of their arrival.
   using Pending = std::vector<const Command*>;
 
-  Target(const Model& model, const Timings& timings, const State& state)
-      : model_(model), timings_(timings), state_(state) {}
+  Target(const Model& model, const Timings& timings, const State& state, const power::Lamp& lamp)
+      : model_(model), timings_(timings), state_(state), lamp_(lamp) {}
 
   /// Whether the setting is part of this view. Measurements and the status are not.
   static bool includes(const Setting& setting) {
@@ -41,15 +40,13 @@ class Target {
 
   /// Takes a value from before a restart, which stands until the projector tells its own.
   void restore(const Setting& setting, const Value& value);
-  /// For when the last values turn out to have been a wrong guess.
-  void stop_holding() { held_until_ = long_ago; }
   /// After a factory reset, the restored values say nothing.
   void forget_restored();
 
  private:
   using Values = std::map<const Setting*, Value>;
 
-  bool is_outage() const { return state_.phase() == Phase::unknown && !state_.is_known_off(); }
+  bool is_outage() const { return state_.shown_phase() == Phase::unknown; }
   Value fallback_for(const Setting& setting, Time now) const;
   void set_fallback(const Setting& setting, const Value& value);
   bool waits_for_phase(const Pending& pending) const;
@@ -58,6 +55,7 @@ class Target {
   const Model& model_;
   const Timings& timings_;
   const State& state_;
+  const power::Lamp& lamp_;
   Values fallbacks_;  ///< what stands in for the state while that is unknown
   Values shown_;      ///< what the commands that show will lead to
   Time held_until_ = never;

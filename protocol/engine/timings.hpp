@@ -16,6 +16,7 @@ struct Timings {
   Duration scene_wait = std::chrono::seconds(2);
   Duration power_wait = std::chrono::seconds(20);
   Duration outage_hold = std::chrono::seconds(60);
+  Duration cooling_time = std::chrono::minutes(2);
   bool operator==(const Timings&) const = default;
 };
 

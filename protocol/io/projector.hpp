@@ -23,9 +23,9 @@ class Projector {
   void submit(std::vector<Command> commands);
   void refresh(const Setting* setting);
   void restore(const Setting& setting, const Value& value);
-  void restore(power::SilentStandby::Knowledge earlier);
+  void restore(const power::Lamp::Knowledge& earlier);
   void set_silent_in_standby(std::optional<bool> is_silent) {
-    engine_.silent_standby().declare(is_silent);
+    engine_.lamp().declare_silent_in_standby(is_silent);
   }
   void set_timings(const Timings& timings);
   /// Fails every unfinished or later command with this reason, and does nothing else from then on.

@@ -177,11 +177,11 @@ struct Model {
   Documentation documentation = Documentation::unstated;
   /// Stands in for any projector that no other model describes.
   bool generic = false;
-  /// Every projector of this model answers nothing in standby.
+  /// The owner's word that silence is standby, as in the configuration. No built-in model has it.
   bool silent_in_standby = false;
   /// What was unsafe in the description, and how it was made safe.
   std::vector<std::string> warnings;
-  /// It may fall silent as soon as it is switched off, so silence straight after `on` is standby.
+  /// It may fall silent as soon as it is switched off, and is silent in standby too.
   bool silent_in_cooling = false;
 
   /// Null if this model has no such setting.

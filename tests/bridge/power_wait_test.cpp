@@ -11,7 +11,6 @@ using bridge::cli::PowerWait;
 
 /// One letter for each state: it has settled (y), has not (n), or never will (x).
 std::string verdicts_after(const protocol::Value& commanded) {
-  // A projector that falls silent after cooling is known to be off, but has no status.
   const std::vector<bridge::cli::PowerState> states{
       {"OFF", "standby"},      {"ON", "warming_up"}, {"ON", "on"}, {"OFF", "cooling"},
       {"OFF", "power_saving"}, {"OFF", {}},          {{}, {}}};
@@ -29,20 +28,8 @@ std::string verdicts_after(const protocol::Value& commanded) {
 
 TEST(PowerWait, EndsWhereTheCommandLeadsAndFailsIfTheProjectorTurnsRound) {
   EXPECT_EQ(verdicts_after("ON"), "xnyxxxn");
-  EXPECT_EQ(verdicts_after("OFF"), "yxnnyyn");
-  EXPECT_EQ(verdicts_after({}), "ynynyyn");
-}
-
-TEST(PowerWait, TakesTheLongestCoolingForAModelThatMayCoolInSilence) {
-  const config::Projector projector{.model = protocol::built_in_model("1200MP")};
-  const protocol::Time start{};
-  PowerWait silent(projector, "OFF", start);
-  EXPECT_FALSE(silent.is_over({"OFF", "standby"}, start + 119s));
-  EXPECT_TRUE(silent.is_over({"OFF", "standby"}, start + 120s));
-
-  PowerWait telling(projector, "OFF", start);
-  EXPECT_FALSE(telling.is_over({"OFF", "cooling"}, start));
-  EXPECT_TRUE(telling.is_over({"OFF", "standby"}, start + 40s));
+  EXPECT_EQ(verdicts_after("OFF"), "yxnnynn");
+  EXPECT_EQ(verdicts_after({}), "ynynynn");
 }
 
 }  // namespace

@@ -100,7 +100,15 @@ def test_wait_does_not_take_a_silent_cooling_for_standby(world, route):
     options = route(world.simulator("1200MP", cooling="2min"))
     patience = {"PROJECTOR_BRIDGE_TIMINGS_COMMAND_WAIT": "15s"}
     done = run("set", *options, "--wait", "power", "off", env=patience)
-    assert (done.returncode, "may still be cooling" in done.stderr) == (1, True)
+    assert (done.returncode, "status is still cooling" in done.stderr) == (1, True)
+
+
+@pytest.mark.long
+def test_wait_sits_out_the_cooling_time_of_a_model_that_cools_in_silence(world, route, monkeypatch):
+    monkeypatch.setenv("PROJECTOR_BRIDGE_TIMINGS_COOLING_TIME", "25s")
+    projector = world.simulator("1800MP", cooling="24s")
+    done = run("set", *route(projector), "--wait", "power", "off")
+    assert (done.returncode, projector["status"]) == (0, "standby")
 
 
 def test_the_advice_for_a_projector_that_is_off_can_be_followed(world, route):

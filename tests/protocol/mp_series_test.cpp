@@ -128,16 +128,42 @@ TEST_F(MpSeries, GoesOffAndOnAgainAtAnyMomentOfItsCooling) {
   }
 }
 
-TEST_F(MpSeries, ShowsStandbyAfterTheRemoteControlAndIsNeverUnknownInBetween) {
+TEST_F(MpSeries, IsOffAfterTheRemoteControlOnlyIfItShowedCoolingButOnLightsItEitherWay) {
   in_every_reading_of_the_manual([](Rig& rig) {
-    rig.on_step = [&rig] { ASSERT_NE(rig.published("power"), "None"); };
+    const bool shows_cooling = !rig.quirks.silent_in_cooling;
     rig.remote("power", "OFF");
-    rig.run_for(12s);
-    EXPECT_EQ(rig.published("power"), "OFF");
+    rig.run_for(3min);
+    EXPECT_EQ(rig.published("status"), shows_cooling ? "standby" : "None");
+    EXPECT_EQ(rig.command("power", "OFF").status, shows_cooling ? Status::ok : Status::failed);
+    EXPECT_EQ(rig.command("power", "ON").status, Status::ok);
+    EXPECT_EQ(rig.truth("power"), "ON");
+  });
+}
+
+TEST_F(MpSeries, NeverShowsStandbyWhileItCools) {
+  in_every_reading_of_the_manual([](Rig& rig) {
+    rig.on_step = [&rig] {
+      ASSERT_NE(rig.published("power"), "None");
+      ASSERT_TRUE(rig.published("status") != "standby" || rig.truth("status") == "standby");
+    };
+    EXPECT_EQ(rig.command("power", "OFF").status, Status::ok);
+    EXPECT_EQ(rig.published("status"), "cooling");
     rig.run_for(2min);
     EXPECT_EQ(rig.published("status"), "standby");
-    EXPECT_EQ(rig.command("power", "OFF").status, Status::ok);
   });
+}
+
+TEST_F(MpSeries, ThatIsKnownToPromptIsNotOffIfItsCableFailsAtThePrompt) {
+  Rig& rig = start_on("power-off-prompt", "1800MP");
+  rig.quirks.warm_up = rig.quirks.deaf_in_warm_up = 30s;
+  rig.command("power", "OFF");
+  rig.command("power", "ON");
+  rig.frames.clear();
+  rig.on_frame = [&, after_off = 0](const Rig::Frame&) mutable {
+    return rig.times_sent(0x18).empty() || ++after_off == 1;
+  };
+  EXPECT_EQ(rig.command("power", "OFF").status, Status::failed);
+  EXPECT_EQ(rig.truth("power") + " " + rig.published("power"), "ON None");
 }
 
 TEST_F(MpSeries, GetsOnlyOnePowerOnIfItMayStillBeLit) {

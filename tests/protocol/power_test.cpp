@@ -243,7 +243,15 @@ TEST_F(Power, IsNoLongerKnownToBeOffOnceAnOnHasGoneUnanswered) {
   ASSERT_EQ(rig.published("power"), "OFF");
   rig.on_output = [](protocol::Bytes& bytes) { bytes.clear(); };
   EXPECT_EQ(rig.command("power", "ON").status, Status::failed);
-  EXPECT_EQ(rig.published("power"), "None");
+  EXPECT_EQ(rig.published("power") + " " + rig.target("power"), "None None");
+}
+
+TEST_F(Power, StandbyIsOutdatedAsSoonAsAnOnHasGoneUnanswered) {
+  Rig& rig = start_in_standby();
+  lose_next_reply_to(0x01);
+  rig.submit("power", "ON");
+  rig.run_for(1100ms);
+  EXPECT_EQ(rig.published("power") + " " + rig.target("power"), "None ON");
 }
 
 TEST_F(Power, DoesNotStayOnWhileAllButTheStatusIsAnswered) {
@@ -254,13 +262,17 @@ TEST_F(Power, DoesNotStayOnWhileAllButTheStatusIsAnswered) {
   EXPECT_EQ(rig.published("power"), "None");
 }
 
-TEST_F(Power, OffIsNotOkIfItStillSaidOnBeforeItFellSilent) {
-  Rig& rig = start_on("power-off-prompt");
-  rig.on_frame = [&, after_off = 0](const Rig::Frame&) mutable {
-    return rig.times_sent(0x18).empty() || ++after_off <= 2;
-  };
-  EXPECT_EQ(rig.command("power", "OFF").status, Status::failed);
-  EXPECT_EQ(rig.truth("power"), "ON");
+TEST_F(Power, OffIsNotOkIfTheCableFailsAtThePrompt) {
+  for (const int frames_that_arrive : {1, 2}) {
+    Rig& rig = start_on("power-off-prompt", "1609WX");
+    rig.on_frame = [&, after_off = 0](const Rig::Frame&) mutable {
+      return rig.times_sent(0x18).empty() || ++after_off <= frames_that_arrive;
+    };
+    rig.on_step = [&] { ASSERT_NE(rig.published("power"), "OFF"); };
+    EXPECT_EQ(rig.command("power", "OFF").status, Status::failed);
+    rig.run_for(5min);
+    EXPECT_EQ(rig.truth("power"), "ON");
+  }
 }
 
 TEST_F(Power, OnWorksAfterAMainsCutInWarmUpWhereStandbyIsSilent) {

@@ -251,5 +251,18 @@ TEST_F(TargetView, AFactoryResetWhoseAnswerIsLostEndsARestoredValueToo) {
   EXPECT_EQ(rig.target("auto_source"), "None");
 }
 
+TEST_F(TargetView, GoesStraightFromOffToOnIfPowerOnGetsNoAnswer) {
+  Rig& rig = start_on("silent-standby");
+  rig.command("power", "OFF");
+  rig.run_for(3min);
+  watch(rig, "power");
+  lose_next_reply_to(power_on_code);
+  rig.submit("power", "ON");
+  rig.run_for(4s);
+  EXPECT_EQ(rig.published("power") + " " + rig.target("power"), "None ON");
+  rig.finish_commands();
+  EXPECT_THAT(seen, ElementsAre("OFF", "ON"));
+}
+
 }  // namespace
 }  // namespace tests

@@ -82,7 +82,7 @@ TEST_F(UnreadableReplies, AfterAnAcknowledgedOffAreNoStandby) {
 
 TEST_F(UnreadableReplies, EndASilentStandbyThatWasShown) {
   Rig& rig = start_in_standby("silent-standby");
-  rig.engine.silent_standby().declare(true);
+  rig.engine.lamp().declare_silent_in_standby(true);
   rig.run_for(5s);
   ASSERT_EQ(rig.published("status"), "standby");
   answer_with(rig, "03");

@@ -41,7 +41,7 @@ struct Excuses {
 /// Where silence counts as standby, so does a projector that is out of reach, that is deaf in a
 /// warm-up, or whose replies are all lost.
 inline bool passes_for_standby(const Household& house, const Excuses& excuses) {
-  return house.bridge && house.unit().engine().state().presumes_standby() &&
+  return house.bridge && house.unit().engine().state().is_known_off() &&
          (excuses.projector.touched_since(house.now() - oldest_reading) ||
           excuses.replies.touched_since(house.now() - oldest_reading) ||
           !house.device.answers(house.now()));

@@ -8,7 +8,8 @@ namespace tests {
 /// A household that keeps its log and what the bridge publishes. The test starts the bridge.
 class HouseholdTest : public testing::Test {
  protected:
-  explicit HouseholdTest(bool on = true) : house("4220", {}, on) {
+  explicit HouseholdTest(bool on = true, const std::string& model = "4220") : house(model, {}, on) {
+    simulator::apply_habits(house.quirks, *house.model);
     house.on_log = [this](std::string_view level, const std::string& message) {
       if (level != "info") {
         complaints.push_back(message);

@@ -106,7 +106,7 @@ Finding look_at(const protocol::Port& port, bool identify) {
 Finding test_port(Dialogue& dialogue, const Arguments& arguments, const protocol::Port& port) {
   const bool identify = arguments.projector.model.empty() && arguments.projector.model_file.empty();
   print("Testing " + to_string(port) + ", with reads only.");
-  if (!identify && config::load_model(arguments.projector)->silent_in_standby) {
+  if (!identify && config::load_model(arguments.projector)->silent_in_cooling) {
     print("This model answers nothing in standby, so silence is a fault only if it is on.");
   }
   Finding finding = look_at(port, identify);

@@ -4,7 +4,7 @@
 
 #include "protocol/engine/command.hpp"
 #include "protocol/engine/line.hpp"
-#include "protocol/engine/presence.hpp"
+#include "protocol/engine/power/lamp.hpp"
 #include "protocol/engine/state.hpp"
 
 namespace protocol {
@@ -27,6 +27,7 @@ struct JobContext {
   const Timings& timings;
   Presence& presence;
   State& state;
+  power::Lamp& lamp;
   Dialect& dialect;
 };
 

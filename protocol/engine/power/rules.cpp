@@ -22,7 +22,7 @@ Admission wait_or_fail(Time until, Reason reason, const std::string& error, Time
 
 Admission admit_power(const Ticket& ticket, const Situation& situation, Time now) {
   const Command& command = ticket.command;
-  const Phase phase = situation.state.phase();
+  const Phase phase = situation.state.shown_phase();
   if ((phase == Phase::warming_up && !command.switches_on()) ||
       (phase == Phase::cooling && !command.switches_off())) {
     return Wait{};
@@ -76,9 +76,12 @@ bool jumps_the_queue(const Command& command, Phase phase) {
   return command.switches_off() && phase == Phase::on;
 }
 
+bool is_power_on(const Model& model, const Request& request) {
+  return request.code == model.power().options.back().command;
+}
+
 Duration silence_after(const Model& model, const Request& request) {
-  const bool is_power_on = request.code == model.power().options.back().command;
-  return is_power_on ? power_on_silence + silence_margin : Duration{};
+  return is_power_on(model, request) ? power_on_silence + silence_margin : Duration{};
 }
 
 Duration patience_for_silence(Phase last_heard_in, bool may_be_busy) {
@@ -101,9 +104,5 @@ bool presumed_off(const Presence& presence, Time now) {
   }
   return !is_lit(presence.last_phase()) || presence.last_heard() <= now - busy_patience;
 }
-
-/// With any projector, silence straight after cooling means off. At any other time the cable may be
-/// out, and anyone could switch the projector on unseen.
-bool stays_off_when_silent(Phase phase) { return phase == Phase::cooling; }
 
 }  // namespace protocol::power

@@ -4,7 +4,8 @@
 #include "protocol/engine/presence.hpp"
 
 /// Every decision that turns on power is in this folder. These are the rules outside a power
-/// command; switch_on.cpp and switch_off.cpp have the steps of one.
+/// command; switch_on.cpp and switch_off.cpp have the steps of one, and lamp.cpp says what silence
+/// means.
 namespace protocol::power {
 
 /// How the way to the projector stands.
@@ -17,9 +18,6 @@ struct LinkStatus {
 
 /// How long the status may take to show the effect of Power On or Power Off.
 inline constexpr Duration effect_patience = std::chrono::seconds(10);
-
-/// How long a projector that is silent while it cools may take over that.
-inline constexpr Duration longest_cooling = std::chrono::minutes(2);
 
 /// A projector that is on may ignore or refuse us for some seconds, as after a change of source.
 inline constexpr Duration busy_patience = std::chrono::seconds(10);
@@ -45,6 +43,8 @@ Admission admit(const Ticket& ticket, const Situation& situation, Time now);
 /// Whether a command that has waited too long goes to the head of the queue instead of expiring.
 bool jumps_the_queue(const Command& command, Phase phase);
 
+bool is_power_on(const Model& model, const Request& request);
+
 /// How long nothing may be sent once this request's exchange has ended.
 Duration silence_after(const Model& model, const Request& request);
 
@@ -54,8 +54,5 @@ Duration patience_for_silence(Phase last_heard_in, bool may_be_busy);
 /// Whether a projector that gives no status has done so for so long that standby is the likely
 /// reason. Power On may put a running lamp out, so this takes more than `Presence::silent`.
 bool presumed_off(const Presence& presence, Time now);
-
-/// Whether `power` stays OFF when a projector stops giving its status in this phase.
-bool stays_off_when_silent(Phase phase);
 
 }  // namespace protocol::power

@@ -42,6 +42,10 @@ class SwitchOff final : public Procedure {
     answer_ = answer;
     sent_at_ = now;
     all_accepted_ = all_accepted_ && answer == Answer::accepted;
+    accepted_in_a_row_ = answer == Answer::accepted ? accepted_in_a_row_ + 1 : 0;
+    if (answer == Answer::accepted) {
+      context_.lamp.on_power_off_accepted(accepted_in_a_row_, now);
+    }
   }
 
  private:
@@ -79,17 +83,14 @@ class SwitchOff final : public Procedure {
 
   Next on_silence(Time now) {
     const Presence& presence = context_.presence;
-    if (was_acknowledged() && presence.last_heard() <= sent_at_ && presence.looks_like_standby()) {
-      // It took Power Off and fell silent at once, as old models do in standby.
-      context_.state.lose_contact(true);
-      return Done{};
+    if (was_acknowledged() && context_.lamp.is_silent_because_off()) {
+      learn_of_prompt();
     }
     if (stage_ != Stage::second_sent_blind) {
       return send(stage_ == Stage::first_sent_blind ? Stage::second_sent_blind
                                                     : Stage::first_sent_blind);
     }
-    // We saw it cool down into this silence.
-    if (context_.state.is_known_off() && presumed_off(presence, now)) {
+    if (context_.lamp.is_silent_because_off() && presumed_off(presence, now)) {
       return Done{};
     }
     if (now < waits_until_) {
@@ -111,6 +112,7 @@ class SwitchOff final : public Procedure {
   Answer answer_ = Answer::none;  ///< to the last Power Off
   Time sent_at_;
   int pairs_ = 0;
+  int accepted_in_a_row_ = 0;
   bool all_accepted_ = true;
 };
 

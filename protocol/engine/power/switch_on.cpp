@@ -6,22 +6,12 @@ namespace {
 
 constexpr int fewest_attempts = 2;
 
-/// Until when a projector that is known to have gone off may be cooling without showing it.
-Time end_of_silent_cooling(const JobContext& context) {
-  const bool has_gone_off = is_lit(context.presence.last_phase()) && !context.state.may_be_lit();
-  return context.model.silent_in_cooling && has_gone_off
-             ? context.presence.last_heard() + longest_cooling
-             : long_ago;
-}
-
 /// Power On is a toggle on some firmware. So it goes out only straight after a status that says
 /// off, or after lasting silence: old models are silent in standby.
 class SwitchOn final : public Procedure {
  public:
   SwitchOn(const JobContext& context, Time waits_until)
-      : context_(context),
-        waits_until_(waits_until),
-        cools_until_(end_of_silent_cooling(context)) {}
+      : context_(context), waits_until_(waits_until) {}
   ~SwitchOn() override { context_.state.stop_expecting(); }
 
   bool silence_is_enough(Time now) const override { return presumed_off(context_.presence, now); }
@@ -35,7 +25,7 @@ class SwitchOn final : public Procedure {
           Reason::unknown_status,
           "The projector reports a status that Dell does not list, so Power On was not sent.");
     }
-    if (phase == Phase::cooling) {
+    if (phase == Phase::cooling || context_.state.shown_phase() == Phase::cooling) {
       return stage_ == Stage::acknowledged ? Next(stays_off()) : Postpone{};
     }
     if (stage_ == Stage::not_sent) {
@@ -52,10 +42,6 @@ class SwitchOn final : public Procedure {
     if (stage_ == Stage::acknowledged) {
       context_.state.expect_warm_up();
       context_.presence.heard(Phase::warming_up, now);
-    } else if (stage_ == Stage::unanswered && context_.state.phase() == Phase::unknown) {
-      // It may have heard us, so it is no longer known to be off.
-      context_.state.suspect_lit();
-      context_.state.lose_contact(false);
     }
   }
 
@@ -79,9 +65,6 @@ class SwitchOn final : public Procedure {
   }
 
   Next on_silence(Time now) {
-    if (stage_ != Stage::acknowledged && sent_at_ < cools_until_) {
-      return now - sent_at_ < effect_patience ? Action::idle : Action::send;
-    }
     // Without a sign that it was ever lit, it may have been too busy booting to hear us.
     const bool may_be_booting = attempts_in_sight_ == 0 && !is_lit(context_.presence.last_phase());
     if (may_be_booting && sent_at_ < waits_until_) {
@@ -110,7 +93,6 @@ class SwitchOn final : public Procedure {
 
   const JobContext& context_;
   Time waits_until_;
-  Time cools_until_;
   Stage stage_ = Stage::not_sent;
   Time sent_at_;
   int attempts_in_sight_ = 0;  ///< those made while the projector gave its status
