@@ -194,7 +194,9 @@ TEST_F(Power, OffWaitsForAStatusThatIsSlowToShowCooling) {
 TEST_F(Power, OnOutlastsAProjectorThatIsStillBooting) {
   for (const char* dialect : {"power-toggle", "power-toggle,silent-standby"}) {
     for (Duration boot = 0s; boot < 20s; boot += 700ms) {
-      Rig& rig = start_in_standby(dialect);
+      Rig& rig = start_on(dialect);
+      rig.remote("power", "OFF");
+      rig.run_for(2min);
       rig.quirks.boot_time = boot;
       rig.device.set_mains(false, rig.now);
       rig.run_for(1min);
@@ -293,6 +295,39 @@ TEST_F(Power, TwoCorruptStatusesDoNotConfirmEachOtherAcrossOthers) {
   };
   rig.on_step = [&] { ASSERT_EQ(rig.published("status"), "warming_up"); };
   rig.run_for(8s);
+}
+
+TEST_F(Power, OnNeverGoesBlindToALitProjectorThatAnswersInStandby) {
+  for (const bool refuses : {false, true}) {
+    for (Duration since = 0s; since < 10min; since = since * 2 + 1s) {
+      Rig& rig = start_in_standby("power-toggle");
+      rig.remote("power", "ON");
+      rig.run_for(3min);
+      rig.on_output = [refuses](protocol::Bytes& bytes) { bytes = hex(refuses ? "01" : ""); };
+      rig.run_for(since);
+      EXPECT_THAT(rig.command("power", "ON").error, HasSubstr("Power On was not sent"));
+      EXPECT_THAT(rig.times_sent(0x01), IsEmpty()) << refuses << " " << since / 1s;
+    }
+  }
+}
+
+TEST_F(Power, OnIsNotRepeatedToAProjectorThatHasNeverAnswered) {
+  for (const char* model : {"1200MP", "generic"}) {
+    Rig rig(model, {.warm_up = 15s, .power_toggles = true}, false);
+    rig.on_output = [](protocol::Bytes& bytes) { bytes.clear(); };
+    EXPECT_THAT(rig.command("power", "ON").error, HasSubstr("Power On was sent"));
+    // The smart plug blueprint repeats a failed ON for a minute.
+    for (const Time until = rig.now + 1min; rig.now < until;) {
+      EXPECT_THAT(rig.command("power", "ON").error, HasSubstr("Power On was not sent"));
+    }
+    EXPECT_THAT(rig.times_sent(0x01), SizeIs(1));
+    EXPECT_EQ(rig.truth("status"), "on");
+
+    rig.command("power", "OFF");
+    rig.run_for(1min);
+    rig.command("power", "ON");
+    EXPECT_EQ(rig.truth("power"), "ON");
+  }
 }
 
 }  // namespace

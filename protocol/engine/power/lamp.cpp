@@ -10,6 +10,9 @@ namespace {
 constexpr std::array<std::string_view, 7> sign_names{
     "", "lit", "power_on_sent", "power_off_taken", "cooling", "power_saving", "off"};
 
+/// Longer than a warm-up, and than automations go on repeating an ON that has failed.
+constexpr Duration blind_power_on_pause = std::chrono::minutes(2);
+
 }  // namespace
 
 /// The one rule for a projector that gives no status. docs/topics.md has it in words.
@@ -68,20 +71,14 @@ void Lamp::note(Sign sign, Time now) {
 }
 
 void Lamp::on_reply(const Reply& reply, Time now) {
-  if (is_power_on(model_, reply.request)) {
-    if (reply.accepted()) {
-      note(Sign::lit, now);
-    } else if (reply.answer == Answer::none && sign_ != Sign::lit) {
-      note(Sign::power_on_sent, now);
-    }
-  }
-  // That reply was discarded unread, and may have been a status from the prompt.
-  if (reply.late && sign_ == Sign::power_off_taken) {
-    note(Sign::lit, now);
+  if (is_power_on(model_, reply.request) && (reply.accepted() || reply.answer == Answer::none)) {
+    last_power_on_ = now;
+    note(reply.accepted() || sign_ == Sign::lit ? Sign::lit : Sign::power_on_sent, now);
   }
   if (!reply.accepted() || !reply.request.is_read() || reply.request.code != model_.status().read) {
     return;
   }
+  has_given_status_ = true;
   // One reading is enough to be careful, but only a confirmed one shows that the lamp is out.
   const Phase read = state_.phase_of(reply.value());
   if (!is_off(read)) {
@@ -132,6 +129,19 @@ bool Lamp::is_silent_because_off() const {
   return presence_.silent() && is_off(state_.shown_phase()) && !silence_is_a_fault();
 }
 
+std::string_view Lamp::objection_to_blind_power_on(Time now) const {
+  if (answers_in_standby() && sign_ == Sign::lit) {
+    return "The projector was on when it last answered, and it does answer in standby.";
+  }
+  // Only a projector that is silent in standby needs a repeat, and only one that answers while it
+  // is lit can show that the last Power On was lost.
+  const bool may_repeat = has_given_status_ && !answers_in_standby();
+  if (!may_repeat && last_power_on_ > now - blind_power_on_pause) {
+    return "The last Power On may have lit it, so the next has to wait for two minutes.";
+  }
+  return {};
+}
+
 std::string_view Lamp::hint() const {
   if (sign_ == Sign::lit) {
     return model_.silent_in_cooling && !silence_is_a_fault()
@@ -160,6 +170,9 @@ void Lamp::restore(const Knowledge& earlier, Time now) {
   }
   dialect_.needs_second_power_off =
       dialect_.needs_second_power_off || earlier.needs_second_power_off;
+  has_given_status_ = has_given_status_ || earlier.silent_in_standby ||
+                      earlier.answers_in_standby ||
+                      (earlier.sign != Sign::none && earlier.sign != Sign::power_on_sent);
   dialect_.answers_in_standby = dialect_.answers_in_standby || earlier.answers_in_standby;
   dialect_.silent_in_standby =
       (dialect_.silent_in_standby || earlier.silent_in_standby) && !dialect_.answers_in_standby;

@@ -52,6 +52,8 @@ class Lamp {
   bool is_silent_in_standby() const;
   /// Whether it gives no status, shows as off, and nothing suggests a fault.
   bool is_silent_because_off() const;
+  /// A sentence on why Power On must not go out without a status. Empty if it may.
+  std::string_view objection_to_blind_power_on(Time now) const;
 
  private:
   void note(Sign sign, Time now);
@@ -68,7 +70,9 @@ class Lamp {
   std::optional<bool> declared_;
   Sign sign_ = Sign::none;
   Time since_;  ///< when that sign first came
+  Time last_power_on_ = long_ago;
   bool cooling_is_over_ = false;
+  bool has_given_status_ = false;  ///< ever, as far as is known
 };
 
 /// The names in the health topic. `Sign::none` has the empty one, and stands for any unknown name.

@@ -66,9 +66,7 @@ class PowerJob final : public Job {
   Done unreadable() const {
     const std::string diagnosis = context_.presence.diagnosis();
     return has_sent_ ? Done::because(Reason::unconfirmed, "Power On was sent. " + diagnosis)
-                     : Done::because(
-                           Reason::no_answer,
-                           "Power On was not sent, as it might put a lit lamp out. " + diagnosis);
+                     : power::power_on_withheld(diagnosis);
   }
 
   Step on_unclear(const Reply& reply, Time now) {

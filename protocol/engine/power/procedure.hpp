@@ -26,6 +26,9 @@ class Procedure {
   virtual void on_sent(Answer answer, Time now) = 0;
 };
 
+/// The result of an ON that was not worth the risk.
+Done power_on_withheld(const std::string& reason);
+
 /// Until `waits_until`, a projector that does not react may still be booting.
 std::unique_ptr<Procedure> switch_on(const JobContext& context, Time waits_until);
 std::unique_ptr<Procedure> switch_off(const JobContext& context, Time waits_until);

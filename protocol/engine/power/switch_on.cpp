@@ -1,3 +1,5 @@
+#include <utility>
+
 #include "protocol/engine/power/procedure.hpp"
 #include "protocol/engine/power/rules.hpp"
 
@@ -7,7 +9,7 @@ namespace {
 constexpr int fewest_attempts = 2;
 
 /// Power On is a toggle on some firmware. So it goes out only straight after a status that says
-/// off, or after lasting silence: old models are silent in standby.
+/// off, or after lasting silence if Lamp has no objection: old models are silent in standby.
 class SwitchOn final : public Procedure {
  public:
   SwitchOn(const JobContext& context, Time waits_until)
@@ -28,10 +30,10 @@ class SwitchOn final : public Procedure {
     if (phase == Phase::cooling || context_.state.shown_phase() == Phase::cooling) {
       return stage_ == Stage::acknowledged ? Next(stays_off()) : Postpone{};
     }
-    if (stage_ == Stage::not_sent) {
-      return send(phase);
+    if (phase == Phase::unknown) {
+      return on_silence(now);
     }
-    return phase == Phase::unknown ? on_silence(now) : on_still_off(phase, now);
+    return stage_ == Stage::not_sent ? send_in_sight() : on_still_off(now);
   }
 
   void on_sent(Answer answer, Time now) override {
@@ -48,32 +50,43 @@ class SwitchOn final : public Procedure {
  private:
   enum class Stage { not_sent, acknowledged, refused, unanswered };
 
-  Next send(Phase phase) {
-    attempts_in_sight_ += phase == Phase::unknown ? 0 : 1;
+  Next send_in_sight() {
+    ++attempts_in_sight_;
     return Action::send;
   }
 
-  Next on_still_off(Phase phase, Time now) {
+  Next on_still_off(Time now) {
     if (stage_ != Stage::refused && now - sent_at_ < effect_patience) {
       return Action::watch;
     }
     if (stage_ != Stage::acknowledged &&
         (attempts_in_sight_ < fewest_attempts || now < waits_until_)) {
-      return send(phase);
+      return send_in_sight();
     }
     return stage_ == Stage::refused ? refusal() : stays_off();
   }
 
   Next on_silence(Time now) {
-    // Without a sign that it was ever lit, it may have been too busy booting to hear us.
-    const bool may_be_booting = attempts_in_sight_ == 0 && !is_lit(context_.presence.last_phase());
-    if (may_be_booting && sent_at_ < waits_until_) {
+    // The last read must begin after the wait, to see a projector that has booted at its very end.
+    const bool is_patient = std::exchange(last_silence_, now) < waits_until_;
+    const std::string objection(context_.lamp.objection_to_blind_power_on(now));
+    if (stage_ == Stage::not_sent) {
+      if (objection.empty()) {
+        return Action::send;
+      }
+      return is_patient ? Next(Action::idle)
+                        : power_on_withheld(objection + " " + context_.presence.diagnosis());
+    }
+    // Unless it was last seen lit, it may have been too busy booting to hear us.
+    const bool may_be_booting =
+        attempts_in_sight_ == 0 && context_.lamp.knowledge().sign != Lamp::Sign::lit;
+    if (may_be_booting && objection.empty() && sent_at_ < waits_until_) {
       return Action::send;
     }
     if (stage_ == Stage::refused) {
       return refusal();
     }
-    if (now < waits_until_ || (!may_be_booting && now - sent_at_ < effect_patience)) {
+    if (is_patient || (!may_be_booting && now - sent_at_ < effect_patience)) {
       return Action::idle;
     }
     return Done::because(Reason::unconfirmed,
@@ -95,10 +108,16 @@ class SwitchOn final : public Procedure {
   Time waits_until_;
   Stage stage_ = Stage::not_sent;
   Time sent_at_;
+  Time last_silence_ = long_ago;
   int attempts_in_sight_ = 0;  ///< those made while the projector gave its status
 };
 
 }  // namespace
+
+Done power_on_withheld(const std::string& reason) {
+  return Done::because(Reason::no_answer,
+                       "Power On was not sent, as it might put a lit lamp out. " + reason);
+}
 
 std::unique_ptr<Procedure> switch_on(const JobContext& context, Time waits_until) {
   return std::make_unique<SwitchOn>(context, waits_until);
