@@ -33,6 +33,14 @@ std::vector<Ticket> CommandQueue::take_expired(Time now) {
   return take_if(tickets_, [now](const Ticket& ticket) { return ticket.deadline <= now; });
 }
 
+std::vector<Ticket> CommandQueue::take_ahead_of(const Ticket& ticket, bool spares_scene) {
+  bool is_ahead = true;
+  return take_if(tickets_, [&, number = ticket.number, scene = ticket.scene](const Ticket& other) {
+    is_ahead = is_ahead && other.number != number;
+    return is_ahead && !(spares_scene && other.scene == scene);
+  });
+}
+
 bool CommandQueue::has_successor_of(const Ticket& ticket) const {
   return std::any_of(tickets_.begin(), tickets_.end(), [&](const Ticket& other) {
     return other.number > ticket.number && supersedes(other.command, ticket.command);

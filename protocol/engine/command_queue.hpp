@@ -12,7 +12,8 @@ struct Ticket {
   std::uint64_t number = 0;  ///< in the order of arrival
   Time arrived;
   Time deadline;
-  bool answered = false;  ///< it has had its result, and is only applied once more
+  std::uint64_t scene = 0;  ///< the same for all commands of one message
+  bool answered = false;    ///< it has had its result, and is only applied once more
 };
 
 /// Removes the tickets that match from a container, and returns them.
@@ -42,6 +43,8 @@ class CommandQueue {
   Ticket pop();
   std::vector<Ticket> take_superseded_by(const Command& command);
   std::vector<Ticket> take_expired(Time now);
+  /// Those in front of this one, but for the rest of its scene if that is spared.
+  std::vector<Ticket> take_ahead_of(const Ticket& ticket, bool spares_scene);
 
   /// Whether a command that came later makes this one pointless.
   bool has_successor_of(const Ticket& ticket) const;

@@ -92,7 +92,15 @@ void Engine::abort_exchange(Time now) {
   }
 }
 
-void Engine::submit(Command command, Time now) {
+void Engine::submit(std::vector<Command> scene, Time now) {
+  sort_as_scene(scene);
+  const std::uint64_t first_ticket = tickets_issued_ + 1;
+  for (Command& command : scene) {
+    accept(std::move(command), first_ticket, now);
+  }
+}
+
+void Engine::accept(Command command, std::uint64_t scene, Time now) {
   if (command.toggle) {
     target_.resolve_toggle(command, pending());
   }
@@ -102,9 +110,10 @@ void Engine::submit(Command command, Time now) {
       report_superseded(earlier);
     }
   }
-  Ticket ticket{std::move(command), ++tickets_issued_, now, now + timings_.command_wait};
+  Ticket ticket{std::move(command), ++tickets_issued_, now, now + timings_.command_wait, scene};
   // Power ON and OFF cannot pile up, as each replaces the one before.
-  const bool always_fits = ticket.command.is_power() && !ticket.command.toggle;
+  const bool always_fits =
+      ticket.command.is_power() && (!ticket.command.toggle || !power_is_pending());
   if (waiting() >= CommandQueue::capacity && !always_fits) {
     report(ticket, Done::because(Reason::queue_full,
                                  fmt::format("The queue is full: {} commands are waiting.",
@@ -188,6 +197,7 @@ void Engine::advance(Time now) {
   }
   lamp().update(now);
   end_waits(now);
+  make_way_for_off(now);
   dispatch(now);
   target_.update(pending(), now);
 }
@@ -197,12 +207,42 @@ void Engine::end_waits(Time now) {
     report_superseded(take_running());
   }
   for (Ticket& ticket : queue_.take_expired(now)) {
-    if (power::jumps_the_queue(ticket.command, state().phase())) {
+    // Not even the slow commands of its own scene may keep a lamp burning all night.
+    if (ticket.command.switches_off() && state().phase() == Phase::on) {
       ticket.deadline = now + timings_.command_wait;
       put_back(std::move(ticket));
     } else {
       report(ticket, expiry(timings_.command_wait, state().shown_phase()));
     }
+  }
+}
+
+/// Commands that are in its way get a moment to finish. Only those of its own message get longer.
+void Engine::make_way_for_off(Time now) {
+  const Phase phase = state().phase();
+  const auto off = std::ranges::find_if(queue_.tickets(), [phase](const Ticket& ticket) {
+    return power::means_off(ticket.command, phase);
+  });
+  const bool is_queued = off != queue_.tickets().end();
+  const auto running_yields = [this] {
+    return running_ && !running_->on_wire && running_->job->yields_to_off();
+  };
+  if (is_queued && running_yields() && running_->ticket.command.is_power()) {
+    report_superseded(take_running());
+  }
+  const bool could_go = is_queued && (phase == Phase::on || presence().silent());
+  off_goes_by_ = could_go ? std::min(off_goes_by_, now + power::longest_wait_of_off) : never;
+  if (now < off_goes_by_) {
+    return;
+  }
+  const bool spares_scene = phase == Phase::on;
+  const Done overtaken = Done::because(Reason::switched_off,
+                                       "Power OFF went ahead of it, so it may not have been done.");
+  if (running_yields() && !(spares_scene && running_->ticket.scene == off->scene)) {
+    report(take_running(), overtaken);
+  }
+  for (const Ticket& ticket : queue_.take_ahead_of(*off, spares_scene)) {
+    report(ticket, overtaken);
   }
 }
 
@@ -281,8 +321,9 @@ power::Admission Engine::admit_head(Time now) const {
   if (running_ || queue_.empty()) {
     return power::Wait{};
   }
-  return power::admit(queue_.tickets().front(),
-                      {timings_, link_, state(), presence(), burst_, unconfirmed_off_}, now);
+  return power::admit(
+      queue_.tickets().front(),
+      {timings_, link_, state(), presence(), burst_, unconfirmed_off_, off_goes_by_}, now);
 }
 
 /// Settles the commands at the head of the queue that cannot be sent, and those that were held.
@@ -355,6 +396,9 @@ bool Engine::send(const Request& request, bool for_job, Time now) {
 Time Engine::next_deadline(Time now) const {
   Time next = std::min({queue_.next_deadline(), burst_.next_deadline(), line_.next_deadline(now),
                         target_.next_deadline(now), lamp().next_deadline(now)});
+  if (off_goes_by_ > now) {
+    next = std::min(next, off_goes_by_);
+  }
   const power::Admission admission = admit_head(now);
   if (const auto* wait = std::get_if<power::Wait>(&admission)) {
     next = std::min(next, wait->until);

@@ -34,8 +34,8 @@ class Engine {
   void stop(const std::string& reason, Time now);
   void receive(ByteView bytes, Time now) { line_.receive(bytes, now); }
 
-  /// Each command leads to exactly one result.
-  void submit(Command command, Time now);
+  /// Takes the commands of one message. Each leads to exactly one result.
+  void submit(std::vector<Command> scene, Time now);
   /// Reads one setting now, or all if it is null.
   void refresh(const Setting* setting, Time now);
   /// Sets a value from before a restart, unless it has been read since. Only a persistent one goes
@@ -83,10 +83,12 @@ class Engine {
   bool link_is_open() const { return link_.stage == power::LinkStatus::Stage::open; }
   Target::Pending pending() const;
   power::Admission admit_head(Time now) const;
+  void accept(Command command, std::uint64_t scene, Time now);
   void enqueue(Ticket ticket, Time now);
   void put_back(Ticket ticket);
   void settle(Ticket ticket, Done done);
   void end_waits(Time now);
+  void make_way_for_off(Time now);
   bool head_may_go(Time now);
   void abort_exchange(Time now);
   void on_reply(const Reply& reply, Time now);
@@ -112,6 +114,7 @@ class Engine {
   std::uint64_t tickets_issued_ = 0;
   power::LinkStatus link_;
   Time unconfirmed_off_ = long_ago;
+  Time off_goes_by_ = never;
   bool job_had_last_turn_ = false;
   Counters counters_;
 };

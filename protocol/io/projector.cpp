@@ -41,10 +41,7 @@ void Projector::submit(std::vector<Command> commands) {
   if (has_power && !engine_.power_is_pending()) {
     reopen_if_stuck(Duration{});
   }
-  sort_as_scene(commands);
-  for (Command& command : commands) {
-    engine_.submit(std::move(command), runtime_.now());
-  }
+  engine_.submit(std::move(commands), runtime_.now());
   advance();
 }
 

@@ -40,8 +40,8 @@ void operate(const protocol::Model& model) {
     if (!value || !setting.writable() || setting.type >= protocol::Type::secret) {
       continue;
     }
-    engine.submit(protocol::parse_command(model, setting, *value,
-                                          {Guard::factory_reset, Guard::passwords, Guard::raw}),
+    engine.submit({protocol::parse_command(model, setting, *value,
+                                           {Guard::factory_reset, Guard::passwords, Guard::raw})},
                   now);
   }
   for (int step = 0; step < 400; ++step, now += std::chrono::milliseconds(100)) {

@@ -19,7 +19,7 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
       {"power", "ON"}, {"mute", "TOGGLE"}, {"zoom", "3"},      {"video_mode", "sRGB"},
       {"key", "menu"}, {"raw", "30"},      {"power", "TOGGLE"}};
   for (const auto& [name, value] : commands) {
-    engine.submit(protocol::parse_command(*model, model->at(name), value, {protocol::Guard::raw}),
+    engine.submit({protocol::parse_command(*model, model->at(name), value, {protocol::Guard::raw})},
                   now);
   }
 

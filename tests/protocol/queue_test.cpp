@@ -25,10 +25,7 @@ TEST_F(Queue, ASceneWorksFromStandbyInAnyOrder) {
     for (const auto& [name, value] : scene) {
       commands.push_back(protocol::parse_command(*rig.model, rig.model->at(name), value, {}));
     }
-    protocol::sort_as_scene(commands);
-    for (const protocol::Command& command : commands) {
-      rig.engine.submit(command, rig.now);
-    }
+    rig.engine.submit(commands, rig.now);
     rig.finish_commands();
     EXPECT_THAT(statuses(), ElementsAre(Status::ok, Status::ok, Status::ok));
     EXPECT_EQ(rig.truth("tint"), "8");
@@ -89,13 +86,76 @@ TEST_F(Queue, IsBoundedButPowerOffStillGetsThrough) {
   EXPECT_THAT(rig.results, SizeIs(201));
 }
 
-TEST_F(Queue, PowerOffDoesNotExpireBehindSlowCommands) {
-  Rig& rig = start_on("slow-read-back");
-  for (int toggle = 0; toggle < 128; ++toggle) {
-    rig.submit("mute", "TOGGLE");
+TEST_F(Queue, NothingThatCameBeforeHoldsPowerOffUp) {
+  for (const char* dialect : {"", "slow-read-back"}) {
+    for (const char* off : {"OFF", "TOGGLE"}) {
+      for (const auto& [name, value] :
+           {std::pair{"brightness", "up"}, {"v_keystone", "40"}, {"key", "down"}}) {
+        for (int steps = 1; steps <= 150; steps = steps * 2 + 11) {
+          SCOPED_TRACE(testing::Message() << dialect << " " << off << " " << name << " " << steps);
+          Rig& rig = start_on(dialect);
+          for (int step = 0; step < steps; ++step, rig.run_for(33ms)) {
+            rig.submit(name, value);
+          }
+          rig.submit("power", off);
+          rig.run_for(800ms);
+          EXPECT_EQ(rig.truth("status"), "cooling");
+          rig.finish_commands();
+          EXPECT_EQ(std::ssize(rig.results), steps + 1);
+        }
+      }
+    }
   }
-  EXPECT_EQ(rig.command("power", "OFF").status, Status::ok);
-  EXPECT_THAT(statuses(), Contains(Status::expired));
+}
+
+TEST_F(Queue, NeitherALaterOffNorALaterStepPutsPowerOffOff) {
+  Rig& rig = start_on("slow-read-back");
+  for (int press = 0; press < 25; ++press, rig.run_for(33ms)) {
+    rig.submit("brightness", "up");
+    rig.submit("power", "OFF");
+  }
+  EXPECT_EQ(rig.truth("status"), "cooling");
+}
+
+TEST_F(Queue, WhatPiledUpInWarmUpDoesNotHoldPowerOffUp) {
+  Rig& rig = start_in_standby("slow-read-back");
+  rig.command("power", "ON");
+  for (int step = 0; step < 100; ++step) {
+    rig.submit("brightness", "up");
+  }
+  rig.submit("power", "OFF");
+  rig.run_for(118s);
+  EXPECT_EQ(rig.truth("status"), "cooling");
+  EXPECT_EQ(rig.results.at(100).reason, protocol::Reason::switched_off);
+}
+
+TEST_F(Queue, NorDoCommandsThatWaitForASilentProjector) {
+  Rig& rig = start_on();
+  rig.on_output = [](protocol::Bytes& bytes) { bytes.clear(); };
+  rig.run_for(5s);
+  rig.submit("power", "ON");
+  rig.submit("volume", "3");
+  rig.run_for(1s);
+  rig.submit("power", "OFF");
+  rig.run_for(4s);
+  EXPECT_EQ(rig.truth("status"), "cooling");
+  EXPECT_THAT(rig.times_sent(0x01), IsEmpty());
+}
+
+TEST_F(Queue, PowerOffWaitsForItsOwnSceneButDoesNotExpireBehindIt) {
+  for (const std::size_t toggles : {3, 128}) {
+    Rig& rig = start_on("slow-read-back");
+    const auto parse = [&](const char* name, const char* value) {
+      return protocol::parse_command(*rig.model, rig.model->at(name), value, {});
+    };
+    std::vector<protocol::Command> scene(toggles, parse("mute", "TOGGLE"));
+    scene.push_back(parse("power", "OFF"));
+    rig.engine.submit(scene, rig.now);
+    rig.run_for(4min);
+    EXPECT_EQ(statuses().back(), Status::ok);
+    EXPECT_THAT(statuses(), Not(Contains(Status::superseded)));
+    EXPECT_EQ(std::ranges::count(statuses(), Status::expired) > 0, toggles > 3);
+  }
 }
 
 TEST_F(Queue, ALostLinkFailsWhatIsRunningWaitingAndNew) {

@@ -65,7 +65,7 @@ void Rig::submit(std::string_view name, std::string_view value, std::string tran
   protocol::Command parsed = protocol::parse_command(
       *model, model->at(name), value, {Guard::factory_reset, Guard::passwords, Guard::raw});
   parsed.transaction = std::move(transaction);
-  engine.submit(std::move(parsed), now);
+  engine.submit({std::move(parsed)}, now);
 }
 
 void Rig::finish_commands() {

@@ -42,6 +42,8 @@ class Job {
 
   virtual Step start(Time now) = 0;
   virtual Step resume(const Reply& reply, Time now) = 0;
+  /// Whether a power OFF may cut it short between two requests.
+  virtual bool yields_to_off() const { return true; }
 
  protected:
   const Setting& setting() const { return *command_.setting; }

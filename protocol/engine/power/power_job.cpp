@@ -52,6 +52,11 @@ class PowerJob final : public Job {
     return carry_out(procedure_->on_status(phase, now), now);
   }
 
+  /// A Power On that is slow to show would light the lamp after OFF had found it out.
+  bool yields_to_off() const override {
+    return !command_.switches_off() && (!has_sent_ || context_.presence.silent());
+  }
+
  private:
   void choose_procedure() {
     procedure_ = command_.switches_on() ? power::switch_on(context_, waits_until_)

@@ -34,7 +34,7 @@ Admission admit_power(const Ticket& ticket, const Situation& situation, Time now
     return Wait{off_shows_by};
   }
   // The rest of its scene may still come, and must be applied first.
-  const Time burst_ends = ticket.arrived + situation.burst.gap();
+  const Time burst_ends = std::min(ticket.arrived + situation.burst.gap(), situation.off_goes_by);
   if (command.switches_off() && phase == Phase::on && now < burst_ends) {
     return Wait{burst_ends};
   }
@@ -44,7 +44,7 @@ Admission admit_power(const Ticket& ticket, const Situation& situation, Time now
 }  // namespace
 
 Admission admit(const Ticket& ticket, const Situation& situation, Time now) {
-  const auto& [timings, link, state, presence, burst, unconfirmed_off] = situation;
+  const auto& [timings, link, state, presence, burst, unconfirmed_off, off_goes_by] = situation;
   const Duration grace = burst.came_with_power(ticket) ? timings.power_wait : Duration{};
   if (link.stage == LinkStatus::Stage::lost) {
     return wait_or_fail(std::max(ticket.arrived, link.failing_since) + grace, Reason::link_down,
@@ -71,9 +71,8 @@ Admission admit(const Ticket& ticket, const Situation& situation, Time now) {
   return Go{};
 }
 
-/// Slow commands ahead of OFF must not keep a lamp burning all night.
-bool jumps_the_queue(const Command& command, Phase phase) {
-  return command.switches_off() && phase == Phase::on;
+bool means_off(const Command& command, Phase phase) {
+  return command.switches_off() || (command.is_power() && command.toggle && phase == Phase::on);
 }
 
 bool is_power_on(const Model& model, const Request& request) {

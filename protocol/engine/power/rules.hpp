@@ -22,6 +22,9 @@ inline constexpr Duration effect_patience = std::chrono::seconds(10);
 /// A projector that is on may ignore or refuse us for some seconds, as after a change of source.
 inline constexpr Duration busy_patience = std::chrono::seconds(10);
 
+/// How long other commands may hold up a power OFF that could go out.
+inline constexpr Duration longest_wait_of_off = std::chrono::milliseconds(700);
+
 struct Situation {
   const Timings& timings;
   const LinkStatus& link;
@@ -29,6 +32,7 @@ struct Situation {
   const Presence& presence;
   const Burst& burst;
   Time unconfirmed_off;  ///< when a Power Off went out that has yet to show; `long_ago` if none
+  Time off_goes_by;      ///< when the OFF in the queue stops waiting for other commands
 };
 
 struct Go {};
@@ -40,8 +44,8 @@ using Admission = std::variant<Go, Wait, Done>;
 /// Whether the command at the head of the queue may start, must wait, or cannot be sent at all.
 Admission admit(const Ticket& ticket, const Situation& situation, Time now);
 
-/// Whether a command that has waited too long goes to the head of the queue instead of expiring.
-bool jumps_the_queue(const Command& command, Phase phase);
+/// Whether this is an OFF, or a TOGGLE that stands for one.
+bool means_off(const Command& command, Phase phase);
 
 bool is_power_on(const Model& model, const Request& request);
 
