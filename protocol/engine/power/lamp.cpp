@@ -36,8 +36,8 @@ Phase Lamp::meaning_of_silence(Time now) const {
     case Sign::none:
     case Sign::power_saving:
       return declared_ == true && may_show_standby ? Phase::standby : Phase::unknown;
-    case Sign::lit:
-    case Sign::power_on_sent: break;
+    case Sign::power_on_sent:
+    case Sign::lit: break;
   }
   return Phase::unknown;
 }
@@ -74,6 +74,10 @@ void Lamp::on_reply(const Reply& reply, Time now) {
   if (is_power_on(model_, reply.request) && (reply.accepted() || reply.answer == Answer::none)) {
     last_power_on_ = now;
     note(reply.accepted() || sign_ == Sign::lit ? Sign::lit : Sign::power_on_sent, now);
+  }
+  // That reply was discarded unread, and may have been a status from the prompt.
+  if (reply.late && sign_ == Sign::power_off_taken) {
+    note(Sign::lit, now);
   }
   if (!reply.accepted() || !reply.request.is_read() || reply.request.code != model_.status().read) {
     return;
