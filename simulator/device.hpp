@@ -44,6 +44,8 @@ class Device {
   /// The truth, as the bridge would publish it if it knew all.
   protocol::Value value(const Setting& setting) const;
   Phase phase() const { return power_.phase(); }
+  /// What a status read gives at that time, which may lag.
+  Phase shown_phase(Time now) const { return power_.shown_phase(now); }
   bool has_mains() const { return power_.has_mains(); }
   /// How often each code other than a read has been accepted.
   const std::map<Code, int>& executed() const { return executed_; }

@@ -94,8 +94,12 @@ void Wire::on_frame(const Bytes& frame, Time now) {
     return;
   }
 
+  ++replies_;
   send_with_faults(reply_to(code, value, response), response.answer, code, now);
-  if (quirks_.debug_text && (device_.phase() != phase_before || random_.chance(0.02))) {
+  // The same text after the same reading twice in a row would pass for a part of it.
+  if (quirks_.debug_text &&
+      (device_.phase() != phase_before || (random_.chance(0.02) && code != debug_text_followed_))) {
+    debug_text_followed_ = code;
     constexpr std::string_view text = "Fan 2 at 1800 rpm, lamp driver idle\r\n";
     send(Bytes(text.begin(), text.end()), now + 60ms, false);
   }

@@ -22,6 +22,8 @@ class Wire {
 
   const std::vector<std::string>& breaches() const { return breaches_; }
   std::uint64_t requests() const { return requests_; }
+  /// Those that were meant to be answered, even if a fault then hit the reply.
+  std::uint64_t replies() const { return replies_; }
   /// It grows whenever a request or its reply is lost, late, damaged or mixed with noise.
   std::uint64_t faults() const { return faults_; }
   /// Both directions, for comparing a measured time with the wire's own.
@@ -60,10 +62,12 @@ class Wire {
   Time next_unsolicited_ = protocol::long_ago;
   Time delayed_until_ = protocol::long_ago;
   std::uint64_t requests_ = 0;
+  std::uint64_t replies_ = 0;
   std::uint64_t faults_ = 0;
   std::uint64_t bytes_carried_ = 0;
   int clean_statuses_ = 0;
   std::optional<Code> text_cut_last_;
+  std::optional<Code> debug_text_followed_;
   bool has_stalled_ = false;
 };
 

@@ -98,7 +98,7 @@ void BrokerStories::forget_and_reload() {
   judge_.commands.on_process_ending(true);
   judge_.excuses.projector.extend(house_.now(), 15s);
   forget(house_.config, random_.chance(0.5) ? Household::id : "", Household::id);
-  troubles_.on_projector_ended();
+  troubles_.on_projector_ended(false);
   judge_.line.on_process_started();
   judge_.line.on_event();
   house_.reload();

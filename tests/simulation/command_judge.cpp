@@ -57,8 +57,10 @@ const Setting* stepped_by(const protocol::Model& model, Code code) {
 
 bool CommandJudge::Case::uses(Code code) const {
   const protocol::Option* option = setting->find_option(value);
-  return code == setting->read || code == setting->write || code == setting->step_up ||
-         code == setting->step_down || (option != nullptr && code == option->command) ||
+  // Power is read back through the status, and must outlast a damaged reading of that.
+  return (code == setting->read && setting->role != Role::power) || code == setting->write ||
+         code == setting->step_up || code == setting->step_down ||
+         (option != nullptr && code == option->command) ||
          (is_relative() && std::ranges::any_of(setting->options, [code](const auto& either) {
             return code == either.command;
           }));
@@ -76,6 +78,7 @@ std::size_t CommandJudge::expect(Wish wish) {
 void CommandJudge::on_delivered(const Message& command) {
   Case& delivered = cases_.at(transaction_in(command.payload));
   delivered.delivered = house_.now();
+  delivered.found_it_known_off = witness_.must_take_silence_for_off();
   // Just after a subscription, the flag marks a replay.
   delivered.may_go_unanswered =
       delivered.may_go_unanswered ||
@@ -93,9 +96,14 @@ void CommandJudge::on_line_fault(Code code) {
     }
   }
   // A command is not sent until the status is known. One lost reading is no reason to give it up.
-  if (code == house_.model->status().read &&
-      std::exchange(last_status_fault_, now) >= now - status_recovery) {
-    status_unreadable_.extend(now, status_recovery);
+  if (code == house_.model->status().read) {
+    if (last_status_faults_[0] >= now - status_recovery) {
+      status_unreadable_.extend(now, status_recovery);
+    }
+    if (last_status_faults_[1] >= now - 2 * status_recovery) {
+      status_stays_unreadable_.extend(now, 2 * status_recovery);
+    }
+    last_status_faults_ = {now, last_status_faults_[0]};
   }
   if (code == house_.model->power().options.back().command) {
     last_power_on_fault_ = now;
@@ -304,22 +312,39 @@ bool CommandJudge::may_have_missed_warm_up(Time lately) const {
           last_power_on_fault_ >= began);
 }
 
+/// A projector that hides its standby or its cooling looks just like a pulled cable.
+bool CommandJudge::may_fail_in_silence(const Case& command) const {
+  const simulator::Quirks& quirks = house_.quirks;
+  const Time lately = *command.delivered - oldest_reading;
+  const bool hides_standby = (quirks.silent_in_standby || quirks.refuses_status_in_standby) &&
+                             truth_.held_since(house_.model->status(), "standby", lately);
+  const bool hides_cooling =
+      quirks.silent_in_cooling && truth_.held_since(house_.model->status(), "cooling", lately);
+  if (command.setting->role != Role::power || command.is_relative()) {
+    return hides_standby || hides_cooling;
+  }
+  if (command.value == "OFF") {
+    return (hides_standby || hides_cooling) && !witness_.must_take_silence_for_off();
+  }
+  // An earlier Power On may have lit a projector that never answers.
+  const bool may_be_repeat = !witness_.must_have_answered() &&
+                             witness_.last_power_on() >= *command.delivered - 2min - 2s &&
+                             witness_.last_power_on() < *command.delivered;
+  return (hides_cooling && !command.found_it_known_off) || (hides_standby && may_be_repeat);
+}
+
 bool CommandJudge::may_fail(const Case& command) const {
   const Setting& setting = *command.setting;
   const simulator::Quirks& quirks = house_.quirks;
-  const Time lately = *command.delivered - oldest_reading;
-  // Such a projector in standby looks just like a pulled cable.
-  const bool hides_standby =
-      ((quirks.silent_in_standby || quirks.refuses_status_in_standby) &&
-       truth_.held_since(house_.model->status(), "standby", lately)) ||
-      (quirks.silent_in_cooling && truth_.held_since(house_.model->status(), "cooling", lately));
   const bool read_is_ignored = setting.read && quirks.ignored_reads.contains(*setting.read);
   // Nothing tells a key that met a deaf moment from one whose reply was lost.
   const bool met_deafness = !setting.read && quirks.deaf_after_source > Duration{};
-  const bool switches_on = setting.role == Role::power && command.value == "ON";
+  const Spell& unreadable =
+      setting.role == Role::power ? status_stays_unreadable_ : status_unreadable_;
   return is_beyond_firmware(command) || read_is_ignored || met_deafness ||
-         (hides_standby && !switches_on) || may_have_missed_warm_up(lately) ||
-         status_unreadable_.touched_since(*command.delivered);
+         may_fail_in_silence(command) ||
+         may_have_missed_warm_up(*command.delivered - oldest_reading) ||
+         unreadable.touched_since(*command.delivered);
 }
 
 bool CommandJudge::has_reason(const Case& command) const {

@@ -2,7 +2,7 @@
 
 #include "tests/simulation/excuses.hpp"
 #include "tests/simulation/scenario.hpp"
-#include "tests/simulation/truth.hpp"
+#include "tests/simulation/witness.hpp"
 
 namespace tests {
 
@@ -17,8 +17,8 @@ class CommandJudge {
     bool has_retain_flag = false;
   };
 
-  CommandJudge(Household& house, Truth& truth, const Excuses& excuses)
-      : house_(house), truth_(truth), excuses_(excuses) {}
+  CommandJudge(Household& house, Truth& truth, const Witness& witness, const Excuses& excuses)
+      : house_(house), truth_(truth), witness_(witness), excuses_(excuses) {}
 
   /// Returns the transaction to send it with.
   std::size_t expect(Wish wish);
@@ -57,6 +57,7 @@ class CommandJudge {
     std::optional<Status> status;
     bool result_arrived = false;
     bool may_go_unanswered = false;
+    bool found_it_known_off = false;
     bool met_line_fault = false;  ///< in an exchange of its own
 
     bool uses(protocol::Code code) const;
@@ -71,16 +72,19 @@ class CommandJudge {
   bool may_be_refused(const Case& command) const;
   bool may_have_missed_warm_up(Time lately) const;
   bool may_fail(const Case& command) const;
+  bool may_fail_in_silence(const Case& command) const;
   bool is_beyond_firmware(const Case& command) const;
   void note_unconfirmed_change(const Case& command);
 
   Household& house_;
   Truth& truth_;
+  const Witness& witness_;
   const Excuses& excuses_;
   std::vector<Case> cases_;  ///< by transaction
   Tally tally_{};
-  Spell status_unreadable_;  ///< faults have hit status reads in close succession
-  Time last_status_fault_ = protocol::long_ago;
+  Spell status_unreadable_;        ///< faults have hit status reads in close succession
+  Spell status_stays_unreadable_;  ///< three of them, which alone excuses a power command
+  std::array<Time, 2> last_status_faults_{protocol::long_ago, protocol::long_ago};
   Time last_power_on_fault_ = protocol::long_ago;
   bool process_is_ending_ = false;
 };

@@ -32,19 +32,9 @@ struct Excuses {
   Spell broker;      ///< messages may be late, lost or repeated, and the bridge offline
   Spell publishing;  ///< state may be held back, by the broker or by any reload
   Spell projector;   ///< it may be out of reach, or too busy to obey
-  Spell replies;     ///< faults have hit several exchanges in a row, which looks like silence
   /// The line has faults in this scenario. That excuses a log line or a slow recovery, but no
   /// result.
   bool noisy_line = false;
 };
-
-/// Where silence counts as standby, so does a projector that is out of reach, that is deaf in a
-/// warm-up, or whose replies are all lost.
-inline bool passes_for_standby(const Household& house, const Excuses& excuses) {
-  return house.bridge && house.unit().engine().state().is_known_off() &&
-         (excuses.projector.touched_since(house.now() - oldest_reading) ||
-          excuses.replies.touched_since(house.now() - oldest_reading) ||
-          !house.device.answers(house.now()));
-}
 
 }  // namespace tests

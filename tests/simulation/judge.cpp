@@ -3,19 +3,14 @@
 #include <fmt/core.h>
 
 namespace tests {
-namespace {
-
-/// The bridge takes a projector for silent after this many reads without a reply.
-constexpr int faults_like_silence = 3;
-
-}  // namespace
 
 Judge::Judge(Household& house, bool narrate)
     : truth(house),
-      commands(house, truth, excuses),
-      line(house, truth, commands, excuses),
-      topics(house, truth, commands, excuses),
-      target(house, commands, excuses),
+      witness(house),
+      commands(house, truth, witness, excuses),
+      line(house, truth, witness, commands, excuses),
+      topics(house, truth, witness, commands, excuses),
+      target(house, witness, commands, excuses),
       house_(house),
       narrate_(narrate) {
   watch_line();
@@ -45,11 +40,9 @@ void Judge::watch_line() {
     }
     const std::uint64_t faults_before = house_.wire.faults();
     line.on_frame(frame, carry);
-    faults_in_a_row_ = house_.wire.faults() > faults_before ? faults_in_a_row_ + 1 : 0;
-    if (faults_in_a_row_ >= faults_like_silence) {
-      excuses.replies.extend(house_.now(), {});
-    }
-    if (faults_in_a_row_ > 0) {
+    topics.check_off();
+    target.check_off();
+    if (house_.wire.faults() > faults_before) {
       say("  a fault hits that exchange");
       commands.on_line_fault(frame[protocol::frame_head_size - 1]);
     }

@@ -16,6 +16,7 @@ class Judge {
 
   Excuses excuses;
   Truth truth;
+  Witness witness;
   CommandJudge commands;
   LineJudge line;
   TopicJudge topics;
@@ -27,7 +28,6 @@ class Judge {
 
   Household& house_;
   bool narrate_;
-  int faults_in_a_row_ = 0;
 };
 
 }  // namespace tests

@@ -5,41 +5,24 @@
 namespace tests {
 namespace {
 
-constexpr protocol::Code power_on = 0x01;
-constexpr protocol::Code power_off = 0x18;
 /// The silence after Power On, a time-out and the slowest status poll of any scenario, and more.
 constexpr Duration longest_rest = 10s;
 
 }  // namespace
 
-LineJudge::LineJudge(Household& house, Truth& truth, const CommandJudge& commands,
+LineJudge::LineJudge(Household& house, Truth& truth, Witness& witness, const CommandJudge& commands,
                      const Excuses& excuses)
-    : house_(house), truth_(truth), commands_(commands), excuses_(excuses) {
+    : house_(house), truth_(truth), witness_(witness), commands_(commands), excuses_(excuses) {
   house.cable.on_attempt = [this] {
     last_sign_of_work_ = house_.now();
-    on_cable_broken();
+    witness_.on_cable_broken();
   };
   house.cable.on_opened = [this] { last_sign_of_work_ = house_.now(); };
-  house.wire.on_sound_reply = [this](protocol::Answer answer) {
-    before_last_reply_ = silence_;
-    last_reply_ = house_.now();
-    silence_ = {answer == protocol::Answer::accepted ? house_.now() : silence_.last_accepted};
-    if (executing_ == power_off || house_.device.phase() == Phase::cooling) {
-      seemed_to_go_off_ = house_.now();
-    }
-  };
-}
-
-void LineJudge::on_cable_broken() {
-  // That reply may have been cut off.
-  if (last_reply_ > house_.now() - 400ms) {
-    silence_ = before_last_reply_;
-  }
 }
 
 void LineJudge::on_process_started() {
   started_ = last_sign_of_work_ = house_.now();
-  silence_ = before_last_reply_ = {house_.now()};
+  witness_.on_process_started();
 }
 
 void LineJudge::on_frame(protocol::ByteView frame, const std::function<void()>& carry) {
@@ -47,28 +30,18 @@ void LineJudge::on_frame(protocol::ByteView frame, const std::function<void()>& 
   check_still_asking();
   check_back_off(code);
   last_sign_of_work_ = house_.now();
-  last_power_on_ = code == power_on ? house_.now() : last_power_on_;
   // As far as the wire will take it, so that the end of a phase is not blamed on this frame.
   house_.device.advance(house_.now() + protocol::byte_time * std::ssize(frame));
-  ++silence_.unanswered;
-  seemed_to_go_off_ = code == power_on ? protocol::long_ago : seemed_to_go_off_;
-  const bool misleads = code == power_on ? house_.device.phase() == Phase::on
-                                         : protocol::is_lit(house_.device.phase()) &&
-                                               seemed_to_go_off_ > silence_.last_accepted - 2s;
-  if ((misleads && looks_like_standby()) ||
-      (house_.device.phase() != Phase::standby && passes_for_standby(house_, excuses_))) {
-    truth_.note_mistaken_for_standby();
-  }
-  // A moment later, the projector would have taken it.
-  if (code == power_on && misleads && house_.quirks.power_toggles &&
-      house_.device.is_busy(house_.now())) {
-    require(promise::nothing_unasked, may_take_lit_for_standby(),
-            "only a refusal kept Power On from putting the lamp out");
-  }
-  executing_ = code;
-  carry();
-  executing_.reset();
-  if (house_.device.phase() != Phase::standby && has_been_silent_from_the_start()) {
+  witness_.on_frame(frame, [&] {
+    if (code == power_on_code && house_.device.phase() == Phase::on) {
+      check_power_on_to_lit_lamp();
+    }
+    executing_ = code;
+    carry();
+    executing_.reset();
+  });
+  if (house_.device.phase() != Phase::standby && house_.device.phase() != Phase::cooling &&
+      (witness_.may_pass_for(Phase::standby) || witness_.may_pass_for(Phase::cooling))) {
     truth_.note_mistaken_for_standby();
   }
   if (!house_.wire.breaches().empty()) {
@@ -76,20 +49,27 @@ void LineJudge::on_frame(protocol::ByteView frame, const std::function<void()>& 
   }
 }
 
+/// It is judged as if it were a toggle, whatever this firmware makes of it.
+void LineJudge::check_power_on_to_lit_lamp() {
+  require(promise::nothing_unasked, commands_.power_is_asked("ON") && may_take_lit_for_standby(),
+          "Power On went to a projector that is on");
+  require(promise::nothing_unasked, !witness_.must_think_it_lit_and_answering(),
+          "Power On went to a projector that answers in standby, and was last seen lit");
+  const bool is_repeat = witness_.last_power_on() > std::max(started_, house_.now() - 1min);
+  require(promise::nothing_unasked, !is_repeat || witness_.may_have_answered(),
+          "Power On was repeated to a projector that has never answered");
+  if (looks_like_standby()) {
+    truth_.note_mistaken_for_standby();
+  }
+}
+
 /// See "What cannot be detected" in docs/reliability.md.
 bool LineJudge::looks_like_standby() const {
-  const int unanswered_reads = silence_.unanswered - (last_power_on_ == house_.now() ? 1 : 0);
-  return unanswered_reads >= 5 || house_.now() - silence_.last_accepted >= 10s;
+  return witness_.unanswered() > 5 || house_.now() - witness_.last_clear_answer() >= 10s;
 }
 
 bool LineJudge::may_take_lit_for_standby() const {
   return looks_like_standby() || truth_.disturbed_since(house_.model->power(), house_.now() - 5s);
-}
-
-/// Where standby is declared to be silent, a bridge that has heard nothing yet soon shows it.
-bool LineJudge::has_been_silent_from_the_start() const {
-  return house_.config.projectors.front().is_silent_in_standby() == true &&
-         silence_.last_accepted == started_ && silence_.unanswered >= 3;
 }
 
 void LineJudge::on_device_change() {
@@ -100,13 +80,11 @@ void LineJudge::on_device_change() {
     return;
   }
   if (value == Value("ON")) {
-    require(promise::nothing_unasked, executing_ == power_on && commands_.power_is_asked("ON"),
+    require(promise::nothing_unasked, executing_ == power_on_code && commands_.power_is_asked("ON"),
             "the lamp was struck unasked");
-  } else if (executing_ == power_on) {
-    require(promise::nothing_unasked, commands_.power_is_asked("ON") && may_take_lit_for_standby(),
-            "Power On put the lamp out");
-  } else {
-    require(promise::nothing_unasked, executing_ == power_off && commands_.power_is_asked("OFF"),
+  } else if (executing_ != power_on_code) {
+    require(promise::nothing_unasked,
+            executing_ == power_off_code && commands_.power_is_asked("OFF"),
             "the lamp was put out unasked");
   }
 }
@@ -123,8 +101,7 @@ void LineJudge::check_back_off(protocol::Code code) {
   if (!house_.quirks.ignored_reads.contains(code) || excuses_.noisy_line) {
     return;
   }
-  if (house_.unit().engine().pending_commands() > 0 ||
-      excuses_.projector.touched_since(house_.now())) {
+  if (!commands_.last_open_wishes().empty() || excuses_.projector.touched_since(house_.now())) {
     on_event();
   }
   auto& [since, count] = ignored_asks_.try_emplace(code, house_.now(), 0).first->second;

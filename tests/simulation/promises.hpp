@@ -21,6 +21,7 @@ inline constexpr Promise protocol_is_kept{"protocol-is-kept"};
 inline constexpr Promise keeps_asking{"keeps-asking"};
 inline constexpr Promise no_nagging{"no-nagging"};
 inline constexpr Promise state_is_true{"state-is-true"};
+inline constexpr Promise off_is_true{"off-is-true"};
 inline constexpr Promise target_is_true{"target-is-true"};
 inline constexpr Promise target_is_steady{"target-is-steady"};
 inline constexpr Promise topics_settle{"topics-settle"};

@@ -89,6 +89,10 @@ class Scenario {
     if (random_.chance(0.05)) {
       stories_.start_neighbour();
     }
+    // An early 4100MP never replies.
+    if (random_.chance(0.03)) {
+      troubles_.break_cable(Cable::Fault::one_way, 2min);
+    }
     troubles_.start_bridge();
     house_.run_for(random_.milliseconds(0, 3000));
     for (int events = random_.between(4, 20); events > 0; --events) {
@@ -107,7 +111,7 @@ class Scenario {
       if (random_.chance(0.5)) {
         troubles_.restart_bridge();
       }
-      troubles_.keep_projector_busy();
+      troubles_.keep_projector_busy(random_.milliseconds(200, 8000));
       house_.run_for(random_.milliseconds(0, 5000));
       users_.switch_on();
     }
@@ -116,6 +120,9 @@ class Scenario {
       troubles_.make_status_unreadable(random_.milliseconds(5000, 60'000));
       house_.run_for(random_.milliseconds(0, 20'000));
       users_.switch_on();
+    }
+    if (random_.chance(0.2)) {
+      play_a_night();
     }
     settle();
     judge_.commands.check_all_answered();
@@ -140,6 +147,47 @@ class Scenario {
     add(2, 0.3, [this] { troubles_.restart_bridge(); });
   }
 
+  /// Chance alone would rarely let the bridge learn the habits, and then lose sight of the lamp.
+  void play_a_night() {
+    for (int steps = random_.between(2, 5); steps > 0; --steps) {
+      judge_.line.on_event();
+      const bool lights = !protocol::is_lit(house_.device.phase()) && random_.chance(0.7);
+      if (random_.chance(0.3)) {
+        users_.press_on_remote(lights ? "ON" : "OFF");
+      } else if (lights) {
+        users_.switch_on();
+      } else {
+        users_.switch_off();
+      }
+      house_.run_for(random_.milliseconds(0, random_.pick(std::array{600, 8000, 150'000})));
+      if (random_.chance(0.15)) {
+        troubles_.restart_bridge();
+      } else if (random_.chance(0.4)) {
+        lose_sight_of_the_lamp();
+      }
+      house_.run_for(30s);
+    }
+  }
+
+  void lose_sight_of_the_lamp() {
+    const Duration length = random_.milliseconds(20'000, 200'000);
+    if (random_.chance(0.25)) {
+      troubles_.keep_projector_busy(length);
+    } else {
+      troubles_.break_cable(random_.chance(0.5) ? Cable::Fault::pulled : Cable::Fault::one_way,
+                            length);
+    }
+    house_.run_for(length / 4);
+    if (random_.chance(0.5)) {
+      users_.press_on_remote("ON");
+    }
+    house_.run_for(length / 4);
+    if (random_.chance(0.5)) {
+      users_.switch_on();
+    }
+    house_.run_for(length / 2);
+  }
+
   bool is_busy() {
     house_.device.advance(house_.now());
     const Phase phase = house_.device.phase();
@@ -156,7 +204,7 @@ class Scenario {
       judge_.target.check();
     }
     // Replies that were lost by chance may have made the bridge ask less often.
-    const Time limit = house_.now() + (judge_.excuses.noisy_line ? 6min : 90s);
+    const Time limit = house_.now() + (judge_.excuses.noisy_line ? 6min : 3min);
     house_.run_for(house_.quirks.ignored_reads.empty() ? 11s : 30s);
     while (true) {
       judge_.line.check_still_asking();

@@ -41,6 +41,7 @@ void TargetJudge::on_sent(const Message& message) {
   if (message.topic.ends_with("/cinema/state")) {
     const bool was_known = !state_of(power).empty();
     state_ = message.payload;
+    last_known_power_ = state_of(power).empty() ? last_known_power_ : state_of(power);
     if (was_known || !state_of(power).empty()) {
       power_known_until_ = excuses_.publishing.reaches_back_to(house_.now());
     }
@@ -63,7 +64,9 @@ void TargetJudge::on_process_ended() {
 
 void TargetJudge::check_hold(const std::string& earlier_power) const {
   const Setting& power = house_.model->power();
-  if (earlier_power.empty() || !target_of(power).empty() || house_.unit().engine().online()) {
+  if (earlier_power.empty() || !target_of(power).empty() ||
+      (last_known_power_ != "ON" &&
+       (protocol::is_lit(house_.device.phase()) || !witness_.must_think_it_out()))) {
     return;
   }
   const Duration hold = house_.config.projectors.front().timings.outage_hold;
@@ -73,7 +76,7 @@ void TargetJudge::check_hold(const std::string& earlier_power) const {
 }
 
 void TargetJudge::follow_commands() {
-  const Phase phase = house_.unit().engine().state().phase();
+  const std::string status = state_of(house_.model->status());
   for (const auto& [setting, wish] : commands_.last_open_wishes()) {
     const bool shows = target_of(*setting) == wish.value;
     const auto shown = shown_.find(setting);
@@ -83,11 +86,21 @@ void TargetJudge::follow_commands() {
                 fmt::format("{} left {} and came back to it", setting->name, wish.value));
       }
       shown->second.has_left = !shows;
-    } else if (shows && state_of(*setting) != wish.value && !wish.value.empty() &&
-               phase != Phase::on && phase != Phase::unknown) {
+    } else if (shows && state_of(*setting) != wish.value && !wish.value.empty() && status != "on" &&
+               !status.empty()) {
       shown_[setting] = {wish.transaction};
     }
   }
+}
+
+void TargetJudge::check_off() const {
+  if (!protocol::is_lit(house_.device.phase()) || !witness_.must_suspect_lit() ||
+      excuses_.publishing.touched_since(house_.now())) {
+    return;
+  }
+  require(promise::off_is_true,
+          target_of(house_.model->power()) != "OFF" || commands_.power_is_asked("OFF"),
+          "the target says OFF while the lamp burns");
 }
 
 void TargetJudge::check() const {

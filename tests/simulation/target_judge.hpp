@@ -7,13 +7,16 @@ namespace tests {
 /// Watches the target: it shows what waits, equals the state when nothing does, and never flickers.
 class TargetJudge {
  public:
-  TargetJudge(Household& house, const CommandJudge& commands, const Excuses& excuses)
-      : house_(house), commands_(commands), excuses_(excuses) {}
+  TargetJudge(Household& house, const Witness& witness, const CommandJudge& commands,
+              const Excuses& excuses)
+      : house_(house), witness_(witness), commands_(commands), excuses_(excuses) {}
 
   void on_sent(const Message& message);
   void on_process_ended();
   /// Call at any moment. It passes if messages may still be on their way.
   void check() const;
+  /// The target may hold OFF through an outage, but not once the lamp may have been lit.
+  void check_off() const;
 
  private:
   /// A command whose value the target has shown while the projector held another.
@@ -28,10 +31,12 @@ class TargetJudge {
   void follow_commands();
 
   Household& house_;
+  const Witness& witness_;
   const CommandJudge& commands_;
   const Excuses& excuses_;
   std::string target_;
   std::string state_;
+  std::string last_known_power_;  ///< in the state
   Time last_sent_;
   Time power_known_until_ = protocol::long_ago;
   std::map<const Setting*, Shown> shown_;

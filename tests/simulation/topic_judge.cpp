@@ -22,10 +22,11 @@ bool holds(const std::string& text, std::string_view part) {
 
 }  // namespace
 
-TopicJudge::TopicJudge(Household& house, const Truth& truth, const CommandJudge& commands,
-                       const Excuses& excuses)
+TopicJudge::TopicJudge(Household& house, const Truth& truth, const Witness& witness,
+                       const CommandJudge& commands, const Excuses& excuses)
     : house_(house),
       truth_(truth),
+      witness_(witness),
       commands_(commands),
       excuses_(excuses),
       hours_(house.model->with_role(protocol::Role::hours)) {}
@@ -53,11 +54,31 @@ void TopicJudge::on_sent(const Message& message) {
   }
 }
 
+void TopicJudge::note_what_silence_may_mean() {
+  for (const auto& [phase, status] :
+       {std::pair{Phase::standby, "standby"}, {Phase::cooling, "cooling"}}) {
+    if (witness_.may_pass_for(phase)) {
+      passed_for_[status] = passed_for_["OFF"] = house_.now();
+    }
+  }
+}
+
+void TopicJudge::check_off() {
+  note_what_silence_may_mean();
+  if (!protocol::is_lit(house_.device.phase()) || published_[&house_.model->power()] != "OFF" ||
+      excuses_.publishing.touched_since(house_.now())) {
+    return;
+  }
+  require(promise::off_is_true,
+          witness_.may_have_yet_to_notice() || witness_.may_pass_for(Phase::standby) ||
+              witness_.may_pass_for(Phase::cooling),
+          "the state says OFF while the lamp burns");
+}
+
 void TopicJudge::check_value(const Setting& setting, const std::string& text) {
   if (std::exchange(published_[&setting], text) == text || text == "None") {
     return;
   }
-  const bool was_seen_on = last_seen_on_;
   if (&setting == &house_.model->status()) {
     last_seen_on_ = text == "on";
   }
@@ -67,10 +88,8 @@ void TopicJudge::check_value(const Setting& setting, const std::string& text) {
   Time since = excuses_.publishing.reaches_back_to(house_.now()) - oldest_reading;
   if (setting.read == house_.model->status().read) {
     since -= house_.quirks.cooling_shows_after;
-    const bool may_presume = !was_seen_on || house_.model->silent_in_cooling ||
-                             excuses_.publishing.touched_since(since) ||
-                             commands_.may_switch_off_since(since);
-    if ((may_presume && passes_for_standby(house_, excuses_)) ||
+    note_what_silence_may_mean();
+    if ((passed_for_.contains(text) && passed_for_[text] >= since) ||
         truth_.mistaken_for_standby_since(since)) {
       return;
     }
@@ -93,7 +112,7 @@ void TopicJudge::check_outage_is_logged() {
       commands_.may_switch_off_since(house_.now() - 1s)) {
     return;
   }
-  require(promise::log_is_true, has_warned_ && !house_.unit().last_error().empty(),
+  require(promise::log_is_true, has_warned_,
           "a projector that was on went out of reach without a warning");
 }
 
@@ -211,6 +230,9 @@ std::string TopicJudge::find_wrong_value() const {
                                                     protocol::Answer::accepted;
     const std::string truth = to_text(device.value(setting));
     const bool is_known_standby = is_status && text == truth && device.phase() == Phase::standby;
+    if (is_status && !answers && witness_.must_take_silence_for_off() && text != truth) {
+      return "a projector that was seen to go off does not show that";
+    }
     if (text != (answers ? truth : "None") && !is_known_standby) {
       return fmt::format("{} stays at {} instead of {}", setting.name, text, truth);
     }

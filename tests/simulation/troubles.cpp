@@ -21,6 +21,10 @@ Duration Troubles::any_length() {
 }
 
 void Troubles::excuse_broker(Duration length) {
+  // A bridge that has just started may not have read its memory from the broker yet.
+  if (house_.now() < started_ + broker_recovery) {
+    judge_.witness.on_memory_at_risk();
+  }
   judge_.excuses.broker.extend(house_.now(), length + broker_recovery);
   judge_.excuses.publishing.extend(house_.now(), length + broker_recovery);
 }
@@ -28,40 +32,48 @@ void Troubles::excuse_broker(Duration length) {
 void Troubles::start_bridge() {
   judge_.say("the bridge starts");
   excuse_broker(-4s);
+  started_ = house_.now();
   judge_.line.on_process_started();
   judge_.line.on_event();
   house_.start();
 }
 
-void Troubles::upset_projector() {
-  if (house_.now() > projector_fault_ends_) {
-    upset_projector(random_.between(1, 7));
+bool Troubles::begin_projector_fault(const std::string& name, Duration length) {
+  if (house_.now() <= projector_fault_ends_) {
+    return false;
   }
-}
-
-void Troubles::keep_projector_busy() {
-  if (house_.now() > projector_fault_ends_) {
-    upset_projector(7);
-  }
-}
-
-void Troubles::upset_projector(int kind) {
-  const Duration length = kind >= 6 ? random_.milliseconds(200, 8000) : any_length();
   projector_fault_ends_ = house_.now() + length;
   judge_.excuses.projector.extend(house_.now(), length + projector_recovery);
   house_.device.advance(house_.now());
-  constexpr std::array names{"",          "unplugged", "cable pulled", "half-open", "slow to open",
-                             "mains cut", "busy",      "busy"};
-  judge_.say(fmt::format("{} for {}", names.at(kind), format_duration(length)));
-  if (kind <= 4) {
-    judge_.line.on_cable_broken();
-    house_.cable.set_fault(static_cast<Cable::Fault>(kind));
-    house_.runtime.later(length, [this] { house_.cable.set_fault(Cable::Fault::none); });
-  } else if (kind == 5) {
+  judge_.say(fmt::format("{} for {}", name, format_duration(length)));
+  return true;
+}
+
+void Troubles::upset_projector() {
+  const int kind = random_.between(1, 8);
+  if (kind <= 5) {
+    break_cable(static_cast<Cable::Fault>(kind), any_length());
+  } else if (kind <= 7) {
+    keep_projector_busy(random_.milliseconds(200, 8000));
+  } else if (const Duration length = any_length(); begin_projector_fault("mains cut", length)) {
     judge_.truth.note_interference(house_.model->power());
     house_.device.set_mains(false, house_.now());
     house_.runtime.later(length, [this] { house_.device.set_mains(true, house_.now()); });
-  } else {
+  }
+}
+
+void Troubles::break_cable(Cable::Fault fault, Duration length) {
+  constexpr std::array names{"",          "unplugged",    "cable pulled",
+                             "half-open", "slow to open", "no replies"};
+  if (begin_projector_fault(names.at(static_cast<std::size_t>(fault)), length)) {
+    judge_.witness.on_cable_broken();
+    house_.cable.set_fault(fault);
+    house_.runtime.later(length, [this] { house_.cable.set_fault(Cable::Fault::none); });
+  }
+}
+
+void Troubles::keep_projector_busy(Duration length) {
+  if (begin_projector_fault("busy", length)) {
     house_.device.be_busy_until(projector_fault_ends_);
   }
 }
@@ -70,14 +82,10 @@ void Troubles::make_status_unreadable(Duration length) {
   // In any other phase, a bare status spells a refusal.
   house_.device.advance(house_.now());
   const bool is_bare = house_.device.phase() == Phase::on && random_.chance(0.5);
-  if (house_.now() <= projector_fault_ends_) {
+  if (!begin_projector_fault(is_bare ? "a bare status" : "garbled replies", length)) {
     return;
   }
-  projector_fault_ends_ = house_.now() + length;
-  judge_.excuses.projector.extend(house_.now(), length + projector_recovery);
   judge_.excuses.noisy_line = true;
-  judge_.say(fmt::format("{} for {}", is_bare ? "a bare status" : "garbled replies",
-                         format_duration(length)));
   bool& quirk = is_bare ? house_.quirks.bare_status : house_.quirks.garbled_replies;
   quirk = true;
   house_.runtime.later(length, [&quirk] { quirk = false; });
@@ -220,7 +228,10 @@ void Troubles::reload() {
   house_.run_for({});
 }
 
-void Troubles::on_projector_ended() {
+void Troubles::on_projector_ended(bool has_stored_all) {
+  if (!has_stored_all) {
+    judge_.witness.on_memory_at_risk();
+  }
   judge_.commands.on_process_ended();
   judge_.topics.on_process_ended();
   judge_.target.on_process_ended();
@@ -233,7 +244,7 @@ void Troubles::cut_power_of_bridge_and_broker() {
   excuse_broker(9s);
   house_.broker.stop(false);
   house_.kill({});
-  on_projector_ended();
+  on_projector_ended(false);
   house_.run_for(9s);
   house_.broker.start();
 }
@@ -241,7 +252,8 @@ void Troubles::cut_power_of_bridge_and_broker() {
 void Troubles::restart_bridge() {
   const bool kills = random_.chance(0.5);
   judge_.say(kills ? "the bridge is killed" : "the bridge is stopped");
-  judge_.commands.on_process_ending(!kills && !judge_.excuses.broker.touched_since(house_.now()));
+  const bool has_broker = !judge_.excuses.broker.touched_since(house_.now());
+  judge_.commands.on_process_ending(!kills && has_broker);
   judge_.excuses.projector.extend(house_.now(), {});
   Duration pause = random_.milliseconds(300, 3000);
   const Duration will_delay = any_length();
@@ -249,11 +261,11 @@ void Troubles::restart_bridge() {
   if (kills) {
     house_.kill(will_delay);
     // The service's unit waits this long, which keeps the silence after Power On.
-    pause += judge_.line.last_power_on() > house_.now() - 6s ? 5s : 0s;
+    pause += judge_.witness.last_power_on() > house_.now() - 6s ? 5s : 0s;
   } else {
     house_.stop();
   }
-  on_projector_ended();
+  on_projector_ended(has_broker);
   house_.run_for(pause);
   if (random_.chance(0.2)) {
     judge_.say("the configuration's projectors change");

@@ -13,8 +13,9 @@ class Troubles {
 
   void start_bridge();
   void upset_projector();
-  /// For a few seconds, the projector refuses every request.
-  void keep_projector_busy();
+  /// For this long, the projector refuses every request.
+  void keep_projector_busy(Duration length);
+  void break_cable(Cable::Fault fault, Duration length);
   /// For this long, the projector obeys, but its status cannot be read.
   void make_status_unreadable(Duration length);
   void upset_broker();
@@ -23,7 +24,7 @@ class Troubles {
   /// The broker keeps its store, and publishes no last will. The caller starts the bridge again.
   void cut_power_of_bridge_and_broker();
   /// Tells the judge that the bridge has stopped running our projector.
-  void on_projector_ended();
+  void on_projector_ended(bool has_stored_all);
   void excuse_broker(Duration length);
   /// From now until `end_hiccups`, the network to the broker stalls every so often.
   void begin_hiccups();
@@ -31,7 +32,8 @@ class Troubles {
 
  private:
   Duration any_length();
-  void upset_projector(int kind);
+  /// False, and nothing happens, while another fault of the projector lasts.
+  bool begin_projector_fault(const std::string& name, Duration length);
   void change_spare_projector();
   bool would_lose_track_of(const std::string& id) const;
   void change_connection(std::string& changes);
@@ -41,6 +43,7 @@ class Troubles {
   simulator::Random& random_;
   Time projector_fault_ends_;
   Time broker_returns_;
+  Time started_;
   int renamings_ = 0;
 };
 

@@ -97,11 +97,11 @@ void Users::switch_off_and_on() {
 
 void Users::switch_on() { send({&house_.model->power(), "ON"}); }
 
-void Users::use_remote(const Setting& setting) {
-  if (!setting.has_state()) {
-    return;
-  }
-  const std::string value = absolute_value(setting);
+void Users::switch_off() { send({&house_.model->power(), "OFF"}); }
+
+void Users::press_on_remote(std::string_view power) { use_remote(house_.model->power(), power); }
+
+void Users::use_remote(const Setting& setting, std::string_view value) {
   judge_.say(fmt::format("remote: {} {}", setting.name, value));
   judge_.truth.note_interference(setting);
   house_.device.use_remote(protocol::parse_command(*house_.model, setting, value, {}),
@@ -113,9 +113,11 @@ void Users::do_something_in_the_room() {
   const int dice = random_.between(1, 100);
   house_.device.advance(house_.now());
   if (dice <= 60) {
-    use_remote(*random_.pick(settings_));
+    if (const Setting& setting = *random_.pick(settings_); setting.has_state()) {
+      use_remote(setting, absolute_value(setting));
+    }
   } else if (dice <= 85) {
-    use_remote(house_.model->power());
+    press_on_remote(absolute_value(house_.model->power()));
   } else if (dice <= 95 && source != nullptr) {
     judge_.say("the signal comes or goes");
     judge_.truth.note_interference(*source);

@@ -13,6 +13,8 @@ class Users {
   /// Slowly enough for the bridge to learn what this projector does in standby.
   void switch_off_and_on();
   void switch_on();
+  void switch_off();
+  void press_on_remote(std::string_view power);
   void do_something_in_the_room();
 
  private:
@@ -20,7 +22,7 @@ class Users {
   CommandJudge::Wish wish_for(const Setting& setting);
   void send(CommandJudge::Wish wish);
   void send_burst();
-  void use_remote(const Setting& setting);
+  void use_remote(const Setting& setting, std::string_view value);
 
   Household& house_;
   Judge& judge_;

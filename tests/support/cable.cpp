@@ -69,6 +69,10 @@ Cable::Cable(FakeRuntime& runtime, simulator::Wire& wire)
 
 bool Cable::is_opening() const { return end_ != nullptr && !end_->is_open; }
 
+bool Cable::carries_replies() const {
+  return end_ != nullptr && end_->carries() && fault_ != Fault::one_way;
+}
+
 void Cable::set_fault(Fault fault) {
   fault_ = fault;
   if (end_ == nullptr) {
@@ -89,7 +93,7 @@ void Cable::set_fault(Fault fault) {
 void Cable::deliver() {
   const protocol::Bytes bytes = wire_.take_output(runtime_.now());
   output_.at(wire_.next_deadline());
-  if (!bytes.empty() && end_ != nullptr && end_->carries()) {
+  if (!bytes.empty() && carries_replies()) {
     on_output(bytes);
     end_->events.received(bytes);
   }

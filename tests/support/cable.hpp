@@ -14,6 +14,7 @@ class Cable {
     pulled,        ///< channels open, but carry nothing
     half_open,     ///< the present channel carries nothing, and does not say so
     slow_to_open,  ///< the channel closes, and attempts hang
+    one_way,       ///< requests arrive, but no reply does
   };
 
   /// Every port leads to the projector but this one.
@@ -23,6 +24,7 @@ class Cable {
 
   void set_fault(Fault fault);
   bool is_opening() const;
+  bool carries_replies() const;
 
   std::function<void()> on_attempt = [] {};
   std::function<void()> on_opened = [] {};
