@@ -1,3 +1,5 @@
+#include "bridge/cli/status.hpp"
+
 #include <fmt/core.h>
 
 #include <algorithm>
@@ -55,6 +57,8 @@ Json summary_of(const RunningBridge& bridge, const config::Projector& projector)
           {"status", value_of(Role::status)},
           {"source", value_of(Role::source)},
           {"hours", value_of(Role::hours)},
+          {"may_be_lit",
+           bridge.online() ? bridge.health_of(projector.id).value("may_be_lit", Json()) : Json()},
           {"last_error", bridge.health_of(projector.id).value("last_error", Json())}};
 }
 
@@ -77,6 +81,7 @@ std::string describe(const RunningBridge& bridge, const Json& report, const Argu
   std::vector<std::vector<std::string>> rows{
       {"PROJECTOR", "LINK", "STATUS", "SOURCE", "HOURS", "LAST ERROR"}};
   bool needs_reload = false;
+  std::string lamps;
   for (const Json& projector : report["projectors"]) {
     const Json& error = projector["last_error"];
     rows.push_back({cell(projector["id"]), coloured_state(cell(projector["link"])),
@@ -84,11 +89,16 @@ std::string describe(const RunningBridge& bridge, const Json& report, const Argu
                     cell(projector["hours"]),
                     error.is_null() ? cell(error) : coloured(cell(error), Colour::red)});
     needs_reload = needs_reload || projector["link"] == not_running;
+    if (projector["may_be_lit"] == true) {
+      lamps += "\n" + coloured(cell(projector["id"]) + " is out of reach, and its lamp may be on.",
+                               Colour::red);
+    }
   }
   return text + "\n" +
          (rows.size() > 1 ? format_table(rows)
                           : "It has no projectors. Add one with \"" +
                                 command_line(arguments, "setup") + "\".\n") +
+         lamps + (lamps.empty() ? "" : "\n") +
          (needs_reload ? "\nThe bridge does not run every projector in the file yet. " +
                              reload_advice(arguments.config_file)
                        : "");
@@ -96,7 +106,7 @@ std::string describe(const RunningBridge& bridge, const Json& report, const Argu
 
 }  // namespace
 
-int status(const Arguments& arguments) {
+StatusVerdict show_status(const Arguments& arguments) {
   const config::Config config = load_configuration(arguments);
   RunningBridge bridge(config);
   const std::vector<config::Projector> projectors = projectors_to_show(config, bridge);
@@ -121,8 +131,8 @@ int status(const Arguments& arguments) {
   }
 
   const Json health = bridge.online() ? bridge.health() : Json::object();
-  const bool ok = every_link_is({"up", "silent"});
-  Json report{{"ok", ok},
+  const bool works = every_link_is({"up", "silent"});
+  Json report{{"ok", works},
               {"bridge",
                {{"id", bridge.id()},
                 {"online", bridge.online()},
@@ -133,8 +143,17 @@ int status(const Arguments& arguments) {
   for (const config::Projector& projector : projectors) {
     report["projectors"].push_back(summary_of(bridge, projector));
   }
+  const bool is_ok = works && report["bridge"]["conflicts"].empty() &&
+                     std::ranges::none_of(report["projectors"], [](const Json& projector) {
+                       return projector["may_be_lit"] == true;
+                     });
+  report["ok"] = is_ok;
   print(arguments.json ? protocol::dump_json(report, 2) : describe(bridge, report, arguments));
-  return ok ? exit_done : exit_failed;
+  return {.works = works, .is_ok = is_ok};
+}
+
+int status(const Arguments& arguments) {
+  return show_status(arguments).is_ok ? exit_done : exit_failed;
 }
 
 }  // namespace bridge::cli

@@ -92,6 +92,14 @@ def test_status_shows_each_projector_and_fails_unless_every_link_is_open(world, 
         return report
 
     hall.console("mains off")
+    report = links(["silent", "up"])
+    assert not report["ok"]
+    assert [each["may_be_lit"] for each in report["projectors"]] == [True, False]
+    assert "hall is out of reach, and its lamp may be on" in outcome(bridge, "status")[1]
+    hall.console("mains on")
+    mqtt.wait_for("projector/hall/state/status", "standby")
+    assert links(["up", "up"])["ok"]
+    hall.console("mains off")
     assert links(["silent", "up"])["ok"]
     laser.stop()
     report = links(["silent", "down"])
@@ -105,6 +113,21 @@ def test_status_shows_each_projector_and_fails_unless_every_link_is_open(world, 
     assert code == 1 and re.search(r"is offline.*\nhall +unknown +- +- +800", text, re.S)
     code, text = outcome(bridge, "set", "--id", "hall", "power", "on")
     assert (code, "is offline" in text, mqtt.history("projector/hall/set")) == (1, True, [])
+
+
+def test_status_fails_for_a_projector_that_has_never_answered(world, broker, mqtt):
+    bridge = world.bridge(broker, world.simulator("1800MP", on=False).entry())
+    mqtt.wait_for("projector/bridge/pi/availability", "online")
+    code, text = outcome(bridge, "status", "--json")
+    assert (code, json.loads(text)["ok"]) == (1, False)
+
+
+def test_status_fails_while_an_id_is_in_conflict(world, start_bridge, mqtt):
+    bridge = start_bridge(world.simulator(name="a").entry())
+    start_bridge(world.simulator(name="b").entry(), bridge_id="other")
+    mqtt.wait_for_json("projector/bridge/pi/health", lambda health: health["conflicts"])
+    code, text = outcome(bridge, "status", "--json")
+    assert (code, json.loads(text)["ok"]) == (1, False)
 
 
 def test_they_find_the_bridge_from_another_host_and_notice_a_missing_reload(bridge):

@@ -7,6 +7,7 @@
 #include "bridge/cli/console.hpp"
 #include "bridge/cli/installed_service.hpp"
 #include "bridge/cli/setup/steps.hpp"
+#include "bridge/cli/status.hpp"
 #include "bridge/cli/suggested_commands.hpp"
 
 namespace bridge::cli {
@@ -51,7 +52,7 @@ int start_or_explain(Dialogue& dialogue, const Arguments& arguments, const std::
     return exit_done;
   }
   const bool started = systemctl("enable") && systemctl("reload-or-restart");
-  if (!started || (arguments.setup.test_broker && status({}) != exit_done)) {
+  if (!started || (arguments.setup.test_broker && !show_status({}).works)) {
     print_failure(
         "The file is saved, but the service does not work yet. See \"journalctl -u "
         "projector-bridge\".");
