@@ -39,8 +39,7 @@ void command_through_broker(const Arguments& arguments, const config::Config& co
                             const config::Projector& projector, const Scene& scene,
                             SceneListener& listener);
 
-/// Switches on a projector of any model, and waits for the picture. Returns whether it gave no
-/// status until it was switched on, as a projector does that is silent in standby.
-bool switch_on_directly(const protocol::Port& port);
+/// Switches on a projector of any model, and waits for the picture.
+void switch_on_directly(const protocol::Port& port);
 
 }  // namespace bridge::cli

@@ -119,7 +119,7 @@ void command_directly(const config::Projector& projector, const Scene& scene, bo
   }
 }
 
-bool switch_on_directly(const protocol::Port& port) {
+void switch_on_directly(const protocol::Port& port) {
   const config::Projector projector{
       .model = std::make_shared<const protocol::Model>(protocol::model_of_any_replies()),
       .port = port};
@@ -129,18 +129,10 @@ bool switch_on_directly(const protocol::Port& port) {
       {protocol::parse_command(*projector.model, projector.model->power(), "ON", {})});
   const protocol::Time deadline = protocol::Clock::now() + projector.timings.command_wait;
   const auto is_on = [&] { return visit.projector().engine().state().phase() == Phase::on; };
-  bool was_silent = false;
-  bool was_heard_off = false;
-  visit.run_until([&] {
-    const protocol::Engine& engine = visit.projector().engine();
-    was_silent = was_silent || engine.presence().silent();
-    was_heard_off = was_heard_off || is_off(engine.state().phase());
-    return is_on() || !error.empty() || protocol::Clock::now() >= deadline;
-  });
+  visit.run_until([&] { return is_on() || !error.empty() || protocol::Clock::now() >= deadline; });
   if (!is_on()) {
     throw std::runtime_error(error.empty() ? "Its warm-up does not end." : error);
   }
-  return was_silent && !was_heard_off;
 }
 
 }  // namespace bridge::cli

@@ -17,7 +17,6 @@ struct Finding {
   /// Once it is identified: the built-in models that fit best, and a table of what was read.
   std::vector<std::string> candidates;
   std::string readings;
-  bool silent_in_standby = false;  ///< only `setup` can find that out, by switching it on
   bool has_short_status = false;
 
   bool projector_answers() const { return outcome >= Outcome::not_on; }

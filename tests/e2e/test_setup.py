@@ -196,14 +196,13 @@ def test_as_root_it_starts_the_service_or_says_why_not(world, broker, projector,
 
 
 @pytest.mark.long
-@pytest.mark.parametrize("silent", [True, False])
-def test_it_notes_a_projector_that_is_silent_in_standby(world, file, broker, silent):
-    projector = world.simulator("4220", on=False, dialect="silent-standby" if silent else "echo")
+def test_it_leaves_a_silent_standby_for_the_bridge_to_learn(world, file, broker):
+    projector = world.simulator("4220", on=False, dialect="silent-standby")
     flags = ["--port", projector.port, "--model", "4220", "--broker", broker.url, "--no-start"]
     done = setup(file, *flags, "--power-on")
     assert (done.returncode, projector["status"]) == (0, "on"), done.stderr
     (entry,) = yaml.safe_load(file.read_text())["projectors"]
-    assert entry.get("silent_in_standby") is (True if silent else None)
+    assert "silent_in_standby" not in entry
 
 
 def test_it_names_the_flag_that_wakes_a_silent_projector(world, file, broker):

@@ -120,20 +120,14 @@ Finding test_port(Dialogue& dialogue, const Arguments& arguments, const protocol
   if (!switch_on) {
     return finding;
   }
-  bool was_silent = false;
   try {
-    was_silent = switch_on_directly(port);
+    switch_on_directly(port);
   } catch (const std::runtime_error& error) {
     print(std::string("It did not come on. ") + error.what());
     return finding;
   }
   print("The projector is on, and stays on.");
-  if (was_silent) {
-    print("It is silent in standby, and the configuration will say so.");
-  }
-  finding = look_at(port, identify);
-  finding.silent_in_standby = was_silent;
-  return finding;
+  return look_at(port, identify);
 }
 
 /// If not, and no other port can be asked for, it throws the `fault`.
@@ -214,7 +208,6 @@ NewProjector find_projector(Dialogue& dialogue, const Arguments& arguments,
       break;
     }
   }
-  projector.silent_in_standby = finding.silent_in_standby;
   if (arguments.projector.model_file.empty()) {
     projector.model = choose_model(dialogue, arguments, finding.candidates);
     const auto model = protocol::built_in_model(projector.model);

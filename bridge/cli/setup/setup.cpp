@@ -89,9 +89,6 @@ Json entry_of(const NewProjector& projector) {
     entry["model"] = projector.model;
   }
   entry["port"] = to_string(projector.port);
-  if (projector.silent_in_standby) {
-    entry["silent_in_standby"] = true;
-  }
   return entry;
 }
 

@@ -23,7 +23,6 @@ struct NewProjector {
   std::string model_file;
   std::string name;
   std::string id;
-  bool silent_in_standby = false;
 };
 
 /// The one of `projectors` that is on this port, by whichever name; or null.
