@@ -33,20 +33,11 @@ blueprint:
       default: 5
       selector:
         number: {min: 2, max: 240, unit_of_measurement: min}
-    silent_in_standby:
-      name: The projector is silent in standby
-      description: >-
-        Counts the projector as in standby if it stops answering straight after cooling, even before
-        the bridge is sure of that. Set the time above to longer than the projector takes to cool.
-      default: false
-      selector:
-        boolean:
 
 variables:
   plug: !input plug
   power: !input power
   status: !input status
-  silent_in_standby: !input silent_in_standby
 
 # Every trigger ends the countdown to mains off, and starts it afresh if the lamp is still cold.
 mode: restart
@@ -119,9 +110,7 @@ actions:
   - &cold
     alias: The lamp is known to be cold
     condition: template
-    value_template: >-
-      {{ is_state(power, 'off')
-         and (is_state(status, 'standby') or (silent_in_standby and is_state(status, 'unknown'))) }}
+    value_template: "{{ is_state(power, 'off') and is_state(status, 'standby') }}"
   - delay:
       minutes: !input minutes
   - *cold

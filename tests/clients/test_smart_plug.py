@@ -12,9 +12,9 @@ COUNTDOWN_S = 5
 
 
 class Room:
-    def __init__(self, house, world, id, server_boot=None, timings=None, **simulator):
+    def __init__(self, house, world, id, model="4220", server_boot=None, timings=None, **simulator):
         self.hass, self.id = house.hass, id
-        self.projector = world.simulator("4220", id, unthrottled=True, **simulator)
+        self.projector = world.simulator(model, id, unthrottled=True, **simulator)
         self.plug = world.adopt(SmartPlug(world, house.broker, id, self.projector, server_boot))
         entry = self.projector.entry(id, port=self.plug.port, timings=timings or {})
         self.bridge = world.bridge(house.broker, entry, bridge_id=id)
@@ -89,16 +89,19 @@ def test_it_never_cuts_a_lamp_that_may_be_warm(house, hass, room, automate):
     recalled = room("recalled", cooling="15s")
     silent = room("silent", dialect="silent-standby", cooling="15s")
     trusted = room("trusted", dialect="silent-standby", cooling="15s")
-    spared = [dozing, unheard, orphaned, relit, recalled]
+    old = room("old", model="1800MP")
+    spared = [dozing, unheard, old, orphaned, relit, recalled]
     # These countdowns cannot run out during the test, which looks at whether they run instead.
     automate(
         *(each.automation(minutes=60) for each in spared),
         silent.automation(),
+        # The blueprint of version 0.3.0 had this input, and saved automations still hold it.
         trusted.automation(silent_in_standby=True),
     )
 
     dozing.projector.console("doze")
-    unheard.projector.send_signal(signal.SIGSTOP)
+    for each in (unheard, old):
+        each.projector.send_signal(signal.SIGSTOP)
     for each in (silent, trusted):
         each.projector.console("remote power off")
     recalled.switch_off(until="cooling")
@@ -113,6 +116,7 @@ def test_it_never_cuts_a_lamp_that_may_be_warm(house, hass, room, automate):
     for each, status in [
         (dozing, "power_saving"),
         (unheard, "unknown"),
+        (old, "unknown"),
         (orphaned, "unavailable"),
         (relit, "on"),
         (recalled, "on"),
@@ -124,7 +128,8 @@ def test_it_never_cuts_a_lamp_that_may_be_warm(house, hass, room, automate):
     for each in (silent, trusted):
         each.wait_for_cut()
         assert each.plug.cuts == ["standby"]
-    unheard.projector.send_signal(signal.SIGCONT)
+    for each in (unheard, old):
+        each.projector.send_signal(signal.SIGCONT)
     assert {each.id: hass.entity(each.entities["plug"])["state"] for each in spared} == {
         each.id: "on" for each in spared
     }
