@@ -59,6 +59,18 @@ int round_to_step(double distance, int step) {
   return static_cast<int>(std::lround(distance / step)) * step;
 }
 
+/// Nothing if every step has a special meaning.
+std::optional<int> nearest_ordinary_step(const Setting& setting, double wanted) {
+  std::optional<int> nearest;
+  for (int other = setting.range.min; other <= setting.range.max; other += setting.step) {
+    if (!setting.special.contains(other) &&
+        (!nearest || std::abs(other - wanted) < std::abs(*nearest - wanted))) {
+      nearest = other;
+    }
+  }
+  return nearest;
+}
+
 std::optional<double> parse_change(const Setting& setting, std::string_view text) {
   const std::string word = to_lower(text);
   if (word == "up" || word == "increase") {
@@ -81,6 +93,7 @@ bool fill_number(Command& command, std::string_view text) {
   }
   if (const auto change = parse_change(setting, text)) {
     command.change = round_to_step(*change, setting.step);
+    command.change_is_rounded = *command.change != *change;
     command.value = fmt::format("{:+}", *command.change);
     // Whoever asks for less than half a step would get no change at all.
     return command.change != 0 || std::lround(*change) == 0;
@@ -92,8 +105,12 @@ bool fill_number(Command& command, std::string_view text) {
     return false;
   }
   const int last_step = max - (max - min) % setting.step;
-  command.value = std::clamp(min + round_to_step(*number - min, setting.step), min, last_step);
-  return true;
+  const int step = std::clamp(min + round_to_step(*number - min, setting.step), min, last_step);
+  const auto used = step == *number || !setting.special.contains(step)
+                        ? step
+                        : nearest_ordinary_step(setting, *number);
+  command.value = used.value_or(step);
+  return used.has_value();
 }
 
 /// False if the text is no value of the command's setting.
@@ -138,9 +155,14 @@ void Command::resolve(const Value& present) {
     value = present == Value("ON") ? "OFF" : "ON";
   } else if (change) {
     const Range& range = setting->range;
-    const auto target = static_cast<int>(std::clamp<std::int64_t>(
-        std::int64_t{std::get<int>(present)} + *change, range.min, range.max));
-    value = target - (target - range.min) % setting->step;
+    const int from = std::get<int>(present);
+    const std::int64_t wanted = std::int64_t{from} + *change;
+    int target = static_cast<int>(std::clamp<std::int64_t>(wanted, range.min, range.max));
+    target -= (target - range.min) % setting->step;
+    const bool is_meant = target == from || (target == wanted && !change_is_rounded);
+    value = is_meant || !setting->special.contains(target)
+                ? target
+                : nearest_ordinary_step(*setting, target).value_or(from);
   }
   toggle = false;
   change.reset();

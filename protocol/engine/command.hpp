@@ -13,6 +13,7 @@ struct Command {
   bool secret = false;        ///< `bytes` must appear nowhere
   std::string transaction;    ///< the sender's, handed back untouched
   std::optional<int> change;  ///< a number's distance from its present value
+  bool change_is_rounded = false;
 
   bool is_power() const { return setting->role == Role::power; }
   bool switches_on() const { return is_power() && value == Value("ON"); }

@@ -120,8 +120,8 @@ bool uses_later_keys(const Json& own) {
   return has_any(own, {"documentation", "generic", "keep", "dashboard", "film", "silent_in_standby",
                        "silent_in_cooling"}) ||
          std::any_of(settings.begin(), settings.end(), [&](const Json& setting) {
-           return has_any(setting,
-                          {"role", "assumed", "derived", "needs", "typical", "short_replies"});
+           return has_any(setting, {"role", "assumed", "derived", "needs", "typical",
+                                    "short_replies", "special"});
          });
 }
 

@@ -46,6 +46,20 @@ Option read_option(const std::string& label, const Field& field) {
   return option;
 }
 
+/// Timers usually take 0 for "never". A description that does not say is safest read that way.
+std::set<int> read_special(const Field& field, const Setting& setting) {
+  std::set<int> special;
+  if (const auto stated = field.get("special")) {
+    for (const Field& number : stated->elements()) {
+      special.insert(number.integer(-128, 0xffff));
+    }
+  } else if (setting.range.min == 0 &&
+             (setting.step > 1 || field.text_or("device_class") == "duration")) {
+    special.insert(0);
+  }
+  return special;
+}
+
 void read_values(const Field& field, Setting& setting) {
   if (const auto options = field.get("options")) {
     for (const auto& [label, option] : options->members()) {
@@ -81,6 +95,7 @@ void read_values(const Field& field, Setting& setting) {
     setting.readable_range = {field.integer_or("read_min", range.min, -128, range.min),
                               field.integer_or("read_max", range.max, range.max, 0xffff)};
     setting.step = field.integer_or("step", 1, 1, range.max - range.min);
+    setting.special = read_special(field, setting);
   }
 }
 
@@ -126,11 +141,11 @@ void share_short_replies(Model& model) {
 
 Setting read_setting(const std::string& name, const Field& field) {
   field.allow_only(
-      {"type",        "read",          "write",  "step_up",      "step_down", "options", "none",
-       "off_when",    "min",           "max",    "read_min",     "read_max",  "step",    "size",
-       "max_size",    "live",          "fast",   "persistent",   "guard",     "title",   "icon",
-       "rarely_used", "group",         "unit",   "device_class", "role",      "needs",   "typical",
-       "assumed",     "short_replies", "derived"});
+      {"type",        "read",          "write",   "step_up",      "step_down", "options", "none",
+       "off_when",    "min",           "max",     "read_min",     "read_max",  "step",    "size",
+       "max_size",    "live",          "fast",    "persistent",   "guard",     "title",   "icon",
+       "rarely_used", "group",         "unit",    "device_class", "role",      "needs",   "typical",
+       "assumed",     "short_replies", "derived", "special"});
   Setting setting{.name = name};
   setting.type = static_cast<Type>(field.at("type").one_of(
       {"switch", "number", "choice", "text", "key", "action", "secret", "raw"}));

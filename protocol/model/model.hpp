@@ -109,7 +109,8 @@ struct Setting {
   Range range;                  ///< what may be commanded
   Range readable_range;         ///< what may be read, which can be wider
   int step = 1;
-  Range size{1, 1};  ///< value bytes in a reading, or in a password
+  std::set<int> special;  ///< numbers that are no amount, as 0 minutes for "never"
+  Range size{1, 1};       ///< value bytes in a reading, or in a password
 
   bool live = false;        ///< describes the picture, so is unknown while the projector is off
   bool fast = false;        ///< polled every few seconds

@@ -61,6 +61,56 @@ TEST(TypedNumbers, ThatAreRelativeAreRoundedToo) {
   EXPECT_EQ(taken_as("power_saving", "+20"), "+30");
 }
 
+TEST(SpecialNumbers, AreNeverReachedByRounding) {
+  for (const char* text : {"10", "1", "14", "0.4"}) {
+    EXPECT_EQ(taken_as("power_saving", text), "30") << text;
+  }
+  EXPECT_EQ(taken_as("power_saving", "2", "S320"), "5");
+  EXPECT_EQ(taken_as("power_saving", "0"), "0");
+  EXPECT_EQ(taken_as("power_saving", "0.0"), "0");
+}
+
+TEST(SpecialNumbers, AreReachedOnlyByAChangeThatEndsExactlyThere) {
+  const auto model = protocol::built_in_model("7700FullHD");
+  for (const auto& [from, change, to] : {std::tuple{30, "-20", 30},
+                                         {60, "-90", 30},
+                                         {30, "-30", 0},
+                                         {30, "down", 0},
+                                         {0, "down", 0},
+                                         {90, "-20", 60}}) {
+    protocol::Command command =
+        protocol::parse_command(*model, model->at("power_saving"), change, {});
+    command.resolve(from);
+    EXPECT_EQ(command.value, protocol::Value(to)) << from << change;
+  }
+}
+
+std::string taken_by_timer(const std::string& keys, const char* text) {
+  const auto model = protocol::parse_model(R"({"name": "X", "extends": "1609WX", "settings": {
+      "sleep": {"type": "number", "write": "0xa0", "max": 120, )" +
+                                           keys + "}}}");
+  return protocol::to_text(protocol::parse_command(*model, model->at("sleep"), text, {}).value);
+}
+
+TEST(SpecialNumbers, IncludeTheZeroOfATimerWhoseFileDoesNotSay) {
+  EXPECT_EQ(taken_by_timer(R"("step": 30)", "10"), "30");
+  EXPECT_EQ(taken_by_timer(R"("device_class": "duration")", "0.4"), "1");
+}
+
+TEST(SpecialNumbers, AreThoseThatAModelFileLists) {
+  EXPECT_EQ(taken_by_timer(R"("step": 30, "special": [])", "10"), "0");
+  EXPECT_EQ(taken_by_timer(R"("step": 30, "special": [120])", "115"), "90");
+  EXPECT_THAT(complaint([] { taken_by_timer(R"("step": 120, "special": [0, 120])", "10"); }),
+              HasSubstr("in steps of 120"));
+  EXPECT_THAT(complaint([] { taken_by_timer(R"("special": 0)", "0"); }),
+              HasSubstr("sleep.special: must be a list"));
+}
+
+TEST(SpecialNumbers, MayLieOutsideARangeThatAModelFileHasNarrowed) {
+  EXPECT_NO_THROW(protocol::parse_model(
+      R"({"name": "X", "extends": "4220", "settings": {"power_saving": {"min": 30}}})"));
+}
+
 class RoundedCommand : public EngineTest {};
 
 TEST_F(RoundedCommand, HasTheValueThatWasUsedInItsResult) {
