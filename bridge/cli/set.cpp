@@ -9,6 +9,7 @@
 #include "bridge/payloads.hpp"
 #include "bridge/requests.hpp"
 #include "protocol/bad_input.hpp"
+#include "protocol/text/text.hpp"
 
 namespace bridge::cli {
 namespace {
@@ -135,14 +136,27 @@ class SceneReport final : public SceneListener {
     } else if (!result.reply.empty()) {
       print(name + protocol::to_hex(result.reply));
     } else {
-      print(name + (is_step(result.name) ? protocol::to_text(result.value) : coloured_state("ok")));
+      print(name + (is_as_typed(result) ? coloured_state("ok")
+                                        : printable(protocol::to_text(result.value))));
     }
   }
 
-  bool is_step(const std::string& name) const {
-    return std::ranges::any_of(scene_.commands, [&](const protocol::Command& command) {
-      return command.setting->name == name && command.change;
-    });
+  /// Spelling does not count: "8.0" is 8, "true" is ON and "hdmi_a" is HDMI-A.
+  bool is_as_typed(const Result& result) const {
+    const auto command =
+        std::ranges::find(scene_.commands, result.name,
+                          [](const protocol::Command& each) { return each.setting->name; });
+    if (command == scene_.commands.end() || !command->setting->has_state()) {
+      return true;
+    }
+    const std::string& typed = scene_.texts.at(result.name);
+    const std::string used = protocol::to_text(result.value);
+    switch (command->setting->type) {
+      case protocol::Type::on_off: return !command->toggle;
+      case protocol::Type::number:
+        return !command->change && protocol::parse_number(typed) == protocol::parse_number(used);
+      default: return protocol::fold(typed) == protocol::fold(used);
+    }
   }
 
   const Arguments& arguments_;

@@ -41,6 +41,21 @@ def test_a_step_prints_the_value_that_it_reached(projector, route):
         assert run("set", *options, *words.split()).stdout == output + "\n"
 
 
+def test_it_prints_the_value_that_was_used_if_another_was_typed(projector, route):
+    options = route(projector)
+    for words, output in [
+        ("power_saving 10", "30"),
+        ("power_saving 0", "ok"),
+        ("volume=7.6 brightness=8.0", "volume: 8\nbrightness: ok"),
+        ("mute true", "ok"),
+        ("mute toggle", "OFF"),
+        ("source hdmi2", "HDMI-B"),
+        ("source hdmi_a", "ok"),
+        ("key menu", "ok"),
+    ]:
+        assert run("set", *options, *words.split()).stdout == output + "\n"
+
+
 def test_one_failure_fails_the_scene_and_each_result_is_printed(projector, route):
     options = route(projector)
     done = run("set", *options, "tint=5", "volume=3")
