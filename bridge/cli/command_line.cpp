@@ -52,6 +52,9 @@ CommandSyntax syntax_of(const CLI::App& command) {
   return syntax;
 }
 
+/// For an option that a script's empty variable must not turn into the configured value.
+std::string is_not_empty(const std::string& text) { return text.empty() ? "It is empty." : ""; }
+
 class CommandLine {
  public:
   CommandLine() {
@@ -172,8 +175,8 @@ class CommandLine {
         ->allow_extra_args(false);
   }
 
-  void add_broker(CLI::App& command, const char* description) {
-    command.add_option("--broker", arguments_.broker, description)->type_name("URL");
+  CLI::Option* add_broker(CLI::App& command, const char* description) {
+    return command.add_option("--broker", arguments_.broker, description)->type_name("URL");
   }
 
   void add_json(CLI::App& command) {
@@ -361,7 +364,8 @@ class CommandLine {
         "forget", "Remove a projector or the whole bridge from the broker and from Home Assistant",
         forget);
     CLI::Option* given = add_config(forgetting);
-    add_broker(forgetting, "Use this MQTT broker; without -c, no configuration file is read");
+    add_broker(forgetting, "Use this MQTT broker; without -c, no configuration file is read")
+        ->check(is_not_empty);
     forgetting.parse_complete_callback([this, given] {
       if (given->empty() && !arguments_.broker.empty()) {
         arguments_.config_file.clear();
@@ -371,9 +375,9 @@ class CommandLine {
         .add_option("--bridge", arguments_.bridge_id,
                     "Forget another bridge that is gone for good, instead of the configured one")
         ->type_name("ID")
-        ->check([](const std::string& id) { return id.empty() ? "It is empty." : ""; });
+        ->check(is_not_empty);
     forgetting.add_flag("-y,--yes", arguments_.assume_yes,
-                        "Do not ask before forgetting a whole bridge");
+                        "Forget a whole bridge without a question; a script needs this");
     forgetting.add_flag("--dry-run", arguments_.dry_run, "Only print what would be removed");
     forgetting
         .add_option("id", arguments_.name,
@@ -391,8 +395,7 @@ class CommandLine {
     add_id(command, "The projector's id, if the configuration has several");
     add_broker(command, "Use this MQTT broker instead of the configured one");
     CLI::Option* port = add_port(command)->excludes("--config", "--id", "--broker");
-    // A script's empty variable must not send the command to the configured projector.
-    port->check([](const std::string& text) { return text.empty() ? "It is empty." : ""; });
+    port->check(is_not_empty);
     add_model(command)->needs(port);
     command.get_option("--model-file")->needs(port);
     add_json(command);

@@ -278,8 +278,15 @@ int forget(const Arguments& arguments) {
   if (arguments.dry_run) {
     return print_preview(config, arguments.name);
   }
-  Dialogue dialogue(arguments.assume_yes);
-  if (arguments.name.empty() && dialogue.is_on_terminal() && isatty(STDOUT_FILENO) != 0) {
+  if (arguments.name.empty() && !arguments.assume_yes) {
+    Dialogue dialogue(false);
+    if (!dialogue.is_on_terminal() || isatty(STDOUT_FILENO) == 0) {
+      throw protocol::BadInput(
+          fmt::format("Nothing was removed, as there is no terminal to ask on. Name the projector "
+                      "to forget, or "
+                      "add --yes to forget the whole bridge \"{}\".",
+                      config.bridge.id));
+    }
     print_preview(config, "");
     if (!dialogue.confirm(fmt::format("Forget the whole bridge \"{}\"?", config.bridge.id),
                           std::nullopt, Dialogue::Default::no)) {

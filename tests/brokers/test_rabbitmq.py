@@ -50,7 +50,7 @@ def test_the_bridge_and_the_command_line_need_no_wildcard_replay(
     assert bridge.complaints() == []
     bridge.stop()
 
-    assert run("forget", "-c", world.configure(broker, **settings)).returncode == 0
+    assert run("forget", "--yes", "-c", world.configure(broker, **settings)).returncode == 0
     assert stored(world, broker, mqtt) == set()
 
 
@@ -94,7 +94,7 @@ def test_a_forbidden_topic_and_filter_are_named_and_cost_only_a_few_connections(
 @pytest.mark.parametrize("broker", [{"writes": "^$"}], indirect=True)
 def test_forget_with_a_login_that_may_only_read_fails(bridge, broker, mqtt):
     login = {f"PROJECTOR_BRIDGE_MQTT_{key.upper()}": value for key, value in LOGIN.items()}
-    done = run("forget", "-c", bridge.file, env=login)
+    done = run("forget", "--yes", "-c", bridge.file, env=login)
     assert (done.returncode, done.stdout) == (1, "")
     assert "access rules" in done.stderr
     assert mqtt.statuses(volume=1) == {"ok"}

@@ -59,7 +59,7 @@ def new_bridge(home, tmp_path_factory):
             entries = [projector.entry(id, **entry) for id, projector in projectors.items()]
             bridge = world.bridge(home.broker, *entries, bridge_id=f"for-{ids[0]}")
             bridge.projectors, bridge.entries = projectors, entries
-            world.callback(run, "forget", "-c", bridge.file)
+            world.callback(run, "forget", "--yes", "-c", bridge.file)
             return bridge
 
         yield start

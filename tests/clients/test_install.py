@@ -274,7 +274,7 @@ def test_a_player_returns_to_a_device_that_was_deleted(home, new_bridge):
 def test_a_forgotten_device_goes_with_its_player(home, new_bridge):
     bridge = new_bridge("forgotten")
     home.install(bridge)
-    assert run("forget", "-c", bridge.file).returncode == 0
+    assert run("forget", "--yes", "-c", bridge.file).returncode == 0
     wait_until(lambda: not home.hass.registry("forgotten"), "its entities to go")
     assert home.hass.device("forgotten")
     home.remove(bridge)

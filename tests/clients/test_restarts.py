@@ -125,7 +125,7 @@ def test_an_upgrade_from_the_first_release_keeps_every_entity(house, hass, tmp_p
         for key in "mute", "blank", "freeze":
             before[key][-1] = "config"
         assert identities() == before
-        assert run("forget", "-c", bridge.file).returncode == 0
+        assert run("forget", "--yes", "-c", bridge.file).returncode == 0
 
 
 def test_a_deleted_device_returns_but_a_forgotten_one_does_not(house, hass):

@@ -142,7 +142,7 @@ def test_they_say_when_there_is_no_broker_or_no_bridge(world, command):
 
 
 def test_the_advice_for_a_forgotten_bridge_brings_it_back(bridge, mqtt):
-    assert outcome(bridge, "forget")[0] == 0
+    assert outcome(bridge, "forget", "--yes")[0] == 0
     command = re.search(r'"(kill .*?)" brings it back', outcome(bridge, "status")[1])[1]
     subprocess.run(command, shell=True, check=True)
     mqtt.wait_for("projector/bridge/pi/availability", "online")

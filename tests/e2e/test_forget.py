@@ -27,12 +27,12 @@ def test_a_login_that_may_only_read_fails_and_says_what_stays(world, projector, 
     bridge.stop()
     before = retained(broker, ("bridge", "one"))
 
-    done = run("forget", "-c", bridge.file, *words, env=OTHER)
+    done = run("forget", "--yes", "-c", bridge.file, *words, env=OTHER)
     assert (done.returncode, done.stdout) == (1, "")
     assert "still retains" in done.stderr
     assert retained(broker, ("bridge", "one")) == before
 
-    done = run("forget", "-c", bridge.file, *words)
+    done = run("forget", "--yes", "-c", bridge.file, *words)
     after = retained(broker, ("bridge", "one"))
     removed = [topic for topic in before if "cinema" in topic]
     assert done.returncode == 0
@@ -41,7 +41,7 @@ def test_a_login_that_may_only_read_fails_and_says_what_stays(world, projector, 
 
 
 def test_it_says_when_there_was_nothing_to_remove(world, broker):
-    done = run("forget", "-c", world.configure(broker))
+    done = run("forget", "--yes", "-c", world.configure(broker))
     assert (done.returncode, "Removed" in done.stdout) == (0, False)
     assert 'nothing of the bridge "pi"' in done.stdout
 
@@ -63,7 +63,7 @@ def test_after_a_power_cut_and_a_new_host_name_the_log_leads_to_a_clean_broker(
     assert health["leftovers"][0] in run("status", "-c", bridge.file).stdout
 
     words = advice.split('"projector-bridge ')[1].split('"')[0].split()
-    assert run(*words, "-c", bridge.file).returncode == 0
+    assert run(*words, "--yes", "-c", bridge.file).returncode == 0
     mqtt.wait_for_json("projector/bridge/pi/health", lambda health: not health["leftovers"])
     assert [topic for topic in retained(broker) if "old" in topic or "hall" in topic] == []
     assert mqtt.statuses(volume=1) == {"ok"}
@@ -85,7 +85,7 @@ def test_it_clears_the_topics_of_a_claim_that_it_may_not_read(world, projector):
     bridge = world.bridge(broker, projector.entry(), mqtt=BRIDGE)
     world.listener(broker, login=("bridge", "one")).wait_for(*ONLINE)
     bridge.stop()
-    assert run("forget", "-c", bridge.file, env=OTHER).returncode == 0
+    assert run("forget", "--yes", "-c", bridge.file, env=OTHER).returncode == 0
     assert retained(broker, ("bridge", "one")) == {}
 
 

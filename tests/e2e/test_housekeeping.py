@@ -65,14 +65,14 @@ def test_forget_removes_everything_even_from_a_running_bridge(
     assert topics_of(broker, "cinema") == set()
     assert mqtt.statuses("lounge", volume=1) == {"ok"}
 
-    assert run("forget", "-c", bridge.file).returncode == 0
+    assert run("forget", "--yes", "-c", bridge.file).returncode == 0
     time.sleep(2)
     bridge.stop()
     assert retained(broker).keys() == theirs
 
 
 def test_forget_says_why_it_cannot_reach_the_broker(world):
-    done = run("forget", "-c", world.configure(world.broker(start=False)))
+    done = run("forget", "--yes", "-c", world.configure(world.broker(start=False)))
     assert (done.returncode, "Connection refused" in done.stderr) == (1, True)
 
 

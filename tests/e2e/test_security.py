@@ -181,7 +181,7 @@ def test_everything_works_under_the_documented_acl(world, projector):
     discovery = "homeassistant/device/projector-bridge_cinema/config"
     mqtt.publish(discovery, retain=True)
     wait_until(lambda: "" in mqtt.history(discovery)[:-1], "a new announcement")
-    assert run("forget", "-c", bridge.file).returncode == 0
+    assert run("forget", "--yes", "-c", bridge.file).returncode == 0
     assert retained(broker, admin) == {}
     assert broker.process.lines("Denied") == []
 

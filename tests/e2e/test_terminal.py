@@ -42,11 +42,20 @@ def test_forget_asks_before_it_removes_a_whole_bridge(broker, bridge, terminal):
     assert (terminal.exit_status(), retained(broker)) == (0, {})
 
 
-@pytest.mark.parametrize("words", ["--yes", "cinema", "| cat", "</dev/null"])
-def test_forget_asks_nothing_of_a_script_or_for_one_projector(broker, bridge, terminal, words):
+@pytest.mark.parametrize("words", ["--yes", "cinema", "--yes </dev/null"])
+def test_forget_asks_nothing_with_yes_or_for_one_projector(broker, bridge, terminal, words):
     terminal.answer("exit=", f"{PROGRAM!r} forget -c {bridge.file} {words}")
     assert terminal.exit_status() == 0
     assert not [topic for topic in retained(broker) if "cinema" in topic]
+
+
+@pytest.mark.parametrize("words", ["| cat", "</dev/null", "--bridge=pi </dev/null"])
+def test_forget_removes_no_whole_bridge_if_it_cannot_ask(broker, bridge, terminal, words):
+    before = set(retained(broker))
+    terminal.answer("exit=", f"{PROGRAM!r} forget -c {bridge.file} $UNSET {words}")
+    terminal.exit_status()
+    assert (set(retained(broker)), bridge.lines("Forgotten")) == (before, [])
+    assert "--yes" in terminal.screen
 
 
 @pytest.mark.parametrize("id", [(), ("cinema",)])
@@ -54,7 +63,7 @@ def test_a_dry_run_of_forget_counts_what_the_real_one_removes(broker, bridge, id
     before = set(retained(broker))
     done = run("forget", "-c", bridge.file, "--dry-run", *id)
     assert (done.returncode, set(retained(broker)), bridge.lines("Forgotten")) == (0, before, [])
-    assert run("forget", "-c", bridge.file, *id).returncode == 0
+    assert run("forget", "--yes", "-c", bridge.file, *id).returncode == 0
     counted = sum(map(int, re.findall(r"would remove (\d+)", done.stdout)))
     assert counted == len(before) - len(retained(broker))
 

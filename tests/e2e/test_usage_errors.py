@@ -42,6 +42,8 @@ SETUP = "setup --port /dev/hall --name Hall --model 4220 --no-probe --no-broker-
         ("get -c empty.yaml", "The configuration has no projector."),
         ("forget -c empty.yaml bridge", '"bridge" is no projector.'),
         ("forget -c empty.yaml ''", "It is empty. Leave the id out to forget the whole bridge."),
+        ("forget -c empty.yaml", "add --yes to forget the whole bridge"),
+        ("forget -c empty.yaml --yes --broker ''", "It is empty."),
         ("probe --port ./tty --report missing/report.txt", "Cannot write missing/report.txt"),
         (SIMULATE, "Give --pty PATH or --listen HOST:PORT."),
         (f"{SIMULATE} --pty tty --warm-up soon", "--warm-up takes a duration"),
@@ -118,7 +120,7 @@ def test_help_is_a_command_too(command):
     assert f"projector-bridge {command}" in done.stdout
 
 
-@pytest.mark.parametrize("command", ["demo", "run --port /dev/hall --model 4220", "forget"])
+@pytest.mark.parametrize("command", ["demo", "run --port /dev/hall --model 4220", "forget -y"])
 def test_a_command_without_a_file_says_how_to_give_it_a_login(world, command):
     broker = world.broker(password_file(world.folder / "passwords", bridge="secret"))
     words = [PROGRAM, *command.split(), "--broker", broker.url]
@@ -126,4 +128,4 @@ def test_a_command_without_a_file_says_how_to_give_it_a_login(world, command):
     login = dict(zip(re.findall(r"PROJECTOR_\w+", advice), ["bridge", "secret"], strict=True))
     assert "mqtt." not in advice
     accepted = world.adopt(Process(words, world.folder / "accepted.log", login))
-    accepted.wait_for_log("has nothing of" if command == "forget" else "Connected")
+    accepted.wait_for_log("has nothing of" if "forget" in command else "Connected")

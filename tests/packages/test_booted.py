@@ -258,7 +258,7 @@ def test_an_upgrade_keeps_configuration_hours_and_entities(machine, projector, r
         """mosquitto_pub -t projector/cinema/set -m '{"power":"ON","source":"Apple TV"}'"""
     )
     machine.wait_for("projector/cinema/state/source", "HDMI-A")
-    machine.shell("projector-bridge forget; apt-get purge -y projector-bridge")
+    machine.shell("projector-bridge forget --yes; apt-get purge -y projector-bridge")
     assert machine.attempt("pidof projector-bridge || ls -d /etc/projector-bridge")[0] != 0
     assert machine.attempt("mosquitto_sub -t 'projector/cinema/#' -W 3")[1] == "Timed out"
 
