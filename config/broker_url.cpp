@@ -11,6 +11,7 @@ namespace {
 
 using protocol::BadInput;
 
+constexpr int tls_port = 8883;
 constexpr const char* home_assistant_hint =
     "Port 8123 is Home Assistant's web page, not its MQTT broker. The Mosquitto add-on listens on "
     "port 1883 of the same host, as in mqtt://homeassistant.local:1883.";
@@ -47,7 +48,9 @@ std::size_t start_of_query(std::string_view text) {
 ParsedUrl parse_broker_url(std::string_view text) {
   text = protocol::trim(text);
   std::string scheme = "mqtt";
-  if (const std::size_t end = text.find("://"); end != std::string::npos) {
+  const std::size_t end = text.find("://");
+  const bool has_scheme = end != std::string::npos;
+  if (has_scheme) {
     scheme = protocol::to_lower(text.substr(0, end));
     text.remove_prefix(end + 3);
   }
@@ -71,8 +74,9 @@ ParsedUrl parse_broker_url(std::string_view text) {
     text.remove_prefix(at + 1);
   }
   const std::size_t path_start = std::min(text.find_first_of("/?"), text.size());
-  const int default_port = url.websocket ? (url.tls ? 443 : 80) : (url.tls ? 8883 : 1883);
+  const int default_port = url.websocket ? (url.tls ? 443 : 80) : (url.tls ? tls_port : 1883);
   url.endpoint = protocol::parse_endpoint(text.substr(0, path_start), default_port);
+  url.tls = url.tls || (!has_scheme && url.endpoint.port == tls_port);
   if (url.endpoint.port == 0) {
     throw BadInput("A broker's port number cannot be 0. Leave it out to use the usual one.");
   }

@@ -104,6 +104,19 @@ TEST(Config, ShowsNoSecretEvenFromAUrl) {
   }
 }
 
+TEST(Config, TakesPort8883WithoutASchemeForTls) {
+  for (const auto& [typed, meant] : {std::pair{"a:8883", "mqtts://a:8883"},
+                                     {"me:pw@a:8883/", "mqtts://a:8883"},
+                                     {"[::1]:8883", "mqtts://[::1]:8883"},
+                                     {"me:8883@a", "mqtt://a:1883"},
+                                     {"mqtt://a:8883", "mqtt://a:8883"},
+                                     {"ws://a:8883", "ws://a:8883"}}) {
+    EXPECT_EQ(to_string(load("mqtt: {url: '"s + typed + "'}\n" + projector).mqtt.url), meant);
+    EXPECT_EQ(to_string(load(projector, {{"PROJECTOR_BRIDGE_MQTT_URL", typed}}).mqtt.url), meant);
+    EXPECT_EQ(to_string(config::load_text(projector, "c.yaml", {}, typed).mqtt.url), meant);
+  }
+}
+
 TEST(Config, TellsAnAtSignInAWebSocketQueryFromALogin) {
   using Parts = std::array<std::string, 4>;
   const std::vector<std::pair<const char*, Parts>> cases{

@@ -34,3 +34,14 @@ def test_setup_edits_a_file_with_dotted_keys_and_blank_values(tmp_path):
     shown = yaml.safe_load(run("check", "-c", file).stdout)
     assert (shown["mqtt"]["username"], shown["mqtt"]["password"]) == ("me", "********")
     assert (shown["log"]["level"], shown["projectors"][0]["id"]) == ("debug", "hall")
+
+
+def test_setup_saves_port_8883_without_a_scheme_as_tls(tmp_path):
+    file = tmp_path / "bridge.yaml"
+    done = run(
+        *["setup", "-c", file, "--port", "/dev/hall", "--name", "Hall", "--model", "4220"],
+        *["--no-probe", "--no-broker-test", "--broker", "127.0.0.1:8883"],
+        input="",
+    )
+    assert done.returncode == 0, done.stderr
+    assert yaml.safe_load(file.read_text())["mqtt"]["url"] == "mqtts://127.0.0.1:8883"
