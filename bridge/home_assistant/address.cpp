@@ -32,7 +32,9 @@ Address parse_address(std::string_view text) {
   text = protocol::trim(text);
   Address address;
   int default_port = usual_port;
-  if (const std::size_t end = text.find("://"); end != std::string::npos) {
+  const std::size_t end = text.find("://");
+  const bool has_scheme = end != std::string::npos;
+  if (has_scheme) {
     const std::string scheme = protocol::to_lower(text.substr(0, end));
     if (scheme != "http" && scheme != "https") {
       throw BadInput("Home Assistant's address starts with http:// or https://.");
@@ -53,6 +55,7 @@ Address parse_address(std::string_view text) {
   } catch (const BadInput&) {
     throw BadInput("Write Home Assistant's address as in http://homeassistant.local:8123.");
   }
+  address.tls = address.tls || (!has_scheme && address.endpoint.port == port_of_scheme(true));
   // Home Assistant cannot be served under a path, so any other path is only one of its pages.
   const std::string_view path = text.substr(authority.size());
   address.through_supervisor = path == "/core" || path.starts_with("/core/");

@@ -12,6 +12,8 @@ TEST(HomeAssistantAddress, IsTakenAsPeopleTypeAndPasteIt) {
   const std::vector<std::pair<std::string, std::string>> cases{
       {"homeassistant.local", "http://homeassistant.local:8123"},
       {" 10.0.0.2:80 ", "http://10.0.0.2"},
+      {"home:443", "https://home"},
+      {"http://home:443", "http://home:443"},
       {"HTTP://Home:8123/", "http://home:8123"},
       {"https://home.example/lovelace/0?edit=1#top", "https://home.example"},
       {"http://home:8123?auth_callback=1", "http://home:8123"},
