@@ -48,7 +48,7 @@ class Nodes {
 
   void build() {
     add("title", "comment", "Projector: " + device_.projector.name, 0, 0, {}, Json::object());
-    add_inject("movie", "Movie scene", 1, {"set"}, movie_scene(device_.model()), "");
+    add_inject("movie", "Movie scene", 1, {"set"}, movie_scene(device_.model()));
     add("set", "mqtt out", "Send to the projector", 2, 1, {}, mqtt("/set", {{"retain", "false"}}));
     add_night();
 
@@ -79,8 +79,8 @@ class Nodes {
   /// OFF is ok only once the projector reports cooling or standby. A bridge that is down sends no
   /// result at all, so the command is repeated until that ok comes.
   void add_night() {
-    add_inject("night", "Power off at 01:00", 2, {"repeat", "watch"},
-               {{device_.model().power().name, "OFF"}, {"transaction", "night"}}, "00 01 * * *");
+    add_inject("night", "Off for the night", 2, {"repeat", "watch"},
+               {{device_.model().power().name, "OFF"}, {"transaction", "night"}});
     // A negative duration makes a trigger node repeat its message.
     add("repeat", "trigger", "Repeat every 30 seconds", 1, 2, {{"set"}},
         {{"op1type", "pay"},
@@ -141,14 +141,15 @@ class Nodes {
     flow_.push_back(std::move(node));
   }
 
+  /// It fires only on a click. A time is the owner's choice, and so is Node-RED's time zone.
   void add_inject(const char* role, const char* name, int row, const Wires& wires,
-                  const Json& payload, const char* schedule) {
+                  const Json& payload) {
     add(role, "inject", name, 0, row, {wires},
         {{"props", Json::array({{{"p", "payload"}}})},
          {"payload", protocol::dump_json(payload)},
          {"payloadType", "json"},
          {"repeat", ""},
-         {"crontab", schedule},
+         {"crontab", ""},
          {"once", false}});
   }
 

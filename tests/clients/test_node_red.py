@@ -31,9 +31,9 @@ def test_the_exported_flow_does_its_job(world, start_bridge, mqtt):
 
     for node, text in [("done", "volume: ok"), ("shown", "on")]:
         wait_until(lambda n=node, t=text: node_red.status_text(nodes[n]["id"]) == t, text)
-    assert nodes["night"]["crontab"] == "00 01 * * *"
+    assert nodes["night"]["crontab"] == ""
 
-    # The schedule itself fires, brought forward to every second, once.
+    # A time is all that it takes to arm the node. Here that is every second.
     scheduled = [
         node | {"crontab": "* * * * * *"} if node is nodes["night"] else node for node in flow
     ]

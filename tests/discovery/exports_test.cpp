@@ -103,6 +103,19 @@ TEST(Exports, ThePlayerIsAProjectorUnlessAnotherClassIsAskedFor) {
   EXPECT_THAT(discovery::export_media_player({{projector}}, "tv"), HasSubstr("class: tv\n"));
 }
 
+TEST(Exports, TheFlowArmsNoTimer) {
+  int injects = 0;
+  for (const json& node : json::parse(Exports(protocol::built_in_model("4220")).flow)) {
+    if (node["type"] == "inject") {
+      ++injects;
+      EXPECT_EQ(node["crontab"], "");
+      EXPECT_EQ(node["repeat"], "");
+      EXPECT_EQ(node["once"], false);
+    }
+  }
+  EXPECT_EQ(injects, 2);
+}
+
 TEST(TemplatePlayer, HasOnlyWhatTheDeviceHas) {
   const config::Projector projector{.id = "hall", .model = protocol::built_in_model("4220")};
   const json form = discovery::template_player(
