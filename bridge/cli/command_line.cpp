@@ -1,5 +1,6 @@
 #include <CLI/CLI.hpp>
 #include <algorithm>
+#include <span>
 
 #include "bridge/cli/commands.hpp"
 #include "bridge/cli/completion.hpp"
@@ -55,6 +56,16 @@ CommandSyntax syntax_of(const CLI::App& command) {
 /// For an option that a script's empty variable must not turn into the configured value.
 std::string is_not_empty(const std::string& text) { return text.empty() ? "It is empty." : ""; }
 
+/// Other users can read a process's arguments. An option's value may follow an "=" in its word.
+void wipe(std::span<char*> words, const std::string& secret) {
+  for (char* word : words) {
+    const std::string_view text = word;
+    if (text == secret || text.ends_with("=" + secret)) {
+      std::fill_n(word + text.size() - secret.size(), secret.size(), '\0');
+    }
+  }
+}
+
 class CommandLine {
  public:
   CommandLine() {
@@ -89,6 +100,7 @@ class CommandLine {
     } catch (const CLI::ParseError& error) {
       throw protocol::BadInput(explain_parse_error(parsed_name(), error.what()));
     }
+    wipe_secrets({argv, argv + argc});
     if (parsed_name() == "help") {
       return print_help();
     }
@@ -110,6 +122,20 @@ class CommandLine {
   }
 
   std::string parsed_name() const { return full_name(parsed()); }
+
+  void wipe_secrets(std::span<char*> words) const {
+    for (const std::string& url : {arguments_.broker, arguments_.home_assistant.url.value_or("")}) {
+      if (url.find_first_of("@?") != std::string::npos) {
+        wipe(words, url);
+      }
+    }
+    // Only the model says which settings are passwords, and that is not loaded yet.
+    if (parsed_name() == "set") {
+      for (const std::string& word : arguments_.words) {
+        wipe(words, word);
+      }
+    }
+  }
 
   int print_help() {
     // Once a command has been parsed, CLI11 gives its help in place of the program's.
