@@ -30,21 +30,6 @@ std::string warning_about_free_text(const Place& place, Secrecy secrecy) {
   return "";
 }
 
-std::string describe_unclosed_quote(const Node& root, const std::string& file_name) {
-  if (root.is_unclosed) {
-    return fmt::format(
-        "{}:{}: The quote on this line is never closed, so the value runs to the end of the file. "
-        "Close it with a straight quote of the same kind; a curly one does not count.",
-        file_name, root.line);
-  }
-  for (const Node& child : root.children) {
-    if (std::string message = describe_unclosed_quote(child, file_name); !message.empty()) {
-      return message;
-    }
-  }
-  return "";
-}
-
 std::string_view without_any_quotes(std::string_view variable_value) {
   const bool is_straight = variable_value.size() >= 2 &&
                            variable_value.ends_with(variable_value[0]) &&

@@ -12,9 +12,6 @@ enum class Secrecy { shown, hidden };
 /// A warning about curly quotes, a no-break space, or a # that has cut the value; else empty.
 std::string warning_about_free_text(const Place& place, Secrecy secrecy);
 
-/// A message if a quote never closes, which the parser lets pass; else empty.
-std::string describe_unclosed_quote(const Node& root, const std::string& file_name);
-
 /// Also without straight quotes, which "docker run --env-file" leaves in a variable.
 std::string_view without_any_quotes(std::string_view variable_value);
 

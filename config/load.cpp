@@ -238,6 +238,41 @@ class Assembler {
   Layer in_force_;
 };
 
+/// Whether a line starts as one does that gives a key its value, even without the space or colon.
+bool starts_with_key(std::string_view line) {
+  line.remove_prefix(std::min(line.find_first_not_of(" -\"'"), line.size()));
+  std::string_view word = line.substr(0, line.find_first_of(" :=\"'"));
+  const bool has_sign = line.find_first_of(":=") == line.find_first_not_of(" \"'", word.size());
+  if (word == line) {
+    return false;
+  }
+  word.remove_prefix(word.starts_with("mqtt.") ? word.find('.') + 1 : 0);
+  const auto is_named_so = [&](const Key& key) {
+    return key.path.substr(key.path.rfind('.') + 1) == word;
+  };
+  return word == "password" || (has_sign && (std::ranges::any_of(scalar_keys(), is_named_so) ||
+                                             std::ranges::count(projector_keys(), word) > 0));
+}
+
+/// YAML adds every line that is indented deeper than a key to that key's value.
+void refuse_swallowed_keys(const Node& node, std::string_view yaml, const std::string& file_name) {
+  const std::string_view text = yaml.substr(0, node.end);
+  int line = node.line;
+  for (std::size_t at = text.find('\n', node.key.empty() ? node.offset : node.key_offset);
+       at != std::string::npos; at = text.find('\n', at + 1)) {
+    ++line;
+    if (starts_with_key(text.substr(at + 1, text.find('\n', at + 1) - at - 1))) {
+      throw BadInput(fmt::format(
+          "{}:{}: The value on this line runs on into line {}, which starts like a key. Write that "
+          "line as \"key: value\", and line it up with the other keys of its section.",
+          file_name, node.line, line));
+    }
+  }
+  for (const Node& child : node.children) {
+    refuse_swallowed_keys(child, yaml, file_name);
+  }
+}
+
 Config assemble(const Place& root, const Environment& environment, const std::string& broker_url) {
   Config config;
   config.bridge.id = id_from_name(environment.host_name);
@@ -300,20 +335,8 @@ Config load_file(const std::string& path, const Environment& environment,
 Config load_text(const std::string& yaml, const std::string& file_name,
                  const Environment& environment, const std::string& broker_url) {
   const Node root = parse_with_dotted_keys(yaml, file_name);
-  const std::string unclosed = describe_unclosed_quote(root, file_name);
-  try {
-    Config config = assemble(Place(file_name, root), environment, broker_url);
-    if (!unclosed.empty()) {
-      config.warnings.push_back(unclosed);
-    }
-    return config;
-  } catch (const BadInput&) {
-    // The quote has swallowed the lines below it, which explains any other fault.
-    if (!unclosed.empty()) {
-      throw BadInput(unclosed);
-    }
-    throw;
-  }
+  refuse_swallowed_keys(root, yaml, file_name);
+  return assemble(Place(file_name, root), environment, broker_url);
 }
 
 std::shared_ptr<const protocol::Model> load_model(const Flags& flags) {

@@ -97,10 +97,7 @@ using ModelFiles = std::map<std::string, std::shared_ptr<const protocol::Model>>
 /// One entry of the list.
 class Entry {
  public:
-  explicit Entry(const Place& place) : place_(place) {
-    place.members({"id", "name", "model", "model_file", "port", "area", "source_names", "allow",
-                   "silent_in_standby", "timings"});
-  }
+  explicit Entry(const Place& place) : place_(place) { place.members(projector_keys()); }
 
   std::optional<Place> get(std::string_view key) const {
     const Node* node = place_.node().find(key);
@@ -248,6 +245,13 @@ void keep_curly_ports_apart(const std::vector<Place>& places, std::vector<Projec
 }
 
 }  // namespace
+
+const std::vector<std::string>& projector_keys() {
+  static const std::vector<std::string> keys{
+      "id",   "name",         "model", "model_file",        "port",
+      "area", "source_names", "allow", "silent_in_standby", "timings"};
+  return keys;
+}
 
 std::string parse_name(std::string_view text) {
   const std::string_view name = protocol::trim(text);

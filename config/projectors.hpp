@@ -7,6 +7,9 @@ namespace config {
 
 inline constexpr std::size_t max_projectors = 1000;
 
+/// The keys of one entry of the list.
+const std::vector<std::string>& projector_keys();
+
 /// A name for people, without surrounding space. Each throws BadInput.
 std::string parse_name(std::string_view text);
 void check_projector_id(const std::string& id);

@@ -48,7 +48,80 @@ std::string_view fault_in_line(std::string_view line) {
   return "";
 }
 
+bool is_straight_quote(char c) { return c == '"' || c == '\''; }
+
+std::size_t end_of_quoted(std::string_view text, std::size_t open) {
+  for (std::size_t at = open + 1; at < text.size(); ++at) {
+    if (text.substr(at).starts_with(text[open] == '"' ? "\\" : "''")) {
+      ++at;
+    } else if (text[at] == text[open]) {
+      return at + 1;
+    }
+  }
+  return std::string::npos;
+}
+
+/// YAML wants the further lines of a value indented deeper than its key. A line that is not, and
+/// holds a key or a comment, was never meant as part of the value.
+bool runs_into_other_lines(std::string_view text, std::size_t open, std::size_t end) {
+  std::size_t at = text.substr(0, end).find('\n', open);
+  if (at == std::string::npos) {
+    return false;
+  }
+  const std::size_t first_line = text.rfind('\n', open) + 1;
+  const std::size_t key_column = text.find_first_not_of(" -", first_line) - first_line;
+  for (; at < end; at = text.find('\n', at + 1)) {
+    const std::string_view line = text.substr(at + 1, text.find('\n', at + 1) - at - 1);
+    if (protocol::trim(line).starts_with("# ") || (line.find_first_not_of(' ') <= key_column &&
+                                                   line.find_first_of(":#") != std::string::npos)) {
+      return true;
+    }
+  }
+  return false;
+}
+
 }  // namespace
+
+std::size_t end_of_scalar(std::string_view text, std::size_t start, std::string_view value) {
+  if (start >= text.size()) {
+    return text.size();
+  }
+  if (is_straight_quote(text[start])) {
+    return end_of_quoted(text, start);
+  }
+  const bool is_block = text[start] == '|' || text[start] == '>';
+  std::size_t end = is_block ? std::min(text.find('\n', start), text.size()) : start;
+  // Without quotes, YAML changes nothing but the white space.
+  constexpr std::string_view space = " \t\n";
+  for (const char c : value) {
+    if (space.find(c) == std::string::npos) {
+      end = std::min(text.find_first_not_of(space, end), text.size() - 1) + 1;
+    }
+  }
+  return end;
+}
+
+std::optional<LineFault> find_unclosed_quote(std::string_view text, std::size_t from,
+                                             std::size_t to) {
+  for (std::size_t at = from; at < std::min(to, text.size());) {
+    const bool starts_word =
+        at == 0 || std::string_view(" \t\n[{,:").find(text[at - 1]) != std::string::npos;
+    if (starts_word && text[at] == '#') {
+      at = text.find('\n', at);
+    } else if (starts_word && is_straight_quote(text[at])) {
+      const std::size_t end = end_of_quoted(text, at);
+      if (end == std::string::npos || runs_into_other_lines(text, at, end)) {
+        return LineFault{1 + static_cast<int>(std::ranges::count(text.substr(0, at), '\n')),
+                         "The quote on this line is not closed. Close it with a straight quote of "
+                         "the same kind; a curly one does not count."};
+      }
+      at = end;
+    } else {
+      ++at;
+    }
+  }
+  return std::nullopt;
+}
 
 std::optional<LineFault> find_faulty_line(const std::string& text) {
   std::istringstream lines(text);
@@ -64,25 +137,18 @@ std::optional<LineFault> find_faulty_line(const std::string& text) {
 
 std::optional<LineFault> blame_curly_quotes(const std::string& text, int failed_line) {
   std::istringstream lines(text);
-  int number = 0;
-  for (std::string line; number < failed_line && std::getline(lines, line);) {
+  std::string line;
+  for (int number = 0; number < failed_line && std::getline(lines, line);) {
     ++number;
-    const std::size_t colon = line.find(": ");
-    if (colon == std::string::npos || protocol::trim(line).starts_with('#')) {
-      continue;
-    }
-    const std::string_view value = protocol::trim(std::string_view(line).substr(colon + 1));
-    // A straight quote that a curly one fails to close makes a later line fail.
-    const bool is_to_blame = protocol::starts_with_curly_quote(value)
-                                 ? number == failed_line
-                                 : protocol::without_curly_quotes(value) != value;
-    if (is_to_blame) {
-      return LineFault{number,
-                       "This is not valid YAML, which does not take curly quotes for quotes. "
-                       "Replace them with straight ones, and check the indentation."};
-    }
   }
-  return std::nullopt;
+  const std::size_t colon = line.find(": ");
+  if (colon == std::string::npos || !protocol::starts_with_curly_quote(
+                                        protocol::trim(std::string_view(line).substr(colon + 1)))) {
+    return std::nullopt;
+  }
+  return LineFault{failed_line,
+                   "This is not valid YAML, which does not take curly quotes for quotes. Replace "
+                   "them with straight ones, and check the indentation."};
 }
 
 std::string without_idle_tabs(std::string text) {

@@ -16,7 +16,16 @@ struct LineFault {
 /// The first line that must not reach the parser.
 std::optional<LineFault> find_faulty_line(const std::string& text);
 
-/// The line whose curly quotes may be why the parser has failed on `failed_line`.
+/// Where the scalar with this value ends, whose text starts at `start`. npos if its quote is open.
+std::size_t end_of_scalar(std::string_view text, std::size_t start, std::string_view value);
+
+/// The first quote that opens from `from` up to `to` and has no closing quote of its own. The
+/// parser would read on to the end of the file, or to any quote or apostrophe in another key's
+/// line.
+std::optional<LineFault> find_unclosed_quote(std::string_view text, std::size_t from,
+                                             std::size_t to);
+
+/// A fault if curly quotes may be why the parser has failed on this line.
 std::optional<LineFault> blame_curly_quotes(const std::string& text, int failed_line);
 
 /// YAML refuses a tab even on a line without a value. Spaces keep every offset as it is.

@@ -37,6 +37,13 @@ class TreeBuilder final : public YAML::EventHandler {
     throw protocol::BadInput(fmt::format("{}:{}: {}", file_name_, line, why));
   }
 
+  /// The parser may fail before it reports the scalar that is to blame.
+  void refuse_unclosed_quote_before(std::size_t offset) const {
+    if (const auto fault = find_unclosed_quote(text_, end_of_last_scalar_, offset)) {
+      fail(fault->line, fault->why);
+    }
+  }
+
   void OnDocumentStart(const YAML::Mark& mark) override {
     if (++documents_ > 2) {
       fail(mark.line + 1, second_document);
@@ -177,11 +184,16 @@ class TreeBuilder final : public YAML::EventHandler {
     return text_.substr(std::min(offset, text_.size()));
   }
 
-  void note_how_it_ends(Node& scalar) const {
-    std::string_view typed = text_from(scalar.offset);
-    if (typed.starts_with('&')) {
-      typed = text_from(text_.find_first_not_of(' ', text_.find(' ', scalar.offset)));
+  void note_how_it_ends(Node& scalar) {
+    std::size_t start = std::min(scalar.offset, text_.size());
+    // An anchor, a tag and a comment may come before the value.
+    while (text_from(start).substr(0, 1).find_first_of("&!#") == 0) {
+      start = text_.find_first_of(text_[start] == '#' ? "\n" : " \t\n", start);
+      start = std::min(text_.find_first_not_of(" \t\n", start), text_.size());
     }
+    refuse_unclosed_quote_before(start + 1);
+    end_of_last_scalar_ = scalar.end = end_of_scalar(text_, start, scalar.text);
+    const std::string_view typed = text_from(start);
     if (scalar.is_plain && typed.starts_with(scalar.text)) {
       const std::string_view rest = typed.substr(scalar.text.size());
       // Curly quotes do not protect a #, as straight ones would.
@@ -190,8 +202,6 @@ class TreeBuilder final : public YAML::EventHandler {
                                protocol::without_curly_quotes(scalar.text) == scalar.text &&
                                protocol::has_curly_quote(rest.substr(0, rest.find('\n')));
       scalar.may_be_cut = cuts_quotes || is_doubtful_comment(rest);
-    } else if (typed.starts_with('"') || typed.starts_with('\'')) {
-      scalar.is_unclosed = typed.find(typed[0], 1) == std::string::npos;
     }
   }
 
@@ -224,6 +234,7 @@ class TreeBuilder final : public YAML::EventHandler {
   std::map<YAML::anchor_t, Node> anchors_;
   std::size_t nodes_ = 0;
   std::size_t text_size_ = 0;
+  std::size_t end_of_last_scalar_ = 0;
   int documents_ = 0;
 };
 
@@ -249,6 +260,7 @@ Node parse_yaml(const std::string& text, const std::string& file_name) {
     while (parser.HandleNextDocument(builder)) {
     }
   } catch (const YAML::Exception& error) {
+    builder.refuse_unclosed_quote_before(offset_of(error.mark));
     if (const auto fault = blame_curly_quotes(text, error.mark.line + 1)) {
       builder.fail(fault->line, fault->why);
     }

@@ -21,9 +21,9 @@ struct Node {
   /// Where in the text the key and the value start. An empty value has no place of its own.
   std::size_t key_offset = 0;
   std::size_t offset = 0;
-  bool flow = false;         ///< written in brackets or braces
-  bool is_plain = false;     ///< a scalar without YAML's quotes
-  bool is_unclosed = false;  ///< its quote never closes, so it runs to the end of the file
+  std::size_t end = 0;    ///< of a scalar
+  bool flow = false;      ///< written in brackets or braces
+  bool is_plain = false;  ///< a scalar without YAML's quotes
   /// A comment follows that may be meant as part of the value, as in "Room #2".
   bool may_be_cut = false;
   bool is_word_null = false;  ///< empty to YAML, but perhaps meant as text

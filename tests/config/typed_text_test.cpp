@@ -71,13 +71,6 @@ TEST(CurlyQuotes, AreNamedWhenTheyBreakTheYaml) {
   }
 }
 
-TEST(CurlyQuotes, ThatFailToCloseAStraightOneAreNamed) {
-  EXPECT_THAT(from_yaml(hall_projector + "    name: \"Den”\n    area: Attic\n").warnings,
-              ElementsAre(AllOf(StartsWith("c.yaml:5: "), HasSubstr("never closed"))));
-  EXPECT_THAT(fault_in(hall_projector + "    name: \"Den”\n    area: \"Attic\"\n"),
-              AllOf(StartsWith("c.yaml:5: "), HasSubstr("curly")));
-}
-
 TEST(QuotesInAVariable, AreTreatedLikeCurlyOnesInTheFile) {
   for (const char* url : {"“mqtt://a”", "\"mqtt://a\"", "'mqtt://a'"}) {
     EXPECT_EQ(checked(hall_projector, {{"PROJECTOR_BRIDGE_MQTT_URL", url}}),

@@ -1,8 +1,10 @@
 """A configuration as people type it works with the real program."""
 
 import re
+import signal
 
 import yaml
+from harness.mqtt import retained
 from harness.process import ROOT, run
 
 
@@ -45,3 +47,13 @@ def test_setup_saves_port_8883_without_a_scheme_as_tls(tmp_path):
     )
     assert done.returncode == 0, done.stderr
     assert yaml.safe_load(file.read_text())["mqtt"]["url"] == "mqtts://127.0.0.1:8883"
+
+
+def test_a_reload_with_an_unclosed_quote_keeps_every_projector(world, start_bridge, broker):
+    bridge = start_bridge(*(world.simulator(name=id).entry(id) for id in ("hall", "den")))
+    typed = bridge.file.read_text().replace("- id: den", "  name: 'Hall\u2019\n- id: den")
+    bridge.file.write_text(typed + "mqtt.username: me\nmqtt.password: hunter2\n")
+    bridge.send_signal(signal.SIGHUP)
+    assert "is not closed" in bridge.wait_for_log("the old configuration stays")
+    assert retained(broker)["projector/den/availability"] == "online"
+    assert "hunter2" not in f"{bridge.log} {retained(broker)}"
