@@ -7,11 +7,11 @@
 #include <cstring>
 
 #include "config/dotted_keys.hpp"
-#include "config/free_text.hpp"
 #include "config/keys.hpp"
 #include "config/projectors.hpp"
 #include "config/text_file.hpp"
 #include "protocol/model/catalogue.hpp"
+#include "protocol/text/curly_quotes.hpp"
 #include "protocol/text/text.hpp"
 
 namespace config {
@@ -48,20 +48,15 @@ std::vector<std::string> keys_under(const std::string& prefix) {
 }
 
 void assign(const Key& key, const Place& place, Layer& layer, std::vector<std::string>& warnings) {
-  const bool may_hold_hash = key.path == "mqtt.url" || key.path.ends_with("_file");
-  if (!key.is_free_text && place.node().may_be_cut && (may_hold_hash || place.is_blank())) {
-    warnings.push_back(warning_about_free_text(place, Secrecy::hidden));
+  const bool is_file = key.path.ends_with("_file");
+  const bool is_blank = key.is_free_text ? place.is_blank_text() : place.is_blank();
+  if (place.node().may_be_cut &&
+      (key.is_free_text || is_file || is_blank || key.path == "mqtt.url")) {
+    warnings.push_back(place.warning_about_comment());
   }
-  if (key.is_free_text ? place.is_blank_text() : place.is_blank()) {
-    return;
-  }
-  layer[key.path] = {key.is_free_text              ? place.text()
-                     : key.path.ends_with("_file") ? place.file_path()
-                                                   : place.unquoted(),
-                     place.label(), place.note_on_comment()};
-  std::string warning = key.is_free_text ? warning_about_free_text(place, Secrecy::hidden) : "";
-  if (!warning.empty()) {
-    warnings.push_back(std::move(warning));
+  if (!is_blank) {
+    layer[key.path] = {is_file ? place.file_path() : place.text(), place.label(),
+                       place.note_on_comment()};
   }
 }
 
@@ -82,7 +77,7 @@ Layer layer_of_file(const Place& root, std::vector<std::string>& warnings) {
   Layer layer;
   for (const Place& section : root.members(sections)) {
     if (section.path() == "format") {
-      if (!section.is_blank() && protocol::parse_integer(section.unquoted()) != 1) {
+      if (!section.is_blank() && protocol::parse_integer(section.text()) != 1) {
         section.fail(
             "This program reads format 1. Write 1 here, or install the newer version that this "
             "file is for.");
@@ -92,6 +87,13 @@ Layer layer_of_file(const Place& root, std::vector<std::string>& warnings) {
     }
   }
   return layer;
+}
+
+/// Without one pair of any kind. "docker run --env-file" leaves even straight ones in a variable.
+std::string_view without_quotes(std::string_view value) {
+  const bool is_straight =
+      value.size() >= 2 && value.ends_with(value[0]) && (value[0] == '"' || value[0] == '\'');
+  return is_straight ? value.substr(1, value.size() - 2) : protocol::without_curly_quotes(value);
 }
 
 Layer layer_of_environment(const Environment& environment, std::vector<std::string>& warnings) {
@@ -106,16 +108,10 @@ Layer layer_of_environment(const Environment& environment, std::vector<std::stri
       warnings.push_back("The variable " + protocol::quote(name) +
                          " matches no key of the configuration, and is ignored." +
                          protocol::did_you_mean(name, names));
-    } else if (!value.empty()) {
+    } else if (const std::string_view text = without_quotes(value); !text.empty()) {
       // Compose files pass an unset variable on as an empty one.
       const Key& key = scalar_keys()[static_cast<std::size_t>(known - names.begin())];
-      const std::string unquoted(without_any_quotes(value));
-      layer[key.path] = {key.is_free_text ? value : unquoted, name};
-      if (key.is_free_text && unquoted != value) {
-        warnings.push_back(name +
-                           ": The quotes around this value count as part of it. Unless they belong "
-                           "to it, remove them where the variable is set.");
-      }
+      layer[key.path] = {std::string(text), name};
     }
   }
   return layer;

@@ -6,7 +6,6 @@
 #include <filesystem>
 
 #include "config/key_hints.hpp"
-#include "protocol/text/curly_quotes.hpp"
 #include "protocol/text/text.hpp"
 
 namespace config {
@@ -36,6 +35,14 @@ std::string Place::note_on_comment() const {
   return node_.may_be_cut ? " YAML takes the # on this line for the start of a comment. If it "
                             "belongs to the value, put the whole value in 'single quotes'."
                           : "";
+}
+
+std::string Place::warning_about_comment() const {
+  return label() +
+         ": YAML takes the # for the start of a comment, so the value ends there. If the # belongs "
+         "to the value, put the whole value in straight 'single quotes'. If it starts a comment, "
+         "put "
+         "two spaces before it and one after it.";
 }
 
 Place Place::member(const Node& child) const {
@@ -103,17 +110,8 @@ const std::string& Place::text() const {
   return node_.text;
 }
 
-std::string Place::unquoted() const {
-  constexpr std::string_view no_break_space = "\u00a0";
-  std::string_view value = text();
-  while (value.ends_with(no_break_space)) {
-    value.remove_suffix(no_break_space.size());
-  }
-  return std::string(protocol::without_curly_quotes(value));
-}
-
 std::string Place::file_path() const {
-  const std::string path = unquoted();
+  const std::string& path = text();
   return path.empty() ? "" : (std::filesystem::path(file_).parent_path() / path).string();
 }
 

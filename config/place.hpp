@@ -18,6 +18,8 @@ class Place {
   [[noreturn]] void fail(const std::string& why) const;
   /// A sentence to add to an error if a # may have cut the value; else empty.
   std::string note_on_comment() const;
+  /// For a value that loads, although a # may have cut it.
+  std::string warning_about_comment() const;
 
   /// Gives any BadInput from `work` this place.
   template <class Work>
@@ -39,8 +41,6 @@ class Place {
   /// The same for free text, which "null" or "#2" may be meant as.
   bool is_blank_text() const { return is_blank() && !node_.is_word_null && !node_.may_be_cut; }
   const std::string& text() const;
-  /// Without curly quotes around it or no-break spaces after it, where they cannot be meant.
-  std::string unquoted() const;
   /// A path that is relative counts from the configuration file's folder.
   std::string file_path() const;
 

@@ -5,7 +5,6 @@
 #include <algorithm>
 #include <filesystem>
 
-#include "config/free_text.hpp"
 #include "config/ids.hpp"
 #include "config/keys.hpp"
 #include "config/port_warnings.hpp"
@@ -67,7 +66,7 @@ protocol::Guards read_allow(const Place& list) {
   protocol::Guards guards;
   for (const Place& place :
        list.node().kind == Node::Kind::scalar ? std::vector{list} : list.elements()) {
-    const std::string name = place.unquoted();
+    const std::string& name = place.text();
     guards.insert(place.check([&] { return protocol::parse_guard(name); }));
   }
   return guards;
@@ -82,7 +81,7 @@ void read_timings(const Place& map, protocol::Timings& timings) {
     if (place.is_blank()) {
       continue;
     }
-    const std::string text = place.unquoted();
+    const std::string& text = place.text();
     for (const TimingKey& key : timing_keys()) {
       if (key.name == place.node().key) {
         place.check([&] { key.set(timings, text); });
@@ -120,7 +119,7 @@ class Entry {
           "This projector has no \"port\". Add a device such as /dev/ttyUSB0, or tcp://host:port." +
           note_on_dashes());
     }
-    projector.port = port->check([text = port->unquoted()] { return protocol::parse_port(text); });
+    projector.port = port->check([&text = port->text()] { return protocol::parse_port(text); });
     read_identity(projector);
     if (const auto area = get("area")) {
       projector.area = read_name(*area);
@@ -133,7 +132,7 @@ class Entry {
     }
     if (const auto silent = get("silent_in_standby")) {
       projector.silent_in_standby =
-          silent->check([text = silent->unquoted()] { return parse_flag(text); });
+          silent->check([&text = silent->text()] { return parse_flag(text); });
     }
     if (const auto timings = get("timings")) {
       read_timings(*timings, projector.timings);
@@ -141,25 +140,18 @@ class Entry {
     return projector;
   }
 
-  bool has_curly_port() const { return get("port")->unquoted() != get("port")->text(); }
-
   std::vector<std::string> warnings_about_typing(const Projector& projector) const {
     std::vector<std::string> warnings;
     for (const Place& place : free_texts()) {
-      std::string warning = warning_about_free_text(place, Secrecy::shown);
-      if (place.node().may_be_cut && &place.node() == &id_place().node()) {
-        warning += fmt::format(
+      if (!place.node().may_be_cut) {
+        continue;
+      }
+      warnings.push_back(place.warning_about_comment());
+      if (&place.node() == &id_place().node()) {
+        warnings.back() += fmt::format(
             " A new name gives a new id, so add \"id: {}\" to keep its topics and entities.",
             projector.id);
       }
-      if (!warning.empty()) {
-        warnings.push_back(std::move(warning));
-      }
-    }
-    if (has_curly_port() && to_string(projector.port) == get("port")->text()) {
-      warnings.push_back(get("port")->label() +
-                         ": With its curly quotes this names no device, and without them it is "
-                         "another projector's port. Remove this projector, or correct its port.");
     }
     return warnings;
   }
@@ -169,8 +161,7 @@ class Entry {
     std::vector<Place> places =
         get("source_names") ? get("source_names")->members() : std::vector<Place>{};
     for (const Place& place : place_.members()) {
-      const bool may_be_lost = place.node().may_be_cut && place.is_blank();
-      if (place.node().key == "name" || place.node().key == "area" || may_be_lost) {
+      if (place.node().key == "name" || place.node().key == "area" || place.is_blank()) {
         places.push_back(place);
       }
     }
@@ -186,7 +177,7 @@ class Entry {
     }
     if (name) {
       projector.model =
-          name->check([text = name->unquoted()] { return protocol::built_in_model(text); });
+          name->check([&text = name->text()] { return protocol::built_in_model(text); });
     } else if (file) {
       projector.model_file = file->file_path();
       auto& model = model_files[projector.model_file];
@@ -214,7 +205,7 @@ class Entry {
     } else if (!id) {
       place_.fail("This projector has no \"name\" and no \"id\". Add at least one of them.");
     }
-    projector.id = id ? id->unquoted() : id_from_name(projector.name);
+    projector.id = id ? id->text() : id_from_name(projector.name);
     if (!id && projector.id.empty()) {
       id_place().fail(
           "No id can be made of this name. Add an \"id\" of the characters a-z, 0-9, _ and -.");
@@ -227,22 +218,6 @@ class Entry {
 
   const Place& place_;
 };
-
-/// A file may list a device twice, once in curly quotes, and must still load.
-void keep_curly_ports_apart(const std::vector<Place>& places, std::vector<Projector>& projectors) {
-  std::map<std::string, int> users;
-  for (const Projector& projector : projectors) {
-    ++users[identity_of_port(projector.port)];
-  }
-  for (std::size_t i = 0; i < places.size(); ++i) {
-    const Entry entry(places[i]);
-    protocol::Port& port = projectors[i].port;
-    if (entry.has_curly_port() && std::holds_alternative<std::string>(port) &&
-        users[identity_of_port(port)]-- > 1) {
-      port = entry.get("port")->text();
-    }
-  }
-}
 
 }  // namespace
 
@@ -295,7 +270,6 @@ std::vector<Projector> read_projectors(const Place& list, const protocol::Timing
   for (const Place& place : places) {
     projectors.push_back(Entry(place).read(defaults, model_files));
   }
-  keep_curly_ports_apart(places, projectors);
   std::map<std::string, int> id_lines;
   std::map<std::string, int> port_lines;
   for (std::size_t i = 0; i < places.size(); ++i) {

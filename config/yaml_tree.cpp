@@ -25,6 +25,14 @@ constexpr std::string_view quote_hint =
 
 std::size_t offset_of(const YAML::Mark& mark) { return static_cast<std::size_t>(mark.pos); }
 
+std::string with_plain_spaces(std::string text) {
+  constexpr std::string_view no_break_space = "\u00a0";
+  for (std::size_t at = 0; (at = text.find(no_break_space, at)) != std::string::npos;) {
+    text.replace(at, no_break_space.size(), " ");
+  }
+  return std::string(protocol::trim(text));
+}
+
 /// Builds the tree from the parser's events, which lets limits apply before the harm is done.
 class TreeBuilder final : public YAML::EventHandler {
  public:
@@ -75,9 +83,11 @@ class TreeBuilder final : public YAML::EventHandler {
     Node scalar{.kind = Node::Kind::scalar,
                 .text = value,
                 .line = mark.line + 1,
-                .offset = offset_of(mark),
-                .is_plain = tag == "?"};
-    note_how_it_ends(scalar);
+                .offset = offset_of(mark)};
+    find_end(scalar);
+    if (tag == "?") {
+      read_as_plain(scalar);
+    }
     add(std::move(scalar), anchor);
   }
 
@@ -166,11 +176,11 @@ class TreeBuilder final : public YAML::EventHandler {
       map.key = std::move(node);
       return;
     }
-    node.key = protocol::without_curly_quotes(map.key->text);
+    node.key = map.key->text;
     node.line = map.key->line;
     node.key_offset = map.key->offset;
     if (node.kind == Node::Kind::empty) {
-      note_what_yaml_dropped(node, map.key->text.size());
+      note_what_yaml_dropped(node, map.key->end);
     }
     map.key.reset();
     if (node.key == "<<" && node.kind == Node::Kind::map) {
@@ -184,7 +194,7 @@ class TreeBuilder final : public YAML::EventHandler {
     return text_.substr(std::min(offset, text_.size()));
   }
 
-  void note_how_it_ends(Node& scalar) {
+  void find_end(Node& scalar) {
     std::size_t start = std::min(scalar.offset, text_.size());
     // An anchor, a tag and a comment may come before the value.
     while (text_from(start).substr(0, 1).find_first_of("&!#") == 0) {
@@ -193,21 +203,21 @@ class TreeBuilder final : public YAML::EventHandler {
     }
     refuse_unclosed_quote_before(start + 1);
     end_of_last_scalar_ = scalar.end = end_of_scalar(text_, start, scalar.text);
-    const std::string_view typed = text_from(start);
-    if (scalar.is_plain && typed.starts_with(scalar.text)) {
-      const std::string_view rest = typed.substr(scalar.text.size());
-      // Curly quotes do not protect a #, as straight ones would.
-      const bool cuts_quotes = rest.starts_with(" #") &&
-                               protocol::starts_with_curly_quote(scalar.text) &&
-                               protocol::without_curly_quotes(scalar.text) == scalar.text &&
-                               protocol::has_curly_quote(rest.substr(0, rest.find('\n')));
-      scalar.may_be_cut = cuts_quotes || is_doubtful_comment(rest);
-    }
   }
 
-  void note_what_yaml_dropped(Node& empty, std::size_t key_size) const {
-    const std::string_view after_key = text_from(empty.key_offset + key_size);
-    // The key's quotes may come before the colon.
+  void read_as_plain(Node& scalar) const {
+    const std::string_view rest = text_from(scalar.end);
+    if (cuts_curly_quotes(scalar.text, rest)) {
+      fail(scalar.line,
+           "YAML takes the # for the start of a comment, even within curly quotes. Replace "
+           "them with straight ones.");
+    }
+    scalar.may_be_cut = is_doubtful_comment(rest);
+    scalar.text = protocol::without_curly_quotes(with_plain_spaces(scalar.text));
+  }
+
+  void note_what_yaml_dropped(Node& empty, std::size_t key_end) const {
+    const std::string_view after_key = text_from(key_end);
     const std::size_t colon = after_key.substr(0, 4).find(':');
     const std::string_view rest = colon != std::string::npos ? after_key.substr(colon + 1) : "";
     const std::size_t word = std::min(rest.find_first_not_of(' '), rest.size());

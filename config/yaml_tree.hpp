@@ -10,6 +10,7 @@ inline constexpr int max_yaml_depth = 16;
 inline constexpr std::size_t max_yaml_nodes = 100'000;
 
 /// A YAML value. Scalars stay text, so that a password of 007 or a name of "no" stays as typed.
+/// Outside of YAML's own quotes, curly ones count as quotes too, and a no-break space as a space.
 struct Node {
   enum class Kind { empty, scalar, map, list };
 
@@ -21,9 +22,8 @@ struct Node {
   /// Where in the text the key and the value start. An empty value has no place of its own.
   std::size_t key_offset = 0;
   std::size_t offset = 0;
-  std::size_t end = 0;    ///< of a scalar
-  bool flow = false;      ///< written in brackets or braces
-  bool is_plain = false;  ///< a scalar without YAML's quotes
+  std::size_t end = 0;  ///< of a scalar
+  bool flow = false;    ///< written in brackets or braces
   /// A comment follows that may be meant as part of the value, as in "Room #2".
   bool may_be_cut = false;
   bool is_word_null = false;  ///< empty to YAML, but perhaps meant as text

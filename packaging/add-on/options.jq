@@ -1,5 +1,10 @@
 # The add-on's options as a configuration. JSON is YAML, and keeps every name plain text.
 def trimmed: sub("^\\s+"; "") | sub("\\s+$"; "");
+# The program takes whatever stands in JSON's quotes literally, so curly ones are removed here.
+def unquoted:
+  "[\\p{Pi}\\p{Pf}„‚]" as $curly
+  | (capture("^[\"'](?<text>\($curly).*\($curly))[\"']$")
+     // capture("^(?<open>\($curly))(?<text>((?!\\k<open>).)*)\($curly)$")).text // .;
 def parts($separator): (. // "") | split($separator) | map(trimmed | select(. != ""));
 def given: with_entries(select(.value != null and .value != "" and .value != {}));
 def fail($message): "\($message)\n" | halt_error(2);
@@ -13,7 +18,7 @@ def port:
 def pairs($option; $example):
   parts(";")
   | map(capture("^(?<key>[^=]+)=(?<value>.*)$") // fail("Write \($option) as \($example), not \(tojson)."))
-  | map(map_values(trimmed)) | from_entries;
+  | map(map_values(trimmed | unquoted)) | from_entries;
 
 def projector:
   given
@@ -25,7 +30,7 @@ def projector:
     + if .model_file then {model_file: (.model_file | in_own_folder)} else {model} end
   | given;
 
-{
+walk(if type == "string" then unquoted else . end) | {
   mqtt: ({
     base_topic, retained_commands, client_id: .broker_client_id, protocol: .broker_protocol,
     qos: .broker_qos,

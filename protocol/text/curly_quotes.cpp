@@ -47,6 +47,12 @@ std::string_view without_curly_quotes(std::string_view text) {
   if (!is_quoted) {
     return text;
   }
+  // In “Big” and “small”, no pair stands around the whole text.
+  const std::string_view opening =
+      text.substr(0, static_cast<std::size_t>(inner.data() - text.data()));
+  if (inner.find(opening) != std::string_view::npos) {
+    return text;
+  }
   drop_first(inner, no_break_spaces);
   drop_last(inner, no_break_spaces);
   return trim(inner);

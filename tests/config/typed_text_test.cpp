@@ -11,7 +11,7 @@ const std::vector<std::pair<std::string, std::string>> curly_pairs{
     {"“", "”"}, {"‘", "’"}, {"„", "“"},  {"‚", "‘"},   {"”", "”"},   {"«", "»"},
     {"»", "«"}, {"‹", "›"}, {"“", "\""}, {"「", "」"}, {"＂", "＂"}, {"«\u00a0", "\u00a0»"}};
 
-TEST(CurlyQuotes, AreDroppedWhereTheyCannotBeMeant) {
+TEST(CurlyQuotes, AreQuotesAroundKeysAndValuesOfAFixedForm) {
   const TemporaryFolder folder;
   const std::string secret = folder.write("secret", "pw");
   const std::string model = folder.write("m.json", R"({"name": "M", "extends": "4220"})");
@@ -33,65 +33,79 @@ TEST(CurlyQuotes, AreDroppedWhereTheyCannotBeMeant) {
   }
 }
 
-TEST(CurlyQuotes, StayInFreeTextWithAWarning) {
+std::string with_free_text(const std::string& value) {
+  return fmt::format(
+      "{0}    name: {1}\n    area: {1}\n    source_names:\n      HDMI: {1}\n"
+      "mqtt:\n  username: {1}\n  password: {1}\n  base_topic: {1}\n  client_id: {1}\n"
+      "home_assistant:\n  discovery_prefix: {1}\n  status_topic: {1}\n",
+      nameless_projector, value);
+}
+
+TEST(CurlyQuotes, AreQuotesAroundFreeText) {
   for (const auto& [open, close] : curly_pairs) {
-    const std::string value = fmt::format("{}hunter2{}", open, close);
-    const config::Config config = from_yaml(
-        fmt::format("{0}    name: {1}\n    area: {1}\n    source_names:\n      HDMI: {1}\n"
-                    "mqtt:\n  username: {1}\n  password: {1}\n  base_topic: {1}\n  client_id: {1}\n"
-                    "home_assistant:\n  discovery_prefix: {1}\n  status_topic: {1}\n",
-                    nameless_projector, value));
+    const std::string yaml = with_free_text(fmt::format("{}house{}", open, close));
+    EXPECT_EQ(checked(yaml), checked(with_free_text("house"))) << open;
+    EXPECT_EQ(from_yaml(yaml).mqtt.password, "house");
+  }
+}
+
+TEST(CurlyQuotes, StayWithinStraightOnesAndGiveTheSameId) {
+  for (const auto& [open, close] : curly_pairs) {
+    const std::string value = fmt::format("{}house{}", open, close);
+    const config::Config config = from_yaml(with_free_text("'" + value + "'"));
     EXPECT_EQ(config.mqtt.password, value);
     EXPECT_EQ(config.mqtt.base_topic, value);
     EXPECT_EQ(config.projectors.at(0).name, value);
-    EXPECT_THAT(config.warnings,
-                Contains(AllOf(HasSubstr("curly"), HasSubstr("straight"))).Times(9));
-    EXPECT_THAT(config.warnings, Contains(StartsWith("c.yaml:10: mqtt.password: ")));
-    EXPECT_THAT(config.warnings, Not(Contains(AllOf(HasSubstr("password"), HasSubstr("hunter2")))));
+    EXPECT_EQ(config.projectors.at(0).id, "house");
   }
 }
 
-TEST(CurlyQuotes, ThatAreClearlyMeantGetNoWarning) {
-  for (const char* name : {"'“Den”'", "Kim’s den", "The “big” one", "’t Hoekje", "“Big” room"}) {
-    EXPECT_THAT(from_yaml(fmt::format("{}    name: {}", hall_projector, name)).warnings, IsEmpty());
+TEST(CurlyQuotes, StayUnlessTheyAreAroundTheWholeValue) {
+  for (const char* name : {"Kim’s den", "The “big” one", "’t Hoekje", "“Big” room", "“A” or “B”"}) {
+    const config::Config config =
+        from_yaml(fmt::format("{}    name: {}  # Kim’s own", hall_projector, name));
+    EXPECT_EQ(config.projectors.at(0).name, name);
+    EXPECT_THAT(config.warnings, IsEmpty());
   }
+  EXPECT_EQ(from_yaml(hall_projector + "    name: ‘Kim’s den’").projectors.at(0).name, "Kim’s den");
 }
 
-TEST(CurlyQuotes, StayAroundAPortThatAnotherProjectorHas) {
-  const config::Config config = from_yaml(
-      "projectors:\n- {id: a, model: 4220, port: “/a”}\n- {id: b, model: 4220, port: /a}");
-  EXPECT_EQ(to_string(config.projectors.at(0).port), "“/a”");
-  EXPECT_THAT(config.warnings, ElementsAre(AllOf(HasSubstr("c.yaml:2"), HasSubstr("curly"))));
+TEST(CurlyQuotes, DoNotHideThatAPortIsGivenTwice) {
+  EXPECT_THAT(
+      fault_in("projectors:\n- {id: a, model: 4220, port: “/a”}\n- {id: b, model: 4220, port: /a}"),
+      HasSubstr("Duplicate port"));
 }
 
 TEST(CurlyQuotes, AreNamedWhenTheyBreakTheYaml) {
-  for (const char* name : {"“Den: left”", "\"Den”", "'Den’"}) {
+  for (const char* name : {"“Den: left”", "“Den #2”", "“Den # left”  # why", "\"Den”", "'Den’"}) {
     EXPECT_THAT(fault_in(fmt::format("projectors:\n- name: {}\n  model: 4220\n  port: /a\n", name)),
                 AllOf(HasSubstr("c.yaml:2"), HasSubstr("curly")));
   }
 }
 
-TEST(QuotesInAVariable, AreTreatedLikeCurlyOnesInTheFile) {
+TEST(QuotesInAVariable, AreQuotesWhetherCurlyOrStraight) {
   for (const char* url : {"“mqtt://a”", "\"mqtt://a\"", "'mqtt://a'"}) {
     EXPECT_EQ(checked(hall_projector, {{"PROJECTOR_BRIDGE_MQTT_URL", url}}),
               checked(hall_projector + "mqtt: {url: a}"));
   }
-  const config::Config config = from_yaml(hall_projector + "mqtt: {username: u}",
-                                          {{"PROJECTOR_BRIDGE_MQTT_PASSWORD", "\"hunter2\""}});
-  EXPECT_EQ(config.mqtt.password, "\"hunter2\"");
-  EXPECT_THAT(config.warnings, ElementsAre(AllOf(StartsWith("PROJECTOR_BRIDGE_MQTT_PASSWORD: "),
-                                                 Not(HasSubstr("hunter2")))));
+  for (const auto& [typed, meant] : {std::pair{"“pw”", "pw"},
+                                     {"\"pw\"", "pw"},
+                                     {"'“pw”'", "“pw”"},
+                                     {"'\"pw\"'", "\"pw\""},
+                                     {"\"pw", "\"pw"},
+                                     {"\"\"", "old"}}) {
+    const config::Config config = from_yaml(hall_projector + "mqtt: {username: u, password: old}",
+                                            {{"PROJECTOR_BRIDGE_MQTT_PASSWORD", typed}});
+    EXPECT_EQ(config.mqtt.password, meant);
+    EXPECT_THAT(config.warnings, IsEmpty());
+  }
 }
 
-TEST(NoBreakSpaces, AreDroppedAfterAPortAndPointedOutInFreeText) {
+TEST(NoBreakSpaces, AreSpacesOutsideOfStraightQuotes) {
   EXPECT_EQ(checked("projectors:\n- id: hall\n  model: 4220\u00a0\n  port: /dev/a\u00a0\n"),
             checked(hall_projector));
-  for (const char* lines :
-       {"    name: Big\u00a0hall", "mqtt:\n  username: u\n  password: hunter2\u00a0"}) {
-    EXPECT_THAT(from_yaml(hall_projector + lines).warnings,
-                ElementsAre(AllOf(HasSubstr("no-break space"), Not(HasSubstr("hunter2")))));
-  }
-  EXPECT_THAT(from_yaml(hall_projector + "    name: 'Big\u00a0hall'").warnings, IsEmpty());
+  EXPECT_EQ(checked(with_free_text("Big\u00a0hall\u00a0")), checked(with_free_text("Big hall")));
+  EXPECT_EQ(from_yaml(with_free_text("'Big\u00a0hall'")).mqtt.password, "Big\u00a0hall");
 }
 
 TEST(HashInAValue, StillCutsItButGetsAWarning) {
@@ -99,16 +113,15 @@ TEST(HashInAValue, StillCutsItButGetsAWarning) {
     const config::Config config =
         from_yaml(fmt::format("{}    name: {}\n", nameless_projector, name));
     EXPECT_EQ(config.projectors.at(0).id, "room");
-    EXPECT_THAT(
-        config.warnings,
-        ElementsAre(AllOf(StartsWith("c.yaml:4: projectors[0].name: "), HasSubstr("\"Room\""),
-                          HasSubstr("single quotes"), HasSubstr("\"id: room\""))))
+    EXPECT_THAT(config.warnings,
+                ElementsAre(AllOf(StartsWith("c.yaml:4: projectors[0].name: "),
+                                  HasSubstr("single quotes"), HasSubstr("\"id: room\""))))
         << name;
   }
   for (const char* lines :
-       {"    area: Floor #2", "    area: #2", "    area: “Floor # two”",
-        "    source_names:\n      HDMI: Xbox #2", "mqtt:\n  username: me #2",
-        "mqtt:\n  client_id: me #2", "mqtt:\n  username: u\n  'password': hunter2 #hunter2",
+       {"    area: Floor #2", "    area: #2", "    source_names:\n      HDMI: Xbox #2",
+        "mqtt:\n  username: me #2", "mqtt:\n  client_id: me #2",
+        "mqtt:\n  username: u\n  'password': hunter2 #hunter2",
         "mqtt:\n  username: u\n  password: hunter2 # 2"}) {
     EXPECT_THAT(from_yaml(hall_projector + lines).warnings,
                 ElementsAre(AllOf(HasSubstr("comment"), Not(HasSubstr("hunter2")))))

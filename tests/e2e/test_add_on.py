@@ -113,6 +113,17 @@ def test_the_options_reach_their_keys(tmp_path):
     assert settings["bridge"]["id"] == "attic"
 
 
+def test_curly_quotes_around_an_option_are_quotes(tmp_path):
+    entry = HALL | {"name": "“Hall”", "device": "„/dev/a“", "source_names": "HDMI=«TV»"}
+    entry["area"] = "“Up” and “down”"
+    settings = understood(tmp_path, projectors=[entry], base_topic="“a”", discovery_prefix="'“b”'")
+    (projector,) = settings["projectors"]
+    assert (projector["name"], projector["port"]) == ("Hall", "/dev/a")
+    assert (projector["source_names"], projector["area"]) == ({"HDMI": "TV"}, entry["area"])
+    assert settings["mqtt"]["base_topic"] == "a"
+    assert settings["home_assistant"]["discovery_prefix"] == "“b”"
+
+
 def test_a_switch_that_is_off_leaves_a_silent_standby_to_be_learned(tmp_path):
     settings = understood(tmp_path, projectors=[HALL | {"silent_in_standby": False}])
     assert "silent_in_standby" not in settings["projectors"][0]

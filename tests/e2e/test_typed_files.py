@@ -5,7 +5,7 @@ import signal
 
 import yaml
 from harness.mqtt import retained
-from harness.process import ROOT, run
+from harness.process import PROGRAM, ROOT, Process, run, wait_until
 
 
 def test_the_example_that_opens_the_manual_loads_without_a_warning(tmp_path):
@@ -57,3 +57,24 @@ def test_a_reload_with_an_unclosed_quote_keeps_every_projector(world, start_brid
     assert "is not closed" in bridge.wait_for_log("the old configuration stays")
     assert retained(broker)["projector/den/availability"] == "online"
     assert "hunter2" not in f"{bridge.log} {retained(broker)}"
+
+
+def test_a_base_topic_loses_its_curly_quotes_and_the_device_stays(world, broker, mqtt, projector):
+    entry = {"name": "“Hall”", "model": projector.model, "port": projector.port}
+    file = world.configure(broker, entry, mqtt={"base_topic": "“house”"})
+    typed = file.read_text()
+    # Straight quotes keep the topics that version 0.2 made of this file.
+    file.write_text(typed.replace("“house”", "'“house”'"))
+    bridge = world.adopt(Process([PROGRAM, "run", "-c", file], world.folder / "log"))
+    mqtt.wait_for("“house”/hall/availability", "online")
+    discovery = "homeassistant/device/projector-bridge_hall/config"
+
+    def unique_ids():
+        return set(re.findall(r'"unique_id":"(.*?)"', retained(broker).get(discovery, "")))
+
+    before = wait_until(unique_ids, "the device")
+    file.write_text(typed)
+    bridge.send_signal(signal.SIGHUP)
+    mqtt.wait_for("house/hall/availability", "online")
+    wait_until(lambda: "“" not in str(retained(broker)), "the old topics to go")
+    assert (unique_ids(), "" in mqtt.history(discovery)) == (before, False)
