@@ -217,9 +217,14 @@ class TreeBuilder final : public YAML::EventHandler {
   }
 
   void note_what_yaml_dropped(Node& empty, std::size_t key_end) const {
-    const std::string_view after_key = text_from(key_end);
-    const std::size_t colon = after_key.substr(0, 4).find(':');
-    const std::string_view rest = colon != std::string::npos ? after_key.substr(colon + 1) : "";
+    const std::string_view after_key = text_from(text_.find_first_not_of(" \t", key_end));
+    // Such text may be a password, or the rest of a value that a comma has cut.
+    if (!after_key.starts_with(':')) {
+      fail(empty.line,
+           "Write a colon and then a space between a key and its value. Within braces, put a value "
+           "that holds a comma in 'single quotes'.");
+    }
+    const std::string_view rest = after_key.substr(1);
     const std::size_t word = std::min(rest.find_first_not_of(' '), rest.size());
     empty.is_word_null = protocol::to_lower(rest.substr(word, 4)) == "null";
     empty.may_be_cut = is_doubtful_comment(rest);

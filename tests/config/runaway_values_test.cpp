@@ -66,5 +66,15 @@ TEST(ValueOnSeveralLines, StillLoads) {
   }
 }
 
+TEST(TextWithoutAColon, IsAnErrorThatDoesNotRepeatIt) {
+  for (const char* line : {"mqtt:\n  username: u\n  password hunter2\n",
+                           "\n\nmqtt: {username: u, password: a,hunter2}",
+                           "    area: A\n\n    source_names: {HDMI: TV, hunter2}"}) {
+    EXPECT_THAT(fault_in(hall_projector + line),
+                AllOf(StartsWith("c.yaml:7: "), HasSubstr("colon"), Not(HasSubstr("hunter2"))))
+        << line;
+  }
+}
+
 }  // namespace
 }  // namespace tests
