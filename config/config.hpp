@@ -26,6 +26,7 @@ struct Mqtt {
   std::string username;
   std::string password;
   std::string password_file;
+  bool password_may_be_cut = false;  ///< it has no quotes, and a comment follows it closely
   std::string base_topic = "projector";
   int qos = 1;
   protocol::Duration keep_alive = std::chrono::seconds(10);

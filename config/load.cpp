@@ -28,6 +28,7 @@ struct Assignment {
   std::string text;
   std::string origin;
   std::string note;  ///< to add to an error
+  std::string comment;
 };
 using Layer = std::map<std::string, Assignment>;
 
@@ -48,15 +49,20 @@ std::vector<std::string> keys_under(const std::string& prefix) {
 }
 
 void assign(const Key& key, const Place& place, Layer& layer, std::vector<std::string>& warnings) {
+  const Node& node = place.node();
+  const bool ends_login = key.path == "mqtt.url" && node.text.find(':') != std::string::npos &&
+                          node.comment.find('@') != std::string::npos;
+  if (node.may_be_cut && (key.path == "mqtt.password" || ends_login)) {
+    place.fail("The password is cut short." + place.note_on_comment());
+  }
   const bool is_file = key.path.ends_with("_file");
   const bool is_blank = key.is_free_text ? place.is_blank_text() : place.is_blank();
-  if (place.node().may_be_cut &&
-      (key.is_free_text || is_file || is_blank || key.path == "mqtt.url")) {
+  if (node.may_be_cut && (key.is_free_text || is_file || is_blank || key.path == "mqtt.url")) {
     warnings.push_back(place.warning_about_comment());
   }
   if (!is_blank) {
     layer[key.path] = {is_file ? place.file_path() : place.text(), place.label(),
-                       place.note_on_comment()};
+                       place.note_on_comment(), node.comment};
   }
 }
 
@@ -177,6 +183,10 @@ class Assembler {
         fail("mqtt.password_file",
              "The file must hold the password and nothing else, on one line.");
       }
+    }
+    if (const auto given = in_force_.find("mqtt.password"); given != in_force_.end()) {
+      mqtt.password_may_be_cut =
+          given->second.text == mqtt.password && given->second.comment.starts_with(" #");
     }
     if (!mqtt.password.empty() && mqtt.username.empty()) {
       const std::string path = mqtt.password_file.empty() ? "mqtt.password" : "mqtt.password_file";

@@ -5,6 +5,11 @@
 namespace config {
 
 std::string password_hint(const Mqtt& mqtt) {
+  if (mqtt.password_may_be_cut) {
+    return "The password ends before the # on its line, which YAML takes for the start of a "
+           "comment. If the # belongs to it, put the whole password in 'single quotes'. If not, "
+           "put two spaces before the #.";
+  }
   const std::string_view password = protocol::trim(mqtt.password);
   const bool is_variable = password.starts_with("${") && password.ends_with('}');
   if (!is_variable && !password.starts_with("!secret ")) {

@@ -151,15 +151,14 @@ std::optional<LineFault> blame_curly_quotes(const std::string& text, int failed_
                    "them with straight ones, and check the indentation."};
 }
 
-bool cuts_curly_quotes(const std::string& value, std::string_view rest_of_text) {
+bool cuts_curly_quotes(const std::string& value, const std::string& comment) {
   const auto is_quoted = [](std::string_view text) {
     return protocol::without_curly_quotes(text) != text;
   };
-  if (!protocol::starts_with_curly_quote(value) || is_quoted(value) ||
-      !protocol::trim(rest_of_text).starts_with('#')) {
+  if (!protocol::starts_with_curly_quote(value) || is_quoted(value)) {
     return false;
   }
-  const std::string line = value + std::string(rest_of_text.substr(0, rest_of_text.find('\n')));
+  const std::string line = value + comment;
   // A real comment may follow the closing quote.
   return is_quoted(protocol::trim(line)) ||
          is_quoted(protocol::trim(std::string_view(line).substr(0, line.rfind(" #"))));

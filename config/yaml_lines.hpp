@@ -29,7 +29,7 @@ std::optional<LineFault> find_unclosed_quote(std::string_view text, std::size_t 
 std::optional<LineFault> blame_curly_quotes(const std::string& text, int failed_line);
 
 /// Whether an unquoted value opens a curly quote that closes only in the comment after it.
-bool cuts_curly_quotes(const std::string& value, std::string_view rest_of_text);
+bool cuts_curly_quotes(const std::string& value, const std::string& comment);
 
 /// YAML refuses a tab even on a line without a value. Spaces keep every offset as it is.
 std::string without_idle_tabs(std::string text);

@@ -207,7 +207,10 @@ class TreeBuilder final : public YAML::EventHandler {
 
   void read_as_plain(Node& scalar) const {
     const std::string_view rest = text_from(scalar.end);
-    if (cuts_curly_quotes(scalar.text, rest)) {
+    if (protocol::trim(rest.substr(0, rest.find_first_not_of(" \t") + 1)) == "#") {
+      scalar.comment = rest.substr(0, rest.find('\n'));
+    }
+    if (cuts_curly_quotes(scalar.text, scalar.comment)) {
       fail(scalar.line,
            "YAML takes the # for the start of a comment, even within curly quotes. Replace "
            "them with straight ones.");

@@ -24,6 +24,7 @@ struct Node {
   std::size_t offset = 0;
   std::size_t end = 0;  ///< of a scalar
   bool flow = false;    ///< written in brackets or braces
+  std::string comment;  ///< what follows an unquoted scalar on its line, with the space before it
   /// A comment follows that may be meant as part of the value, as in "Room #2".
   bool may_be_cut = false;
   bool is_word_null = false;  ///< empty to YAML, but perhaps meant as text

@@ -1,6 +1,7 @@
 // Curly quotes around a value, and a # within it.
 #include <fmt/core.h>
 
+#include "config/password_hint.hpp"
 #include "tests/config/loading.hpp"
 #include "tests/support/temporary_folder.hpp"
 
@@ -120,9 +121,7 @@ TEST(HashInAValue, StillCutsItButGetsAWarning) {
   }
   for (const char* lines :
        {"    area: Floor #2", "    area: #2", "    source_names:\n      HDMI: Xbox #2",
-        "mqtt:\n  username: me #2", "mqtt:\n  client_id: me #2",
-        "mqtt:\n  username: u\n  'password': hunter2 #hunter2",
-        "mqtt:\n  username: u\n  password: hunter2 # 2"}) {
+        "mqtt:\n  username: me #2", "mqtt:\n  client_id: me #2"}) {
     EXPECT_THAT(from_yaml(hall_projector + lines).warnings,
                 ElementsAre(AllOf(HasSubstr("comment"), Not(HasSubstr("hunter2")))))
         << lines;
@@ -130,7 +129,7 @@ TEST(HashInAValue, StillCutsItButGetsAWarning) {
 }
 
 TEST(HashInAValue, GetsAWarningInAUrlAndWhereItLeavesNothing) {
-  for (const char* rest : {"mqtt:\n  url: #mqtt://h\n", "mqtt:\n  url: mqtt://u:1234 #x@h\n",
+  for (const char* rest : {"mqtt:\n  url: #mqtt://h\n", "mqtt:\n  url: mqtt://h #x\n",
                            "mqtt:\n  password_file: #x\n", "    id: #hall\n"}) {
     EXPECT_THAT(checked(std::string(nameless_projector).append("    name: Hall\n").append(rest)),
                 HasSubstr("start of a comment"))
@@ -144,6 +143,29 @@ TEST(HashInAValue, IsNamedInTheErrorThatItCauses) {
               AllOf(HasSubstr("Duplicate id"), HasSubstr("comment")));
   EXPECT_THAT(fault_in("mqtt:\n  url: mqtt://me:hunter2 #hunter2@broker\n"),
               AllOf(HasSubstr("comment"), Not(HasSubstr("hunter2"))));
+}
+
+TEST(HashInAPassword, IsAnErrorHoweverTheKeyIsWritten) {
+  for (const char* line : {"'password': hunter2 #hunter2", "password : hunter2 #hunter2",
+                           "password:\n    hunter2 #hunter2", "password: hunter2 # 2",
+                           "url: mqtt://u:1234 #hunter2@h"}) {
+    EXPECT_THAT(
+        fault_in(fmt::format("mqtt:\n  username: u\n  {}\n{}", line, hall_projector)),
+        AllOf(StartsWith("c.yaml:3: "), HasSubstr("single quotes"), Not(HasSubstr("hunter2"))))
+        << line;
+  }
+}
+
+TEST(HashInAPassword, ThatLooksLikeACommentIsNamedWhenTheLoginIsInDoubt) {
+  const auto hint = [](const char* password, const Variables& variables = {}) {
+    return config::password_hint(
+        from_yaml(hall_projector + "mqtt:\n  username: u\n  password: " + password, variables)
+            .mqtt);
+  };
+  EXPECT_THAT(hint("hunter2 # hunter2"), AllOf(HasSubstr("comment"), Not(HasSubstr("hunter2"))));
+  EXPECT_EQ(hint("a  # b"), "");
+  EXPECT_EQ(hint("'a' # b"), "");
+  EXPECT_EQ(hint("a # b", {{"PROJECTOR_BRIDGE_MQTT_PASSWORD", "c"}}), "");
 }
 
 TEST(DeliberateComments, GetNoWarning) {
