@@ -146,7 +146,9 @@ class Assembler {
         continue;
       }
       in_force_[key.path] = given->second;
-      blame(key.path, [&] { key.set(config_, given->second.text); });
+      // YAML's | and >, and a variable that was filled from a file, leave a line end behind.
+      const std::string& text = given->second.text;
+      blame(key.path, [&] { key.set(config_, text.substr(0, text.find_last_not_of('\n') + 1)); });
     }
   }
 

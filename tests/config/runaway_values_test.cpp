@@ -76,5 +76,12 @@ TEST(TextWithoutAColon, IsAnErrorThatDoesNotRepeatIt) {
   }
 }
 
+TEST(LineEndAfterAValue, IsNoPartOfALogin) {
+  const config::Config config = from_yaml(hall_projector + "mqtt:\n  password: |\n    pw\n",
+                                          {{"PROJECTOR_BRIDGE_MQTT_USERNAME", "me\n"}});
+  EXPECT_EQ(config.mqtt.username, "me");
+  EXPECT_EQ(config.mqtt.password, "pw");
+}
+
 }  // namespace
 }  // namespace tests
