@@ -250,10 +250,11 @@ class Assembler {
 bool starts_with_key(std::string_view line) {
   line.remove_prefix(std::min(line.find_first_not_of(" -\"'"), line.size()));
   std::string_view word = line.substr(0, line.find_first_of(" :=\"'"));
-  const bool has_sign = line.find_first_of(":=") == line.find_first_not_of(" \"'", word.size());
-  if (word == line) {
+  const std::size_t next = line.find_first_not_of(" \"'", word.size());
+  if (next == std::string::npos) {
     return false;
   }
+  const bool has_sign = line[next] == ':' || line[next] == '=';
   word.remove_prefix(word.starts_with("mqtt.") ? word.find('.') + 1 : 0);
   const auto is_named_so = [&](const Key& key) {
     return key.path.substr(key.path.rfind('.') + 1) == word;

@@ -65,7 +65,8 @@ std::size_t end_of_quoted(std::string_view text, std::size_t open) {
 /// holds a key or a comment, was never meant as part of the value.
 bool runs_into_other_lines(std::string_view text, std::size_t open, std::size_t end) {
   std::size_t at = text.substr(0, end).find('\n', open);
-  if (at == std::string::npos) {
+  // Within brackets, the indentation says nothing, and the parser finds a wrong end by itself.
+  if (at == std::string::npos || text.substr(end, 1).find_first_of(",]}") == 0) {
     return false;
   }
   const std::size_t first_line = text.rfind('\n', open) + 1;

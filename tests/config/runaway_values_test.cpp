@@ -57,6 +57,7 @@ TEST(ValueOnSeveralLines, StillLoads) {
                                     {">-\n      Cinema: 'left", "Cinema: 'left"},
                                     {"|  # it's 'so\n      \"Hall", "\"Hall"},
                                     {"The\n      'old model", "The 'old model"},
+                                    {"'The\n      model'", "The model"},
                                     {"The\n      model room", "The model room"},
                                     {R"("100\" \\")", R"(100" \)"}}) {
     const config::Config config = from_yaml(fmt::format(
@@ -81,6 +82,13 @@ TEST(LineEndAfterAValue, IsNoPartOfALogin) {
                                           {{"PROJECTOR_BRIDGE_MQTT_USERNAME", "me\n"}});
   EXPECT_EQ(config.mqtt.username, "me");
   EXPECT_EQ(config.mqtt.password, "pw");
+}
+
+TEST(ValueOnSeveralLines, MayBeFoldedAnywhereWithinBrackets) {
+  EXPECT_EQ(from_yaml("projectors: [\n  {name: 'Room\n  #2', model: 4220, port: /a}]")
+                .projectors.at(0)
+                .name,
+            "Room #2");
 }
 
 }  // namespace
