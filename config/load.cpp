@@ -7,11 +7,11 @@
 #include <cstring>
 
 #include "config/dotted_keys.hpp"
-#include "config/free_text.hpp"
 #include "config/keys.hpp"
 #include "config/projectors.hpp"
 #include "config/text_file.hpp"
 #include "protocol/model/catalogue.hpp"
+#include "protocol/text/curly_quotes.hpp"
 #include "protocol/text/text.hpp"
 
 namespace config {
@@ -28,6 +28,7 @@ struct Assignment {
   std::string text;
   std::string origin;
   std::string note;  ///< to add to an error
+  std::string comment;
 };
 using Layer = std::map<std::string, Assignment>;
 
@@ -48,20 +49,20 @@ std::vector<std::string> keys_under(const std::string& prefix) {
 }
 
 void assign(const Key& key, const Place& place, Layer& layer, std::vector<std::string>& warnings) {
-  const bool may_hold_hash = key.path == "mqtt.url" || key.path.ends_with("_file");
-  if (!key.is_free_text && place.node().may_be_cut && (may_hold_hash || place.is_blank())) {
-    warnings.push_back(warning_about_free_text(place, Secrecy::hidden));
+  const Node& node = place.node();
+  const bool ends_login = key.path == "mqtt.url" && node.text.find(':') != std::string::npos &&
+                          node.comment.find('@') != std::string::npos;
+  if (node.may_be_cut && (key.path == "mqtt.password" || ends_login)) {
+    place.fail("The password is cut short." + place.note_on_comment());
   }
-  if (key.is_free_text ? place.is_blank_text() : place.is_blank()) {
-    return;
+  const bool is_file = key.path.ends_with("_file");
+  const bool is_blank = key.is_free_text ? place.is_blank_text() : place.is_blank();
+  if (node.may_be_cut && (key.is_free_text || is_file || is_blank || key.path == "mqtt.url")) {
+    warnings.push_back(place.warning_about_comment());
   }
-  layer[key.path] = {key.is_free_text              ? place.text()
-                     : key.path.ends_with("_file") ? place.file_path()
-                                                   : place.unquoted(),
-                     place.label(), place.note_on_comment()};
-  std::string warning = key.is_free_text ? warning_about_free_text(place, Secrecy::hidden) : "";
-  if (!warning.empty()) {
-    warnings.push_back(std::move(warning));
+  if (!is_blank) {
+    layer[key.path] = {is_file ? place.file_path() : place.text(), place.label(),
+                       place.note_on_comment(), node.comment};
   }
 }
 
@@ -82,7 +83,7 @@ Layer layer_of_file(const Place& root, std::vector<std::string>& warnings) {
   Layer layer;
   for (const Place& section : root.members(sections)) {
     if (section.path() == "format") {
-      if (!section.is_blank() && protocol::parse_integer(section.unquoted()) != 1) {
+      if (!section.is_blank() && protocol::parse_integer(section.text()) != 1) {
         section.fail(
             "This program reads format 1. Write 1 here, or install the newer version that this "
             "file is for.");
@@ -92,6 +93,13 @@ Layer layer_of_file(const Place& root, std::vector<std::string>& warnings) {
     }
   }
   return layer;
+}
+
+/// Without one pair of any kind. "docker run --env-file" leaves even straight ones in a variable.
+std::string_view without_quotes(std::string_view value) {
+  const bool is_straight =
+      value.size() >= 2 && value.ends_with(value[0]) && (value[0] == '"' || value[0] == '\'');
+  return is_straight ? value.substr(1, value.size() - 2) : protocol::without_curly_quotes(value);
 }
 
 Layer layer_of_environment(const Environment& environment, std::vector<std::string>& warnings) {
@@ -106,16 +114,10 @@ Layer layer_of_environment(const Environment& environment, std::vector<std::stri
       warnings.push_back("The variable " + protocol::quote(name) +
                          " matches no key of the configuration, and is ignored." +
                          protocol::did_you_mean(name, names));
-    } else if (!value.empty()) {
+    } else if (const std::string_view text = without_quotes(value); !text.empty()) {
       // Compose files pass an unset variable on as an empty one.
       const Key& key = scalar_keys()[static_cast<std::size_t>(known - names.begin())];
-      const std::string unquoted(without_any_quotes(value));
-      layer[key.path] = {key.is_free_text ? value : unquoted, name};
-      if (key.is_free_text && unquoted != value) {
-        warnings.push_back(name +
-                           ": The quotes around this value count as part of it. Unless they belong "
-                           "to it, remove them where the variable is set.");
-      }
+      layer[key.path] = {std::string(text), name};
     }
   }
   return layer;
@@ -144,7 +146,9 @@ class Assembler {
         continue;
       }
       in_force_[key.path] = given->second;
-      blame(key.path, [&] { key.set(config_, given->second.text); });
+      // YAML's | and >, and a variable that was filled from a file, leave a line end behind.
+      const std::string& text = given->second.text;
+      blame(key.path, [&] { key.set(config_, text.substr(0, text.find_last_not_of('\n') + 1)); });
     }
   }
 
@@ -181,6 +185,10 @@ class Assembler {
         fail("mqtt.password_file",
              "The file must hold the password and nothing else, on one line.");
       }
+    }
+    if (const auto given = in_force_.find("mqtt.password"); given != in_force_.end()) {
+      mqtt.password_may_be_cut =
+          given->second.text == mqtt.password && given->second.comment.starts_with(" #");
     }
     if (!mqtt.password.empty() && mqtt.username.empty()) {
       const std::string path = mqtt.password_file.empty() ? "mqtt.password" : "mqtt.password_file";
@@ -237,6 +245,42 @@ class Assembler {
   Config& config_;
   Layer in_force_;
 };
+
+/// Whether a line starts as one does that gives a key its value, even without the space or colon.
+bool starts_with_key(std::string_view line) {
+  line.remove_prefix(std::min(line.find_first_not_of(" -\"'"), line.size()));
+  std::string_view word = line.substr(0, line.find_first_of(" :=\"'"));
+  const std::size_t next = line.find_first_not_of(" \"'", word.size());
+  if (next == std::string::npos) {
+    return false;
+  }
+  const bool has_sign = line[next] == ':' || line[next] == '=';
+  word.remove_prefix(word.starts_with("mqtt.") ? word.find('.') + 1 : 0);
+  const auto is_named_so = [&](const Key& key) {
+    return key.path.substr(key.path.rfind('.') + 1) == word;
+  };
+  return word == "password" || (has_sign && (std::ranges::any_of(scalar_keys(), is_named_so) ||
+                                             std::ranges::count(projector_keys(), word) > 0));
+}
+
+/// YAML adds every line that is indented deeper than a key to that key's value.
+void refuse_swallowed_keys(const Node& node, std::string_view yaml, const std::string& file_name) {
+  const std::string_view text = yaml.substr(0, node.end);
+  int line = node.line;
+  for (std::size_t at = text.find('\n', node.key.empty() ? node.offset : node.key_offset);
+       at != std::string::npos; at = text.find('\n', at + 1)) {
+    ++line;
+    if (starts_with_key(text.substr(at + 1, text.find('\n', at + 1) - at - 1))) {
+      throw BadInput(fmt::format(
+          "{}:{}: The value on this line runs on into line {}, which starts like a key. Write that "
+          "line as \"key: value\", and line it up with the other keys of its section.",
+          file_name, node.line, line));
+    }
+  }
+  for (const Node& child : node.children) {
+    refuse_swallowed_keys(child, yaml, file_name);
+  }
+}
 
 Config assemble(const Place& root, const Environment& environment, const std::string& broker_url) {
   Config config;
@@ -300,20 +344,8 @@ Config load_file(const std::string& path, const Environment& environment,
 Config load_text(const std::string& yaml, const std::string& file_name,
                  const Environment& environment, const std::string& broker_url) {
   const Node root = parse_with_dotted_keys(yaml, file_name);
-  const std::string unclosed = describe_unclosed_quote(root, file_name);
-  try {
-    Config config = assemble(Place(file_name, root), environment, broker_url);
-    if (!unclosed.empty()) {
-      config.warnings.push_back(unclosed);
-    }
-    return config;
-  } catch (const BadInput&) {
-    // The quote has swallowed the lines below it, which explains any other fault.
-    if (!unclosed.empty()) {
-      throw BadInput(unclosed);
-    }
-    throw;
-  }
+  refuse_swallowed_keys(root, yaml, file_name);
+  return assemble(Place(file_name, root), environment, broker_url);
 }
 
 std::shared_ptr<const protocol::Model> load_model(const Flags& flags) {

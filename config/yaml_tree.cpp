@@ -25,6 +25,14 @@ constexpr std::string_view quote_hint =
 
 std::size_t offset_of(const YAML::Mark& mark) { return static_cast<std::size_t>(mark.pos); }
 
+std::string with_plain_spaces(std::string text) {
+  constexpr std::string_view no_break_space = "\u00a0";
+  for (std::size_t at = 0; (at = text.find(no_break_space, at)) != std::string::npos;) {
+    text.replace(at, no_break_space.size(), " ");
+  }
+  return std::string(protocol::trim(text));
+}
+
 /// Builds the tree from the parser's events, which lets limits apply before the harm is done.
 class TreeBuilder final : public YAML::EventHandler {
  public:
@@ -35,6 +43,13 @@ class TreeBuilder final : public YAML::EventHandler {
 
   [[noreturn]] void fail(int line, std::string_view why) const {
     throw protocol::BadInput(fmt::format("{}:{}: {}", file_name_, line, why));
+  }
+
+  /// The parser may fail before it reports the scalar that is to blame.
+  void refuse_unclosed_quote_before(std::size_t offset) const {
+    if (const auto fault = find_unclosed_quote(text_, end_of_last_scalar_, offset)) {
+      fail(fault->line, fault->why);
+    }
   }
 
   void OnDocumentStart(const YAML::Mark& mark) override {
@@ -68,9 +83,11 @@ class TreeBuilder final : public YAML::EventHandler {
     Node scalar{.kind = Node::Kind::scalar,
                 .text = value,
                 .line = mark.line + 1,
-                .offset = offset_of(mark),
-                .is_plain = tag == "?"};
-    note_how_it_ends(scalar);
+                .offset = offset_of(mark)};
+    find_end(scalar);
+    if (tag == "?") {
+      read_as_plain(scalar);
+    }
     add(std::move(scalar), anchor);
   }
 
@@ -159,11 +176,11 @@ class TreeBuilder final : public YAML::EventHandler {
       map.key = std::move(node);
       return;
     }
-    node.key = protocol::without_curly_quotes(map.key->text);
+    node.key = map.key->text;
     node.line = map.key->line;
     node.key_offset = map.key->offset;
     if (node.kind == Node::Kind::empty) {
-      note_what_yaml_dropped(node, map.key->text.size());
+      note_what_yaml_dropped(node, map.key->end);
     }
     map.key.reset();
     if (node.key == "<<" && node.kind == Node::Kind::map) {
@@ -177,29 +194,40 @@ class TreeBuilder final : public YAML::EventHandler {
     return text_.substr(std::min(offset, text_.size()));
   }
 
-  void note_how_it_ends(Node& scalar) const {
-    std::string_view typed = text_from(scalar.offset);
-    if (typed.starts_with('&')) {
-      typed = text_from(text_.find_first_not_of(' ', text_.find(' ', scalar.offset)));
+  void find_end(Node& scalar) {
+    std::size_t start = std::min(scalar.offset, text_.size());
+    // An anchor, a tag and a comment may come before the value.
+    while (text_from(start).substr(0, 1).find_first_of("&!#") == 0) {
+      start = text_.find_first_of(text_[start] == '#' ? "\n" : " \t\n", start);
+      start = std::min(text_.find_first_not_of(" \t\n", start), text_.size());
     }
-    if (scalar.is_plain && typed.starts_with(scalar.text)) {
-      const std::string_view rest = typed.substr(scalar.text.size());
-      // Curly quotes do not protect a #, as straight ones would.
-      const bool cuts_quotes = rest.starts_with(" #") &&
-                               protocol::starts_with_curly_quote(scalar.text) &&
-                               protocol::without_curly_quotes(scalar.text) == scalar.text &&
-                               protocol::has_curly_quote(rest.substr(0, rest.find('\n')));
-      scalar.may_be_cut = cuts_quotes || is_doubtful_comment(rest);
-    } else if (typed.starts_with('"') || typed.starts_with('\'')) {
-      scalar.is_unclosed = typed.find(typed[0], 1) == std::string::npos;
-    }
+    refuse_unclosed_quote_before(start + 1);
+    end_of_last_scalar_ = scalar.end = end_of_scalar(text_, start, scalar.text);
   }
 
-  void note_what_yaml_dropped(Node& empty, std::size_t key_size) const {
-    const std::string_view after_key = text_from(empty.key_offset + key_size);
-    // The key's quotes may come before the colon.
-    const std::size_t colon = after_key.substr(0, 4).find(':');
-    const std::string_view rest = colon != std::string::npos ? after_key.substr(colon + 1) : "";
+  void read_as_plain(Node& scalar) const {
+    const std::string_view rest = text_from(scalar.end);
+    if (protocol::trim(rest.substr(0, rest.find_first_not_of(" \t") + 1)) == "#") {
+      scalar.comment = rest.substr(0, rest.find('\n'));
+    }
+    if (cuts_curly_quotes(scalar.text, scalar.comment)) {
+      fail(scalar.line,
+           "YAML takes the # for the start of a comment, even within curly quotes. Replace "
+           "them with straight ones.");
+    }
+    scalar.may_be_cut = is_doubtful_comment(rest);
+    scalar.text = protocol::without_curly_quotes(with_plain_spaces(scalar.text));
+  }
+
+  void note_what_yaml_dropped(Node& empty, std::size_t key_end) const {
+    const std::string_view after_key = text_from(text_.find_first_not_of(" \t", key_end));
+    // Such text may be a password, or the rest of a value that a comma has cut.
+    if (!after_key.starts_with(':')) {
+      fail(empty.line,
+           "Write a colon and then a space between a key and its value. Within braces, put a value "
+           "that holds a comma in 'single quotes'.");
+    }
+    const std::string_view rest = after_key.substr(1);
     const std::size_t word = std::min(rest.find_first_not_of(' '), rest.size());
     empty.is_word_null = protocol::to_lower(rest.substr(word, 4)) == "null";
     empty.may_be_cut = is_doubtful_comment(rest);
@@ -224,6 +252,7 @@ class TreeBuilder final : public YAML::EventHandler {
   std::map<YAML::anchor_t, Node> anchors_;
   std::size_t nodes_ = 0;
   std::size_t text_size_ = 0;
+  std::size_t end_of_last_scalar_ = 0;
   int documents_ = 0;
 };
 
@@ -249,6 +278,7 @@ Node parse_yaml(const std::string& text, const std::string& file_name) {
     while (parser.HandleNextDocument(builder)) {
     }
   } catch (const YAML::Exception& error) {
+    builder.refuse_unclosed_quote_before(offset_of(error.mark));
     if (const auto fault = blame_curly_quotes(text, error.mark.line + 1)) {
       builder.fail(fault->line, fault->why);
     }

@@ -1,5 +1,6 @@
 #include <CLI/CLI.hpp>
 #include <algorithm>
+#include <span>
 
 #include "bridge/cli/commands.hpp"
 #include "bridge/cli/completion.hpp"
@@ -52,6 +53,19 @@ CommandSyntax syntax_of(const CLI::App& command) {
   return syntax;
 }
 
+/// For an option that a script's empty variable must not turn into the configured value.
+std::string is_not_empty(const std::string& text) { return text.empty() ? "It is empty." : ""; }
+
+/// Other users can read a process's arguments. An option's value may follow an "=" in its word.
+void wipe(std::span<char*> words, const std::string& secret) {
+  for (char* word : words) {
+    const std::string_view text = word;
+    if (text == secret || text.ends_with("=" + secret)) {
+      std::fill_n(word + text.size() - secret.size(), secret.size(), '\0');
+    }
+  }
+}
+
 class CommandLine {
  public:
   CommandLine() {
@@ -86,6 +100,7 @@ class CommandLine {
     } catch (const CLI::ParseError& error) {
       throw protocol::BadInput(explain_parse_error(parsed_name(), error.what()));
     }
+    wipe_secrets({argv, argv + argc});
     if (parsed_name() == "help") {
       return print_help();
     }
@@ -107,6 +122,20 @@ class CommandLine {
   }
 
   std::string parsed_name() const { return full_name(parsed()); }
+
+  void wipe_secrets(std::span<char*> words) const {
+    for (const std::string& url : {arguments_.broker, arguments_.home_assistant.url.value_or("")}) {
+      if (url.find_first_of("@?") != std::string::npos) {
+        wipe(words, url);
+      }
+    }
+    // Only the model says which settings are passwords, and that is not loaded yet.
+    if (parsed_name() == "set") {
+      for (const std::string& word : arguments_.words) {
+        wipe(words, word);
+      }
+    }
+  }
 
   int print_help() {
     // Once a command has been parsed, CLI11 gives its help in place of the program's.
@@ -172,8 +201,8 @@ class CommandLine {
         ->allow_extra_args(false);
   }
 
-  void add_broker(CLI::App& command, const char* description) {
-    command.add_option("--broker", arguments_.broker, description)->type_name("URL");
+  CLI::Option* add_broker(CLI::App& command, const char* description) {
+    return command.add_option("--broker", arguments_.broker, description)->type_name("URL");
   }
 
   void add_json(CLI::App& command) {
@@ -361,7 +390,8 @@ class CommandLine {
         "forget", "Remove a projector or the whole bridge from the broker and from Home Assistant",
         forget);
     CLI::Option* given = add_config(forgetting);
-    add_broker(forgetting, "Use this MQTT broker; without -c, no configuration file is read");
+    add_broker(forgetting, "Use this MQTT broker; without -c, no configuration file is read")
+        ->check(is_not_empty);
     forgetting.parse_complete_callback([this, given] {
       if (given->empty() && !arguments_.broker.empty()) {
         arguments_.config_file.clear();
@@ -371,9 +401,9 @@ class CommandLine {
         .add_option("--bridge", arguments_.bridge_id,
                     "Forget another bridge that is gone for good, instead of the configured one")
         ->type_name("ID")
-        ->check([](const std::string& id) { return id.empty() ? "It is empty." : ""; });
+        ->check(is_not_empty);
     forgetting.add_flag("-y,--yes", arguments_.assume_yes,
-                        "Do not ask before forgetting a whole bridge");
+                        "Forget a whole bridge without a question; a script needs this");
     forgetting.add_flag("--dry-run", arguments_.dry_run, "Only print what would be removed");
     forgetting
         .add_option("id", arguments_.name,
@@ -391,8 +421,7 @@ class CommandLine {
     add_id(command, "The projector's id, if the configuration has several");
     add_broker(command, "Use this MQTT broker instead of the configured one");
     CLI::Option* port = add_port(command)->excludes("--config", "--id", "--broker");
-    // A script's empty variable must not send the command to the configured projector.
-    port->check([](const std::string& text) { return text.empty() ? "It is empty." : ""; });
+    port->check(is_not_empty);
     add_model(command)->needs(port);
     command.get_option("--model-file")->needs(port);
     add_json(command);
