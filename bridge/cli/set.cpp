@@ -140,22 +140,17 @@ class SceneReport final : public SceneListener {
     }
   }
 
-  /// Spelling does not count: "8.0" is 8, "true" is ON and "hdmi_a" is HDMI-A.
+  /// Spelling does not count: "8.0" is 8, "true" is ON, and any name of an input is that input.
   bool is_as_typed(const Result& result) const {
     const auto command =
         std::ranges::find(scene_.commands, result.name,
                           [](const protocol::Command& each) { return each.setting->name; });
-    if (command == scene_.commands.end() || !command->setting->has_state()) {
+    if (command == scene_.commands.end()) {
       return true;
     }
-    const std::string& typed = scene_.texts.at(result.name);
-    const std::string used = protocol::to_text(result.value);
-    switch (command->setting->type) {
-      case protocol::Type::on_off: return !command->toggle;
-      case protocol::Type::number:
-        return !command->change && protocol::parse_number(typed) == protocol::parse_number(used);
-      default: return protocol::fold(typed) == protocol::fold(used);
-    }
+    return !command->is_relative() && (command->setting->type != protocol::Type::number ||
+                                       protocol::parse_number(scene_.texts.at(result.name)) ==
+                                           protocol::parse_number(protocol::to_text(result.value)));
   }
 
   const Arguments& arguments_;

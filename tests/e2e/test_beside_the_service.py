@@ -39,7 +39,7 @@ def test_get_and_set_go_through_the_running_bridge(world, start_bridge):
         "error": None,
         "transaction": None,
     }
-    assert outcome(bridge, "set", "source", "apple tv") == (0, "HDMI-B")
+    assert outcome(bridge, "set", "source", "apple tv") == (0, "ok")
     assert outcome(bridge, "set", "raw", "2f") == (0, "00 2f 20 03")
     assert (projector["v_keystone"], projector["source"]) == (-3, "HDMI-B")
 

@@ -49,7 +49,7 @@ def test_it_prints_the_value_that_was_used_if_another_was_typed(projector, route
         ("volume=7.6 brightness=8.0", "volume: 8\nbrightness: ok"),
         ("mute true", "ok"),
         ("mute toggle", "OFF"),
-        ("source hdmi2", "HDMI-B"),
+        ("source hdmi2", "ok"),
         ("source hdmi_a", "ok"),
         ("key menu", "ok"),
     ]:
