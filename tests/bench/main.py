@@ -176,6 +176,20 @@ def endurance(_floor):
     )
 
 
+def off(_floor):
+    for what, *experiment in [
+        ("2,000 misspelt scenes for another projector", measures.off_behind_misspelt_scenes, 2000),
+        ("a dimmer that was held for 5 s", measures.off_behind_dimmer, 30, 5),
+    ]:
+        slowest = max(measure(*experiment) for _ in range(1 if QUICK else 5))
+        row(
+            f"From `OFF` to Power Off on the wire, behind {what}",
+            f"{slowest:.2f} s",
+            "1 s",
+            slowest <= 1,
+        )
+
+
 def outage(_floor):
     minutes = 2 if QUICK else 60
     flat_row(
@@ -185,7 +199,7 @@ def outage(_floor):
 
 
 def main():
-    usual = [compare, commands, reading, scale, limit, endurance]
+    usual = [compare, commands, reading, scale, limit, endurance, off]
     sections = {section.__name__: section for section in [*usual, outage]}
     chosen = [sections[name] for name in sys.argv[1:] if name != "--quick"]
     floor = measure(measures.floor)

@@ -1,5 +1,6 @@
 """One function for each experiment. Times are in milliseconds unless the name says otherwise."""
 
+import json
 import random
 import signal
 import statistics
@@ -18,6 +19,7 @@ from wire import READS, Wire
 BYTE_MS = 10 / 19.2
 RESULTS = "projector/+/result"
 ONLINE = "projector/bridge/pi/availability"
+POWER_OFF = "18"
 
 
 def percentile(samples, share):
@@ -315,6 +317,37 @@ def flood(world, commands):
     time.sleep(2)
     memory = before, bridge.resident_kb("VmHWM") / 1024, bridge.resident_kb() / 1024
     return memory, len(results.lines('"key"'))
+
+
+def power_off_s(meter, projector):
+    """Seconds from publishing OFF until the projector has received Power Off."""
+    sent = meter.publish("projector/cinema/set/power", "OFF", 0)
+    wait_until(lambda: projector.presses(POWER_OFF), "Power Off", 120, 0.005)
+    return now() - sent
+
+
+def off_behind_misspelt_scenes(world, scenes):
+    broker = world.broker("allow_anonymous true\nmax_queued_messages 0")
+    projector, other = world.simulator(), world.simulator(name="hall")
+    start_bridge(world, broker, projector.entry(), other.entry("hall"))
+    meter = world.adopt(Meter(broker, "none"))
+    meter.client.socket().setblocking(True)
+    scene = json.dumps({f"brihgtness_{number}": 50 for number in range(100)})
+    for _ in range(scenes):
+        meter.publish("projector/hall/set", scene, 0)
+    return power_off_s(meter, projector)
+
+
+def off_behind_dimmer(world, steps_per_second, seconds):
+    broker, projector = world.broker(), world.simulator()
+    start_bridge(world, broker, projector.entry())
+    meter = world.adopt(Meter(broker, "none"))
+    start = now()
+    for step in range(steps_per_second * seconds):
+        meter.pause(start + step / steps_per_second - now())
+        # It turns round before the end of the range, where a step would need no write.
+        meter.publish("projector/cinema/set/volume", "down" if step // 8 % 2 else "up", 0)
+    return power_off_s(meter, projector)
 
 
 def outage(world, seconds):
