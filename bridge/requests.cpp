@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <functional>
 #include <nlohmann/json.hpp>
 
 #include "protocol/bad_input.hpp"
@@ -90,7 +91,8 @@ std::string setting_name(const config::Projector& projector, const std::string& 
   return means_power ? projector.model->power().name : key;
 }
 
-void add_scene(Requests& requests, const config::Projector& projector, std::string_view payload) {
+void add_scene(Requests& requests, const config::Projector& projector, std::string_view payload,
+               FaultyScene faulty) {
   Json scene = protocol::parse_json(payload);
   const std::string transaction = take_transaction(scene);
   if (scene.empty() || scene.size() > max_scene_size) {
@@ -99,21 +101,36 @@ void add_scene(Requests& requests, const config::Projector& projector, std::stri
     requests.rejections.back().transaction = transaction;
     return;
   }
-  std::map<std::string, int> mentions;
+  std::vector<std::string> folded_names;
   for (const auto& member : scene.items()) {
-    ++mentions[protocol::fold(setting_name(projector, member.key()))];
+    folded_names.push_back(protocol::fold(setting_name(projector, member.key())));
   }
+  const std::string power = protocol::fold(projector.model->power().name);
+  const auto is_given_up = [&] {
+    return faulty == FaultyScene::take_only_power && !requests.rejections.empty();
+  };
+  auto next_name = folded_names.begin();
   for (const auto& member : scene.items()) {
+    const std::string& folded = *next_name++;
+    if (is_given_up() && folded != power) {
+      continue;
+    }
     const Json& value = member.value();
-    const std::string name = setting_name(projector, member.key());
-    const char* flaw = mentions[protocol::fold(name)] > 1
+    const char* flaw = std::ranges::count(folded_names, folded) > 1
                            ? "This setting is named twice in one message."
                        : value.is_structured() || value.is_null()
                            ? "A value must be text, a number, true or false."
                            : "";
-    add(requests, projector, name,
+    add(requests, projector, setting_name(projector, member.key()),
         value.is_string() ? value.get<std::string>() : protocol::dump_json(value), transaction,
         flaw);
+  }
+  if (is_given_up() && scene.size() > 1) {
+    std::erase_if(requests.commands, std::not_fn(&protocol::Command::is_power));
+    requests.rejections = {
+        rejection("", "Too many mistakes are coming in, so only power is taken from this scene. " +
+                          requests.rejections.front().error)};
+    requests.rejections.back().transaction = transaction;
   }
 }
 
@@ -139,7 +156,7 @@ protocol::Result rejection(std::string_view name, std::string error, Reason reas
 }
 
 Requests parse_set(const config::Projector& projector, const std::optional<std::string>& name,
-                   std::string_view payload) {
+                   std::string_view payload, FaultyScene faulty) {
   Requests requests;
   try {
     if (payload.size() > max_payload_size) {
@@ -152,7 +169,7 @@ Requests parse_set(const config::Projector& projector, const std::optional<std::
     if (name) {
       add(requests, projector, setting_name(projector, *name), payload);
     } else if (payload.starts_with('{')) {
-      add_scene(requests, projector, payload);
+      add_scene(requests, projector, payload, faulty);
     } else {
       add_bare(requests, projector, payload);
     }

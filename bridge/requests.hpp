@@ -7,15 +7,21 @@ namespace bridge {
 
 inline constexpr std::size_t max_payload_size = std::size_t{16} * 1024;
 
-/// What one message asks for. Each name in it ends up in one list or the other.
+/// What one message asks for.
 struct Requests {
   std::vector<protocol::Command> commands;
   std::vector<protocol::Result> rejections;
 };
 
+/// What becomes of a scene that has a mistake.
+enum class FaultyScene {
+  answer_each_setting,  ///< each name ends up in one list or the other
+  take_only_power,      ///< the rest gets one rejection, which takes little time
+};
+
 /// Reads a message on `set/<name>`, or on `set` if there is no name. It never throws.
 Requests parse_set(const config::Projector& projector, const std::optional<std::string>& name,
-                   std::string_view payload);
+                   std::string_view payload, FaultyScene faulty = FaultyScene::answer_each_setting);
 
 protocol::Result rejection(std::string_view name, std::string error,
                            protocol::Reason reason = protocol::Reason::bad_payload);

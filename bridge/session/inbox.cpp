@@ -8,6 +8,8 @@ namespace bridge {
 namespace {
 
 constexpr std::size_t most_warnings = 20;
+/// To explain a mistake takes far longer than to send it, and all later commands wait meanwhile.
+constexpr std::size_t most_mistakes_a_second = 100;
 
 void reject_for_retain_flag(Requests& requests) {
   for (const protocol::Command& command : requests.commands) {
@@ -37,7 +39,7 @@ Inbox::Orders parse_get(const protocol::Model& model, const std::optional<std::s
 }  // namespace
 
 Inbox::Orders Inbox::open(const config::Projector& projector, const Topics::Parts& topic,
-                          const Message& message, Origin origin) {
+                          const Message& message, Origin origin, protocol::Time now) {
   // An empty message with the flag only clears a retained command, which is what we ask for.
   const bool clears = origin != Origin::live && message.payload.empty();
   if (origin != Origin::live && !clears) {
@@ -49,11 +51,23 @@ Inbox::Orders Inbox::open(const config::Projector& projector, const Topics::Part
   if (topic.kind != "set") {
     return parse_get(*projector.model, topic.rest);
   }
-  Requests requests = parse_set(projector, topic.rest, message.payload);
+  std::size_t& mistakes = recent_mistakes(projector.id, now);
+  Requests requests = parse_set(projector, topic.rest, message.payload,
+                                mistakes < most_mistakes_a_second ? FaultyScene::answer_each_setting
+                                                                  : FaultyScene::take_only_power);
+  mistakes += requests.rejections.size();
   if (origin == Origin::live_with_flag && refuses_retained_commands_) {
     reject_for_retain_flag(requests);
   }
   return {std::move(requests.commands), std::move(requests.rejections)};
+}
+
+std::size_t& Inbox::recent_mistakes(const std::string& id, protocol::Time now) {
+  if (now >= second_ends_) {
+    second_ends_ = now + std::chrono::seconds(1);
+    mistakes_.clear();
+  }
+  return mistakes_[id];
 }
 
 void Inbox::warn_once(const std::string& topic, Origin origin) {

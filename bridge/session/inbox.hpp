@@ -19,13 +19,16 @@ class Inbox {
   bool refuses_retained_commands() const { return refuses_retained_commands_; }
 
   Orders open(const config::Projector& projector, const Topics::Parts& topic,
-              const Message& message, Origin origin);
+              const Message& message, Origin origin, protocol::Time now);
 
  private:
+  std::size_t& recent_mistakes(const std::string& id, protocol::Time now);
   void warn_once(const std::string& topic, Origin origin);
 
   bool refuses_retained_commands_ = false;
   std::set<std::pair<std::string, Origin>> warned_of_;
+  std::map<std::string, std::size_t> mistakes_;  ///< for each projector id, in the present second
+  protocol::Time second_ends_;
 };
 
 }  // namespace bridge

@@ -43,7 +43,7 @@ void Session::on_message(const Message& message) {
 
 void Session::on_command(Unit& unit, const Topics::Parts& topic, const Message& message,
                          Origin origin) {
-  Inbox::Orders orders = inbox_.open(unit.config(), topic, message, origin);
+  Inbox::Orders orders = inbox_.open(unit.config(), topic, message, origin, runtime_.now());
   for (const protocol::Result& result : orders.rejections) {
     log::debug(unit.config().id + ": Rejected: " + result.error);
     unit.projector().count_rejection();

@@ -19,7 +19,10 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
   for (const auto& name :
        {std::optional<std::string>(), std::optional(settings[size % settings.size()].name),
         std::optional(payload)}) {
-    const bridge::Requests requests = bridge::parse_set(projector, name, payload);
+    const bridge::Requests requests =
+        bridge::parse_set(projector, name, payload,
+                          size % 2 == 0 ? bridge::FaultyScene::answer_each_setting
+                                        : bridge::FaultyScene::take_only_power);
     if (requests.commands.empty() && requests.rejections.empty()) {
       std::abort();
     }
