@@ -1,8 +1,13 @@
 #pragma once
 
 #include <functional>
+#include <memory>
 #include <set>
 #include <string>
+
+namespace spdlog::details {
+class thread_pool;
+}
 
 /// spdlog, behind a header that is quick to compile.
 namespace bridge::log {
@@ -20,6 +25,20 @@ void debug(const std::string& message);
 void info(const std::string& message);
 void warning(const std::string& message);
 void error(const std::string& message);
+
+/// While one exists, a thread of its own writes the log, so that no caller waits for a reader. If
+/// too many lines wait, the oldest are lost, and the log says how many.
+class Background {
+ public:
+  Background();
+  Background(const Background&) = delete;
+  Background& operator=(const Background&) = delete;
+  /// Waits for the last lines, but only for a moment.
+  ~Background();
+
+ private:
+  std::shared_ptr<spdlog::details::thread_pool> writer_;
+};
 
 /// A fault that may last for months gets one line for each cause, and one when it ends.
 class Outage {

@@ -21,6 +21,7 @@ class Service {
   void reload();
   void shut_down();
 
+  log::Background log_;  ///< first, so that it outlasts all that logs
   protocol::EventLoop& loop_;
   Loader load_;
   bool temporary_;
