@@ -190,6 +190,19 @@ def test_power_off_gets_through_a_flood(world, projector):
     assert bridge.complaints() == []
 
 
+def test_a_stock_broker_does_not_drop_the_power_off_behind_a_flood(world, start_bridge, mqtt):
+    projector, other = world.simulator(), world.simulator(name="hall")
+    bridge = start_bridge(projector.entry(), other.entry("hall"))
+    mqtt.client.unsubscribe("#")
+    # However fast this machine is, the bridge falls behind.
+    bridge.send_signal(signal.SIGSTOP)
+    for _ in range(2000):
+        mqtt.client.publish("projector/hall/set", '{"volumme":1}', qos=1)
+    mqtt.publish("projector/cinema/set", "OFF")
+    bridge.send_signal(signal.SIGCONT)
+    projector.wait_for("power", "OFF")
+
+
 def test_an_oversized_payload_is_refused(world, projector):
     # Unless it is told otherwise, Mosquitto 2.1 does not let such a message through.
     broker = world.broker("allow_anonymous true\nmax_packet_size 6000000")

@@ -29,6 +29,9 @@ mqtt::connect_options connect_options(const config::Mqtt& config, const std::str
   // Without a session, the broker keeps no commands for us while we are away.
   if (version == MqttVersion::v5) {
     options.set_clean_start(true);
+    // This is MQTT's default, but unless it is told, Mosquitto sends 20 messages at a time, queues
+    // 1,000 more and drops the rest. The last of a flood may be a Power Off.
+    options.set_properties({{mqtt::property::RECEIVE_MAXIMUM, 65535}});
   } else {
     options.set_clean_session(true);
   }
