@@ -33,7 +33,7 @@ struct Mqtt {
   Tls tls;
   std::string client_id;               ///< random if empty
   std::optional<MqttVersion> version;  ///< nothing stands for the newest that the broker speaks
-  bool refuses_retained_commands = false;
+  bool refuses_retained_commands = true;
   bool has_file = true;  ///< false if only options and the environment can set these
   bool operator==(const Mqtt&) const = default;
 };

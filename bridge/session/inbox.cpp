@@ -14,7 +14,8 @@ constexpr std::size_t most_mistakes_a_second = 100;
 void reject_for_retain_flag(Requests& requests) {
   for (const protocol::Command& command : requests.commands) {
     protocol::Result& result = requests.rejections.emplace_back(rejection(
-        command.setting->name, "It carries the retain flag, and mqtt.retained_commands is refuse.",
+        command.setting->name,
+        "It carries the retain flag, so it may be an old one. Publish it without the flag.",
         protocol::Reason::retain_flag));
     result.value = command.value;
     result.transaction = command.transaction;
@@ -42,7 +43,8 @@ Inbox::Orders Inbox::open(const config::Projector& projector, const Topics::Part
                           const Message& message, Origin origin, protocol::Time now) {
   // An empty message with the flag only clears a retained command, which is what we ask for.
   const bool clears = origin != Origin::live && message.payload.empty();
-  if (origin != Origin::live && !clears) {
+  const bool is_refused = origin == Origin::live_with_flag && refuses_retained_commands_;
+  if ((is_replay(origin) || is_refused) && !clears) {
     warn_once(message.topic, origin);
   }
   if (is_replay(origin) || (clears && topic.kind == "set")) {
@@ -56,7 +58,7 @@ Inbox::Orders Inbox::open(const config::Projector& projector, const Topics::Part
                                 mistakes < most_mistakes_a_second ? FaultyScene::answer_each_setting
                                                                   : FaultyScene::take_only_power);
   mistakes += requests.rejections.size();
-  if (origin == Origin::live_with_flag && refuses_retained_commands_) {
+  if (is_refused) {
     reject_for_retain_flag(requests);
   }
   return {std::move(requests.commands), std::move(requests.rejections)};
@@ -87,12 +89,10 @@ void Inbox::warn_once(const std::string& topic, Origin origin) {
     log::warning("Ignoring the command on " + name +
                  ", as this broker replays old commands as if they were new. In ioBroker, switch "
                  "off publishOnSubscribe and publishAllOnStart.");
-  } else if (refuses_retained_commands_) {
-    log::warning("Refusing the command on " + name + ", as it carries the retain flag.");
   } else {
-    log::warning("The command on " + name +
-                 " carries the retain flag. It runs, and so would a replay of it by a linked "
-                 "broker. Publish without the flag, or set mqtt.retained_commands to refuse.");
+    log::warning("Refusing the command on " + name +
+                 ", as it carries the retain flag, and may be an old one from a linked broker. "
+                 "Publish commands without the flag, or set mqtt.retained_commands to run.");
   }
 }
 

@@ -35,9 +35,10 @@ bool may_be_iobroker_6(const Connection& connection) {
 
 std::vector<Subscription> standing_subscriptions(const Topics& topics, const Units& units,
                                                  const Connection& connection, bool needs_flag) {
-  // Where replays may come at any time, the flag has to go on meaning a replay.
+  // A broker that fails the probe may flag any message, so there the flag says nothing of the
+  // sender. Where replays may come at any time, it has to go on meaning a replay.
   const bool sees_flag =
-      connection.version() == MqttVersion::v5 &&
+      connection.version() == MqttVersion::v5 && !connection.has_failed_probe() &&
       (connection.subscriptions().style() == ReplayStyle::standard || needs_flag);
   std::vector<Subscription> all{{topics.of_bridge("control"), topics.qos()}};
   for (const auto& [id, unit] : units) {
@@ -166,12 +167,6 @@ void Session::on_connected() {
   log::info(fmt::format("Connected{} to the broker at {} as the bridge \"{}\", with MQTT {}.",
                         after_outage_ && connections > 1 ? " again" : "", url_, topics_.bridge_id(),
                         to_string(client_.version())));
-  if (inbox_.refuses_retained_commands() && client_.version() != MqttVersion::v5 &&
-      connections == 1) {
-    log::warning(
-        "mqtt.retained_commands: refuse has no effect, as MQTT 3.1.1 hides a live command's retain "
-        "flag.");
-  }
 }
 
 void Session::on_fault(const BrokerFault& fault) {

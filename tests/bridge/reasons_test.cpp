@@ -49,7 +49,6 @@ TEST_F(Reasons, NoneForClearingARetainedCommand) {
 }
 
 TEST_F(Reasons, ForWhatIsNeverSent) {
-  house.config.mqtt.refuses_retained_commands = true;
   start();
   EXPECT_EQ(outcome("set/volume", "8"), "ok ");
   EXPECT_EQ(outcome("set", "{"), "rejected bad_payload");

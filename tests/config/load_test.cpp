@@ -38,10 +38,10 @@ TEST(Config, NeedsOnlyAModelAPortAndAName) {
 
 TEST(Config, TakesTheKeysForStrictBrokersAndNamesABadValue) {
   const config::Config config =
-      load("mqtt: {client_id: 007, protocol: 3.1.1, retained_commands: Refuse}\n" + projector);
+      load("mqtt: {client_id: 007, protocol: 3.1.1, retained_commands: Run}\n" + projector);
   EXPECT_EQ(config.mqtt.client_id, "007");
   EXPECT_EQ(config.mqtt.version, config::MqttVersion::v3_1_1);
-  EXPECT_TRUE(config.mqtt.refuses_retained_commands);
+  EXPECT_FALSE(config.mqtt.refuses_retained_commands);
   EXPECT_THAT(error("mqtt: {protocol: 4}"), HasSubstr("auto, 5 or 3.1.1"));
   EXPECT_THAT(error("mqtt: {retained_commands: no}"), HasSubstr("neither run nor refuse"));
   EXPECT_THAT(error(R"(mqtt: {client_id: "a\tb"})"), HasSubstr("cannot be a client id"));

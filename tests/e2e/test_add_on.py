@@ -97,7 +97,7 @@ def test_the_options_reach_their_keys(tmp_path):
         broker_client_id="a: #1",
         broker_protocol="3.1.1",
         broker_qos=0,
-        retained_commands="refuse",
+        retained_commands="run",
         base_topic="beamer",
         discovery_prefix="ha",
         bridge_id="attic",
@@ -108,7 +108,7 @@ def test_the_options_reach_their_keys(tmp_path):
     assert [
         settings["mqtt"][key]
         for key in ("client_id", "protocol", "qos", "retained_commands", "base_topic")
-    ] == ["a: #1", "3.1.1", "0", "refuse", "beamer"]
+    ] == ["a: #1", "3.1.1", "0", "run", "beamer"]
     assert settings["home_assistant"]["discovery_prefix"] == "ha"
     assert settings["bridge"]["id"] == "attic"
 

@@ -10,13 +10,15 @@ POWER = "projector/cinema/set/power"
 POWER_ON = "01"
 
 
-@pytest.mark.parametrize(("version", "warnings"), [("5", 1), ("3.1.1", 0)])
-def test_a_live_command_with_the_flag_runs(start_bridge, mqtt, projector, version, warnings):
-    bridge = start_bridge(projector.entry(), mqtt={"protocol": version})
+@pytest.mark.parametrize("settings", [{"retained_commands": "run"}, {"protocol": "3.1.1"}])
+def test_a_live_command_with_the_flag_runs_on_request_or_if_the_flag_is_hidden(
+    start_bridge, mqtt, projector, settings
+):
+    bridge = start_bridge(projector.entry(), mqtt=settings)
     for volume in 3, 4:
         mqtt.publish("projector/cinema/set/volume", str(volume), retain=True)
         projector.wait_for("volume", volume)
-    assert len(bridge.complaints()) == len(bridge.lines("carries the retain flag")) == warnings
+    assert bridge.complaints() == []
 
 
 @pytest.mark.parametrize("version", ["5", "3.1.1"])
@@ -49,18 +51,10 @@ def link_up(world, broker, tmp_path):
     )
 
 
-def test_a_linked_brokers_stored_command_runs_with_a_warning(world, start_bridge, link_up):
+@pytest.mark.parametrize("stall", [0, 0.1, 0.5])
+def test_a_linked_brokers_stored_command_is_rejected(world, broker, start_bridge, mqtt, link_up, stall):
     projector = world.simulator(on=False)
     bridge = start_bridge(projector.entry())
-    link_up()
-    assert "mqtt.retained_commands" in bridge.wait_for_log("carries the retain flag")
-    projector.wait_for("power", "ON")
-
-
-@pytest.mark.parametrize("stall", [0, 0.1, 0.5])
-def test_a_setting_refuses_it(world, broker, start_bridge, mqtt, link_up, stall):
-    projector = world.simulator(on=False)
-    start_bridge(projector.entry(), mqtt={"retained_commands": "refuse"})
     # A busy broker is slow to accept the link.
     broker.process.send_signal(signal.SIGSTOP)
     link_up()
@@ -72,8 +66,16 @@ def test_a_setting_refuses_it(world, broker, start_bridge, mqtt, link_up, stall)
     assert projector.presses(POWER_ON) == 0
     assert mqtt.statuses(power="ON") == {"ok"}
     assert [result["status"] for result in mqtt.results] == ["rejected", "ok"]
+    assert "mqtt.retained_commands" in bridge.wait_for_log("carries the retain flag")
+    assert len(bridge.complaints()) == 1
 
 
-def test_the_setting_says_that_it_needs_mqtt_5(start_bridge, projector):
-    settings = {"retained_commands": "refuse", "protocol": "3.1.1"}
-    assert "has no effect" in start_bridge(projector.entry(), mqtt=settings).complaints()[0]
+def test_it_is_rejected_each_time_the_link_reconnects(world, start_bridge, mqtt, link_up):
+    projector = world.simulator(on=False)
+    start_bridge(projector.entry())
+    for count in 1, 2, 3:
+        far = link_up()
+        wait_until(lambda count=count: len(mqtt.results) >= count, "a result")
+        far.stop()
+    assert {result["reason"] for result in mqtt.results} == {"retain_flag"}
+    assert projector.presses(POWER_ON) == 0

@@ -55,6 +55,7 @@ configuration:
     name: MQTT quality of service
   retained_commands:
     name: Commands sent with the retain flag
+    description: The default is "refuse", because such a command may be an old one.
   base_topic:
     name: Base topic
     description: The first part of every MQTT topic. The default is "projector".
