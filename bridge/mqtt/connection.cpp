@@ -315,6 +315,9 @@ void Connection::on_replay_ended() {
   if (stage_ == Stage::reading) {
     stage_ = Stage::running;
     actions_.emplace_back(Notice::replayed);
+  } else if (requests_.refusals().refuses_messages_on(role_.probe_topic)) {
+    // No echo can come back then, which says nothing of how the broker replays.
+    finish_probing();
   } else if (probe_step_ == ProbeStep::awaiting_echo) {
     subscriptions_.learn(ReplayStyle::at_any_time);
     take_probe_step(ProbeStep::subscribing_again);

@@ -79,3 +79,14 @@ def test_it_is_rejected_each_time_the_link_reconnects(world, start_bridge, mqtt,
         far.stop()
     assert {result["reason"] for result in mqtt.results} == {"retain_flag"}
     assert projector.presses(POWER_ON) == 0
+
+
+def test_it_is_rejected_although_the_broker_forbids_the_control_topic(world, tmp_path):
+    acl = tmp_path / "acl"
+    acl.write_text("topic deny projector/bridge/pi/control\ntopic readwrite #\n")
+    broker = world.broker(f"allow_anonymous true\nacl_file {acl}")
+    mqtt, projector = world.listener(broker), world.simulator(on=False)
+    world.bridge(broker, projector.entry())
+    mqtt.wait_for("projector/bridge/pi/availability", "online")
+    mqtt.publish(POWER, "ON", retain=True)
+    assert wait_until(lambda: mqtt.results, "a result")[0]["reason"] == "retain_flag"
