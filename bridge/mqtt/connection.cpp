@@ -119,8 +119,12 @@ void Connection::on(const Accepted& event) {
     wait({});
     return;
   }
+  if (!version_.on_connected()) {
+    actions_.emplace_back(Disconnect{});
+    wait({});
+    return;
+  }
   ++count_;
-  version_.on_connected();
   back_off_.connected(now_);
   limits.qos = std::min(limits.qos, qos_);
   requests_.on_connected(limits, version());

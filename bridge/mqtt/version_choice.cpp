@@ -6,9 +6,16 @@
 
 namespace bridge {
 
-void VersionChoice::on_connected() {
+bool VersionChoice::on_connected() {
+  // The broker may have come back between our two attempts. MQTT 3.1.1 would then hide the retain
+  // flag of an old command for as long as the connection lasts.
+  if (std::exchange(has_spoken_5_, current_ == MqttVersion::v5) && current_ != MqttVersion::v5) {
+    start_round();
+    return false;
+  }
   // Some old brokers just hang up on MQTT 5. One that has spoken it is more likely frozen.
   silences_to_excuse_ = current_ == MqttVersion::v5 ? 3 : 0;
+  return true;
 }
 
 void VersionChoice::start_round() {

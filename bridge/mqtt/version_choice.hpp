@@ -13,7 +13,8 @@ class VersionChoice {
       : configured_(configured), current_(configured.value_or(MqttVersion::v5)) {}
 
   MqttVersion current() const { return current_; }
-  void on_connected();
+  /// Returns false if the connection should make way for another attempt at MQTT 5.
+  bool on_connected();
   void on_lost() { start_round(); }
   /// The fault to report, or nothing if the next attempt is to follow at once.
   std::optional<BrokerFault> on_failed(const BrokerFault& fault);
@@ -25,6 +26,7 @@ class VersionChoice {
   MqttVersion current_;
   std::optional<BrokerFault> refusal_under_5_;
   int silences_to_excuse_ = 0;
+  bool has_spoken_5_ = false;  ///< on the last connection
   bool asked_twice_ = false;
 };
 

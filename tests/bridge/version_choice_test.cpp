@@ -55,6 +55,21 @@ TEST(VersionChoice, TakesASilentBrokerThatHasSpokenFiveForFrozen) {
   EXPECT_EQ(choice.current(), MqttVersion::v3_1_1);
 }
 
+TEST(VersionChoice, AsksOnceMoreBeforeItBelievesThatABrokerHasLostFive) {
+  bridge::VersionChoice choice(std::nullopt);
+  const auto falls_back_and_stays = [&] {
+    while (choice.current() == MqttVersion::v5) {
+      choice.on_failed(silence);
+    }
+    return choice.on_connected();
+  };
+  EXPECT_TRUE(choice.on_connected());
+  choice.on_lost();
+  EXPECT_FALSE(falls_back_and_stays());
+  EXPECT_EQ(choice.current(), MqttVersion::v5);
+  EXPECT_TRUE(falls_back_and_stays());
+}
+
 TEST(VersionChoice, ReportsTheReasonThatFiveGaveIfBothFail) {
   bridge::VersionChoice choice(std::nullopt);
   choice.on_failed(

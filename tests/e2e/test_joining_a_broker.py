@@ -7,7 +7,7 @@ from http.server import BaseHTTPRequestHandler, HTTPServer
 
 import pytest
 from harness.process import free_port
-from harness.proxies import AttemptDroppingProxy
+from harness.proxies import AttemptDroppingProxy, RecoveringProxy
 
 ONLINE = "projector/bridge/pi/availability", "online"
 HEALTH = "projector/bridge/pi/health"
@@ -147,3 +147,14 @@ def test_a_web_proxys_answer_is_named(world, broker, projector, status, advice):
     assert f"HTTP status {status}" in complaint
     assert advice in complaint
     assert "hunter2" not in bridge.log
+
+
+@pytest.mark.breaks_connection
+def test_an_outage_that_ends_between_two_attempts_does_not_cost_mqtt_5(world, broker, projector):
+    proxy = world.adopt(RecoveringProxy(broker))
+    bridge = world.bridge(proxy, projector.entry())
+    bridge.wait_for_log("with MQTT 5")
+    proxy.is_down = True
+    broker.stop()
+    broker.start()
+    assert "with MQTT 5" in bridge.wait_for_log("Connected again", timeout=90)

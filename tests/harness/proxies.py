@@ -114,6 +114,19 @@ class AttemptDroppingProxy(Proxy):
         sink.sendall(packet)
 
 
+class RecoveringProxy(Proxy):
+    """Once it is down, it hangs up on every attempt until the first that speaks MQTT 3.1.1."""
+
+    is_down = False
+
+    def _forward(self, packet, source, sink):
+        if self.is_down and packet[0] >> 4 == CONNECT:
+            self.is_down = packet.partition(b"MQTT")[2][0] == 5
+            if self.is_down:
+                hang_up(source, sink)
+        sink.sendall(packet)
+
+
 class LosingProxy(Proxy):
     """Loses some of the broker's answers, and keeps the connection."""
 
