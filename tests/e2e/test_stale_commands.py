@@ -52,7 +52,9 @@ def link_up(world, broker, tmp_path):
 
 
 @pytest.mark.parametrize("stall", [0, 0.1, 0.5])
-def test_a_linked_brokers_stored_command_is_rejected(world, broker, start_bridge, mqtt, link_up, stall):
+def test_a_linked_brokers_stored_command_is_rejected(
+    world, broker, start_bridge, mqtt, link_up, stall
+):
     projector = world.simulator(on=False)
     bridge = start_bridge(projector.entry())
     # A busy broker is slow to accept the link.
