@@ -116,6 +116,14 @@ void Reconciler::on_changed(const Unit& unit, const Unit::News& news) {
   }
 }
 
+void Reconciler::set_paused(const std::string& id, bool is_paused) {
+  if (is_paused) {
+    paused_.insert(id);
+  } else if (paused_.erase(id) > 0) {
+    changed_.insert(id);
+  }
+}
+
 void Reconciler::on_health_due(bool of_each_projector) {
   is_health_due_ = has_own_changes_ = true;
   for (auto& [id, entry] : inventory_.entries()) {
@@ -184,7 +192,8 @@ std::vector<Message> Reconciler::next() {
 }
 
 std::vector<Message> Reconciler::changes_of(const std::string& id) {
-  const Inventory::Entry* entry = changed_.erase(id) > 0 ? inventory_.find(id) : nullptr;
+  const bool is_due = changed_.erase(id) > 0 && !paused_.contains(id);
+  const Inventory::Entry* entry = is_due ? inventory_.find(id) : nullptr;
   return entry != nullptr && entry->stage == Stage::published ? step(id, Detail::values)
                                                               : std::vector<Message>();
 }

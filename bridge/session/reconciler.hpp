@@ -33,6 +33,8 @@ class Reconciler {
   void leave(Farewell farewell);
 
   void on_changed(const Unit& unit, const Unit::News& news);
+  /// While it is paused, a projector's changes wait.
+  void set_paused(const std::string& id, bool is_paused);
   void on_health_due(bool of_each_projector);
   /// These publish something although it has not changed.
   void repeat(const std::string& id, const std::string& topic);
@@ -58,7 +60,8 @@ class Reconciler {
   std::set<std::string> changed_;    ///< the projectors whose values have to be published
   std::set<std::string> summaries_;  ///< those of a large fleet that still need their summary
   std::set<std::string> backlog_;    ///< those that need everything, discovery included
-  std::string last_changed_;         ///< the turn passes on from here, so that none starves
+  std::set<std::string> paused_;
+  std::string last_changed_;  ///< the turn passes on from here, so that none starves
   Holdings own_held_;
   bool has_read_ = false;  ///< on this connection
   bool is_health_due_ = false;

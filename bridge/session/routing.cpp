@@ -47,12 +47,18 @@ void Session::on_command(Unit& unit, const Topics::Parts& topic, const Message& 
   for (const protocol::Result& result : orders.rejections) {
     log::debug(unit.config().id + ": Rejected: " + result.error);
     unit.projector().count_rejection();
+    if (const protocol::Setting* setting = unit.config().model->find(result.name)) {
+      echoes_of(unit).on_rejected_command(*setting);
+    }
     on_result(unit, result);
   }
   if (orders.read) {
     open_reads_[&unit].insert(*orders.read);
     unit.projector().refresh(*orders.read);
   } else if (!orders.commands.empty()) {
+    for (const protocol::Command& command : orders.commands) {
+      echoes_of(unit).on_command(command);
+    }
     unit.projector().submit(std::move(orders.commands));
   }
 }
@@ -123,6 +129,7 @@ void Session::on_changed(Unit& unit) {
     // The packets are spared while every projector is off: the only useful command then is
     // power on, where 100 ms do not matter.
     client_.stay_alert(low_latency_ && !lit_.empty());
+    end_pause(unit);
   }
   take_news(unit);
   if (!unit.engine().refreshing()) {
@@ -136,6 +143,9 @@ void Session::on_changed(Unit& unit) {
 void Session::take_news(Unit& unit) {
   const Unit::News news = unit.take_news();
   reconciler_.on_changed(unit, news);
+  if (news.link) {
+    end_pause(unit);
+  }
   if (news.link || news.dialect) {
     report_health_soon();
   }
@@ -148,6 +158,7 @@ void Session::answer_reads(const Unit& unit) {
     return;
   }
   const std::string& id = unit.config().id;
+  end_pause(unit);
   send(reconciler_.changes_of(id));
   for (const protocol::Setting* setting : reads.mapped()) {
     if (setting == nullptr) {
@@ -164,12 +175,8 @@ void Session::answer_reads(const Unit& unit) {
 void Session::on_result(Unit& unit, const protocol::Result& result) {
   const std::string& id = unit.config().id;
   const protocol::Setting* setting = unit.config().model->find(result.name);
-  // A dashboard may show the value that was asked for already, and must be put right.
-  const bool has_successor =
-      result.status == Status::superseded && !unit.engine().state().is_known_off();
-  if (setting != nullptr && result.status != Status::ok && !has_successor) {
-    reconciler_.repeat(id, topics_.target_of(id));
-    reconciler_.repeat(id, topics_.of(id, "state/" + setting->name));
+  if (setting != nullptr && result.status != Status::ok) {
+    correct_dashboards(unit, *setting, result);
   }
   // In a flood, results go first anyway, and the state follows once for all of them.
   if (mode_ == Mode::active && !client_.connection().requests().outbox().congested()) {
@@ -183,6 +190,52 @@ void Session::on_result(Unit& unit, const protocol::Result& result) {
   const bool is_alert = result.reason == protocol::Reason::warm_up_failed;
   client_.send_event(topics_.of(id, is_alert ? "result/alert" : "result"), result_payload(result),
                      !matters);
+}
+
+/// A dashboard may show the value that was asked for already, and must be put right.
+void Session::correct_dashboards(const Unit& unit, const protocol::Setting& setting,
+                                 const protocol::Result& result) {
+  const protocol::Engine& engine = unit.engine();
+  const std::string asked = protocol::to_text(result.value);
+  const bool differs_from_target = asked != protocol::to_text(engine.target().value(setting));
+  const bool differs_from_state = asked != protocol::to_text(engine.state().value(setting));
+  if (!differs_from_target && !differs_from_state) {
+    return;
+  }
+  if (result.reason == protocol::Reason::replaced) {
+    // The echo of a correction would in turn replace the later command, which may still succeed.
+    if (!is_lit(engine.state().phase())) {
+      echoes_of(unit).correct_later(setting, result.value);
+    }
+  } else if (echoes_of(unit).may_correct(setting, result.value)) {
+    const std::string& id = unit.config().id;
+    if (differs_from_target) {
+      reconciler_.repeat(id, topics_.target_of(id));
+    }
+    if (differs_from_state) {
+      reconciler_.repeat(id, topics_.of(id, "state/" + setting.name));
+    }
+  }
+}
+
+Echoes& Session::echoes_of(const Unit& unit) {
+  const auto correct = [this, &unit](const protocol::Setting& setting) {
+    const std::string& id = unit.config().id;
+    reconciler_.repeat(id, topics_.target_of(id));
+    reconciler_.repeat(id, topics_.of(id, "state/" + setting.name));
+    client_.offer_more();
+  };
+  const auto pause = [this, &unit](bool is_paused) {
+    reconciler_.set_paused(unit.config().id, is_paused);
+    client_.offer_more();
+  };
+  return echoes_.try_emplace(&unit, runtime_, Echoes::Events{correct, pause}).first->second;
+}
+
+void Session::end_pause(const Unit& unit) {
+  if (const auto echoes = echoes_.find(&unit); echoes != echoes_.end()) {
+    echoes->second.end_pause();
+  }
 }
 
 void Session::say(std::string_view word) {

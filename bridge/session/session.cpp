@@ -143,6 +143,8 @@ void Session::reconfigure(const config::Config& config) {
 void Session::detach(const Unit& unit, Leaving why) {
   const std::string& id = unit.config().id;
   open_reads_.erase(&unit);
+  end_pause(unit);
+  echoes_.erase(&unit);
   lit_.erase(&unit);
   client_.stay_alert(low_latency_ && !lit_.empty());
   if (why == Leaving::removed) {

@@ -2,6 +2,7 @@
 
 #include "bridge/health_payload.hpp"
 #include "bridge/mqtt/client.hpp"
+#include "bridge/session/echoes.hpp"
 #include "bridge/session/inbox.hpp"
 #include "bridge/session/other_bridges.hpp"
 #include "bridge/session/reconciler.hpp"
@@ -77,6 +78,10 @@ class Session {
   void on_control(const Message& message);
   void take_news(Unit& unit);
   void answer_reads(const Unit& unit);
+  void correct_dashboards(const Unit& unit, const protocol::Setting& setting,
+                          const protocol::Result& result);
+  Echoes& echoes_of(const Unit& unit);
+  void end_pause(const Unit& unit);
   void say(std::string_view word);
   void repeat_later(const std::string& id, protocol::Duration pause = std::chrono::seconds(1));
 
@@ -101,6 +106,7 @@ class Session {
   protocol::Time repeat_at_;
   std::set<std::string> overwritten_;  ///< the projectors to publish again at `repeat_at_`
   std::map<const Unit*, std::set<const protocol::Setting*>> open_reads_;  ///< asked for by `get`
+  std::map<const Unit*, Echoes> echoes_;  ///< from a projector's first command on
   std::set<const Unit*> lit_;
   std::function<void()> closed_;
   protocol::Duration health_interval_{};
