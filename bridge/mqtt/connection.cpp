@@ -316,16 +316,15 @@ void Connection::follow_replay() {
 
 void Connection::on_replay_ended() {
   requests_.add(subscriptions_.on_replay_ended());
+  // If the broker refuses the probe, a missing echo says nothing of how it replays.
+  const bool may_echo = !requests_.refusals().refuses_messages_on(role_.probe_topic);
   if (stage_ == Stage::reading) {
     stage_ = Stage::running;
     actions_.emplace_back(Notice::replayed);
-  } else if (requests_.refusals().refuses_messages_on(role_.probe_topic)) {
-    // No echo can come back then, which says nothing of how the broker replays.
-    finish_probing();
-  } else if (probe_step_ == ProbeStep::awaiting_echo) {
+  } else if (may_echo && probe_step_ == ProbeStep::awaiting_echo) {
     subscriptions_.learn(ReplayStyle::at_any_time);
     take_probe_step(ProbeStep::subscribing_again);
-  } else if (subscriptions_.style() == ReplayStyle::standard) {
+  } else if (may_echo && subscriptions_.style() == ReplayStyle::standard) {
     take_probe_step(ProbeStep::awaiting_echo);
   } else {
     finish_probing();
