@@ -119,8 +119,12 @@ void Connection::on(const Accepted& event) {
     wait({});
     return;
   }
+  if (!version_.on_connected()) {
+    actions_.emplace_back(Disconnect{});
+    wait({});
+    return;
+  }
   ++count_;
-  version_.on_connected();
   back_off_.connected(now_);
   limits.qos = std::min(limits.qos, qos_);
   requests_.on_connected(limits, version());
@@ -312,13 +316,15 @@ void Connection::follow_replay() {
 
 void Connection::on_replay_ended() {
   requests_.add(subscriptions_.on_replay_ended());
+  // If the broker refuses the probe, a missing echo says nothing of how it replays.
+  const bool may_echo = !requests_.refusals().refuses_messages_on(role_.probe_topic);
   if (stage_ == Stage::reading) {
     stage_ = Stage::running;
     actions_.emplace_back(Notice::replayed);
-  } else if (probe_step_ == ProbeStep::awaiting_echo) {
+  } else if (may_echo && probe_step_ == ProbeStep::awaiting_echo) {
     subscriptions_.learn(ReplayStyle::at_any_time);
     take_probe_step(ProbeStep::subscribing_again);
-  } else if (subscriptions_.style() == ReplayStyle::standard) {
+  } else if (may_echo && subscriptions_.style() == ReplayStyle::standard) {
     take_probe_step(ProbeStep::awaiting_echo);
   } else {
     finish_probing();

@@ -8,11 +8,14 @@ namespace bridge {
 namespace {
 
 constexpr std::size_t most_warnings = 20;
+/// To explain a mistake takes far longer than to send it, and all later commands wait meanwhile.
+constexpr std::size_t most_mistakes_a_second = 100;
 
 void reject_for_retain_flag(Requests& requests) {
   for (const protocol::Command& command : requests.commands) {
     protocol::Result& result = requests.rejections.emplace_back(rejection(
-        command.setting->name, "It carries the retain flag, and mqtt.retained_commands is refuse.",
+        command.setting->name,
+        "It carries the retain flag, so it may be an old one. Publish it without the flag.",
         protocol::Reason::retain_flag));
     result.value = command.value;
     result.transaction = command.transaction;
@@ -37,10 +40,11 @@ Inbox::Orders parse_get(const protocol::Model& model, const std::optional<std::s
 }  // namespace
 
 Inbox::Orders Inbox::open(const config::Projector& projector, const Topics::Parts& topic,
-                          const Message& message, Origin origin) {
+                          const Message& message, Origin origin, protocol::Time now) {
   // An empty message with the flag only clears a retained command, which is what we ask for.
   const bool clears = origin != Origin::live && message.payload.empty();
-  if (origin != Origin::live && !clears) {
+  const bool is_refused = origin == Origin::live_with_flag && refuses_retained_commands_;
+  if ((is_replay(origin) || is_refused) && !clears) {
     warn_once(message.topic, origin);
   }
   if (is_replay(origin) || (clears && topic.kind == "set")) {
@@ -49,11 +53,23 @@ Inbox::Orders Inbox::open(const config::Projector& projector, const Topics::Part
   if (topic.kind != "set") {
     return parse_get(*projector.model, topic.rest);
   }
-  Requests requests = parse_set(projector, topic.rest, message.payload);
-  if (origin == Origin::live_with_flag && refuses_retained_commands_) {
+  std::size_t& mistakes = recent_mistakes(projector.id, now);
+  Requests requests = parse_set(projector, topic.rest, message.payload,
+                                mistakes < most_mistakes_a_second ? FaultyScene::answer_each_setting
+                                                                  : FaultyScene::take_only_power);
+  mistakes += requests.rejections.size();
+  if (is_refused) {
     reject_for_retain_flag(requests);
   }
   return {std::move(requests.commands), std::move(requests.rejections)};
+}
+
+std::size_t& Inbox::recent_mistakes(const std::string& id, protocol::Time now) {
+  if (now >= second_ends_) {
+    second_ends_ = now + std::chrono::seconds(1);
+    mistakes_.clear();
+  }
+  return mistakes_[id];
 }
 
 void Inbox::warn_once(const std::string& topic, Origin origin) {
@@ -73,12 +89,10 @@ void Inbox::warn_once(const std::string& topic, Origin origin) {
     log::warning("Ignoring the command on " + name +
                  ", as this broker replays old commands as if they were new. In ioBroker, switch "
                  "off publishOnSubscribe and publishAllOnStart.");
-  } else if (refuses_retained_commands_) {
-    log::warning("Refusing the command on " + name + ", as it carries the retain flag.");
   } else {
-    log::warning("The command on " + name +
-                 " carries the retain flag. It runs, and so would a replay of it by a linked "
-                 "broker. Publish without the flag, or set mqtt.retained_commands to refuse.");
+    log::warning("Refusing the command on " + name +
+                 ", as it carries the retain flag, and may be an old one from a linked broker. "
+                 "Publish commands without the flag, or set mqtt.retained_commands to run.");
   }
 }
 
