@@ -297,7 +297,11 @@ void Engine::take_step(Step step, Time now) {
   }
   Ticket ticket = take_running();
   Done* done = std::get_if<Done>(&step);
-  if (done == nullptr) {
+  // A status that says on does not answer an ON while a Power Off has yet to show.
+  const bool is_premature = done != nullptr && done->status == Status::ok &&
+                            ticket.command.switches_on() && state().phase() == Phase::on &&
+                            now < unconfirmed_off_ + power::effect_patience;
+  if (done == nullptr || is_premature) {
     put_back(std::move(ticket));
     return;
   }

@@ -230,6 +230,22 @@ TEST_F(Power, OnDoesNotTrustAStatusThatHasYetToShowAnInterruptedOff) {
   }
 }
 
+TEST_F(Power, OnDoesNotTrustAStatusThatHasYetToShowABlindOff) {
+  Rig rig("4220", {.cooling_shows_after = 7s}, true);
+  rig.on_output = [&](protocol::Bytes& bytes) {
+    bytes = rig.times_sent(0x18).size() < 2 ? protocol::Bytes{} : bytes;
+  };
+  rig.submit("power", "OFF");
+  while (rig.times_sent(0x18).empty()) {
+    rig.run_for(100ms);
+  }
+  rig.unplug();
+  rig.on_output = [](protocol::Bytes&) {};
+  rig.plug_in();
+  EXPECT_EQ(rig.command("power", "ON").status, Status::ok);
+  EXPECT_EQ(rig.truth("power"), "ON");
+}
+
 TEST_F(Power, OneStatusThatSaysOnIsEnoughToHoldPowerOnBack) {
   Rig rig("4220", {}, true);
   rig.on_frame = [&](const Rig::Frame&) { return rig.times_sent(0xff).size() <= 1; };
