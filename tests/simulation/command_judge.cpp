@@ -79,10 +79,13 @@ void CommandJudge::on_delivered(const Message& command) {
   Case& delivered = cases_.at(transaction_in(command.payload));
   delivered.delivered = house_.now();
   delivered.found_it_known_off = witness_.must_take_silence_for_off();
+  // The bridge may have yet to subscribe anew after a reload, or may have fallen back to 3.1.1.
+  const bool is_settled = !excuses_.publishing.touched_since(house_.now());
+  delivered.may_be_rejected = delivered.has_retain_flag && house_.broker.speaks_5 &&
+                              house_.config.mqtt.refuses_retained_commands;
+  delivered.must_be_rejected = delivered.may_be_rejected && is_settled;
   // Just after a subscription, the flag marks a replay.
-  delivered.may_go_unanswered =
-      delivered.may_go_unanswered ||
-      (command.retained && excuses_.publishing.touched_since(house_.now()));
+  delivered.may_go_unanswered = delivered.may_go_unanswered || (command.retained && !is_settled);
   if (delivered.may_go_unanswered && command.retained) {
     truth_.note_interference(*delivered.setting);
   }
@@ -130,6 +133,8 @@ void CommandJudge::on_result_sent(const std::string& payload) {
   command.status = status;
   command.ended = house_.now();
   ++tally_.at(static_cast<std::size_t>(status));
+  require(promise::no_stale_command, !command.must_be_rejected || status == Status::rejected,
+          "a command with the retain flag was taken");
   if (!has_reason(command)) {
     convict(promise::no_needless_failure, fmt::format("no reason for {}", payload));
   }
@@ -358,7 +363,7 @@ bool CommandJudge::has_reason(const Case& command) const {
     case Status::ok: return true;
     case Status::rejected:
       // A read that is late five times in a row counts as missing until it is next answered.
-      return command.has_retain_flag ||
+      return command.may_be_rejected ||
              (command.is_relative() && (is_beyond_firmware(command) || command.met_line_fault));
     case Status::expired: return house_.now() - delivered >= timings.command_wait;
     case Status::superseded:

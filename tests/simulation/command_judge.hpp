@@ -57,6 +57,8 @@ class CommandJudge {
     std::optional<Status> status;
     bool result_arrived = false;
     bool may_go_unanswered = false;
+    bool may_be_rejected = false;  ///< for its retain flag
+    bool must_be_rejected = false;
     bool found_it_known_off = false;
     bool met_line_fault = false;  ///< in an exchange of its own
 

@@ -65,6 +65,7 @@ class Scenario {
     if (random_.chance(0.1)) {
       house_.config.projectors.front().timings.command_wait = 8s;
     }
+    house_.config.mqtt.refuses_retained_commands = seed % 3 != 0;
     house_.broker.speaks_5 = random_.chance(0.7);
     house_.broker.replays_to_wildcards = random_.chance(0.85);
     house_.broker.limits.in_flight = random_.chance(0.1) ? 2 : 20;
