@@ -184,7 +184,7 @@ def off(_floor):
         slowest = max(measure(*experiment) for _ in range(1 if QUICK else 5))
         row(
             f"From `OFF` to Power Off on the wire, behind {what}",
-            f"{slowest:.2f} s",
+            f"{'over ' if slowest >= measures.OFF_PATIENCE_S else ''}{slowest:.2f} s",
             "1 s",
             slowest <= 1,
         )

@@ -20,6 +20,7 @@ BYTE_MS = 10 / 19.2
 RESULTS = "projector/+/result"
 ONLINE = "projector/bridge/pi/availability"
 POWER_OFF = "18"
+OFF_PATIENCE_S = 30
 
 
 def percentile(samples, share):
@@ -322,7 +323,8 @@ def flood(world, commands):
 def power_off_s(meter, projector):
     """Seconds from publishing OFF until the projector has received Power Off."""
     sent = meter.publish("projector/cinema/set/power", "OFF", 0)
-    wait_until(lambda: projector.presses(POWER_OFF), "Power Off", 120, 0.005)
+    while not projector.presses(POWER_OFF) and now() < sent + OFF_PATIENCE_S:
+        time.sleep(0.005)
     return now() - sent
 
 
@@ -339,7 +341,8 @@ def off_behind_misspelt_scenes(world, scenes):
 
 
 def off_behind_dimmer(world, steps_per_second, seconds):
-    broker, projector = world.broker(), world.simulator()
+    # A projector that reports each change at once keeps up with the dimmer.
+    broker, projector = world.broker(), world.simulator(dialect="slow-read-back")
     start_bridge(world, broker, projector.entry())
     meter = world.adopt(Meter(broker, "none"))
     start = now()
