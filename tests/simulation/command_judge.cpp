@@ -206,7 +206,7 @@ bool CommandJudge::may_be_sending_again(const Setting& setting, const std::strin
     return std::any_of(&earlier + 1, cases_.data() + cases_.size(), [&](const Case& later) {
       return protocol::affects_other_settings(*later.setting) && later.delivered &&
              *later.delivered <= *earlier.delivered + scene_gap &&
-             later.ended.value_or(protocol::never) >= house_.now() - oldest_reading;
+             later.ended.value_or(protocol::never) >= house_.now() - 3 * oldest_reading;
     });
   };
   return std::ranges::any_of(cases_, [&](const Case& command) {

@@ -65,7 +65,8 @@ void LineJudge::check_power_on_to_lit_lamp() {
 
 /// See "What cannot be detected" in docs/reliability.md.
 bool LineJudge::looks_like_standby() const {
-  return witness_.unanswered() > 5 || house_.now() - witness_.last_clear_answer() >= 10s;
+  return !witness_.hears_unreadable() &&
+         (witness_.unanswered() > 5 || house_.now() - witness_.last_clear_answer() >= 10s);
 }
 
 bool LineJudge::may_take_lit_for_standby() const {

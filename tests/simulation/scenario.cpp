@@ -104,6 +104,11 @@ class Scenario {
       judge_.target.check();
     }
     if (has_hiccups) {
+      // Only a projector that is off leaves the bridge to find its hours on the broker.
+      users_.switch_off();
+      house_.run_for(30s);
+      troubles_.restart_bridge();
+      house_.run_for(5s);
       troubles_.end_hiccups();
     }
     // Chance alone would rarely send ON to a lit projector while it refuses its status, least of

@@ -60,6 +60,10 @@ void Witness::on_frame(protocol::ByteView frame, const std::function<void()>& ca
       suspect_lit();
     }
   }
+  const bool is_unreadable = is_damaged && house_.wire.faults() == earlier_faults;
+  unreadable_in_a_row_ = may_arrive && is_unreadable && sound_answer_ == Answer::accepted
+                             ? unreadable_in_a_row_ + 1
+                             : 0;
   if (may_arrive && is_damaged) {
     // A damaged status may read as any other, and lasting garbage is a sign of life.
     clear_readings_ = 0;
@@ -145,7 +149,7 @@ void Witness::suspect_lit() { suspect_since_ = std::min(suspect_since_, house_.n
 
 void Witness::on_process_started() {
   under_way_.reset();
-  unanswered_ = clear_readings_ = 0;
+  unanswered_ = clear_readings_ = unreadable_in_a_row_ = 0;
   last_clear_answer_ = house_.now();
   // The process may have ended before it could store that.
   if (last_power_on_ > house_.now() - 15s) {

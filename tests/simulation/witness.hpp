@@ -38,6 +38,8 @@ class Witness {
   Time last_power_on() const { return last_power_on_; }
   /// How many requests have gone out since the last clear reply that was no refusal.
   int unanswered() const { return unanswered_; }
+  /// Whether the last requests have all drawn a reply, but one that no program can read.
+  bool hears_unreadable() const { return unreadable_in_a_row_ >= 2; }
   Time last_clear_answer() const { return last_clear_answer_; }
 
  private:
@@ -59,6 +61,7 @@ class Witness {
   std::optional<protocol::Answer> sound_answer_;
   std::optional<Exchange> under_way_;  ///< with a clear reply
   int unanswered_ = 0;
+  int unreadable_in_a_row_ = 0;
   Time last_clear_answer_;
   Phase clear_phase_ = Phase::unknown;
   int clear_readings_ = 0;  ///< of that phase, in a row
