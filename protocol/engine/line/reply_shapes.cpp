@@ -11,10 +11,15 @@ bool ReplyShapes::has_usual_length(const Request& request, const Decoded& reply)
 void ReplyShapes::learn(const Request& request, const Decoded& reply) {
   const Range& size = request.reading_size;
   const bool fixed = reply.answer == Answer::accepted && size.min > 0 && size.min == size.max;
-  if (reply.noisy || fixed || request.raw) {
+  if (fixed || request.raw) {
     return;
   }
   Dialect::Shape& shape = dialect_.shapes[{request.code, reply.answer}];
+  if (reply.noisy) {
+    // If the length that we know is too short, the rest of each reply is the next one's noise.
+    shape.certain = shape.certain && shape.size >= reply.bytes.size();
+    return;
+  }
   shape = {reply.bytes.size(), shape.size == reply.bytes.size()};
   if (!reply.complete) {
     may_go_on_ = {request.code, reply.answer};
