@@ -270,6 +270,11 @@ TEST_F(Power, StandbyIsOutdatedAsSoonAsAnOnHasGoneUnanswered) {
   rig.submit("power", "ON");
   rig.run_for(1100ms);
   EXPECT_EQ(rig.published("power") + " " + rig.target("power"), "None ON");
+  rig.on_output = [count = 0](protocol::Bytes& bytes) mutable {
+    bytes = count++ == 0 ? hex("00 ff 01") : bytes;
+  };
+  rig.on_step = [&] { ASSERT_NE(rig.published("power"), "OFF"); };
+  rig.finish_commands();
 }
 
 TEST_F(Power, DoesNotStayOnWhileAllButTheStatusIsAnswered) {

@@ -45,8 +45,7 @@ Phase Lamp::meaning_of_silence(Time now) const {
 void Lamp::update(Time now) {
   cooling_is_over_ = now >= since_ + timings_.cooling_time;
   presence_.set_hint(hint());
-  // A Power On without an answer outdates the last status at once.
-  if (!presence_.silent() && sign_ != Sign::power_on_sent) {
+  if (!presence_.silent()) {
     return;
   }
   const Phase meaning = meaning_of_silence(now);
@@ -74,6 +73,10 @@ void Lamp::on_reply(const Reply& reply, Time now) {
   if (is_power_on(model_, reply.request) && (reply.accepted() || reply.answer == Answer::none)) {
     last_power_on_ = now;
     note(reply.accepted() || sign_ == Sign::lit ? Sign::lit : Sign::power_on_sent, now);
+    if (sign_ == Sign::power_on_sent) {
+      // The last status is outdated, and must not confirm the next.
+      state_.lose_contact();
+    }
   }
   // That reply was discarded unread, and may have been a status from the prompt.
   if (reply.late && sign_ == Sign::power_off_taken) {
