@@ -11,7 +11,7 @@ configuration:
         description: The host:port of a serial server. Use it instead of a device.
       silent_in_standby:
         name: Silent in standby
-        description: Turn this on if the projector does not answer while it is off.
+        description: Counts silence as off even if the bridge has not seen the projector go off.
       timings:
         name: Timings for this projector
         description: Such as reply_gap=200ms; reply_timeout=2s
