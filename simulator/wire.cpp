@@ -144,9 +144,10 @@ void Wire::send_with_faults(Bytes reply, Answer answer, Code code, Time now) {
   // A text that is cut twice in a row would pass for a shorter one.
   const bool truncated =
       reply.size() > 2 && random_.chance(faults.truncated) && code != text_cut_last_;
+  const bool stalled = random_.chance(faults.stalled) && code != text_cut_last_;
   if (const auto* setting = model_.read_by(code);
       setting != nullptr && setting->type == protocol::Type::text && !lost && !late) {
-    text_cut_last_ = truncated ? std::optional(code) : std::nullopt;
+    text_cut_last_ = truncated || stalled ? std::optional(code) : std::nullopt;
   }
   if (lost) {
     ++faults_;
@@ -169,7 +170,6 @@ void Wire::send_with_faults(Bytes reply, Answer answer, Code code, Time now) {
   }
 
   const bool split = random_.chance(faults.split);
-  const bool stalled = random_.chance(faults.stalled);
   // After a stall or a cut, the other end may fairly take a reply's start for all of it.
   has_stalled_ = has_stalled_ || stalled || truncated;
   delayed_until_ = std::max(delayed_until_, now + faults.latency);
@@ -183,7 +183,7 @@ void Wire::send_with_faults(Bytes reply, Answer answer, Code code, Time now) {
   Time at = std::max(now, delayed_until_);
   if (random_.chance(faults.noise / 2)) {
     ++faults_;
-    send(noise(), at, false);
+    send(noise(code), at, false);
   }
   if (split || stalled || has_stalled_) {
     const auto stall_before = static_cast<std::size_t>(random_.between(1, 3));
@@ -204,13 +204,13 @@ void Wire::send_with_faults(Bytes reply, Answer answer, Code code, Time now) {
     send({}, output_.back().at + 100ms, false);
   } else if (random_.chance(faults.noise / 2)) {
     ++faults_;
-    send(noise(), at, false);
+    send(noise(code), at, false);
   }
 }
 
 /// Any bytes but those that no reader could tell from a reply: 00, 01 or 02 as the first or last
 /// byte, or before a command's code.
-Bytes Wire::noise() {
+Bytes Wire::noise(Code code) {
   Bytes bytes(static_cast<std::size_t>(random_.between(1, 6)));
   bool follows_answer = false;
   for (Byte& byte : bytes) {
@@ -221,6 +221,9 @@ Bytes Wire::noise() {
     } while (follows_answer && device_.value_size(byte));
     follows_answer = byte <= static_cast<Byte>(Answer::unknown_command);
   }
+  // The same noise after the same reading twice in a row would pass for a part of it.
+  bytes.front() ^= bytes.front() == last_noise_start_[code] ? 1 : 0;
+  last_noise_start_[code] = bytes.front();
   return bytes;
 }
 

@@ -44,7 +44,7 @@ class Wire {
   int bytes_left_out_of_reading(Code code) const;
   Bytes reply_to(Code code, ByteView value, const Device::Response& response) const;
   void send_with_faults(Bytes reply, Answer answer, Code code, Time now);
-  Bytes noise();
+  Bytes noise(Code code);
   void send(ByteView bytes, Time not_before, bool awaited);
   Duration time_for(std::size_t byte_count) const;
   void breach(const std::string& what);
@@ -68,6 +68,7 @@ class Wire {
   int clean_statuses_ = 0;
   std::optional<Code> text_cut_last_;
   std::optional<Code> debug_text_followed_;
+  std::map<Code, protocol::Byte> last_noise_start_;
   bool has_stalled_ = false;
 };
 
