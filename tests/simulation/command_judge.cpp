@@ -81,9 +81,10 @@ void CommandJudge::on_delivered(const Message& command) {
   delivered.found_it_known_off = witness_.must_take_silence_for_off();
   // The bridge may have yet to subscribe anew after a reload, or may have fallen back to 3.1.1.
   const bool is_settled = !excuses_.publishing.touched_since(house_.now());
-  delivered.may_be_rejected = delivered.has_retain_flag && house_.broker.speaks_5 &&
-                              house_.config.mqtt.refuses_retained_commands;
-  delivered.must_be_rejected = delivered.may_be_rejected && is_settled;
+  const bool shows_flag = delivered.has_retain_flag && house_.broker.speaks_5;
+  const bool refuses = house_.config.mqtt.refuses_retained_commands;
+  delivered.may_be_rejected = shows_flag && (refuses || !is_settled);
+  delivered.must_be_rejected = shows_flag && refuses && is_settled;
   // Just after a subscription, the flag marks a replay.
   delivered.may_go_unanswered = delivered.may_go_unanswered || (command.retained && !is_settled);
   if (delivered.may_go_unanswered && command.retained) {
@@ -99,7 +100,9 @@ void CommandJudge::on_line_fault(Code code) {
     }
   }
   // A command is not sent until the status is known. One lost reading is no reason to give it up.
-  if (code == house_.model->status().read) {
+  if (code != house_.model->status().read && last_status_faults_[0] >= now - 2s) {
+    status_unreadable_.extend(now, status_recovery);
+  } else if (code == house_.model->status().read) {
     if (last_status_faults_[0] >= now - status_recovery) {
       status_unreadable_.extend(now, status_recovery);
     }

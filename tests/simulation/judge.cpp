@@ -42,9 +42,11 @@ void Judge::watch_line() {
     line.on_frame(frame, carry);
     topics.check_off();
     target.check_off();
-    if (house_.wire.faults() > faults_before) {
+    const protocol::Code code = frame[protocol::frame_head_size - 1];
+    const bool is_power = code == power_on_code || code == power_off_code;
+    if (house_.wire.faults() > faults_before || (is_power && witness.has_just_met_fault())) {
       say("  a fault hits that exchange");
-      commands.on_line_fault(frame[protocol::frame_head_size - 1]);
+      commands.on_line_fault(code);
     }
   };
   house_.cable.on_output = [this](protocol::ByteView bytes) {

@@ -66,10 +66,15 @@ void TargetJudge::check_hold(const std::string& earlier_power) const {
   const Setting& power = house_.model->power();
   if (earlier_power.empty() || !target_of(power).empty() ||
       (last_known_power_ != "ON" &&
-       (protocol::is_lit(house_.device.phase()) || !witness_.must_think_it_out()))) {
+       (excuses_.noisy_line || protocol::is_lit(house_.device.phase()) ||
+        !witness_.must_think_it_out()))) {
     return;
   }
   const Duration hold = house_.config.projectors.front().timings.outage_hold;
+  // The ON that it showed has failed, and OFF can no longer be held.
+  if (witness_.last_power_on() > house_.now() - hold && witness_.unanswered() > 0) {
+    return;
+  }
   require(promise::target_is_steady,
           state_of(power).empty() && power_known_until_ <= house_.now() - hold + 1s,
           "power became unknown in a short outage");

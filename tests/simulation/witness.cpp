@@ -36,6 +36,7 @@ void Witness::on_frame(protocol::ByteView frame, const std::function<void()>& ca
   arrival_ = house_.now() + protocol::byte_time * std::ssize(frame);
   take_what_has_arrived();
   ++unanswered_;
+  ++unheard_;
   simulator::Device& device = house_.device;
   const auto power_offs = [&device] {
     return device.executed().contains(power_off_code) ? device.executed().at(power_off_code) : 0;
@@ -48,8 +49,9 @@ void Witness::on_frame(protocol::ByteView frame, const std::function<void()>& ca
   carry();
 
   const bool may_arrive = house_.wire.replies() > earlier_replies && house_.cable.carries_replies();
-  const bool is_damaged = house_.wire.faults() > earlier_faults || house_.quirks.garbled_replies ||
-                          house_.quirks.bare_status;
+  last_fault_ = house_.wire.faults() > earlier_faults ? house_.now() : last_fault_;
+  const bool is_damaged =
+      has_just_met_fault() || house_.quirks.garbled_replies || house_.quirks.bare_status;
   if (may_arrive) {
     take_what_may_arrive(code, before, power_offs() > earlier_power_offs);
   }
@@ -60,7 +62,7 @@ void Witness::on_frame(protocol::ByteView frame, const std::function<void()>& ca
       suspect_lit();
     }
   }
-  const bool is_unreadable = is_damaged && house_.wire.faults() == earlier_faults;
+  const bool is_unreadable = is_damaged && !has_just_met_fault();
   unreadable_in_a_row_ = may_arrive && is_unreadable && sound_answer_ == Answer::accepted
                              ? unreadable_in_a_row_ + 1
                              : 0;
@@ -124,6 +126,7 @@ void Witness::take_what_has_arrived() {
   }
   const bool follows_an_answer = std::exchange(unanswered_, 0) == 1;
   last_clear_answer_ = at;
+  unheard_ = follows_an_answer ? 0 : unheard_;
   if (code != house_.model->status().read) {
     return;
   }
@@ -145,11 +148,18 @@ void Witness::take_what_has_arrived() {
   }
 }
 
+void Witness::on_cable_broken() {
+  if (under_way_ && under_way_->at < house_.now() - 400ms) {
+    take_what_has_arrived();
+  }
+  under_way_.reset();
+}
+
 void Witness::suspect_lit() { suspect_since_ = std::min(suspect_since_, house_.now()); }
 
 void Witness::on_process_started() {
   under_way_.reset();
-  unanswered_ = clear_readings_ = unreadable_in_a_row_ = 0;
+  unanswered_ = unheard_ = clear_readings_ = unreadable_in_a_row_ = 0;
   last_clear_answer_ = house_.now();
   // The process may have ended before it could store that.
   if (last_power_on_ > house_.now() - 15s) {
@@ -172,7 +182,7 @@ void Witness::on_memory_at_risk() {
 }
 
 bool Witness::may_pass_for(Phase phase) const {
-  if (must_suspect_lit() || unanswered_ < requests_in_a_silence) {
+  if (must_suspect_lit() || unheard_ < requests_in_a_silence) {
     return false;
   }
   if (phase == Phase::cooling) {

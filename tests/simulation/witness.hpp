@@ -17,7 +17,7 @@ class Witness {
   /// `carry` takes the frame to the projector.
   void on_frame(protocol::ByteView frame, const std::function<void()>& carry);
   /// The reply that is under way may not arrive.
-  void on_cable_broken() { under_way_.reset(); }
+  void on_cable_broken();
   void on_process_started();
   /// What the bridge had stored may be missing, or out of date.
   void on_memory_at_risk();
@@ -31,7 +31,9 @@ class Witness {
   /// Whether the lamp was clearly last seen out, and nothing has cast doubt on that.
   bool must_think_it_out() const;
   /// The same, for a projector that gives no status in standby.
-  bool must_take_silence_for_off() const { return must_think_it_out() && !may_answer_in_standby_; }
+  bool must_take_silence_for_off() const {
+    return known_phase_ == Phase::cooling && !may_answer_in_standby_;
+  }
   bool must_think_it_lit_and_answering() const;
   bool may_have_answered() const { return last_answer_ != protocol::long_ago; }
   bool must_have_answered() const { return must_have_answered_; }
@@ -40,6 +42,8 @@ class Witness {
   int unanswered() const { return unanswered_; }
   /// Whether the last requests have all drawn a reply, but one that no program can read.
   bool hears_unreadable() const { return unreadable_in_a_row_ >= 2; }
+  /// Whether a fault has hit the last exchange, or the one just before it, whose noise may trail.
+  bool has_just_met_fault() const { return last_fault_ > house_.now() - 200ms; }
   Time last_clear_answer() const { return last_clear_answer_; }
 
  private:
@@ -61,11 +65,13 @@ class Witness {
   std::optional<protocol::Answer> sound_answer_;
   std::optional<Exchange> under_way_;  ///< with a clear reply
   int unanswered_ = 0;
+  int unheard_ = 0;  ///< the same, but a reply that could be a late one does not count
   int unreadable_in_a_row_ = 0;
   Time last_clear_answer_;
   Phase clear_phase_ = Phase::unknown;
   int clear_readings_ = 0;  ///< of that phase, in a row
   Time last_power_on_ = protocol::long_ago;
+  Time last_fault_ = protocol::long_ago;
 
   // What a program may know.
   Time last_answer_ = protocol::long_ago;
