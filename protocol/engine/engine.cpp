@@ -399,7 +399,7 @@ bool Engine::send(const Request& request, bool for_job, Time now) {
 
 Time Engine::next_deadline(Time now) const {
   Time next = std::min({queue_.next_deadline(), burst_.next_deadline(), line_.next_deadline(now),
-                        target_.next_deadline(now), lamp().next_deadline(now)});
+                        target_.next_deadline(now), lamp().next_deadline()});
   if (off_goes_by_ > now) {
     next = std::min(next, off_goes_by_);
   }

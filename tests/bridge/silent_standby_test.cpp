@@ -162,6 +162,8 @@ TEST_F(SilentStandby, IsAFaultOfAProjectorThatAnswersInStandbyEvenAfterARestart)
     EXPECT_EQ(shown(), "None None");
     EXPECT_THAT(house.retained(bridge_topic("target/cinema")), StartsWith(R"({"power":null)"));
     EXPECT_THAT(house.retained(bridge_topic("health/cinema")), HasSubstr(R"("may_be_lit":true)"));
+    restart();
+    EXPECT_EQ(shown(), "None None");
     house.cable.set_fault(Cable::Fault::none);
   }
 }

@@ -166,7 +166,7 @@ void Witness::on_process_started() {
     on_memory_at_risk();
   }
   // Nothing tells a new process when the cooling began.
-  if (cooling_until_ != long_ago) {
+  if (cooling_until_ > house_.now() - 30s) {
     cooling_until_ = house_.now() + cooling_time() + 1min;
   }
 }

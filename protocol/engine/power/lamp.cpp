@@ -7,8 +7,9 @@
 namespace protocol::power {
 namespace {
 
-constexpr std::array<std::string_view, 7> sign_names{
-    "", "lit", "power_on_sent", "power_off_taken", "cooling", "power_saving", "off"};
+constexpr std::array<std::string_view, 8> sign_names{
+    "",   "lit", "power_on_sent", "power_off_taken", "cooling", "lost_in_cooling", "power_saving",
+    "off"};
 
 /// Longer than a warm-up, and than automations go on repeating an ON that has failed.
 constexpr Duration blind_power_on_pause = std::chrono::minutes(2);
@@ -20,20 +21,19 @@ Phase Lamp::meaning_of_silence(Time now) const {
   if (presence_.stays_unreadable()) {
     return Phase::unknown;
   }
-  const Phase once_cooled = silence_is_a_fault() ? Phase::unknown : Phase::standby;
   // A stray byte delays standby, but does not end it.
   const bool may_show_standby = presence_.looks_like_standby() || presumed_off(presence_, now) ||
                                 state_.shown_phase() == Phase::standby;
   switch (sign_) {
     case Sign::cooling:
       // Firmware that tells of its cooling falls silent only when that ends.
-      if (!silence_is_a_fault() && presumed_off(presence_, now)) {
-        return Phase::standby;
-      }
-      [[fallthrough]];
-    case Sign::power_off_taken: return cooling_is_over_ ? once_cooled : Phase::cooling;
-    case Sign::off: return may_show_standby ? once_cooled : Phase::unknown;
+      return !silence_is_a_fault() && presumed_off(presence_, now) ? Phase::standby
+                                                                   : Phase::cooling;
+    case Sign::power_off_taken: return Phase::cooling;
+    case Sign::off:
+      return !silence_is_a_fault() && may_show_standby ? Phase::standby : Phase::unknown;
     case Sign::none:
+    case Sign::lost_in_cooling:
     case Sign::power_saving:
       return declared_ == true && may_show_standby ? Phase::standby : Phase::unknown;
     case Sign::power_on_sent:
@@ -43,7 +43,9 @@ Phase Lamp::meaning_of_silence(Time now) const {
 }
 
 void Lamp::update(Time now) {
-  cooling_is_over_ = now >= since_ + timings_.cooling_time;
+  if (now >= end_of_unseen_cooling()) {
+    note(silence_is_a_fault() ? Sign::lost_in_cooling : Sign::off, now);
+  }
   presence_.set_hint(hint());
   if (!presence_.silent()) {
     return;
@@ -56,16 +58,15 @@ void Lamp::update(Time now) {
   }
 }
 
-Time Lamp::next_deadline(Time now) const {
-  const Time cooled = since_ + timings_.cooling_time;
-  return state_.shown_phase() == Phase::cooling && cooled > now ? cooled : never;
+Time Lamp::end_of_unseen_cooling() const {
+  const bool is_cooling = sign_ == Sign::cooling || sign_ == Sign::power_off_taken;
+  return is_cooling && state_.phase() == Phase::unknown ? since_ + timings_.cooling_time : never;
 }
 
 void Lamp::note(Sign sign, Time now) {
   if (sign != sign_) {
     sign_ = sign;
     since_ = now;
-    cooling_is_over_ = false;
   }
 }
 
@@ -114,11 +115,12 @@ void Lamp::on_power_off_accepted(int count, Time now) {
 
 bool Lamp::may_be_lit() const {
   switch (sign_) {
-    case Sign::none: return declared_ != true;
+    case Sign::none:
+    case Sign::lost_in_cooling: return declared_ != true;
     case Sign::lit:
     case Sign::power_on_sent: return true;
     case Sign::power_off_taken:
-    case Sign::cooling: return cooling_is_over_ && silence_is_a_fault();
+    case Sign::cooling:
     case Sign::power_saving:
     case Sign::off: break;
   }

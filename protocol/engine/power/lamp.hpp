@@ -15,6 +15,7 @@ class Lamp {
     power_on_sent,    ///< it got no answer, but may have been heard
     power_off_taken,  ///< by a model that may cool in silence
     cooling,
+    lost_in_cooling,  ///< it should have answered again by now
     power_saving,
     off,  ///< a status said standby, or it was seen to go off
   };
@@ -44,7 +45,7 @@ class Lamp {
   void on_power_off_accepted(int count, Time now);
   /// Shows in the state what a silence means. Call after anything has happened.
   void update(Time now);
-  Time next_deadline(Time now) const;
+  Time next_deadline() const { return end_of_unseen_cooling(); }
 
   /// Whether the last evidence fails to show that it is out.
   bool may_be_lit() const;
@@ -58,6 +59,8 @@ class Lamp {
  private:
   void note(Sign sign, Time now);
   Phase meaning_of_silence(Time now) const;
+  /// `never` unless it is cooling out of sight.
+  Time end_of_unseen_cooling() const;
   bool answers_in_standby() const;
   bool silence_is_a_fault() const { return answers_in_standby() || declared_ == false; }
   std::string_view hint() const;
@@ -71,7 +74,6 @@ class Lamp {
   Sign sign_ = Sign::none;
   Time since_;  ///< when that sign first came
   Time last_power_on_ = long_ago;
-  bool cooling_is_over_ = false;
   bool has_given_status_ = false;  ///< ever, as far as is known
 };
 
