@@ -115,7 +115,8 @@ void Witness::take_what_has_arrived() {
     return;
   }
   const auto [code, phase, at] = *exchange;
-  if (code == power_off_code && phase == Phase::cooling && house_.model->silent_in_cooling) {
+  if (code == power_off_code && phase == Phase::cooling && house_.model->silent_in_cooling &&
+      unanswered_ == 1) {
     known_phase_ = Phase::cooling;
   }
   // A bare status of a projector that warms up spells "unknown command".
