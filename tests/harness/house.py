@@ -37,6 +37,9 @@ class House:
             id: projector.entry(id, allow=["factory_reset", "passwords", "raw"])
             for id, projector in self.projectors.items()
         }
+        for id, model in models.items():
+            if model.endswith("MP"):
+                self.entries[id]["timings"] = {"cooling_time": "5s"}
         self.entries["cinema"] |= {
             "name": "Home cinema",
             "area": "Living room",
