@@ -37,7 +37,7 @@ std::vector<Ticket> CommandQueue::take_ahead_of(const Ticket& ticket, bool spare
   bool is_ahead = true;
   return take_if(tickets_, [&, number = ticket.number, scene = ticket.scene](const Ticket& other) {
     is_ahead = is_ahead && other.number != number;
-    return is_ahead && !(spares_scene && other.scene == scene);
+    return is_ahead && (!spares_scene || other.scene != scene);
   });
 }
 

@@ -238,7 +238,7 @@ void Engine::make_way_for_off(Time now) {
   const bool spares_scene = phase == Phase::on;
   const Done overtaken = Done::because(Reason::switched_off,
                                        "Power OFF went ahead of it, so it may not have been done.");
-  if (running_yields() && !(spares_scene && running_->ticket.scene == off->scene)) {
+  if (running_yields() && (!spares_scene || running_->ticket.scene != off->scene)) {
     report(take_running(), overtaken);
   }
   for (const Ticket& ticket : queue_.take_ahead_of(*off, spares_scene)) {
