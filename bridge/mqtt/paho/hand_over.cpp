@@ -47,6 +47,7 @@ struct HandOver::Shared : std::enable_shared_from_this<Shared> {
   protocol::EventLoop* loop = nullptr;
   std::deque<Task> tasks;
   std::size_t backlog = 0;
+  bool loop_needs_paho = false;
 };
 
 HandOver::HandOver(protocol::EventLoop& loop) : shared_(std::make_shared<Shared>()) {
@@ -56,7 +57,9 @@ HandOver::HandOver(protocol::EventLoop& loop) : shared_(std::make_shared<Shared>
 void HandOver::post(std::function<void()> task, std::size_t bytes) {
   std::unique_lock lock(shared_->mutex);
   if (bytes > 0) {
-    shared_->room.wait_for(lock, longest_hold, [this] { return shared_->backlog < max_backlog; });
+    shared_->room.wait_for(lock, longest_hold, [this] {
+      return shared_->backlog < max_backlog || shared_->loop_needs_paho;
+    });
   }
   if (shared_->loop == nullptr) {
     return;
@@ -67,6 +70,17 @@ void HandOver::post(std::function<void()> task, std::size_t bytes) {
   if (shared_->tasks.size() == 1) {
     shared_->ask_for_turn();
   }
+}
+
+void HandOver::without_holding(const std::function<void()>& call) {
+  const auto set = [this](bool needs_paho) {
+    const std::lock_guard lock(shared_->mutex);
+    shared_->loop_needs_paho = needs_paho;
+  };
+  set(true);
+  shared_->room.notify_all();
+  call();
+  set(false);
 }
 
 void HandOver::close() {

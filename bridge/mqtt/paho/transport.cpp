@@ -51,6 +51,7 @@ class PahoClient final : public mqtt::iaction_listener,
   const Identity& identity() const { return identity_; }
   /// For the loop, while it is connected.
   mqtt::async_client& client() { return *client_; }
+  HandOver& hand_over() { return hand_over_; }
   void stop_calling_back() { hand_over_.close(); }
 
   /// Blocks. The numbers of the addresses wrap around.
@@ -207,10 +208,12 @@ class PahoTransport final : public Transport {
 
   void publish(const Message& message, int qos, Tag tag) override {
     bytes_since_trim_ += message.payload.size();
-    attempt([&] {
-      paho_->client().publish(
-          mqtt::make_message(message.topic, message.payload, qos, message.retained),
-          to_context(tag), *paho_);
+    paho_->hand_over().without_holding([&] {
+      attempt([&] {
+        paho_->client().publish(
+            mqtt::make_message(message.topic, message.payload, qos, message.retained),
+            to_context(tag), *paho_);
+      });
     });
   }
 
