@@ -2,14 +2,14 @@
 
 #include <algorithm>
 
-#include "protocol/bad_input.hpp"
-#include "protocol/text/text.hpp"
+#include "base/bad_input.hpp"
+#include "base/text.hpp"
 #include "protocol/wire/bytes.hpp"
 
 namespace config {
 namespace {
 
-using protocol::BadInput;
+using base::BadInput;
 
 constexpr int tls_port = 8883;
 constexpr const char* home_assistant_hint =
@@ -46,12 +46,12 @@ std::size_t start_of_query(std::string_view text) {
 }  // namespace
 
 ParsedUrl parse_broker_url(std::string_view text) {
-  text = protocol::trim(text);
+  text = base::trim(text);
   std::string scheme = "mqtt";
   const std::size_t end = text.find("://");
   const bool has_scheme = end != std::string::npos;
   if (has_scheme) {
-    scheme = protocol::to_lower(text.substr(0, end));
+    scheme = base::to_lower(text.substr(0, end));
     text.remove_prefix(end + 3);
   }
   ParsedUrl parsed;

@@ -29,7 +29,7 @@ struct Mqtt {
   bool password_may_be_cut = false;  ///< it has no quotes, and a comment follows it closely
   std::string base_topic = "projector";
   int qos = 1;
-  protocol::Duration keep_alive = std::chrono::seconds(10);
+  base::Duration keep_alive = std::chrono::seconds(10);
   bool low_latency = true;
   Tls tls;
   std::string client_id;               ///< random if empty
@@ -41,7 +41,7 @@ struct Mqtt {
 
 struct Bridge {
   std::string id;
-  protocol::Duration health_interval = std::chrono::seconds(60);
+  base::Duration health_interval = std::chrono::seconds(60);
   bool operator==(const Bridge&) const = default;
 };
 

@@ -6,8 +6,8 @@
 #include <span>
 #include <utility>
 
-#include "protocol/bad_input.hpp"
-#include "protocol/text/text.hpp"
+#include "base/bad_input.hpp"
+#include "base/text.hpp"
 
 namespace config {
 namespace {
@@ -25,7 +25,7 @@ bool is_section(const Node& node) {
 Node split_at_first_dot(Node member) {
   const std::size_t dot = member.key.find('.');
   if (dot == std::string::npos || std::ranges::count(member.key, '.') > max_dots ||
-      !protocol::is_identifier(member.key.substr(0, dot))) {
+      !base::is_identifier(member.key.substr(0, dot))) {
     return member;
   }
   Node section{.kind = Node::Kind::map,
@@ -68,9 +68,9 @@ class Nester {
         first->children.push_back(std::move(child));
       }
     } else if (!member.is_merged_in) {
-      throw protocol::BadInput(fmt::format(
+      throw base::BadInput(fmt::format(
           "{}:{}: The key {} stands twice; the first is on line {}. Remove one of the two.",
-          file_name_, member.line, protocol::quote(prefix + member.key), first->line));
+          file_name_, member.line, base::quote(prefix + member.key), first->line));
     }
   }
 

@@ -9,8 +9,8 @@
 #include <filesystem>
 #include <system_error>
 
+#include "base/bad_input.hpp"
 #include "config/text_file.hpp"
-#include "protocol/bad_input.hpp"
 
 namespace config {
 namespace {
@@ -102,14 +102,14 @@ EditableFile::EditableFile(std::string path) : path_(std::move(path)) {
   }
   if (access(folder.c_str(), W_OK | X_OK) != 0 ||
       (!is_missing(target) && access(target.c_str(), W_OK) != 0)) {
-    throw protocol::BadInput(
+    throw base::BadInput(
         fmt::format("Cannot write {}: {}. {} with -c.", path_, std::strerror(errno),
                     errno == EACCES ? "Use sudo, or name a file of your own"
                                     : "Name a file in a folder that can be written"));
   }
   if (!is_missing(target) && !fs::is_regular_file(target)) {
-    throw protocol::BadInput(path_ +
-                             " is not a regular file. Name the configuration file itself with -c.");
+    throw base::BadInput(path_ +
+                         " is not a regular file. Name the configuration file itself with -c.");
   }
   bytes_ = bytes_of(path_);
 }

@@ -6,8 +6,8 @@
 #include <bit>
 #include <cctype>
 
+#include "base/text.hpp"
 #include "config/keys.hpp"
-#include "protocol/text/text.hpp"
 
 namespace config {
 namespace {
@@ -67,8 +67,8 @@ std::string suggest_id(std::string_view name) {
 }
 
 std::string describe_lost_letters(std::string_view name) {
-  return fmt::format("The name {} gives the id {}, which has lost letters.", protocol::quote(name),
-                     protocol::quote(id_from_name(name)));
+  return fmt::format("The name {} gives the id {}, which has lost letters.", base::quote(name),
+                     base::quote(id_from_name(name)));
 }
 
 }  // namespace config

@@ -5,8 +5,8 @@
 #include <algorithm>
 #include <array>
 
+#include "base/text.hpp"
 #include "config/keys.hpp"
-#include "protocol/text/text.hpp"
 
 namespace config {
 namespace {
@@ -82,13 +82,13 @@ std::string hint_from_other_tools(std::string_view section, const std::string& f
 std::string hint_on_place(std::string_view section, const std::string& folded) {
   const auto& keys = scalar_keys();
   const auto key = std::ranges::find_if(keys, [&](const Key& each) {
-    return folded == protocol::fold(each.path) ||
-           folded == protocol::fold(each.path.substr(each.path.rfind('.') + 1));
+    return folded == base::fold(each.path) ||
+           folded == base::fold(each.path.substr(each.path.rfind('.') + 1));
   });
   if (key == keys.end()) {
     const bool is_top_level =
         folded == "projectors" || std::ranges::any_of(keys, [&](const Key& each) {
-          return folded == protocol::fold(each.path.substr(0, each.path.find('.')));
+          return folded == base::fold(each.path.substr(0, each.path.find('.')));
         });
     return is_top_level && !section.empty()
                ? " It starts a section of its own, so it is not indented."
@@ -106,9 +106,9 @@ std::string hint_on_place(std::string_view section, const std::string& folded) {
 
 std::string hint_for_unknown_key(const std::string& section, const std::string& key,
                                  const std::vector<std::string>& known_keys) {
-  const std::string folded = protocol::fold(key);
+  const std::string folded = base::fold(key);
   for (const std::string& known : known_keys) {
-    if (protocol::fold(known) == folded) {
+    if (base::fold(known) == folded) {
       return suggest_key(known);
     }
   }
@@ -117,7 +117,7 @@ std::string hint_for_unknown_key(const std::string& section, const std::string& 
   if (hint.empty()) {
     hint = hint_on_place(kind, folded);
   }
-  return hint.empty() ? protocol::did_you_mean(key, known_keys) : hint;
+  return hint.empty() ? base::did_you_mean(key, known_keys) : hint;
 }
 
 }  // namespace config

@@ -4,38 +4,38 @@
 
 #include <algorithm>
 
-#include "protocol/bad_input.hpp"
-#include "protocol/text/text.hpp"
+#include "base/bad_input.hpp"
+#include "base/text.hpp"
 
 namespace config {
 namespace {
 
 using namespace std::chrono_literals;
-using protocol::BadInput;
-using protocol::Duration;
-using protocol::quote;
+using base::BadInput;
+using base::Duration;
+using base::quote;
 
 Duration to_duration(const std::string& text, Duration least, Duration most) {
-  const auto duration = protocol::parse_duration(text);
+  const auto duration = base::parse_duration(text);
   if (!duration) {
     throw BadInput(quote(text) +
                    " is not a duration. Write it with its unit, as in 500ms, 2s or 1min 30s.");
   }
   if (*duration < least || *duration > most) {
     throw BadInput(fmt::format("{} is out of range. Choose a duration from {} to {}.", quote(text),
-                               protocol::format_duration(least), protocol::format_duration(most)));
+                               base::format_duration(least), base::format_duration(most)));
   }
   return *duration;
 }
 
 bool is_plain_text(const std::string& text) {
-  return protocol::valid_utf8_length(text) == text.size() &&
+  return base::valid_utf8_length(text) == text.size() &&
          std::none_of(text.begin(), text.end(),
                       [](unsigned char c) { return c < ' ' || c == 0x7f; });
 }
 
 std::string to_topic(const std::string& text) {
-  std::string topic(protocol::trim(text));
+  std::string topic(base::trim(text));
   if (topic.ends_with('/')) {
     topic.pop_back();
   }
@@ -50,10 +50,10 @@ std::string to_topic(const std::string& text) {
 
 std::string to_log_level(const std::string& text) {
   const std::vector<std::string> levels{"trace", "debug", "info", "warning", "error", "off"};
-  std::string level = protocol::fold(text) == "warn" ? "warning" : protocol::fold(text);
+  std::string level = base::fold(text) == "warn" ? "warning" : base::fold(text);
   if (std::find(levels.begin(), levels.end(), level) == levels.end()) {
-    throw BadInput(quote(text) + " is not one of " + protocol::join(levels) + "." +
-                   protocol::did_you_mean(text, levels));
+    throw BadInput(quote(text) + " is not one of " + base::join(levels) + "." +
+                   base::did_you_mean(text, levels));
   }
   return level;
 }
@@ -86,7 +86,7 @@ Key duration_key(std::string path, Field field, Duration least, Duration most) {
           [=](Config& config, const std::string& text) {
             field(config) = to_duration(text, least, most);
           },
-          [=](const Config& config) { return protocol::format_duration(field(config)); }};
+          [=](const Config& config) { return base::format_duration(field(config)); }};
 }
 
 void set_password(Config& config, const std::string& password) {
@@ -106,7 +106,7 @@ void set_url(Config& config, const std::string& text) {
 }
 
 void set_qos(Config& config, const std::string& text) {
-  const int qos = protocol::parse_integer(text).value_or(-1);
+  const int qos = base::parse_integer(text).value_or(-1);
   if (qos < 0 || qos > 2) {
     throw BadInput(quote(text) + " is not 0, 1 or 2.");
   }
@@ -123,7 +123,7 @@ std::string to_client_id(const std::string& text) {
 }
 
 void set_protocol(Config& config, const std::string& text) {
-  const std::string version = protocol::to_lower(protocol::trim(text));
+  const std::string version = base::to_lower(base::trim(text));
   if (version == "auto") {
     config.mqtt.version.reset();
   } else if (version == "5" || version == "5.0") {
@@ -136,7 +136,7 @@ void set_protocol(Config& config, const std::string& text) {
 }
 
 void set_retained_commands(Config& config, const std::string& text) {
-  const std::string choice = protocol::fold(text);
+  const std::string choice = base::fold(text);
   if (choice != "run" && choice != "refuse") {
     throw BadInput(quote(text) + " is neither run nor refuse.");
   }
@@ -236,7 +236,7 @@ const std::vector<TimingKey>& timing_keys() {
 }
 
 bool parse_flag(const std::string& text) {
-  const auto flag = protocol::parse_boolean(text);
+  const auto flag = base::parse_boolean(text);
   if (!flag) {
     throw BadInput(quote(text) + " is neither true nor false.");
   }
@@ -244,7 +244,7 @@ bool parse_flag(const std::string& text) {
 }
 
 void check_id(const std::string& id) {
-  if (protocol::is_identifier(id) && !protocol::fold(id).empty()) {
+  if (base::is_identifier(id) && !base::fold(id).empty()) {
     return;
   }
   const std::string usable = id_from_name(id);
@@ -258,7 +258,7 @@ std::string id_from_name(std::string_view name) {
   // U+00C0 to U+00FF without their accents.
   constexpr std::string_view plain_letters =
       "aaaaaaaceeeeiiiidnooooo_ouuuuytsaaaaaaaceeeeiiiidnooooo_ouuuuyty";
-  const std::string lower = protocol::to_lower(name);
+  const std::string lower = base::to_lower(name);
   std::string id;
   for (std::size_t i = 0; i < lower.size() && id.size() < 64; ++i) {
     char c = lower[i];

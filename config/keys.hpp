@@ -27,9 +27,9 @@ const std::vector<Key>& scalar_keys();
 
 struct TimingKey {
   std::string name;
-  protocol::Duration protocol::Timings::*member;
-  protocol::Duration least;
-  protocol::Duration most;
+  base::Duration protocol::Timings::*member;
+  base::Duration least;
+  base::Duration most;
 
   void set(protocol::Timings& timings, const std::string& text) const;
 };

@@ -6,18 +6,18 @@
 #include <algorithm>
 #include <cstring>
 
+#include "base/curly_quotes.hpp"
+#include "base/text.hpp"
 #include "config/dotted_keys.hpp"
 #include "config/keys.hpp"
 #include "config/projectors.hpp"
 #include "config/text_file.hpp"
 #include "protocol/model/catalogue.hpp"
-#include "protocol/text/curly_quotes.hpp"
-#include "protocol/text/text.hpp"
 
 namespace config {
 namespace {
 
-using protocol::BadInput;
+using base::BadInput;
 
 constexpr const char* setup_adds_one =
     "\"projector-bridge setup\" adds one. If you named this file with -c, do the same there.";
@@ -83,7 +83,7 @@ Layer layer_of_file(const Place& root, std::vector<std::string>& warnings) {
   Layer layer;
   for (const Place& section : root.members(sections)) {
     if (section.path() == "format") {
-      if (!section.is_blank() && protocol::parse_integer(section.text()) != 1) {
+      if (!section.is_blank() && base::parse_integer(section.text()) != 1) {
         section.fail(
             "This program reads format 1. Write 1 here, or install the newer version that this "
             "file is for.");
@@ -99,7 +99,7 @@ Layer layer_of_file(const Place& root, std::vector<std::string>& warnings) {
 std::string_view without_quotes(std::string_view value) {
   const bool is_straight =
       value.size() >= 2 && value.ends_with(value[0]) && (value[0] == '"' || value[0] == '\'');
-  return is_straight ? value.substr(1, value.size() - 2) : protocol::without_curly_quotes(value);
+  return is_straight ? value.substr(1, value.size() - 2) : base::without_curly_quotes(value);
 }
 
 Layer layer_of_environment(const Environment& environment, std::vector<std::string>& warnings) {
@@ -111,9 +111,9 @@ Layer layer_of_environment(const Environment& environment, std::vector<std::stri
   for (const auto& [name, value] : environment.variables) {
     const auto known = std::find(names.begin(), names.end(), name);
     if (known == names.end()) {
-      warnings.push_back("The variable " + protocol::quote(name) +
+      warnings.push_back("The variable " + base::quote(name) +
                          " matches no key of the configuration, and is ignored." +
-                         protocol::did_you_mean(name, names));
+                         base::did_you_mean(name, names));
     } else if (const std::string_view text = without_quotes(value); !text.empty()) {
       // Compose files pass an unset variable on as an empty one.
       const Key& key = scalar_keys()[static_cast<std::size_t>(known - names.begin())];
@@ -355,7 +355,7 @@ std::shared_ptr<const protocol::Model> load_model(const Flags& flags) {
   if (!flags.model.empty()) {
     return protocol::built_in_model(flags.model);
   }
-  throw BadInput("Give --model with one of " + protocol::join(protocol::built_in_model_names()) +
+  throw BadInput("Give --model with one of " + base::join(protocol::built_in_model_names()) +
                  ", or give --model-file with a model file of your own.");
 }
 

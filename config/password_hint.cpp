@@ -1,6 +1,6 @@
 #include "config/password_hint.hpp"
 
-#include "protocol/text/text.hpp"
+#include "base/text.hpp"
 
 namespace config {
 
@@ -10,7 +10,7 @@ std::string password_hint(const Mqtt& mqtt) {
            "comment. If the # belongs to it, put the whole password in 'single quotes'. If not, "
            "put two spaces before the #.";
   }
-  const std::string_view password = protocol::trim(mqtt.password);
+  const std::string_view password = base::trim(mqtt.password);
   const bool is_variable = password.starts_with("${") && password.ends_with('}');
   if (!is_variable && !password.starts_with("!secret ")) {
     return "";

@@ -5,8 +5,8 @@
 #include <algorithm>
 #include <filesystem>
 
+#include "base/text.hpp"
 #include "config/key_hints.hpp"
-#include "protocol/text/text.hpp"
 
 namespace config {
 namespace {
@@ -29,7 +29,7 @@ std::string Place::label() const {
   return fmt::format("{}:{}{}{}", file_, node_.line, path_.empty() ? "" : ": ", path_);
 }
 
-void Place::fail(const std::string& why) const { throw protocol::BadInput(label() + ": " + why); }
+void Place::fail(const std::string& why) const { throw base::BadInput(label() + ": " + why); }
 
 std::string Place::note_on_comment() const {
   return node_.may_be_cut ? " YAML takes the # on this line for the start of a comment. If it "
@@ -48,8 +48,8 @@ std::string Place::warning_about_comment() const {
 Place Place::member(const Node& child) const {
   // In "password:secret" the whole text is a key, and must not be shown.
   std::string key = child.key.substr(0, child.key.find_first_of(":="));
-  if (!protocol::is_identifier(protocol::to_lower(key))) {
-    key = protocol::quote(key);
+  if (!base::is_identifier(base::to_lower(key))) {
+    key = base::quote(key);
   }
   return {file_, child, path_.empty() ? key : path_ + "." + key};
 }
@@ -67,7 +67,7 @@ std::vector<Place> Place::members() const {
 }
 
 std::vector<Place> Place::members(const std::vector<std::string>& known_keys) const {
-  const auto keys_here = [&] { return " The keys here are " + protocol::join(known_keys) + "."; };
+  const auto keys_here = [&] { return " The keys here are " + base::join(known_keys) + "."; };
   if (!holds_members(node_)) {
     fail(expected_members + keys_here());
   }

@@ -1,7 +1,7 @@
 #pragma once
 
+#include "base/bad_input.hpp"
 #include "config/yaml_tree.hpp"
-#include "protocol/bad_input.hpp"
 
 namespace config {
 
@@ -26,7 +26,7 @@ class Place {
   auto check(Work work) const {
     try {
       return work();
-    } catch (const protocol::BadInput& error) {
+    } catch (const base::BadInput& error) {
       fail(error.what() + note_on_comment());
     }
   }

@@ -2,8 +2,8 @@
 
 #include <fmt/core.h>
 
+#include "base/text.hpp"
 #include "protocol/io/serial_names.hpp"
-#include "protocol/text/text.hpp"
 
 namespace config {
 
@@ -35,7 +35,7 @@ std::vector<std::string> warnings_about_ports(const Place& list,
           "{}: {} adapters share the name {}, so commands may reach the wrong projector. Replace "
           "it with the right one of {}.",
           entry.member(*entry.node().find("port")).label(), sharing.size(), *path,
-          protocol::join(sharing)));
+          base::join(sharing)));
     }
   }
   // Different by-id names belong to different kinds of adapter, which cannot swap with each other.
@@ -44,7 +44,7 @@ std::vector<std::string> warnings_about_ports(const Place& list,
         "These projectors have unstable port names, which a boot can swap, so commands may reach "
         "the wrong projector: {}. Use the names under /dev/serial/by-id or /dev/serial/by-path "
         "that \"projector-bridge probe\" lists.",
-        protocol::join(unstable)));
+        base::join(unstable)));
   }
   return warnings;
 }

@@ -5,18 +5,18 @@
 #include <algorithm>
 #include <filesystem>
 
+#include "base/text.hpp"
 #include "config/ids.hpp"
 #include "config/keys.hpp"
 #include "config/port_warnings.hpp"
 #include "config/text_file.hpp"
 #include "protocol/model/catalogue.hpp"
-#include "protocol/text/text.hpp"
 
 namespace config {
 namespace {
 
-using protocol::fold;
-using protocol::quote;
+using base::fold;
+using base::quote;
 
 std::string read_name(const Place& place) {
   return place.check([&text = place.text()] { return parse_name(text); });
@@ -40,7 +40,7 @@ SourceNames read_source_names(const Place& map, const protocol::Model& model) {
           "The {} has no such source.{} It has {}.", model.name,
           is_swapped ? " Write Dell's label before the colon, and your own name after it."
                      : source.suggest_option(place.node().key),
-          protocol::join(source.labels())));
+          base::join(source.labels())));
     }
     const std::string name = read_name(place);
     if (fold(name).empty() || fold(name) == "none") {
@@ -187,7 +187,7 @@ class Entry {
       projector.model = model;
     } else {
       place_.fail("This projector has no \"model\". Add one of " +
-                  protocol::join(protocol::built_in_model_names()) + "." + note_on_dashes());
+                  base::join(protocol::built_in_model_names()) + "." + note_on_dashes());
     }
   }
 
@@ -229,10 +229,10 @@ const std::vector<std::string>& projector_keys() {
 }
 
 std::string parse_name(std::string_view text) {
-  const std::string_view name = protocol::trim(text);
-  if (name.size() > 200 || !protocol::is_one_line(name) ||
-      protocol::valid_utf8_length(name) != name.size()) {
-    throw protocol::BadInput("A name must be one line of up to 200 bytes.");
+  const std::string_view name = base::trim(text);
+  if (name.size() > 200 || !base::is_one_line(name) ||
+      base::valid_utf8_length(name) != name.size()) {
+    throw base::BadInput("A name must be one line of up to 200 bytes.");
   }
   return std::string(name);
 }
@@ -240,7 +240,7 @@ std::string parse_name(std::string_view text) {
 void check_projector_id(const std::string& id) {
   check_id(id);
   if (id == "bridge") {
-    throw protocol::BadInput(
+    throw base::BadInput(
         "The id \"bridge\" is taken by the bridge's own topics. Choose another id.");
   }
 }
@@ -328,8 +328,8 @@ std::shared_ptr<const protocol::Model> load_model_file(const std::string& path) 
   const std::string text = read_text_file(path);
   try {
     return protocol::parse_model(text);
-  } catch (const protocol::BadInput& error) {
-    throw protocol::BadInput(path + ": " + error.what());
+  } catch (const base::BadInput& error) {
+    throw base::BadInput(path + ": " + error.what());
   }
 }
 

@@ -3,14 +3,14 @@
 #include <algorithm>
 #include <nlohmann/json.hpp>
 
+#include "base/text.hpp"
 #include "config/keys.hpp"
 #include "config/yaml_writer.hpp"
-#include "protocol/text/text.hpp"
 
 namespace config {
 namespace {
 
-using protocol::Json;
+using base::Json;
 
 Json show_projector(const Projector& projector, const protocol::Timings& defaults) {
   Json shown{{"id", projector.id}, {"name", projector.name}};
@@ -34,7 +34,7 @@ Json show_projector(const Projector& projector, const protocol::Timings& default
   }
   for (const TimingKey& key : timing_keys()) {
     if (projector.timings.*key.member != defaults.*key.member) {
-      shown["timings"][key.name] = protocol::format_duration(projector.timings.*key.member);
+      shown["timings"][key.name] = base::format_duration(projector.timings.*key.member);
     }
   }
   return shown;

@@ -8,14 +8,14 @@
 #include <cstring>
 #include <memory>
 
-#include "protocol/bad_input.hpp"
-#include "protocol/text/text.hpp"
+#include "base/bad_input.hpp"
+#include "base/text.hpp"
 
 namespace config {
 namespace {
 
 using namespace std::string_view_literals;
-using protocol::BadInput;
+using base::BadInput;
 
 /// By its byte-order mark, or else by the zeros beside a first ASCII letter. Null for UTF-8.
 const char* wide_encoding(std::string_view bytes) {
@@ -89,7 +89,7 @@ std::string decode_text(std::string bytes, const std::string& file_name) {
     throw BadInput(
         fmt::format("{}:{}: {}", file_name, 1 + std::count(text.cbegin(), place, '\n'), why));
   };
-  fail_at(text.cbegin() + static_cast<std::ptrdiff_t>(protocol::valid_utf8_length(text)),
+  fail_at(text.cbegin() + static_cast<std::ptrdiff_t>(base::valid_utf8_length(text)),
           "This line is not UTF-8; its encoding may be Windows-1252. Save the file as UTF-8.");
   fail_at(std::find_if(text.cbegin(), text.cend(),
                        [](unsigned char c) { return c < ' ' && c != '\n' && c != '\t'; }),

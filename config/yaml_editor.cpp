@@ -5,15 +5,15 @@
 #include <algorithm>
 #include <nlohmann/json.hpp>
 
+#include "base/bad_input.hpp"
+#include "base/text.hpp"
 #include "config/dotted_keys.hpp"
 #include "config/yaml_writer.hpp"
-#include "protocol/bad_input.hpp"
-#include "protocol/text/text.hpp"
 
 namespace config {
 namespace {
 
-using protocol::Json;
+using base::Json;
 using Path = YamlEditor::Path;
 
 /// Bounds the search, as each attempt parses the whole text.
@@ -105,7 +105,7 @@ class Places {
     Splices splices;
     const std::size_t last = last_start(collection);
     if (collection.flow) {
-      const std::string whole = protocol::dump_json(addition);
+      const std::string whole = base::dump_json(addition);
       const std::string inner = whole.substr(1, whole.size() - 2);
       for (const std::size_t end : all_of(whole.substr(whole.size() - 1), last)) {
         // Straight after the last value looks best, unless a comment follows that.
@@ -126,8 +126,8 @@ class Places {
   /// Gives a key whose value is a scalar or blank a new one.
   Splices to_replace(const Node& member, bool in_flow, const Json& value) const {
     const bool on_own_lines = !in_flow && value.is_structured() && !value.empty();
-    const std::string yaml = in_flow ? protocol::dump_json(value) : to_yaml(value);
-    const std::string inline_text = on_own_lines ? "" : " " + std::string(protocol::trim(yaml));
+    const std::string yaml = in_flow ? base::dump_json(value) : to_yaml(value);
+    const std::string inline_text = on_own_lines ? "" : " " + std::string(base::trim(yaml));
     const std::string lines = on_own_lines ? block_of(value, column(member.key_offset) + 2) : "";
     const std::size_t colon = text_.find(':', member.key_offset) + 1;
     // A comment may stand between the key and its value.
@@ -231,14 +231,14 @@ std::string first_that_fits(const std::string& text, const Splices& splices,
       if (content_of(parse_yaml(attempt, file_name)) == intended) {
         return attempt;
       }
-    } catch (const protocol::BadInput&) {
+    } catch (const base::BadInput&) {
       continue;
     }
   }
-  throw protocol::BadInput(fmt::format(
+  throw base::BadInput(fmt::format(
       "{}: Cannot change {} without harm to the rest of the file. If that value comes from a YAML "
       "anchor (&), alias (*) or merge key (<<), write it out in full, and run the command again.",
-      file_name, protocol::quote(path.back())));
+      file_name, base::quote(path.back())));
 }
 
 }  // namespace

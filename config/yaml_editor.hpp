@@ -3,7 +3,7 @@
 #include <string>
 #include <vector>
 
-#include "protocol/text/json.hpp"
+#include "base/json.hpp"
 
 namespace config {
 
@@ -20,9 +20,9 @@ class YamlEditor {
   YamlEditor(std::string text, std::string file_name);
 
   /// Adds the key, and any map above it, if it is missing.
-  void set(const Path& keys, const protocol::Json& value);
+  void set(const Path& keys, const base::Json& value);
   /// Starts the list if it is missing or empty.
-  void append(const Path& keys, const protocol::Json& element);
+  void append(const Path& keys, const base::Json& element);
   /// Removes a key that has a single value, if it is there.
   void remove(const Path& keys);
 

@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <sstream>
 
-#include "protocol/text/curly_quotes.hpp"
-#include "protocol/text/text.hpp"
+#include "base/curly_quotes.hpp"
+#include "base/text.hpp"
 
 namespace config {
 namespace {
@@ -17,7 +17,7 @@ bool yaml_would_cut_password(std::string_view content) {
     return false;
   }
   const std::string_view rest = content.substr(password_key.size());
-  const std::string_view value = protocol::trim(rest);
+  const std::string_view value = base::trim(rest);
   if (value.starts_with('#')) {
     return !value.starts_with("# ") || is_doubtful_comment(rest);
   }
@@ -27,7 +27,7 @@ bool yaml_would_cut_password(std::string_view content) {
 }
 
 std::string_view fault_in_line(std::string_view line) {
-  const std::string_view content = protocol::trim(line);
+  const std::string_view content = base::trim(line);
   if (content.empty() || content.starts_with('#')) {
     return "";
   }
@@ -73,8 +73,8 @@ bool runs_into_other_lines(std::string_view text, std::size_t open, std::size_t 
   const std::size_t key_column = text.find_first_not_of(" -", first_line) - first_line;
   for (; at < end; at = text.find('\n', at + 1)) {
     const std::string_view line = text.substr(at + 1, text.find('\n', at + 1) - at - 1);
-    if (protocol::trim(line).starts_with("# ") || (line.find_first_not_of(' ') <= key_column &&
-                                                   line.find_first_of(":#") != std::string::npos)) {
+    if (base::trim(line).starts_with("# ") || (line.find_first_not_of(' ') <= key_column &&
+                                               line.find_first_of(":#") != std::string::npos)) {
       return true;
     }
   }
@@ -143,8 +143,8 @@ std::optional<LineFault> blame_curly_quotes(const std::string& text, int failed_
     ++number;
   }
   const std::size_t colon = line.find(": ");
-  if (colon == std::string::npos || !protocol::starts_with_curly_quote(
-                                        protocol::trim(std::string_view(line).substr(colon + 1)))) {
+  if (colon == std::string::npos ||
+      !base::starts_with_curly_quote(base::trim(std::string_view(line).substr(colon + 1)))) {
     return std::nullopt;
   }
   return LineFault{failed_line,
@@ -154,15 +154,15 @@ std::optional<LineFault> blame_curly_quotes(const std::string& text, int failed_
 
 bool cuts_curly_quotes(const std::string& value, const std::string& comment) {
   const auto is_quoted = [](std::string_view text) {
-    return protocol::without_curly_quotes(text) != text;
+    return base::without_curly_quotes(text) != text;
   };
-  if (!protocol::starts_with_curly_quote(value) || is_quoted(value)) {
+  if (!base::starts_with_curly_quote(value) || is_quoted(value)) {
     return false;
   }
   const std::string line = value + comment;
   // A real comment may follow the closing quote.
-  return is_quoted(protocol::trim(line)) ||
-         is_quoted(protocol::trim(std::string_view(line).substr(0, line.rfind(" #"))));
+  return is_quoted(base::trim(line)) ||
+         is_quoted(base::trim(std::string_view(line).substr(0, line.rfind(" #"))));
 }
 
 std::string without_idle_tabs(std::string text) {
@@ -185,7 +185,7 @@ bool is_doubtful_comment(std::string_view rest_of_text) {
   }
   std::string_view comment = rest_of_text.substr(spaces + 1);
   comment = comment.substr(0, comment.find('\n'));
-  const std::string_view words = protocol::trim(comment);
+  const std::string_view words = base::trim(comment);
   if (words.empty()) {
     return false;
   }

@@ -8,11 +8,11 @@
 #include <optional>
 #include <sstream>
 
+#include "base/bad_input.hpp"
+#include "base/curly_quotes.hpp"
+#include "base/text.hpp"
 #include "config/text_file.hpp"
 #include "config/yaml_lines.hpp"
-#include "protocol/bad_input.hpp"
-#include "protocol/text/curly_quotes.hpp"
-#include "protocol/text/text.hpp"
 
 namespace config {
 namespace {
@@ -30,7 +30,7 @@ std::string with_plain_spaces(std::string text) {
   for (std::size_t at = 0; (at = text.find(no_break_space, at)) != std::string::npos;) {
     text.replace(at, no_break_space.size(), " ");
   }
-  return std::string(protocol::trim(text));
+  return std::string(base::trim(text));
 }
 
 /// Builds the tree from the parser's events, which lets limits apply before the harm is done.
@@ -42,7 +42,7 @@ class TreeBuilder final : public YAML::EventHandler {
   Node take_root() { return std::move(root_); }
 
   [[noreturn]] void fail(int line, std::string_view why) const {
-    throw protocol::BadInput(fmt::format("{}:{}: {}", file_name_, line, why));
+    throw base::BadInput(fmt::format("{}:{}: {}", file_name_, line, why));
   }
 
   /// The parser may fail before it reports the scalar that is to blame.
@@ -207,7 +207,7 @@ class TreeBuilder final : public YAML::EventHandler {
 
   void read_as_plain(Node& scalar) const {
     const std::string_view rest = text_from(scalar.end);
-    if (protocol::trim(rest.substr(0, rest.find_first_not_of(" \t") + 1)) == "#") {
+    if (base::trim(rest.substr(0, rest.find_first_not_of(" \t") + 1)) == "#") {
       scalar.comment = rest.substr(0, rest.find('\n'));
     }
     if (cuts_curly_quotes(scalar.text, scalar.comment)) {
@@ -216,7 +216,7 @@ class TreeBuilder final : public YAML::EventHandler {
            "them with straight ones.");
     }
     scalar.may_be_cut = is_doubtful_comment(rest);
-    scalar.text = protocol::without_curly_quotes(with_plain_spaces(scalar.text));
+    scalar.text = base::without_curly_quotes(with_plain_spaces(scalar.text));
   }
 
   void note_what_yaml_dropped(Node& empty, std::size_t key_end) const {
@@ -229,7 +229,7 @@ class TreeBuilder final : public YAML::EventHandler {
     }
     const std::string_view rest = after_key.substr(1);
     const std::size_t word = std::min(rest.find_first_not_of(' '), rest.size());
-    empty.is_word_null = protocol::to_lower(rest.substr(word, 4)) == "null";
+    empty.is_word_null = base::to_lower(rest.substr(word, 4)) == "null";
     empty.may_be_cut = is_doubtful_comment(rest);
   }
 
@@ -237,7 +237,7 @@ class TreeBuilder final : public YAML::EventHandler {
     if (const Node* first = map.find(member.key)) {
       fail(member.line, fmt::format("The key {} stands twice; the first is on line {}. Remove one "
                                     "of the two, or start a new entry of a list with \"- \".",
-                                    protocol::quote(member.key), first->line));
+                                    base::quote(member.key), first->line));
     }
     if (map.children.size() == max_keys) {
       fail(member.line, fmt::format("This section has more than the limit of {} keys.", max_keys));

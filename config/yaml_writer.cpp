@@ -4,29 +4,29 @@
 
 #include <nlohmann/json.hpp>
 
-#include "protocol/text/text.hpp"
+#include "base/text.hpp"
 
 namespace config {
 namespace {
 
 void emit_text(YAML::Emitter& out, const std::string& text) {
-  const std::string lower = protocol::to_lower(text);
+  const std::string lower = base::to_lower(text);
   const bool starts_as_word =
       !lower.empty() && ((lower[0] >= 'a' && lower[0] <= 'z') || lower[0] == '/');
   const bool plain =
       (starts_as_word &&
        lower.find_first_not_of("abcdefghijklmnopqrstuvwxyz0123456789_-./:| ") ==
            std::string::npos &&
-       !protocol::parse_boolean(text) && lower != "y" && lower != "n" && lower != "null") ||
+       !base::parse_boolean(text) && lower != "y" && lower != "n" && lower != "null") ||
       // YAML 1.1 reads 1:30:00 as a number.
-      (protocol::parse_duration(text) && text.find(':') == std::string::npos);
+      (base::parse_duration(text) && text.find(':') == std::string::npos);
   if (!plain) {
     out << YAML::DoubleQuoted;
   }
   out << text;
 }
 
-void emit(YAML::Emitter& out, const protocol::Json& json) {
+void emit(YAML::Emitter& out, const base::Json& json) {
   if (json.is_structured() && json.empty()) {
     out << YAML::Flow;
   }
@@ -41,7 +41,7 @@ void emit(YAML::Emitter& out, const protocol::Json& json) {
     out << YAML::EndMap;
   } else if (json.is_array()) {
     out << YAML::BeginSeq;
-    for (const protocol::Json& element : json) {
+    for (const base::Json& element : json) {
       emit(out, element);
     }
     out << YAML::EndSeq;
@@ -54,7 +54,7 @@ void emit(YAML::Emitter& out, const protocol::Json& json) {
 
 }  // namespace
 
-std::string to_yaml(const protocol::Json& json) {
+std::string to_yaml(const base::Json& json) {
   YAML::Emitter out;
   emit(out, json);
   return std::string(out.c_str()) + "\n";

@@ -9,8 +9,8 @@
 namespace discovery {
 namespace {
 
+using base::Json;
 using protocol::Group;
-using protocol::Json;
 using protocol::Role;
 using protocol::Setting;
 using protocol::Type;

@@ -1,7 +1,7 @@
 #pragma once
 
+#include "base/json.hpp"
 #include "discovery/device.hpp"
-#include "protocol/text/json.hpp"
 
 namespace discovery {
 
@@ -25,10 +25,10 @@ constexpr const char* value_template = "val_tpl";
 }  // namespace key
 
 /// What every component inherits from the root of the document, unless it says otherwise.
-protocol::Json shared_options(const Device& device);
+base::Json shared_options(const Device& device);
 
 /// A component for each of `entities_of`, and those that show the link and failed commands.
-protocol::Json components_of(const Device& device);
+base::Json components_of(const Device& device);
 /// The key and platform of each of those components, in their order.
 std::vector<Entity> all_entities_of(const Device& device);
 

@@ -24,11 +24,11 @@ std::string text_with_stand_in(const Device& device) {
   config::Projector projector = device.projector;
   projector.id = stand_in_id;
   const std::string base = device.topic.substr(0, device.topic.size() - device.projector.id.size());
-  return protocol::dump_json(components_of({.projector = projector,
-                                            .topic = base + stand_in_id,
-                                            .bridge_topic = device.bridge_topic,
-                                            .qos = device.qos,
-                                            .missing_reads = device.missing_reads}));
+  return base::dump_json(components_of({.projector = projector,
+                                        .topic = base + stand_in_id,
+                                        .bridge_topic = device.bridge_topic,
+                                        .qos = device.qos,
+                                        .missing_reads = device.missing_reads}));
 }
 
 }  // namespace

@@ -8,7 +8,7 @@
 namespace discovery {
 namespace {
 
-using protocol::Json;
+using base::Json;
 using protocol::Role;
 
 constexpr int full_width = 12;

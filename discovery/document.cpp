@@ -4,15 +4,15 @@
 
 #include <nlohmann/json.hpp>
 
+#include "base/bad_input.hpp"
+#include "base/json.hpp"
 #include "discovery/components.hpp"
 #include "discovery/components_text.hpp"
-#include "protocol/bad_input.hpp"
-#include "protocol/text/json.hpp"
 
 namespace discovery {
 namespace {
 
-using protocol::Json;
+using base::Json;
 
 constexpr std::size_t size_goal = 28'000;
 
@@ -41,7 +41,7 @@ Json document_of(const Device& device) {
 
 /// The icons of disabled entities are the only thing that can go without a loss of function.
 std::string dump_small(Json& document) {
-  std::string text = protocol::dump_json(document);
+  std::string text = base::dump_json(document);
   if (text.size() < size_goal) {
     return text;
   }
@@ -50,7 +50,7 @@ std::string dump_small(Json& document) {
       component.erase(key::icon);
     }
   }
-  return protocol::dump_json(document);
+  return base::dump_json(document);
 }
 
 /// Nearly every stored document has just today's entities. This sees that without parsing it.
@@ -74,7 +74,7 @@ std::string config_topic(std::string_view prefix, std::string_view projector_id)
 }
 
 std::string device_document(const Device& device) {
-  std::string text = protocol::dump_json(document_without_components(device));
+  std::string text = base::dump_json(document_without_components(device));
   text.insert(text.size() - 1, R"(,"components":)" + components_text(device));
   if (text.size() < size_goal) {
     return text;
@@ -89,8 +89,8 @@ std::string removal_document(const Device& device, std::string_view earlier) {
   }
   Json old_document;
   try {
-    old_document = protocol::parse_json(earlier);
-  } catch (const protocol::BadInput&) {
+    old_document = base::parse_json(earlier);
+  } catch (const base::BadInput&) {
     return "";
   }
   if (!old_document.contains("components") || !old_document["components"].is_object()) {

@@ -1,7 +1,7 @@
 #pragma once
 
+#include "base/json.hpp"
 #include "discovery/device.hpp"
-#include "protocol/text/json.hpp"
 
 namespace discovery {
 
@@ -9,7 +9,7 @@ namespace discovery {
 std::string export_dashboard(const std::vector<Device>& devices);
 
 /// One view of that dashboard.
-protocol::Json dashboard_view(const Device& device);
+base::Json dashboard_view(const Device& device);
 std::string dashboard_view_path(std::string_view projector_id);
 
 /// A Universal Media Player for each projector, as YAML.
@@ -17,7 +17,7 @@ std::string export_media_player(const std::vector<Device>& devices,
                                 std::string_view device_class = "projector");
 
 /// The form of a template media player that does the same, on the device with this registry id.
-protocol::Json template_player(const Device& device, const std::string& device_id);
+base::Json template_player(const Device& device, const std::string& device_id);
 
 /// The label of the input that a film would come from; empty if there is none.
 std::string movie_source(const protocol::Model& model);

@@ -9,7 +9,7 @@
 namespace discovery {
 namespace {
 
-using protocol::Json;
+using base::Json;
 using protocol::Role;
 
 Json action(std::string_view name, const std::string& entity, const Json& data = {}) {

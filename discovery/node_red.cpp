@@ -1,13 +1,13 @@
 #include <nlohmann/json.hpp>
 
+#include "base/json.hpp"
 #include "discovery/exports.hpp"
 #include "protocol/model/value_json.hpp"
-#include "protocol/text/json.hpp"
 
 namespace discovery {
 namespace {
 
-using protocol::Json;
+using base::Json;
 
 constexpr const char* tab_id = "projector-bridge-tab";
 constexpr const char* broker_id = "projector-bridge-broker";
@@ -146,7 +146,7 @@ class Nodes {
                   const Json& payload) {
     add(role, "inject", name, 0, row, {wires},
         {{"props", Json::array({{{"p", "payload"}}})},
-         {"payload", protocol::dump_json(payload)},
+         {"payload", base::dump_json(payload)},
          {"payloadType", "json"},
          {"repeat", ""},
          {"crontab", ""},
@@ -190,7 +190,7 @@ std::string export_node_red(const std::vector<Device>& devices, const config::Mq
     Nodes(device, row, flow).build();
     row += rows_per_projector;
   }
-  return protocol::dump_json(flow, 2) + "\n";
+  return base::dump_json(flow, 2) + "\n";
 }
 
 }  // namespace discovery

@@ -1,3 +1,2 @@
-add_folder_library(protocol Threads::Threads)
-target_include_directories(protocol SYSTEM PUBLIC ${ASIO_INCLUDE_DIR})
+add_folder_library(protocol base)
 embed_files(protocol model_data.inc model/data/*.json)

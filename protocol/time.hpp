@@ -1,14 +1,14 @@
 #pragma once
 
-#include <chrono>
+#include "base/time.hpp"
 
 namespace protocol {
 
-using Clock = std::chrono::steady_clock;
-using Time = Clock::time_point;
-using Duration = Clock::duration;
-
-inline constexpr Time never = Time::max();
-inline constexpr Time long_ago = Time::min();
+// The engine names these in nearly every function.
+using base::Clock;
+using base::Duration;
+using base::long_ago;
+using base::never;
+using base::Time;
 
 }  // namespace protocol

@@ -39,7 +39,7 @@ class Device {
   void be_busy_until(Time when) { busy_until_ = when; }
   bool is_busy(Time now) const { return now < busy_until_; }
   /// Makes a setting hold any number, even one that the document does not list.
-  void force(const Setting& setting, int raw) { memory_.store(setting, raw, protocol::long_ago); }
+  void force(const Setting& setting, int raw) { memory_.store(setting, raw, base::long_ago); }
 
   /// The truth, as the bridge would publish it if it knew all.
   protocol::Value value(const Setting& setting) const;
@@ -71,7 +71,7 @@ class Device {
   PowerCycle power_;
   std::map<Code, Operation> operations_;
   std::map<Code, int> executed_;
-  Time busy_until_ = protocol::long_ago;
+  Time busy_until_ = base::long_ago;
 };
 
 }  // namespace simulator

@@ -50,7 +50,7 @@ Memory::Memory(const protocol::Model& model, const Quirks& quirks, std::function
 
 void Memory::store(const Setting& setting, int raw, Time now) {
   Slot& slot = slots_[index(setting)];
-  if (now == protocol::long_ago) {
+  if (now == base::long_ago) {
     slot.still_showing.clear();
   } else if (quirks_.read_back_lag > Duration{}) {
     slot.still_showing.emplace_back(now + quirks_.read_back_lag, slot.raw);

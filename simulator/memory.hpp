@@ -7,10 +7,10 @@
 
 namespace simulator {
 
+using base::Time;
 using protocol::Bytes;
 using protocol::ByteView;
 using protocol::Setting;
-using protocol::Time;
 
 /// The number that stands for a setting's option, in a reading and in Memory.
 int raw_of_option(const Setting& setting, std::size_t index);

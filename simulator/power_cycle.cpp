@@ -9,10 +9,10 @@ void PowerCycle::enter(Phase phase, Time now) {
   const bool warms = phase == Phase::warming_up;
   const bool cools = phase == Phase::cooling;
   phase_ = phase;
-  phase_ends_ = warms ? now + quirks_.warm_up : cools ? now + quirks_.cooling : protocol::never;
-  shows_on_until_ = cools ? now + quirks_.cooling_shows_after : protocol::long_ago;
-  deaf_until_ = warms ? now + quirks_.deaf_in_warm_up : protocol::long_ago;
-  prompt_until_ = protocol::long_ago;
+  phase_ends_ = warms ? now + quirks_.warm_up : cools ? now + quirks_.cooling : base::never;
+  shows_on_until_ = cools ? now + quirks_.cooling_shows_after : base::long_ago;
+  deaf_until_ = warms ? now + quirks_.deaf_in_warm_up : base::long_ago;
+  prompt_until_ = base::long_ago;
   entered_();
 }
 

@@ -7,8 +7,8 @@
 
 namespace simulator {
 
+using base::Time;
 using protocol::Phase;
-using protocol::Time;
 
 /// A projector's mains and phases, and when they leave it deaf.
 class PowerCycle {
@@ -37,10 +37,10 @@ class PowerCycle {
   const Quirks& quirks_;
   std::function<void()> entered_;
   Phase phase_;
-  Time phase_ends_ = protocol::never;
-  Time prompt_until_ = protocol::long_ago;
-  Time shows_on_until_ = protocol::long_ago;
-  Time deaf_until_ = protocol::long_ago;
+  Time phase_ends_ = base::never;
+  Time prompt_until_ = base::long_ago;
+  Time shows_on_until_ = base::long_ago;
+  Time deaf_until_ = base::long_ago;
   bool mains_ = true;
 };
 

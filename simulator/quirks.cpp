@@ -2,8 +2,8 @@
 
 #include <algorithm>
 
-#include "protocol/bad_input.hpp"
-#include "protocol/text/text.hpp"
+#include "base/bad_input.hpp"
+#include "base/text.hpp"
 
 namespace simulator {
 namespace {
@@ -96,15 +96,15 @@ void apply_habits(Quirks& quirks, const protocol::Model& model) {
 void apply_dialect(Quirks& quirks, std::string_view list) {
   while (!list.empty()) {
     const std::size_t end = std::min(list.find(','), list.size());
-    const std::string_view name = protocol::trim(list.substr(0, end));
+    const std::string_view name = base::trim(list.substr(0, end));
     list.remove_prefix(std::min(end + 1, list.size()));
     const auto found = std::find_if(switches().begin(), switches().end(),
                                     [name](const Switch& known) { return known.name == name; });
     if (found == switches().end()) {
       const auto names = switch_names(false);
-      throw protocol::BadInput("There is no dialect " + protocol::quote(name) + "." +
-                               protocol::did_you_mean(name, names) + " The dialects are " +
-                               protocol::join(names) + ".");
+      throw base::BadInput("There is no dialect " + base::quote(name) + "." +
+                           base::did_you_mean(name, names) + " The dialects are " +
+                           base::join(names) + ".");
     }
     found->apply(quirks);
   }

@@ -8,7 +8,7 @@
 
 namespace simulator {
 
-using protocol::Duration;
+using base::Duration;
 
 /// How long a prompt or a mode's name stays on screen.
 inline constexpr Duration on_screen_time = std::chrono::seconds(4);

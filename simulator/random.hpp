@@ -2,7 +2,7 @@
 
 #include <cstdint>
 
-#include "protocol/time.hpp"
+#include "base/time.hpp"
 
 namespace simulator {
 
@@ -22,7 +22,7 @@ class Random {
   int between(int low, int high) {
     return low + static_cast<int>(next() % static_cast<std::uint64_t>(high - low + 1));
   }
-  protocol::Duration milliseconds(int low, int high) {
+  base::Duration milliseconds(int low, int high) {
     return std::chrono::milliseconds(between(low, high));
   }
   bool chance(double probability) {

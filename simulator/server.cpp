@@ -8,7 +8,7 @@
 #include <boost/asio/ip/tcp.hpp>
 #include <filesystem>
 
-#include "protocol/bad_input.hpp"
+#include "base/bad_input.hpp"
 
 namespace simulator {
 
@@ -19,8 +19,8 @@ struct Server::Listener {
   tcp::acceptor acceptor;
 };
 
-Server::Server(protocol::EventLoop& loop, std::shared_ptr<const protocol::Model> model,
-               Quirks quirks, bool on, const protocol::Port& port)
+Server::Server(base::EventLoop& loop, std::shared_ptr<const protocol::Model> model, Quirks quirks,
+               bool on, const protocol::Port& port)
     : loop_(loop),
       model_(std::move(model)),
       quirks_(std::move(quirks)),
@@ -59,7 +59,7 @@ void Server::open_pty(const std::string& path) {
   std::error_code error;
   const bool left_behind = fs::read_symlink(path, error).parent_path() == "/dev/pts";
   if (!left_behind && fs::exists(fs::symlink_status(path, error))) {
-    throw protocol::BadInput(path + " exists already. Give the pty a path that is free.");
+    throw base::BadInput(path + " exists already. Give the pty a path that is free.");
   }
   termios raw{};
   cfmakeraw(&raw);
@@ -106,7 +106,7 @@ void Server::serve(int descriptor) {
                                                  if (pty_slave_ >= 0) {
                                                    ioctl(pty_slave_, TIOCNXCL);
                                                  }
-                                                 wire_.receive(bytes, protocol::Clock::now());
+                                                 wire_.receive(bytes, base::Clock::now());
                                                  flush();
                                                },
                                            .closed =
@@ -117,7 +117,7 @@ void Server::serve(int descriptor) {
 }
 
 void Server::flush() {
-  const Bytes bytes = wire_.take_output(protocol::Clock::now());
+  const Bytes bytes = wire_.take_output(base::Clock::now());
   if (stream_ && !bytes.empty()) {
     stream_->write(bytes);
   }

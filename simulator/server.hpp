@@ -10,7 +10,7 @@ namespace simulator {
 class Server {
  public:
   /// A path becomes a link to a new pty. Port number 0 picks a free one. Throws if it cannot.
-  Server(protocol::EventLoop& loop, std::shared_ptr<const protocol::Model> model, Quirks quirks,
+  Server(base::EventLoop& loop, std::shared_ptr<const protocol::Model> model, Quirks quirks,
          bool on, const protocol::Port& port);
   ~Server();
 
@@ -29,13 +29,13 @@ class Server {
   void serve(int descriptor);
   void flush();
 
-  protocol::EventLoop& loop_;
+  base::EventLoop& loop_;
   std::shared_ptr<const protocol::Model> model_;
   Quirks quirks_;
   Device device_;
   Wire wire_;
   protocol::Port port_;
-  protocol::Timer timer_;
+  base::Timer timer_;
   std::unique_ptr<Listener> listener_;
   std::optional<protocol::Stream> stream_;
   int pty_slave_ = -1;

@@ -252,7 +252,7 @@ Bytes Wire::take_output(Time now) {
 }
 
 Time Wire::next_deadline() const {
-  const Time unsolicited = quirks_.unsolicited_frames ? next_unsolicited_ : protocol::never;
+  const Time unsolicited = quirks_.unsolicited_frames ? next_unsolicited_ : base::never;
   return output_.empty() ? unsolicited : std::min(unsolicited, output_.front().at);
 }
 

@@ -58,9 +58,9 @@ class Wire {
   Bytes input_;
   std::deque<Chunk> output_;
   std::vector<std::string> breaches_;
-  Time silent_until_ = protocol::long_ago;
-  Time next_unsolicited_ = protocol::long_ago;
-  Time delayed_until_ = protocol::long_ago;
+  Time silent_until_ = base::long_ago;
+  Time next_unsolicited_ = base::long_ago;
+  Time delayed_until_ = base::long_ago;
   std::uint64_t requests_ = 0;
   std::uint64_t replies_ = 0;
   std::uint64_t faults_ = 0;

@@ -64,7 +64,7 @@ void Bridge::on_session_closed() {
     return;
   }
   stage_ = Stage::running;
-  std::vector<Message> results = session_->take_results();
+  std::vector<mqtt::Message> results = session_->take_results();
   start_session();
   session_->inherit(std::move(results));
   if (auto config = std::exchange(waiting_config_, std::nullopt)) {

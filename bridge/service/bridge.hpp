@@ -1,6 +1,6 @@
 #pragma once
 
-#include "bridge/service/fleet.hpp"
+#include "bridge/fleet/fleet.hpp"
 
 namespace bridge {
 
@@ -22,15 +22,15 @@ class Bridge {
   void on_session_closed();
 
   Platform platform_;
-  protocol::Time started_;
+  base::Time started_;
   config::Config config_;
   std::optional<config::Config> waiting_config_;  ///< came while the session was being replaced
   Stage stage_ = Stage::running;
   Fleet fleet_;
   std::optional<Session> session_;
-  protocol::Time quiet_until_;
+  base::Time quiet_until_;
   std::function<void()> stopped_;
-  protocol::Timer stop_timer_;
+  base::Timer stop_timer_;
 };
 
 }  // namespace bridge

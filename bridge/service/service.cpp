@@ -5,23 +5,24 @@
 #include <csignal>
 #include <utility>
 
-#include "bridge/mqtt/paho/transport.hpp"
-#include "bridge/version.hpp"
+#include "base/bad_input.hpp"
+#include "base/version.hpp"
 #include "config/load.hpp"
-#include "protocol/bad_input.hpp"
+#include "mqtt/paho/transport.hpp"
 
 namespace bridge {
 
-Service::Service(protocol::EventLoop& loop, Loader load, bool temporary)
+Service::Service(base::EventLoop& loop, Loader load, bool temporary)
     : loop_(loop), load_(std::move(load)), temporary_(temporary), supervisor_(loop) {
   loop.on_signal(SIGHUP, [this] { reload(); });
   loop.on_signal(SIGTERM, [this] { shut_down(); });
   loop.on_signal(SIGINT, [this] { shut_down(); });
-  bridge_.emplace(Platform{loop, paho_transport(loop), config::Environment::of_process().host_name},
-                  load_and_log());
+  bridge_.emplace(
+      Platform{runtime_, mqtt::paho_transport(loop), config::Environment::of_process().host_name},
+      load_and_log());
   const std::size_t count = bridge_->units().size();
-  log::info(fmt::format("projector-bridge {} starts with {} projector{}.", version(), count,
-                        count == 1 ? "" : "s"));
+  base::log::info(fmt::format("projector-bridge {} starts with {} projector{}.", base::version(),
+                              count, count == 1 ? "" : "s"));
 }
 
 void Service::run() {
@@ -32,9 +33,9 @@ void Service::run() {
 
 config::Config Service::load_and_log() const {
   config::Config config = load_();
-  log::set_level(config.log_level);
+  base::log::set_level(config.log_level);
   for (const std::string& warning : config.warnings) {
-    log::warning(warning);
+    base::log::warning(warning);
   }
   return config;
 }
@@ -45,12 +46,13 @@ void Service::reload() {
   }
   supervisor_.notify(
       fmt::format("RELOADING=1\nMONOTONIC_USEC={}",
-                  protocol::Clock::now().time_since_epoch() / std::chrono::microseconds(1)));
+                  base::Clock::now().time_since_epoch() / std::chrono::microseconds(1)));
   try {
     bridge_->reload(load_and_log());
-    log::info("Reloaded the configuration.");
-  } catch (const protocol::BadInput& error) {
-    log::error(fmt::format("The reload failed, so the old configuration stays: {}", error.what()));
+    base::log::info("Reloaded the configuration.");
+  } catch (const base::BadInput& error) {
+    base::log::error(
+        fmt::format("The reload failed, so the old configuration stays: {}", error.what()));
   }
   supervisor_.notify("READY=1");
 }
@@ -59,7 +61,7 @@ void Service::shut_down() {
   if (std::exchange(stopping_, true)) {
     return;
   }
-  log::info("Shutting down.");
+  base::log::info("Shutting down.");
   supervisor_.notify("STOPPING=1");
   bridge_->shut_down(temporary_, [this] { loop_.stop(); });
 }

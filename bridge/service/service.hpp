@@ -2,6 +2,7 @@
 
 #include "bridge/service/bridge.hpp"
 #include "bridge/service/supervisor.hpp"
+#include "protocol/io/real_runtime.hpp"
 
 namespace bridge {
 
@@ -11,7 +12,7 @@ class Service {
   using Loader = std::function<config::Config()>;
 
   /// Throws what `load` throws. A `temporary` bridge clears its topics when it stops.
-  Service(protocol::EventLoop& loop, Loader load, bool temporary = false);
+  Service(base::EventLoop& loop, Loader load, bool temporary = false);
 
   /// Returns after a clean shutdown.
   void run();
@@ -21,8 +22,9 @@ class Service {
   void reload();
   void shut_down();
 
-  log::Background log_;  ///< first, so that it outlasts all that logs
-  protocol::EventLoop& loop_;
+  base::log::Background log_;  ///< first, so that it outlasts all that logs
+  base::EventLoop& loop_;
+  protocol::RealRuntime runtime_{loop_};
   Loader load_;
   bool temporary_;
   bool stopping_ = false;

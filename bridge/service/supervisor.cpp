@@ -17,7 +17,7 @@ std::string variable(const char* name) {
 
 }  // namespace
 
-Supervisor::Supervisor(protocol::EventLoop& loop)
+Supervisor::Supervisor(base::EventLoop& loop)
     : socket_path_(variable("NOTIFY_SOCKET")), watchdog_(loop, [this] { feed_watchdog(); }) {
   const std::string owner = variable("WATCHDOG_PID");
   const auto timeout =

@@ -2,7 +2,7 @@
 
 #include <string>
 
-#include "protocol/io/event_loop.hpp"
+#include "base/event_loop.hpp"
 
 namespace bridge {
 
@@ -10,7 +10,7 @@ namespace bridge {
 /// that hangs gets the service restarted.
 class Supervisor {
  public:
-  explicit Supervisor(protocol::EventLoop& loop);
+  explicit Supervisor(base::EventLoop& loop);
 
   /// Such as "READY=1".
   void notify(const std::string& state) const;
@@ -19,8 +19,8 @@ class Supervisor {
   void feed_watchdog();
 
   std::string socket_path_;
-  protocol::Duration watchdog_period_{};
-  protocol::Timer watchdog_;
+  base::Duration watchdog_period_{};
+  base::Timer watchdog_;
 };
 
 }  // namespace bridge

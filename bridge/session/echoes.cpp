@@ -67,7 +67,7 @@ void Echoes::make_owed_corrections() {
 
 void Echoes::on_command(const protocol::Command& command) {
   note_arrival(*command.setting);
-  const protocol::Time now = runtime_.now();
+  const base::Time now = runtime_.now();
   if (now > std::exchange(last_command_, now) + longest_round) {
     returns_.clear();
     latest_.clear();

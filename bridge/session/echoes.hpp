@@ -35,7 +35,7 @@ class Echoes {
   using Wish = std::pair<const protocol::Setting*, protocol::Value>;
   struct Returns {
     int count = 0;
-    protocol::Time last;
+    base::Time last;
   };
 
   void note_arrival(const protocol::Setting& setting);
@@ -48,15 +48,15 @@ class Echoes {
   // A command fails, the correction comes back as a command, and that fails too.
   std::map<Wish, int> corrections_;
   std::map<const protocol::Setting*, protocol::Value> owed_;
-  protocol::Time echoes_end_;  ///< of all that was published in answer to a loop
-  protocol::Timer owed_timer_;
+  base::Time echoes_end_;  ///< of all that was published in answer to a loop
+  base::Timer owed_timer_;
 
   // Two values are under way at once, and the echo of each undoes the other.
   std::map<Wish, Returns> returns_;
   std::map<const protocol::Setting*, protocol::Value> latest_;
-  protocol::Time last_command_;
+  base::Time last_command_;
   bool is_paused_ = false;
-  protocol::Timer pause_timer_;
+  base::Timer pause_timer_;
 };
 
 }  // namespace bridge

@@ -1,8 +1,8 @@
 #include "bridge/session/inbox.hpp"
 
-#include "bridge/requests.hpp"
-#include "protocol/bad_input.hpp"
-#include "protocol/text/text.hpp"
+#include "base/bad_input.hpp"
+#include "base/text.hpp"
+#include "bridge/topics/requests.hpp"
 
 namespace bridge {
 namespace {
@@ -31,7 +31,7 @@ Inbox::Orders parse_get(const protocol::Model& model, const std::optional<std::s
                                        protocol::Reason::nothing_to_read)}};
     }
     return {.read = setting};
-  } catch (const protocol::BadInput& error) {
+  } catch (const base::BadInput& error) {
     return {.rejections = {
                 rejection(name.value_or(""), error.what(), protocol::Reason::unknown_setting)}};
   }
@@ -40,14 +40,14 @@ Inbox::Orders parse_get(const protocol::Model& model, const std::optional<std::s
 }  // namespace
 
 Inbox::Orders Inbox::open(const config::Projector& projector, const Topics::Parts& topic,
-                          const Message& message, Origin origin, protocol::Time now) {
+                          const mqtt::Message& message, mqtt::Origin origin, base::Time now) {
   // An empty message with the flag only clears a retained command, which is what we ask for.
-  const bool clears = origin != Origin::live && message.payload.empty();
-  const bool is_refused = origin == Origin::live_with_flag && refuses_retained_commands_;
-  if ((is_replay(origin) || is_refused) && !clears) {
+  const bool clears = origin != mqtt::Origin::live && message.payload.empty();
+  const bool is_refused = origin == mqtt::Origin::live_with_flag && refuses_retained_commands_;
+  if ((mqtt::is_replay(origin) || is_refused) && !clears) {
     warn_once(message.topic, origin);
   }
-  if (is_replay(origin) || (clears && topic.kind == "set")) {
+  if (mqtt::is_replay(origin) || (clears && topic.kind == "set")) {
     return {};
   }
   if (topic.kind != "set") {
@@ -64,7 +64,7 @@ Inbox::Orders Inbox::open(const config::Projector& projector, const Topics::Part
   return {std::move(requests.commands), std::move(requests.rejections)};
 }
 
-std::size_t& Inbox::recent_mistakes(const std::string& id, protocol::Time now) {
+std::size_t& Inbox::recent_mistakes(const std::string& id, base::Time now) {
   if (now >= second_ends_) {
     second_ends_ = now + std::chrono::seconds(1);
     mistakes_.clear();
@@ -72,27 +72,31 @@ std::size_t& Inbox::recent_mistakes(const std::string& id, protocol::Time now) {
   return mistakes_[id];
 }
 
-void Inbox::warn_once(const std::string& topic, Origin origin) {
+void Inbox::warn_once(const std::string& topic, mqtt::Origin origin) {
   if (warned_of_.size() >= most_warnings || !warned_of_.emplace(topic, origin).second) {
     return;
   }
-  const std::string name = protocol::quote(topic);
-  if (origin == Origin::replay) {
-    log::warning("Ignoring the retained command on " + name +
-                 ". Publish commands without the retain flag. To clear this one, publish an empty "
-                 "retained message there, as \"mosquitto_pub -r -n -t TOPIC\" does.");
-  } else if (origin == Origin::replay_or_live) {
-    log::warning("Ignoring the command on " + name +
-                 ", as this broker marks it like a replay of an old one. If it was new, switch "
-                 "off publishAllOnStart in ioBroker, and switch on noRetain.");
-  } else if (origin == Origin::replay_without_flag) {
-    log::warning("Ignoring the command on " + name +
-                 ", as this broker replays old commands as if they were new. In ioBroker, switch "
-                 "off publishOnSubscribe and publishAllOnStart.");
+  const std::string name = base::quote(topic);
+  if (origin == mqtt::Origin::replay) {
+    base::log::warning(
+        "Ignoring the retained command on " + name +
+        ". Publish commands without the retain flag. To clear this one, publish an empty "
+        "retained message there, as \"mosquitto_pub -r -n -t TOPIC\" does.");
+  } else if (origin == mqtt::Origin::replay_or_live) {
+    base::log::warning(
+        "Ignoring the command on " + name +
+        ", as this broker marks it like a replay of an old one. If it was new, switch "
+        "off publishAllOnStart in ioBroker, and switch on noRetain.");
+  } else if (origin == mqtt::Origin::replay_without_flag) {
+    base::log::warning(
+        "Ignoring the command on " + name +
+        ", as this broker replays old commands as if they were new. In ioBroker, switch "
+        "off publishOnSubscribe and publishAllOnStart.");
   } else {
-    log::warning("Refusing the command on " + name +
-                 ", as it carries the retain flag, and may be an old one from a linked broker. "
-                 "Publish commands without the flag, or set mqtt.retained_commands to run.");
+    base::log::warning(
+        "Refusing the command on " + name +
+        ", as it carries the retain flag, and may be an old one from a linked broker. "
+        "Publish commands without the flag, or set mqtt.retained_commands to run.");
   }
 }
 

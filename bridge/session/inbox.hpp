@@ -1,8 +1,8 @@
 #pragma once
 
-#include "bridge/mqtt/subscriptions.hpp"
-#include "bridge/topics.hpp"
-#include "bridge/unit.hpp"
+#include "bridge/fleet/unit.hpp"
+#include "bridge/topics/topics.hpp"
+#include "mqtt/subscriptions.hpp"
 
 namespace bridge {
 
@@ -19,16 +19,16 @@ class Inbox {
   bool refuses_retained_commands() const { return refuses_retained_commands_; }
 
   Orders open(const config::Projector& projector, const Topics::Parts& topic,
-              const Message& message, Origin origin, protocol::Time now);
+              const mqtt::Message& message, mqtt::Origin origin, base::Time now);
 
  private:
-  std::size_t& recent_mistakes(const std::string& id, protocol::Time now);
-  void warn_once(const std::string& topic, Origin origin);
+  std::size_t& recent_mistakes(const std::string& id, base::Time now);
+  void warn_once(const std::string& topic, mqtt::Origin origin);
 
   bool refuses_retained_commands_ = false;
-  std::set<std::pair<std::string, Origin>> warned_of_;
+  std::set<std::pair<std::string, mqtt::Origin>> warned_of_;
   std::map<std::string, std::size_t> mistakes_;  ///< for each projector id, in the present second
-  protocol::Time second_ends_;
+  base::Time second_ends_;
 };
 
 }  // namespace bridge

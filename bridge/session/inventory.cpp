@@ -2,9 +2,9 @@
 
 #include <utility>
 
-#include "bridge/health_payload.hpp"
+#include "base/text.hpp"
+#include "bridge/topics/health_payload.hpp"
 #include "discovery/document.hpp"
-#include "protocol/text/text.hpp"
 
 namespace bridge {
 
@@ -91,7 +91,7 @@ void Inventory::on_claim(const std::string& id, Claim claim) {
   }
 }
 
-void Inventory::on_stored(const Message& message) {
+void Inventory::on_stored(const mqtt::Message& message) {
   const std::string& topic = message.topic;
   if (topic == topics_.of_bridge("health")) {
     for (const std::string& id : projectors_in_health(message.payload)) {
@@ -100,7 +100,7 @@ void Inventory::on_stored(const Message& message) {
     return;
   }
   const std::string id = topics_.projector_of(topic);
-  const bool is_health = topic == topics_.health_of(id) && protocol::is_identifier(id);
+  const bool is_health = topic == topics_.health_of(id) && base::is_identifier(id);
   Entry* entry = is_health ? &find_or_add(id) : find(id);
   if (entry == nullptr || entry->stage != Stage::reading) {
     return;

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "bridge/memory.hpp"
+#include "bridge/session/memory.hpp"
 #include "bridge/session/retained.hpp"
 
 namespace bridge {
@@ -40,7 +40,7 @@ class Inventory {
   std::vector<std::string> start_reading();
   void on_claim(const std::string& id, Claim claim);
   /// Takes any other message that the broker has replayed.
-  void on_stored(const Message& message);
+  void on_stored(const mqtt::Message& message);
 
  private:
   const Topics& topics_;

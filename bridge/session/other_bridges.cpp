@@ -5,14 +5,12 @@
 #include <algorithm>
 #include <utility>
 
-#include "bridge/log.hpp"
-#include "protocol/text/text.hpp"
+#include "base/log.hpp"
+#include "base/text.hpp"
 
 namespace bridge {
 
-void OtherBridges::on_same_bridge_id(const std::string& host) {
-  other_host_ = protocol::quote(host);
-}
+void OtherBridges::on_same_bridge_id(const std::string& host) { other_host_ = base::quote(host); }
 
 void OtherBridges::on_claim(const std::string& projector_id, const std::string& other_bridge,
                             bool live) {
@@ -62,7 +60,8 @@ void OtherBridges::stop_waiting_for_answers() {
     if (!claimant.has_answered && (seen == Seen::offline || seen == Seen::stored_online) &&
         dead_.insert(claimant.bridge_id).second) {
       // A bridge that is offline may just be stopped, but "online" misleads whoever reads it.
-      (seen == Seen::offline ? log::info : log::warning)(describe_leftovers(claimant.bridge_id));
+      (seen == Seen::offline ? base::log::info
+                             : base::log::warning)(describe_leftovers(claimant.bridge_id));
     }
   }
   std::erase_if(claimants_, [](const auto& each) { return !each.second.has_answered; });
@@ -119,7 +118,7 @@ bool OtherBridges::take_news() {
   std::vector<std::string> present = conflicts();
   for (const std::string& sentence : present) {
     if (std::ranges::count(reported_conflicts_, sentence) == 0) {
-      log::error(sentence);
+      base::log::error(sentence);
     }
   }
   const bool has_other_dead = std::exchange(reported_dead_, dead_) != dead_;

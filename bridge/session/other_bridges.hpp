@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-#include "bridge/topics.hpp"
+#include "bridge/topics/topics.hpp"
 
 namespace bridge {
 

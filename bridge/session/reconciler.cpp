@@ -10,7 +10,7 @@ namespace {
 
 using Stage = Inventory::Stage;
 
-void append(std::vector<Message>& messages, std::vector<Message> more) {
+void append(std::vector<mqtt::Message>& messages, std::vector<mqtt::Message> more) {
   std::ranges::move(more, std::back_inserter(messages));
 }
 
@@ -71,7 +71,7 @@ void Reconciler::remove_unconfigured() {
 
 void Reconciler::queue_removal(const std::string& id, Inventory::Entry& entry) {
   if (entry.held.is_claimed_by(topics_) && !entry.is_shared) {
-    log::info(id + ": No longer configured; removing its topics and entities.");
+    base::log::info(id + ": No longer configured; removing its topics and entities.");
   }
   entry.stage = Stage::published;
   backlog_.insert(id);
@@ -172,8 +172,8 @@ void Reconciler::on_home_assistant_started() {
   }
 }
 
-std::vector<Message> Reconciler::next() {
-  std::vector<Message> messages;
+std::vector<mqtt::Message> Reconciler::next() {
+  std::vector<mqtt::Message> messages;
   if (has_own_changes_) {
     messages = step_for_bridge();
   }
@@ -191,14 +191,14 @@ std::vector<Message> Reconciler::next() {
   return messages;
 }
 
-std::vector<Message> Reconciler::changes_of(const std::string& id) {
+std::vector<mqtt::Message> Reconciler::changes_of(const std::string& id) {
   const bool is_due = changed_.erase(id) > 0 && !paused_.contains(id);
   const Inventory::Entry* entry = is_due ? inventory_.find(id) : nullptr;
   return entry != nullptr && entry->stage == Stage::published ? step(id, Detail::values)
-                                                              : std::vector<Message>();
+                                                              : std::vector<mqtt::Message>();
 }
 
-std::vector<Message> Reconciler::step(const std::string& id, Detail up_to) {
+std::vector<mqtt::Message> Reconciler::step(const std::string& id, Detail up_to) {
   Inventory::Entry* entry = inventory_.find(id);
   if (entry == nullptr || (entry->unit == nullptr && entry->stage != Stage::published)) {
     return {};
@@ -217,7 +217,7 @@ std::vector<Message> Reconciler::step(const std::string& id, Detail up_to) {
   const Situation situation{topics_,          id,
                             entry->unit,      farewell_ ? &*farewell_ : nullptr,
                             entry->revisions, entry->is_shared};
-  std::vector<Message> messages;
+  std::vector<mqtt::Message> messages;
   if (up_to == Detail::discovery && !farewell_) {
     messages = remove_entities(situation, entry->old_entities);
   }
@@ -231,7 +231,7 @@ std::vector<Message> Reconciler::step(const std::string& id, Detail up_to) {
   return messages;
 }
 
-std::vector<Message> Reconciler::step_for_bridge() {
+std::vector<mqtt::Message> Reconciler::step_for_bridge() {
   std::vector<Retained> wanted{{topics_.of_bridge("health")}, {topics_.of_bridge("availability")}};
   if (is_health_due_ && has_read_ && !farewell_) {
     std::optional<std::string> health = write_health_();

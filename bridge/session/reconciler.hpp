@@ -45,14 +45,14 @@ class Reconciler {
   bool has_work() const { return has_own_changes_ || !changed_.empty() || is_announcing(); }
   bool is_announcing() const { return !summaries_.empty() || !backlog_.empty(); }
   /// The messages of one step, which may be none.
-  std::vector<Message> next();
+  std::vector<mqtt::Message> next();
   /// One projector's changes out of turn, for a result that they explain.
-  std::vector<Message> changes_of(const std::string& id);
+  std::vector<mqtt::Message> changes_of(const std::string& id);
 
  private:
   void queue_removal(const std::string& id, Inventory::Entry& entry);
-  std::vector<Message> step(const std::string& id, Detail up_to);
-  std::vector<Message> step_for_bridge();
+  std::vector<mqtt::Message> step(const std::string& id, Detail up_to);
+  std::vector<mqtt::Message> step_for_bridge();
 
   const Topics& topics_;
   WriteHealth write_health_;

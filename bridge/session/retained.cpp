@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <utility>
 
-#include "bridge/health_payload.hpp"
+#include "bridge/topics/health_payload.hpp"
 #include "discovery/document.hpp"
 
 namespace bridge {
@@ -131,12 +131,13 @@ std::vector<Retained> what_to_retain(const Situation& situation, const Holdings&
   return wanted;
 }
 
-std::vector<Message> close_difference(std::vector<Retained> wanted, Holdings& held, Detail up_to) {
+std::vector<mqtt::Message> close_difference(std::vector<Retained> wanted, Holdings& held,
+                                            Detail up_to) {
   // The order is nearly always that of the last call, so each search ends at the last element.
   std::vector<Holdings::Topic> surplus = std::exchange(held.topics, {});
   std::ranges::reverse(surplus);
   held.topics.reserve(wanted.size());
-  std::vector<Message> changes;
+  std::vector<mqtt::Message> changes;
   for (Retained& each : wanted) {
     Digest digest = unknown_payload;
     const auto found = std::find_if(surplus.rbegin(), surplus.rend(),
@@ -158,7 +159,7 @@ std::vector<Message> close_difference(std::vector<Retained> wanted, Holdings& he
   std::ranges::stable_sort(surplus, {}, [](const Holdings::Topic& topic) {
     return topic.name.ends_with("/config") ? 0 : topic.name.ends_with("/info") ? 2 : 1;
   });
-  std::vector<Message> messages;
+  std::vector<mqtt::Message> messages;
   messages.reserve(surplus.size() + changes.size());
   for (Holdings::Topic& topic : surplus) {
     messages.push_back({std::move(topic.name), "", true});
@@ -167,7 +168,7 @@ std::vector<Message> close_difference(std::vector<Retained> wanted, Holdings& he
   return messages;
 }
 
-std::vector<Message> remove_entities(const Situation& situation, OldEntities& old) {
+std::vector<mqtt::Message> remove_entities(const Situation& situation, OldEntities& old) {
   using enum OldEntities::Removal;
   const Topics& topics = situation.topics;
   if (old.document.empty() || old.removal == sent) {
@@ -176,14 +177,15 @@ std::vector<Message> remove_entities(const Situation& situation, OldEntities& ol
   const bool repeats = std::exchange(old.removal, sent) == to_repeat;
   const std::string document = repeats ? std::exchange(old.document, {}) : old.document;
   const bool runs = situation.unit != nullptr;
-  const Message removal{
+  const mqtt::Message removal{
       topics.discovery(situation.id),
       runs ? discovery::removal_document(device_of(topics, *situation.unit), document) : ""};
   // The first removal of a whole projector is the clearing of its discovery topic.
   if (!topics.home_assistant().enabled || (runs ? removal.payload.empty() : !repeats)) {
     return {};
   }
-  return repeats ? std::vector<Message>{{removal.topic, document}, removal} : std::vector{removal};
+  return repeats ? std::vector<mqtt::Message>{{removal.topic, document}, removal}
+                 : std::vector{removal};
 }
 
 void Holdings::add(std::string topic) {

@@ -1,9 +1,9 @@
 #pragma once
 
-#include "bridge/mqtt/outbox.hpp"
-#include "bridge/payloads.hpp"
-#include "bridge/topics.hpp"
-#include "bridge/unit.hpp"
+#include "bridge/fleet/unit.hpp"
+#include "bridge/topics/payloads.hpp"
+#include "bridge/topics/topics.hpp"
+#include "mqtt/outbox.hpp"
 
 /// What should be retained on the broker, and the messages that make it so. All of it is pure.
 namespace bridge {
@@ -89,11 +89,11 @@ std::vector<Retained> what_to_retain(const Situation& situation, const Holdings&
 
 /// Returns the messages that take the broker from `held` to `wanted`, and updates `held` to match.
 /// Whatever is not wanted is cleared, but publishing stops at the given level of detail.
-std::vector<Message> close_difference(std::vector<Retained> wanted, Holdings& held,
-                                      Detail up_to = Detail::discovery);
+std::vector<mqtt::Message> close_difference(std::vector<Retained> wanted, Holdings& held,
+                                            Detail up_to = Detail::discovery);
 
 /// Returns the messages that remove old entities, if any are due. They are not retained.
-std::vector<Message> remove_entities(const Situation& situation, OldEntities& old);
+std::vector<mqtt::Message> remove_entities(const Situation& situation, OldEntities& old);
 
 /// A topic whose payload is cheap to have at hand.
 Retained retained_text(std::string topic, std::string text);

@@ -7,8 +7,8 @@ namespace bridge {
 
 using protocol::Status;
 
-void Session::on_message(const Message& message) {
-  const Origin origin = client_.connection().subscriptions().origin_of(message);
+void Session::on_message(const mqtt::Message& message) {
+  const mqtt::Origin origin = client_.connection().subscriptions().origin_of(message);
   const auto topic = topics_.split(message.topic);
   const bool is_for_bridge = topic && topic->owner == "bridge";
   if (topic && !is_for_bridge && (topic->kind == "set" || topic->kind == "get")) {
@@ -21,7 +21,7 @@ void Session::on_message(const Message& message) {
     return;
   }
   if (topics_.home_assistant().enabled && message.topic == topics_.home_assistant().status_topic) {
-    if (!is_replay(origin) && message.payload == "online") {
+    if (!mqtt::is_replay(origin) && message.payload == "online") {
       reconciler_.on_home_assistant_started();
     }
   } else if (const auto id = topics_.discovered_id(message.topic); id && message.payload.empty()) {
@@ -33,7 +33,7 @@ void Session::on_message(const Message& message) {
     on_availability(topic->kind, message, origin);
   } else if (topic && !is_for_bridge && topic->kind == "info") {
     on_info(topic->owner, message, origin);
-  } else if (is_replay(origin)) {
+  } else if (mqtt::is_replay(origin)) {
     reconciler_.inventory().on_stored(message);
   } else if (message.topic == topics_.of_bridge("control")) {
     on_control(message);
@@ -41,11 +41,11 @@ void Session::on_message(const Message& message) {
   report_other_bridges();
 }
 
-void Session::on_command(Unit& unit, const Topics::Parts& topic, const Message& message,
-                         Origin origin) {
+void Session::on_command(Unit& unit, const Topics::Parts& topic, const mqtt::Message& message,
+                         mqtt::Origin origin) {
   Inbox::Orders orders = inbox_.open(unit.config(), topic, message, origin, runtime_.now());
   for (const protocol::Result& result : orders.rejections) {
-    log::debug(unit.config().id + ": Rejected: " + result.error);
+    base::log::debug(unit.config().id + ": Rejected: " + result.error);
     unit.projector().count_rejection();
     if (const protocol::Setting* setting = unit.config().model->find(result.name)) {
       echoes_of(unit).on_rejected_command(*setting);
@@ -63,7 +63,7 @@ void Session::on_command(Unit& unit, const Topics::Parts& topic, const Message& 
   }
 }
 
-void Session::on_info(const std::string& id, const Message& message, Origin origin) {
+void Session::on_info(const std::string& id, const mqtt::Message& message, mqtt::Origin origin) {
   const Inventory::Entry* entry = reconciler_.inventory().find(id);
   const bool is_configured = entry != nullptr && entry->unit != nullptr;
   // Our own info comes back without MQTT 5's No Local, and is replayed for two filters.
@@ -73,8 +73,8 @@ void Session::on_info(const std::string& id, const Message& message, Origin orig
   }
   auto claim = parse_info(id, message.payload);
   if (is_configured && claim && claim->bridge_id != topics_.bridge_id()) {
-    others_.on_claim(id, claim->bridge_id, !is_replay(origin));
-    if (!is_replay(origin) && reconciler_.is_online()) {
+    others_.on_claim(id, claim->bridge_id, !mqtt::is_replay(origin));
+    if (!mqtt::is_replay(origin) && reconciler_.is_online()) {
       reconciler_.repeat_availability();
     }
   } else if (is_configured && message.payload.empty()) {
@@ -86,13 +86,14 @@ void Session::on_info(const std::string& id, const Message& message, Origin orig
   }
 }
 
-void Session::on_availability(const std::string& bridge_id, const Message& message, Origin origin) {
+void Session::on_availability(const std::string& bridge_id, const mqtt::Message& message,
+                              mqtt::Origin origin) {
   if (bridge_id != topics_.bridge_id()) {
     for (const std::string& id :
-         others_.on_availability(bridge_id, message.payload, !is_replay(origin))) {
+         others_.on_availability(bridge_id, message.payload, !mqtt::is_replay(origin))) {
       repeat_later(id);
     }
-  } else if (message.payload != "online" && !is_replay(origin) && reconciler_.is_online()) {
+  } else if (message.payload != "online" && !mqtt::is_replay(origin) && reconciler_.is_online()) {
     // This is the last will of a bridge with our id, or of our own run before a power cut.
     reconciler_.repeat_availability();
     if (others_.bridge_id_is_shared()) {
@@ -104,11 +105,11 @@ void Session::on_availability(const std::string& bridge_id, const Message& messa
   }
 }
 
-void Session::on_control(const Message& message) {
-  const protocol::Json said = parse_object(message.payload);
-  const std::string word = text_member(said, "say");
+void Session::on_control(const mqtt::Message& message) {
+  const base::Json said = base::parse_object(message.payload);
+  const std::string word = base::text_member(said, "say");
   if (word == "forget") {
-    const std::string id = text_member(said, "id");
+    const std::string id = base::text_member(said, "id");
     if (id.empty()) {
       mode_ = Mode::forgotten;
       stop_timers();
@@ -116,8 +117,8 @@ void Session::on_control(const Message& message) {
     on_forget_(id);
     subscribe();
   } else if ((word == "hello" || word == "here") &&
-             text_member(said, "from") != client_.instance()) {
-    others_.on_same_bridge_id(text_member(said, "host"));
+             base::text_member(said, "from") != client_.instance()) {
+    others_.on_same_bridge_id(base::text_member(said, "host"));
     if (word == "hello") {
       say("here");
     }
@@ -241,11 +242,11 @@ void Session::end_pause(const Unit& unit) {
 void Session::say(std::string_view word) {
   client_.publish(
       {topics_.of_bridge("control"),
-       protocol::dump_json({{"say", word}, {"from", client_.instance()}, {"host", host_name_}})});
+       base::dump_json({{"say", word}, {"from", client_.instance()}, {"host", host_name_}})});
 }
 
 /// For a projector whose topics someone else is overwriting or clearing, once they have finished.
-void Session::repeat_later(const std::string& id, protocol::Duration pause) {
+void Session::repeat_later(const std::string& id, base::Duration pause) {
   if (units_.contains(id)) {
     overwritten_.insert(id);
     repeat_at_ = std::max(repeat_at_, runtime_.now() + pause);

@@ -5,13 +5,13 @@
 #include <nlohmann/json.hpp>
 #include <utility>
 
-#include "bridge/version.hpp"
+#include "base/version.hpp"
 
 namespace bridge {
 namespace {
 
 using namespace std::chrono_literals;
-using protocol::never;
+using base::never;
 
 /// A bridge with our id has this long to speak up before we take its projectors for leftovers.
 constexpr auto same_id_timeout = 1s;
@@ -29,18 +29,19 @@ auto terms_of_connection(const config::Config& config) {
                   mqtt.keep_alive, mqtt.qos, mqtt.base_topic, config.bridge.id);
 }
 
-bool may_be_iobroker_6(const Connection& connection) {
-  return connection.has_failed_probe() && connection.version() != MqttVersion::v5;
+bool may_be_iobroker_6(const mqtt::Connection& connection) {
+  return connection.has_failed_probe() && connection.version() != config::MqttVersion::v5;
 }
 
-std::vector<Subscription> standing_subscriptions(const Topics& topics, const Units& units,
-                                                 const Connection& connection, bool needs_flag) {
+std::vector<mqtt::Subscription> standing_subscriptions(const Topics& topics, const Units& units,
+                                                       const mqtt::Connection& connection,
+                                                       bool needs_flag) {
   // A broker that fails the probe may flag any message, so there the flag says nothing of the
   // sender. Where replays may come at any time, it has to go on meaning a replay.
   const bool sees_flag =
-      connection.version() == MqttVersion::v5 && !connection.has_failed_probe() &&
-      (connection.subscriptions().style() == ReplayStyle::standard || needs_flag);
-  std::vector<Subscription> all{{topics.of_bridge("control"), topics.qos()}};
+      connection.version() == config::MqttVersion::v5 && !connection.has_failed_probe() &&
+      (connection.subscriptions().style() == mqtt::ReplayStyle::standard || needs_flag);
+  std::vector<mqtt::Subscription> all{{topics.of_bridge("control"), topics.qos()}};
   for (const auto& [id, unit] : units) {
     if (may_be_iobroker_6(connection)) {
       // In ioBroker 6, `set/#` does not match `set`. No two overlap, so no command comes twice.
@@ -68,7 +69,7 @@ std::vector<Subscription> standing_subscriptions(const Topics& topics, const Uni
 }  // namespace
 
 Session::Session(const Platform& platform, const config::Config& config, const Units& units,
-                 protocol::Time started, OnForget on_forget)
+                 base::Time started, OnForget on_forget)
     : runtime_(platform.runtime),
       units_(units),
       url_(to_string(config.mqtt.url)),
@@ -78,9 +79,9 @@ Session::Session(const Platform& platform, const config::Config& config, const U
       topics_(config),
       client_(runtime_, platform.make_transport, config.mqtt, topics_.of_bridge("availability"),
               {.connected = [this] { on_connected(); },
-               .fault = [this](const BrokerFault& fault) { on_fault(fault); },
-               .message = [this](const Message& message) { on_message(message); },
-               .notice = [this](Client::Notice notice) { on_notice(notice); }},
+               .fault = [this](const mqtt::BrokerFault& fault) { on_fault(fault); },
+               .message = [this](const mqtt::Message& message) { on_message(message); },
+               .notice = [this](mqtt::Client::Notice notice) { on_notice(notice); }},
               topics_.of_bridge("control")),
       reconciler_(topics_, [this] { return write_some_health(); }),
       others_(topics_),
@@ -115,7 +116,7 @@ bool Session::can_continue(const config::Config& from, const config::Config& to)
 
 void Session::take_settings(const config::Config& config) {
   topics_ = Topics(config);
-  const protocol::Duration interval = config.bridge.health_interval;
+  const base::Duration interval = config.bridge.health_interval;
   if (std::exchange(health_interval_, interval) != interval && health_timer_.pending()) {
     health_timer_.after(interval);
   }
@@ -129,7 +130,7 @@ void Session::reconfigure(const config::Config& config) {
   // The usual reason for a reload after a refusal is that the broker's rules were put right.
   const bool tries_again = !client_.connection().requests().refusals().sentences().empty();
   if (tries_again) {
-    client_.handle(Connection::ForgetRefusals{});
+    client_.handle(mqtt::Connection::ForgetRefusals{});
   }
   if (std::exchange(mode_, Mode::active) == Mode::forgotten) {
     reconciler_.forget_holdings();
@@ -157,8 +158,8 @@ void Session::detach(const Unit& unit, Leaving why) {
   }
 }
 
-void Session::inherit(std::vector<Message> results) {
-  for (Message& result : results) {
+void Session::inherit(std::vector<mqtt::Message> results) {
+  for (mqtt::Message& result : results) {
     client_.send_event(std::move(result.topic), std::move(result.payload));
   }
 }
@@ -166,20 +167,20 @@ void Session::inherit(std::vector<Message> results) {
 void Session::on_connected() {
   const unsigned connections = client_.connection().count();
   after_outage_ = outage_.end();
-  log::info(fmt::format("Connected{} to the broker at {} as the bridge \"{}\", with MQTT {}.",
-                        after_outage_ && connections > 1 ? " again" : "", url_, topics_.bridge_id(),
-                        to_string(client_.version())));
+  base::log::info(fmt::format("Connected{} to the broker at {} as the bridge \"{}\", with MQTT {}.",
+                              after_outage_ && connections > 1 ? " again" : "", url_,
+                              topics_.bridge_id(), to_string(client_.version())));
 }
 
-void Session::on_fault(const BrokerFault& fault) {
+void Session::on_fault(const mqtt::BrokerFault& fault) {
   outage_.report(fault.cause, fault.message);
   stop_timers();
   others_.forget_answers();
   reconciler_.forget_holdings();
 }
 
-void Session::on_notice(Client::Notice notice) {
-  using enum Client::Notice;
+void Session::on_notice(mqtt::Client::Notice notice) {
+  using enum mqtt::Client::Notice;
   if (notice == closed) {
     std::exchange(closed_, nullptr)();
   } else if (notice == ready_for_more && mode_ != Mode::forgotten) {
@@ -211,8 +212,8 @@ std::vector<std::string> Session::start_reading() {
 }
 
 void Session::subscribe() {
-  const Connection::Stage stage = client_.connection().stage();
-  if (stage == Connection::Stage::running || stage == Connection::Stage::reading) {
+  const mqtt::Connection::Stage stage = client_.connection().stage();
+  if (stage == mqtt::Connection::Stage::running || stage == mqtt::Connection::Stage::reading) {
     subscribe_and_read(start_reading());
   }
 }
@@ -221,10 +222,10 @@ void Session::subscribe_and_read(std::vector<std::string> reads) {
   leftovers_timer_.at(never);
   answers_timer_.at(never);
   is_announcing_ = false;
-  const Subscriptions::Plan plan{standing_subscriptions(topics_, units_, client_.connection(),
-                                                        inbox_.refuses_retained_commands()),
-                                 std::move(reads)};
-  client_.handle(Connection::Subscribe{plan});
+  const mqtt::Subscriptions::Plan plan{standing_subscriptions(topics_, units_, client_.connection(),
+                                                              inbox_.refuses_retained_commands()),
+                                       std::move(reads)};
+  client_.handle(mqtt::Connection::Subscribe{plan});
 }
 
 void Session::on_replayed() {
@@ -256,8 +257,8 @@ void Session::send_more() {
   }
 }
 
-void Session::send(std::vector<Message> messages) {
-  for (Message& message : messages) {
+void Session::send(std::vector<mqtt::Message> messages) {
+  for (mqtt::Message& message : messages) {
     client_.publish(std::move(message));
   }
 }
@@ -285,7 +286,7 @@ void Session::report_other_bridges() {
 
 void Session::stop_timers() {
   is_announcing_ = false;
-  for (protocol::Timer* timer :
+  for (base::Timer* timer :
        {&leftovers_timer_, &answers_timer_, &health_timer_, &health_news_timer_, &repeat_timer_}) {
     timer->at(never);
   }
@@ -308,8 +309,8 @@ void Session::report_health(bool is_periodic) {
 }
 
 std::optional<std::string> Session::write_some_health() {
-  const Connection& connection = client_.connection();
-  return health_writer_.write_some({{"version", version()},
+  const mqtt::Connection& connection = client_.connection();
+  return health_writer_.write_some({{"version", base::version()},
                                     {"uptime_s", (runtime_.now() - started_) / 1s},
                                     {"protocol", to_string(connection.version())},
                                     {"connections", connection.count()},
@@ -324,7 +325,8 @@ std::optional<std::string> Session::write_some_health() {
 void Session::close(const Farewell& farewell, std::function<void()> closed) {
   closed_ = std::move(closed);
   stop_timers();
-  Connection::Close close{farewell_timeout + std::ssize(units_) * farewell_timeout_per_projector};
+  mqtt::Connection::Close close{farewell_timeout +
+                                std::ssize(units_) * farewell_timeout_per_projector};
   if (mode_ == Mode::active) {
     mode_ = Mode::closing;
     close.final_availability = farewell.clear_bridge ? "" : "offline";

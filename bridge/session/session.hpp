@@ -1,18 +1,18 @@
 #pragma once
 
-#include "bridge/health_payload.hpp"
-#include "bridge/mqtt/client.hpp"
 #include "bridge/session/echoes.hpp"
 #include "bridge/session/inbox.hpp"
 #include "bridge/session/other_bridges.hpp"
 #include "bridge/session/reconciler.hpp"
+#include "bridge/topics/health_payload.hpp"
+#include "mqtt/client.hpp"
 
 namespace bridge {
 
 /// All that the bridge's logic needs of the world outside.
 struct Platform {
   protocol::Runtime& runtime;
-  TransportFactory make_transport;
+  mqtt::TransportFactory make_transport;
   std::string host_name;
 };
 
@@ -26,7 +26,7 @@ class Session {
 
   /// `units` must outlive the session.
   Session(const Platform& platform, const config::Config& config, const Units& units,
-          protocol::Time started, OnForget on_forget);
+          base::Time started, OnForget on_forget);
 
   /// Whether `reconfigure` can take the step, which it cannot if the broker must be told of it.
   static bool can_continue(const config::Config& from, const config::Config& to);
@@ -41,8 +41,8 @@ class Session {
   void on_changed(Unit& unit);
   void on_result(Unit& unit, const protocol::Result& result);
   /// Passes the results that could not be delivered from one session to the next.
-  std::vector<Message> take_results() { return client_.take_events(); }
-  void inherit(std::vector<Message> results);
+  std::vector<mqtt::Message> take_results() { return client_.take_events(); }
+  void inherit(std::vector<mqtt::Message> results);
 
   /// Says `offline`, and calls back once that has arrived or after a bounded wait. The callback
   /// may destroy the session.
@@ -54,15 +54,15 @@ class Session {
   // The connection: session.cpp.
   void take_settings(const config::Config& config);
   void on_connected();
-  void on_fault(const BrokerFault& fault);
-  void on_notice(Client::Notice notice);
+  void on_fault(const mqtt::BrokerFault& fault);
+  void on_notice(mqtt::Client::Notice notice);
   void attach_all();
   std::vector<std::string> start_reading();
   void subscribe();
   void subscribe_and_read(std::vector<std::string> reads);
   void on_replayed();
   void send_more();
-  void send(std::vector<Message> messages);
+  void send(std::vector<mqtt::Message> messages);
   void remove_leftovers();
   void report_other_bridges();
   void stop_timers();
@@ -71,11 +71,13 @@ class Session {
   std::optional<std::string> write_some_health();
 
   // What comes from the broker and from the projectors: routing.cpp.
-  void on_message(const Message& message);
-  void on_command(Unit& unit, const Topics::Parts& topic, const Message& message, Origin origin);
-  void on_info(const std::string& id, const Message& message, Origin origin);
-  void on_availability(const std::string& bridge_id, const Message& message, Origin origin);
-  void on_control(const Message& message);
+  void on_message(const mqtt::Message& message);
+  void on_command(Unit& unit, const Topics::Parts& topic, const mqtt::Message& message,
+                  mqtt::Origin origin);
+  void on_info(const std::string& id, const mqtt::Message& message, mqtt::Origin origin);
+  void on_availability(const std::string& bridge_id, const mqtt::Message& message,
+                       mqtt::Origin origin);
+  void on_control(const mqtt::Message& message);
   void take_news(Unit& unit);
   void answer_reads(const Unit& unit);
   void correct_dashboards(const Unit& unit, const protocol::Setting& setting,
@@ -83,33 +85,33 @@ class Session {
   Echoes& echoes_of(const Unit& unit);
   void end_pause(const Unit& unit);
   void say(std::string_view word);
-  void repeat_later(const std::string& id, protocol::Duration pause = std::chrono::seconds(1));
+  void repeat_later(const std::string& id, base::Duration pause = std::chrono::seconds(1));
 
   protocol::Runtime& runtime_;
   const Units& units_;
   std::string url_;
   std::string host_name_;
-  protocol::Time started_;
+  base::Time started_;
   OnForget on_forget_;
   Topics topics_;
-  Client client_;
+  mqtt::Client client_;
   Reconciler reconciler_;
   OtherBridges others_;
   Inbox inbox_;
   HealthWriter health_writer_;
-  log::Outage outage_;
-  protocol::Timer leftovers_timer_;
-  protocol::Timer answers_timer_;
-  protocol::Timer health_timer_;
-  protocol::Timer health_news_timer_;
-  protocol::Timer repeat_timer_;
-  protocol::Time repeat_at_;
+  base::log::Outage outage_;
+  base::Timer leftovers_timer_;
+  base::Timer answers_timer_;
+  base::Timer health_timer_;
+  base::Timer health_news_timer_;
+  base::Timer repeat_timer_;
+  base::Time repeat_at_;
   std::set<std::string> overwritten_;  ///< the projectors to publish again at `repeat_at_`
   std::map<const Unit*, std::set<const protocol::Setting*>> open_reads_;  ///< asked for by `get`
   std::map<const Unit*, Echoes> echoes_;  ///< from a projector's first command on
   std::set<const Unit*> lit_;
   std::function<void()> closed_;
-  protocol::Duration health_interval_{};
+  base::Duration health_interval_{};
   Mode mode_ = Mode::active;
   bool low_latency_ = false;
   bool removes_leftovers_ = false;

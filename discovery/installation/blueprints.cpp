@@ -5,14 +5,14 @@
 #include <array>
 #include <sstream>
 
+#include "base/bad_input.hpp"
+#include "base/text.hpp"
 #include "config/yaml_tree.hpp"
-#include "protocol/bad_input.hpp"
-#include "protocol/text/text.hpp"
 
 namespace discovery {
 namespace {
 
-using protocol::Json;
+using base::Json;
 
 constexpr std::string_view input_tag = "!input ";
 constexpr std::string_view night_id_start = "projector_bridge_";
@@ -130,12 +130,12 @@ Json blueprint_content(const Json& metadata, const Json& rest) {
 
 std::string parse_time_of_day(std::string_view text) {
   const auto bad_time = [] {
-    return protocol::BadInput("Write the time on a 24-hour clock, as in 01:00 or 23:30.");
+    return base::BadInput("Write the time on a 24-hour clock, as in 01:00 or 23:30.");
   };
   constexpr std::array limits{24, 60, 60};
   std::array<int, 3> parts{};
   std::size_t count = 0;
-  std::istringstream stream(std::string(protocol::trim(text)) + ":");
+  std::istringstream stream(std::string(base::trim(text)) + ":");
   for (std::string part; std::getline(stream, part, ':'); ++count) {
     const bool has_right_length = part.size() == 2 || (part.size() == 1 && count == 0);
     if (count == parts.size() || !has_right_length ||
@@ -177,7 +177,7 @@ std::string projector_of_night_automation(std::string_view automation_id) {
     return "";
   }
   automation_id.remove_suffix(night_id_end.size());
-  return protocol::is_identifier(automation_id) ? std::string(automation_id) : "";
+  return base::is_identifier(automation_id) ? std::string(automation_id) : "";
 }
 
 std::string time_of_night_automation(const Json& content) {

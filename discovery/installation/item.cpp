@@ -7,7 +7,7 @@
 namespace discovery {
 namespace {
 
-using protocol::Json;
+using base::Json;
 
 /// The text field whose end holds the stamp, and what stands around it there.
 struct StampPlace {

@@ -4,7 +4,7 @@
 #include <nlohmann/json.hpp>
 #include <optional>
 
-#include "protocol/text/json.hpp"
+#include "base/json.hpp"
 
 /// What `home-assistant install` makes in Home Assistant. Each item carries a stamp with a checksum
 /// of its own content. So a later run, from any machine, can tell what was made by an earlier one
@@ -15,8 +15,8 @@ enum class Kind : std::uint8_t { blueprint, player, automation, view };
 
 struct Item {
   Kind kind = Kind::blueprint;
-  std::string name;        ///< a projector's id, or a blueprint's file name
-  protocol::Json content;  ///< without the stamp
+  std::string name;    ///< a projector's id, or a blueprint's file name
+  base::Json content;  ///< without the stamp
 };
 
 struct Stamp {
@@ -26,14 +26,14 @@ struct Stamp {
 };
 
 /// The order of an object's keys does not count, as Home Assistant does not keep it.
-std::string checksum_of(const protocol::Json& content);
+std::string checksum_of(const base::Json& content);
 
 std::string stamp_text(const Item& item, std::string_view bridge_id);
 
 /// The item's content as it is sent to Home Assistant.
-protocol::Json stamped(const Item& item, std::string_view bridge_id);
+base::Json stamped(const Item& item, std::string_view bridge_id);
 
 /// Takes the stamp out of content that came from Home Assistant, if it has one.
-std::optional<Stamp> take_stamp(Kind kind, protocol::Json& content);
+std::optional<Stamp> take_stamp(Kind kind, base::Json& content);
 
 }  // namespace discovery

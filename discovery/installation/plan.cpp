@@ -35,7 +35,7 @@ Action action_for_unwanted(const Found& found, bool force) {
 
 }  // namespace
 
-Found found_item(Kind kind, const std::string& name, protocol::Json content, std::string handle) {
+Found found_item(Kind kind, const std::string& name, base::Json content, std::string handle) {
   const std::optional<Stamp> stamp = take_stamp(kind, content);
   return {{kind, stamp ? stamp->name : name, std::move(content)}, stamp, std::move(handle)};
 }

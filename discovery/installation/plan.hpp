@@ -22,7 +22,7 @@ struct Found {
 };
 
 /// For content that may hold a stamp. A stamp knows the item's name better than `name` does.
-Found found_item(Kind kind, const std::string& name, protocol::Json content, std::string handle);
+Found found_item(Kind kind, const std::string& name, base::Json content, std::string handle);
 
 enum class Action : std::uint8_t {
   create,

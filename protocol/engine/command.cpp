@@ -5,8 +5,8 @@
 #include <algorithm>
 #include <cmath>
 
-#include "protocol/bad_input.hpp"
-#include "protocol/text/text.hpp"
+#include "base/bad_input.hpp"
+#include "base/text.hpp"
 
 namespace protocol {
 namespace {
@@ -16,12 +16,12 @@ constexpr std::size_t password_size = 4;
 [[noreturn]] void reject_value(const Setting& setting, std::string_view text) {
   const bool hidden = setting.guard != Guard::none;
   const bool listed = setting.type == Type::choice || setting.type == Type::key;
-  throw BadInput(fmt::format("{} is not valid for {}, which takes {}.{}",
-                             text.empty() ? "An empty value"
-                             : hidden     ? "That value"
-                                          : quote(text),
-                             setting.name, describe_values(setting),
-                             listed && !text.empty() ? setting.suggest_option(text) : ""));
+  throw base::BadInput(fmt::format("{} is not valid for {}, which takes {}.{}",
+                                   text.empty() ? "An empty value"
+                                   : hidden     ? "That value"
+                                                : base::quote(text),
+                                   setting.name, describe_values(setting),
+                                   listed && !text.empty() ? setting.suggest_option(text) : ""));
 }
 
 std::optional<Bytes> parse_password(const Setting& setting, std::string_view text) {
@@ -72,7 +72,7 @@ std::optional<int> nearest_ordinary_step(const Setting& setting, double wanted) 
 }
 
 std::optional<double> parse_change(const Setting& setting, std::string_view text) {
-  const std::string word = to_lower(text);
+  const std::string word = base::to_lower(text);
   if (word == "up" || word == "increase") {
     return setting.step;
   }
@@ -81,15 +81,16 @@ std::optional<double> parse_change(const Setting& setting, std::string_view text
   }
   // Where the range has negative values, a sign belongs to the value itself.
   const bool has_sign = text.starts_with('+') || text.starts_with('-');
-  return has_sign && setting.range.min >= 0 ? parse_number(text) : std::nullopt;
+  return has_sign && setting.range.min >= 0 ? base::parse_number(text) : std::nullopt;
 }
 
 bool fill_number(Command& command, std::string_view text) {
   const Setting& setting = *command.setting;
-  if (has_ambiguous_comma(text)) {
-    throw BadInput(quote(text) +
-                   " is ambiguous, as the comma may separate thousands or decimals. Leave it out, "
-                   "or write a decimal point.");
+  if (base::has_ambiguous_comma(text)) {
+    throw base::BadInput(
+        base::quote(text) +
+        " is ambiguous, as the comma may separate thousands or decimals. Leave it out, "
+        "or write a decimal point.");
   }
   if (const auto change = parse_change(setting, text)) {
     command.change = round_to_step(*change, setting.step);
@@ -99,7 +100,7 @@ bool fill_number(Command& command, std::string_view text) {
     return command.change != 0 || std::lround(*change) == 0;
   }
   const auto [min, max] = setting.range;
-  const auto number = parse_number(text);
+  const auto number = base::parse_number(text);
   // A scaled slider may overshoot an end, but only by a fraction.
   if (!number || *number <= min - 1 || *number >= max + 1) {
     return false;
@@ -118,15 +119,15 @@ bool fill(Command& command, const Model& model, std::string_view text) {
   const Setting& setting = *command.setting;
   switch (setting.type) {
     case Type::on_off: {
-      const auto on = parse_boolean(text);
-      command.toggle = to_lower(text) == "toggle";
+      const auto on = base::parse_boolean(text);
+      command.toggle = base::to_lower(text) == "toggle";
       command.value = command.toggle ? "TOGGLE" : on == true ? "ON" : "OFF";
       return on || command.toggle;
     }
     case Type::number: return fill_number(command, text);
     case Type::action:
       command.value = "PRESS";
-      return to_lower(text) == "press" || parse_boolean(text) == true;
+      return base::to_lower(text) == "press" || base::parse_boolean(text) == true;
     case Type::secret:
       command.secret = true;
       command.bytes = parse_password(setting, text).value_or(Bytes{});
@@ -135,10 +136,10 @@ bool fill(Command& command, const Model& model, std::string_view text) {
     default: {
       const Option* option = setting.find_option_as_typed(text);
       if (option != nullptr && option->read_only) {
-        throw BadInput(
+        throw base::BadInput(
             fmt::format("{} can show {}, but no code is known that selects it. Use the "
                         "remote control.",
-                        setting.name, quote(option->label)));
+                        setting.name, base::quote(option->label)));
       }
       if (option != nullptr) {
         command.value = option->label;
@@ -171,18 +172,18 @@ void Command::resolve(const Value& present) {
 Command parse_command(const Model& model, const Setting& setting, std::string_view text,
                       const Guards& allowed) {
   if (!setting.writable()) {
-    throw BadInput(setting.name + " is read-only.");
+    throw base::BadInput(setting.name + " is read-only.");
   }
   if (!setting.is_allowed_by(allowed)) {
-    throw BadInput(
+    throw base::BadInput(
         fmt::format("{0} is guarded. To use it, add \"allow: [{1}]\" to this projector in the "
                     "configuration, and reload the bridge. A bridge that was started with --port "
                     "takes \"--allow {1}\" instead.",
                     setting.name, to_string(setting.guard)));
   }
-  text = trim(text);
+  text = base::trim(text);
   if (text.size() >= 2 && text.front() == text.back() && (text[0] == '"' || text[0] == '\'')) {
-    text = trim(text.substr(1, text.size() - 2));
+    text = base::trim(text.substr(1, text.size() - 2));
   }
   Command command{.setting = &setting};
   if (!fill(command, model, text)) {
@@ -205,7 +206,7 @@ std::string describe_values(const Setting& setting) {
                  : fmt::format("{} characters of 0-9 and A-Z", setting.size.min);
     case Type::raw:
       return fmt::format("a code and up to {} value bytes in hex, such as 68 08", max_value_size);
-    default: return join(setting.labels());
+    default: return base::join(setting.labels());
   }
 }
 

@@ -4,7 +4,7 @@
 
 #include <utility>
 
-#include "protocol/text/text.hpp"
+#include "base/text.hpp"
 
 namespace protocol {
 namespace {
@@ -16,7 +16,7 @@ constexpr Duration poll_patience = std::chrono::milliseconds(150);
 
 Done expiry(Duration waited, Phase phase) {
   return Done::because(Reason::timed_out,
-                       fmt::format("It waited {} for {}.", format_duration(waited),
+                       fmt::format("It waited {} for {}.", base::format_duration(waited),
                                    phase == Phase::warming_up ? "warm-up to end"
                                    : phase == Phase::cooling  ? "cooling to end"
                                                               : "its turn"));

@@ -1,8 +1,8 @@
 #pragma once
 
-#include "protocol/io/back_off.hpp"
-#include "protocol/io/event_loop.hpp"
+#include "base/back_off.hpp"
 #include "protocol/io/greeting.hpp"
+#include "protocol/io/runtime.hpp"
 
 namespace protocol {
 
@@ -40,8 +40,8 @@ class Link {
   Port port_;
   Events events_;
   Stage stage_ = Stage::pausing;
-  BackOff back_off_;
-  Timer timer_;
+  base::BackOff back_off_;
+  base::Timer timer_;
   std::unique_ptr<Channel> channel_;
   Time opened_at_;
   Greeting greeting_;

@@ -10,7 +10,7 @@
 #include <cstdlib>
 #include <filesystem>
 
-#include "protocol/shell_word.hpp"
+#include "base/shell_word.hpp"
 
 namespace protocol {
 namespace {
@@ -28,7 +28,7 @@ std::string console_advice(const std::string& path) {
       "a Raspberry Pi, run \"sudo raspi-config\", and under Interface Options, Serial Port, switch "
       "the login shell off and the hardware on. Elsewhere, run \"sudo systemctl mask "
       "serial-getty@{0}.service\" and take console={0} off the kernel's command line. Then reboot.",
-      device.starts_with("tty") ? shell_word(device) : "DEVICE");
+      device.starts_with("tty") ? base::shell_word(device) : "DEVICE");
 }
 
 std::string joining_advice(gid_t number, const group* named, const Account& account) {
@@ -41,7 +41,7 @@ std::string joining_advice(gid_t number, const group* named, const Account& acco
   }
   return fmt::format(
       "The user {} is not in it. Run \"sudo usermod -aG {} {}\", and then {}.", account.name,
-      shell_word(named->gr_name), shell_word(account.name),
+      base::shell_word(named->gr_name), base::shell_word(account.name),
       account.is_service ? "\"sudo systemctl restart projector-bridge\"" : "log in again");
 }
 

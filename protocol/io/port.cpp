@@ -2,8 +2,8 @@
 
 #include <algorithm>
 
-#include "protocol/bad_input.hpp"
-#include "protocol/text/text.hpp"
+#include "base/bad_input.hpp"
+#include "base/text.hpp"
 
 namespace protocol {
 
@@ -12,7 +12,7 @@ namespace {
 constexpr std::string_view name_characters = "abcdefghijklmnopqrstuvwxyz0123456789.-_";
 
 bool consists_of(std::string_view text, std::string_view allowed) {
-  return !text.empty() && to_lower(text).find_first_not_of(allowed) == std::string::npos;
+  return !text.empty() && base::to_lower(text).find_first_not_of(allowed) == std::string::npos;
 }
 
 /// Empty if it is none. A zone names a network interface, so it keeps its case.
@@ -23,26 +23,27 @@ std::string parse_ipv6(std::string_view text) {
     return "";
   }
   if (percent == std::string::npos) {
-    return to_lower(address);
+    return base::to_lower(address);
   }
   std::string_view zone = text.substr(percent + 1);
   // A URL writes the percent sign as %25.
   if (zone.starts_with("25") && !consists_of(zone, "0123456789")) {
     zone.remove_prefix(2);
   }
-  return consists_of(zone, name_characters) ? to_lower(address) + "%" + std::string(zone) : "";
+  return consists_of(zone, name_characters) ? base::to_lower(address) + "%" + std::string(zone)
+                                            : "";
 }
 
 /// Such as "tcp:/host:4001" or "tcp//host:4001", which would pass for a relative path.
 bool is_mistyped_url(std::string_view text) {
-  const std::string first = to_lower(text.substr(0, text.find('/')));
+  const std::string first = base::to_lower(text.substr(0, text.find('/')));
   return first.find(':') != std::string::npos ||
          (first == "tcp" && text.find(':') != std::string::npos);
 }
 
 /// A path has a slash, so it is never taken for one of these, whatever colons it holds.
 bool is_bare_address(std::string_view text) {
-  const std::string host = to_lower(text.substr(0, text.find(':')));
+  const std::string host = base::to_lower(text.substr(0, text.find(':')));
   return text.find('/') == std::string::npos && host != "tcp" && host != "socket" &&
          (text.starts_with('[') || text.find("::") != std::string::npos ||
           std::count(text.begin(), text.end(), ':') == 1);
@@ -50,17 +51,18 @@ bool is_bare_address(std::string_view text) {
 
 Endpoint parse_server(std::string_view address) {
   if (address.find('?') != std::string::npos) {
-    throw BadInput("A serial server's address takes no options. Leave out the ? and what follows.");
+    throw base::BadInput(
+        "A serial server's address takes no options. Leave out the ? and what follows.");
   }
   if (address.ends_with('/')) {
     address.remove_suffix(1);
   }
   if (!address.starts_with('[') && address.find("::") != std::string::npos) {
-    throw BadInput("An IPv6 address goes in square brackets, as in tcp://[fe80::1]:4001.");
+    throw base::BadInput("An IPv6 address goes in square brackets, as in tcp://[fe80::1]:4001.");
   }
   Endpoint endpoint = parse_endpoint(address);
   if (endpoint.port == 0) {
-    throw BadInput("A serial server's port number cannot be 0.");
+    throw base::BadInput("A serial server's port number cannot be 0.");
   }
   return endpoint;
 }
@@ -84,17 +86,19 @@ Endpoint parse_endpoint(std::string_view text, int default_port) {
   const bool bracketed = text.starts_with('[') && text.find(']') != std::string::npos;
   const std::size_t host_end =
       bracketed ? text.find(']') + 1 : std::min(text.find(':'), text.size());
-  const std::string host =
-      bracketed ? parse_ipv6(text.substr(1, host_end - 2)) : to_lower(text.substr(0, host_end));
+  const std::string host = bracketed ? parse_ipv6(text.substr(1, host_end - 2))
+                                     : base::to_lower(text.substr(0, host_end));
   if (bracketed ? host.empty() : !consists_of(host, name_characters)) {
-    throw BadInput("The host must be a name or an address, an IPv6 address in square brackets.");
+    throw base::BadInput(
+        "The host must be a name or an address, an IPv6 address in square brackets.");
   }
   const std::string_view rest = text.substr(host_end);
   const int port = rest.empty()     ? default_port
-                   : rest[0] == ':' ? parse_integer(rest.substr(1)).value_or(-1)
+                   : rest[0] == ':' ? base::parse_integer(rest.substr(1)).value_or(-1)
                                     : -1;
   if (port < 0 || port > 0xffff) {
-    throw BadInput("The host must be followed by a port number up to 65535, as in host:4001.");
+    throw base::BadInput(
+        "The host must be followed by a port number up to 65535, as in host:4001.");
   }
   return {host, static_cast<std::uint16_t>(port)};
 }
@@ -107,11 +111,11 @@ std::string to_string(const Endpoint& endpoint) {
 
 Port parse_port(std::string_view text) {
   constexpr std::string_view separator = "://";
-  text = trim(text);
+  text = base::trim(text);
   if (const std::size_t end = text.find(separator); end != std::string::npos) {
-    const std::string scheme = to_lower(text.substr(0, end));
+    const std::string scheme = base::to_lower(text.substr(0, end));
     if (scheme != "tcp" && scheme != "socket") {
-      throw BadInput(explain_other_scheme(scheme));
+      throw base::BadInput(explain_other_scheme(scheme));
     }
     return parse_server(text.substr(end + separator.size()));
   }
@@ -119,12 +123,12 @@ Port parse_port(std::string_view text) {
     return parse_server(text);
   }
   if (is_mistyped_url(text)) {
-    throw BadInput(
+    throw base::BadInput(
         "A serial server is written tcp://host:port, with a colon and two slashes. A device is a "
         "path, such as /dev/ttyUSB0.");
   }
-  if (text.find('/') == std::string::npos || !is_one_line(text)) {
-    throw BadInput("A port is a device's path, such as /dev/ttyUSB0, or tcp://host:port.");
+  if (text.find('/') == std::string::npos || !base::is_one_line(text)) {
+    throw base::BadInput("A port is a device's path, such as /dev/ttyUSB0, or tcp://host:port.");
   }
   return std::string(text);
 }

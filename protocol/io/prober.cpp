@@ -13,7 +13,7 @@ Prober::Prober(const Port& port)
               link_.write(frame);
             }),
       timer_(loop_, [this] { advance(); }),
-      link_(loop_, port,
+      link_(runtime_, port,
             {.opened = [this] { advance(); },
              .received =
                  [this](ByteView bytes) {

@@ -2,6 +2,7 @@
 
 #include "protocol/engine/line.hpp"
 #include "protocol/io/link.hpp"
+#include "protocol/io/real_runtime.hpp"
 #include "protocol/model/identify.hpp"
 
 namespace protocol {
@@ -29,9 +30,10 @@ class Prober {
   Model model_ = model_of_all_reads();
   Timings timings_;
   Dialect dialect_;
-  EventLoop loop_;
+  base::EventLoop loop_;
+  RealRuntime runtime_{loop_};
   Line line_;
-  Timer timer_;
+  base::Timer timer_;
   Link link_;
   Time started_ = Clock::now();
   const Setting* to_send_ = nullptr;

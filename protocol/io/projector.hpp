@@ -50,7 +50,7 @@ class Projector {
   std::shared_ptr<const Model> model_;
   Events events_;
   Engine engine_;
-  Timer timer_;
+  base::Timer timer_;
   Link link_;
   std::vector<Result> results_;
   std::optional<LinkError> link_error_;

@@ -3,6 +3,7 @@
 #include <functional>
 #include <memory>
 
+#include "base/scheduler.hpp"
 #include "protocol/io/port.hpp"
 #include "protocol/time.hpp"
 #include "protocol/wire/bytes.hpp"
@@ -25,42 +26,11 @@ class Channel {
   virtual void write(ByteView bytes) = 0;
 };
 
-/// All that the logic knows of time and of ports. EventLoop is the real one, and the simulation
+/// All that the logic knows of time and of ports. RealRuntime is the real one, and the simulation
 /// has its own.
-class Runtime {
+class Runtime : public base::Scheduler {
  public:
-  /// What stands behind a Timer.
-  class Alarm {
-   public:
-    virtual ~Alarm() = default;
-    virtual void at(Time when) = 0;
-    virtual bool pending() const = 0;
-  };
-
-  Runtime() = default;
-  Runtime(const Runtime&) = delete;
-  Runtime& operator=(const Runtime&) = delete;
-  virtual ~Runtime() = default;
-
-  virtual Time now() const = 0;
-  virtual std::unique_ptr<Alarm> make_alarm(std::function<void()> callback) = 0;
   virtual std::unique_ptr<Channel> open_channel(const Port& port, Channel::Events events) = 0;
-};
-
-/// Calls back at a set time, and never after its destruction.
-class Timer {
- public:
-  Timer(Runtime& runtime, std::function<void()> callback)
-      : runtime_(runtime), alarm_(runtime.make_alarm(std::move(callback))) {}
-
-  /// Replaces any earlier time. `never` cancels.
-  void at(Time when) { alarm_->at(when); }
-  void after(Duration delay) { at(runtime_.now() + delay); }
-  bool pending() const { return alarm_->pending(); }
-
- private:
-  Runtime& runtime_;
-  std::unique_ptr<Runtime::Alarm> alarm_;
 };
 
 }  // namespace protocol

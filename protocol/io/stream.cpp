@@ -9,7 +9,7 @@ namespace protocol {
 namespace asio = boost::asio;
 
 struct Stream::Impl : std::enable_shared_from_this<Impl> {
-  Impl(EventLoop& loop, int descriptor, Events on_events)
+  Impl(base::EventLoop& loop, int descriptor, Events on_events)
       : stream(loop.context(), descriptor), events(std::move(on_events)) {}
 
   void read() {
@@ -36,7 +36,7 @@ struct Stream::Impl : std::enable_shared_from_this<Impl> {
   std::array<Byte, 256> buffer{};
 };
 
-Stream::Stream(EventLoop& loop, int descriptor, Events events)
+Stream::Stream(base::EventLoop& loop, int descriptor, Events events)
     : impl_(std::make_shared<Impl>(loop, descriptor, std::move(events))) {
   boost::system::error_code ignored;
   impl_->stream.non_blocking(true, ignored);

@@ -2,7 +2,8 @@
 
 #include <string>
 
-#include "protocol/io/event_loop.hpp"
+#include "base/event_loop.hpp"
+#include "protocol/time.hpp"
 #include "protocol/wire/bytes.hpp"
 
 namespace protocol {
@@ -16,7 +17,7 @@ class Stream {
     std::function<void(const std::string& cause)> closed;
   };
 
-  Stream(EventLoop& loop, int descriptor, Events events);
+  Stream(base::EventLoop& loop, int descriptor, Events events);
   Stream(const Stream&) = delete;
   Stream& operator=(const Stream&) = delete;
   ~Stream();

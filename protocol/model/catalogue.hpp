@@ -2,8 +2,8 @@
 
 #include <memory>
 
+#include "base/json.hpp"
 #include "protocol/model/model.hpp"
-#include "protocol/text/json.hpp"
 
 namespace protocol {
 
@@ -19,6 +19,6 @@ bool is_built_in(const Model& model);
 std::shared_ptr<const Model> parse_model(std::string_view json_text);
 
 /// The roles, dashboard and film of a description that does not state its own.
-const Json& description_defaults();
+const base::Json& description_defaults();
 
 }  // namespace protocol

@@ -2,11 +2,11 @@
 
 #include <algorithm>
 
+#include "base/text.hpp"
 #include "protocol/model/field.hpp"
 #include "protocol/model/roles.hpp"
 #include "protocol/model/safety.hpp"
 #include "protocol/model/validation.hpp"
-#include "protocol/text/text.hpp"
 #include "protocol/wire/reply_decoder.hpp"
 
 namespace protocol {
@@ -105,7 +105,7 @@ ShortReplies read_short_replies(const Field& list, const Setting& setting) {
   }
   ShortReplies forms;
   for (const Field& form : list.elements()) {
-    if (fold(form.text()) == "codevalue") {
+    if (base::fold(form.text()) == "codevalue") {
       forms.code_first = true;
       continue;
     }
@@ -209,7 +209,7 @@ void read_misprints(const Field& misprints, Model& model) {
 
 }  // namespace
 
-Model read_description(const Json& description, Hazards hazards) {
+Model read_description(const base::Json& description, Hazards hazards) {
   const Field root(description, "");
   if (root.integer_or("format", format_version, 1, 0xffff) != format_version) {
     root.at("format").fail(

@@ -1,7 +1,7 @@
 #pragma once
 
+#include "base/json.hpp"
 #include "protocol/model/model.hpp"
-#include "protocol/text/json.hpp"
 
 namespace protocol {
 
@@ -9,6 +9,6 @@ namespace protocol {
 enum class Hazards { made_safe, refused };
 
 /// Turns a complete description into a checked model. Throws BadInput with the key's path.
-Model read_description(const Json& description, Hazards hazards = Hazards::made_safe);
+Model read_description(const base::Json& description, Hazards hazards = Hazards::made_safe);
 
 }  // namespace protocol

@@ -6,9 +6,9 @@
 #include <charconv>
 #include <nlohmann/json.hpp>
 
-#include "protocol/bad_input.hpp"
-#include "protocol/text/json.hpp"
-#include "protocol/text/text.hpp"
+#include "base/bad_input.hpp"
+#include "base/json.hpp"
+#include "base/text.hpp"
 #include "protocol/wire/bytes.hpp"
 
 namespace protocol {
@@ -16,10 +16,10 @@ namespace protocol {
 /// A JSON value that knows where it stands, so that every error can say so.
 class Field {
  public:
-  Field(const Json& json, std::string path) : json_(json), path_(std::move(path)) {}
+  Field(const base::Json& json, std::string path) : json_(json), path_(std::move(path)) {}
 
   [[noreturn]] void fail(const std::string& why) const {
-    throw BadInput((path_.empty() ? "The model file " : path_ + ": ") + why);
+    throw base::BadInput((path_.empty() ? "The model file " : path_ + ": ") + why);
   }
 
   std::vector<std::pair<std::string, Field>> members() const {
@@ -38,7 +38,7 @@ class Field {
       fail("must be a list in square brackets.");
     }
     std::vector<Field> all;
-    for (const Json& element : json_) {
+    for (const base::Json& element : json_) {
       all.emplace_back(element, fmt::format("{}[{}]", path_, all.size()));
     }
     return all;
@@ -47,9 +47,9 @@ class Field {
   void allow_only(const std::vector<std::string>& keys) const {
     for (const auto& member : members()) {
       if (std::find(keys.begin(), keys.end(), member.first) == keys.end()) {
-        const std::string guess = did_you_mean(member.first, keys);
-        fail(fmt::format("has the unknown key {}.{}", quote(member.first),
-                         guess.empty() ? " The keys here are " + join(keys) + "." : guess));
+        const std::string guess = base::did_you_mean(member.first, keys);
+        fail(fmt::format("has the unknown key {}.{}", base::quote(member.first),
+                         guess.empty() ? " The keys here are " + base::join(keys) + "." : guess));
       }
     }
   }
@@ -58,13 +58,13 @@ class Field {
     if (!json_.contains(key)) {
       return std::nullopt;
     }
-    const std::string shown = is_identifier(key) ? key : quote(key);
+    const std::string shown = base::is_identifier(key) ? key : base::quote(key);
     return Field(json_[key], path_.empty() ? shown : path_ + "." + shown);
   }
 
   Field at(const std::string& key) const {
     if (!json_.contains(key)) {
-      fail("lacks " + quote(key) + ", which is required.");
+      fail("lacks " + base::quote(key) + ", which is required.");
     }
     return *get(key);
   }
@@ -76,7 +76,7 @@ class Field {
       fail("must be text in quotes.");
     }
     auto text = json_.get<std::string>();
-    if (text.empty() || text.size() > 64 || !is_one_line(text)) {
+    if (text.empty() || text.size() > 64 || !base::is_one_line(text)) {
       fail("must be one line of 1 to 64 bytes, without tabs or other control characters.");
     }
     return text;
@@ -86,7 +86,7 @@ class Field {
   int integer(int min, int max) const {
     const std::string typed = spelling();
     const auto bytes = typed.starts_with("0x") ? parse_hex(typed) : std::nullopt;
-    std::optional<int> number = parse_integer(typed);
+    std::optional<int> number = base::parse_integer(typed);
     if (bytes && !bytes->empty() && bytes->size() <= 2) {
       number = bytes->size() == 1 ? (*bytes)[0] : (*bytes)[0] << 8 | (*bytes)[1];
     }
@@ -107,7 +107,7 @@ class Field {
     if (json_.is_string() && error == std::errc{} && stop == end && as_hex > 9 && as_hex <= max) {
       fail(typed.find_first_not_of("0123456789") == std::string::npos
                ? fmt::format(R"(could be decimal or hex. Write {} without quotes, or "0x{:02x}".)",
-                             parse_integer(typed).value_or(0), as_hex)
+                             base::parse_integer(typed).value_or(0), as_hex)
                : fmt::format(R"(must be a whole number, or hex with its prefix: "0x{:02x}".)",
                              as_hex));
     }
@@ -115,9 +115,9 @@ class Field {
   }
 
   std::size_t one_of(const std::vector<std::string>& words) const {
-    const auto found = std::find(words.begin(), words.end(), to_lower(trim(text())));
+    const auto found = std::find(words.begin(), words.end(), base::to_lower(base::trim(text())));
     if (found == words.end()) {
-      fail("must be one of " + join(words) + "." + did_you_mean(text(), words));
+      fail("must be one of " + base::join(words) + "." + base::did_you_mean(text(), words));
     }
     return static_cast<std::size_t>(found - words.begin());
   }
@@ -138,7 +138,7 @@ class Field {
   }
 
   bool flag(const std::string& key) const {
-    const auto value = json_.contains(key) ? parse_boolean(at(key).spelling()) : false;
+    const auto value = json_.contains(key) ? base::parse_boolean(at(key).spelling()) : false;
     if (!value) {
       at(key).fail("must be true or false.");
     }
@@ -148,10 +148,11 @@ class Field {
  private:
   /// The same for 10 and "10", and for true and "True".
   std::string spelling() const {
-    return json_.is_string() ? to_lower(trim(json_.get<std::string>())) : dump_json(json_);
+    return json_.is_string() ? base::to_lower(base::trim(json_.get<std::string>()))
+                             : base::dump_json(json_);
   }
 
-  const Json& json_;
+  const base::Json& json_;
   std::string path_;
 };
 

@@ -2,9 +2,9 @@
 
 #include <algorithm>
 
-#include "protocol/bad_input.hpp"
+#include "base/bad_input.hpp"
+#include "base/text.hpp"
 #include "protocol/model/unknown_setting.hpp"
-#include "protocol/text/text.hpp"
 
 namespace protocol {
 namespace {
@@ -55,12 +55,13 @@ std::string_view to_string(Documentation documentation) {
 Guard parse_guard(std::string_view name) {
   std::vector<std::string> names;
   for (const Guard guard : {Guard::factory_reset, Guard::passwords, Guard::raw}) {
-    if (fold(name) == fold(to_string(guard))) {
+    if (base::fold(name) == base::fold(to_string(guard))) {
       return guard;
     }
     names.emplace_back(to_string(guard));
   }
-  throw BadInput(quote(name) + " is not one of " + join(names) + "." + did_you_mean(name, names));
+  throw base::BadInput(base::quote(name) + " is not one of " + base::join(names) + "." +
+                       base::did_you_mean(name, names));
 }
 
 bool Setting::writable() const {
@@ -79,8 +80,8 @@ std::vector<std::string> Setting::labels() const {
 }
 
 const Option* Setting::find_option(std::string_view text) const {
-  const auto matches = [wanted = fold(text)](const std::string& label) {
-    return fold(label) == wanted;
+  const auto matches = [wanted = base::fold(text)](const std::string& label) {
+    return base::fold(label) == wanted;
   };
   for (const Option& option : options) {
     if (matches(option.label) ||
@@ -93,14 +94,15 @@ const Option* Setting::find_option(std::string_view text) const {
 
 const Option* Setting::find_option_as_typed(std::string_view text) const {
   const Option* option = find_option(text);
-  const std::string folded = fold(text);
+  const std::string folded = base::fold(text);
   if (option != nullptr || folded.size() < 2 || folded.back() < '1' || folded.back() > '9') {
     return option;
   }
   const std::string kind = folded.substr(0, folded.size() - 1);
   const char letter = static_cast<char>('A' + folded.back() - '1');
   for (const Option& each : options) {
-    if (fold(each.label) == fold(kind + letter) && each.label.ends_with(std::string{'-', letter})) {
+    if (base::fold(each.label) == base::fold(kind + letter) &&
+        each.label.ends_with(std::string{'-', letter})) {
       return &each;
     }
   }
@@ -109,14 +111,14 @@ const Option* Setting::find_option_as_typed(std::string_view text) const {
 
 std::string Setting::suggest_option(std::string_view text) const {
   // "HDMI 3" is no misspelling of HDMI-A, but a socket that this model lacks.
-  const std::string typed = fold(text);
+  const std::string typed = base::fold(text);
   const std::string kind = typed.substr(0, typed.size() - 1);
   const bool is_other_of_a_kind = std::ranges::any_of(options, [&](const Option& option) {
-    const std::string label = fold(option.label);
+    const std::string label = base::fold(option.label);
     return label == kind ||
            (is_numbered(option.label) && label.substr(0, label.size() - 1) == kind);
   });
-  return is_other_of_a_kind ? "" : did_you_mean(text, labels());
+  return is_other_of_a_kind ? "" : base::did_you_mean(text, labels());
 }
 
 std::optional<Value> Setting::decode(ByteView reading) const {
@@ -162,9 +164,9 @@ const Setting* Model::find(std::string_view setting_name) const {
       return &setting;
     }
   }
-  const std::string wanted = fold(setting_name);
+  const std::string wanted = base::fold(setting_name);
   for (const Setting& setting : settings) {
-    if (fold(setting.name) == wanted) {
+    if (base::fold(setting.name) == wanted) {
       return &setting;
     }
   }
@@ -175,7 +177,7 @@ const Setting& Model::at(std::string_view setting_name) const {
   if (const Setting* setting = find(setting_name)) {
     return *setting;
   }
-  throw BadInput(explain_unknown_setting(*this, setting_name));
+  throw base::BadInput(explain_unknown_setting(*this, setting_name));
 }
 
 const Setting* Model::read_by(Code code) const {

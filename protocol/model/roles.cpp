@@ -34,7 +34,7 @@ Field defaults(const std::string& key) { return Field(description_defaults(), ""
 Role role_implied_by(std::string_view setting_name) {
   const std::vector<std::string> names = role_names();
   for (const auto& [role, name] : defaults("roles").members()) {
-    if (fold(name.text()) == fold(setting_name)) {
+    if (base::fold(name.text()) == base::fold(setting_name)) {
       return static_cast<Role>(std::find(names.begin(), names.end(), role) - names.begin());
     }
   }
@@ -111,7 +111,7 @@ Value stated_film_value(const Field& field, const Setting* setting) {
     field.fail("is an option that can only be read. Choose another one.");
   }
   if (option == nullptr) {
-    field.fail("must be one of " + join(setting->labels()) + ".");
+    field.fail("must be one of " + base::join(setting->labels()) + ".");
   }
   return option->label;
 }

@@ -4,7 +4,7 @@
 
 #include <algorithm>
 
-#include "protocol/text/text.hpp"
+#include "base/text.hpp"
 
 namespace protocol {
 namespace {
@@ -37,8 +37,8 @@ void drop_power_codes(Setting& setting, const Setting& power, std::vector<Hazard
     setting.step_up = setting.step_down = std::nullopt;
   }
   const auto is_hazard = [&](const Option& option) {
-    return is_power_code(option.command,
-                         fmt::format("the option {} of {}", quote(option.label), setting.name));
+    return is_power_code(option.command, fmt::format("the option {} of {}",
+                                                     base::quote(option.label), setting.name));
   };
   if (setting.type != Type::on_off) {
     std::erase_if(setting.options, is_hazard);

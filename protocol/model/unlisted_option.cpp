@@ -9,11 +9,12 @@
 namespace protocol {
 
 std::string explain_unlisted_option(const Model& model, const Setting& choice, Byte value) {
-  Json option{{"value", fmt::format("0x{:02x}", value)}};
+  base::Json option{{"value", fmt::format("0x{:02x}", value)}};
   if (choice.writable() && !choice.write && !choice.step_up) {
     option["read_only"] = true;
   }
-  Json file = is_built_in(model) ? Json{{"name", model.name}, {"extends", model.name}} : Json();
+  base::Json file =
+      is_built_in(model) ? base::Json{{"name", model.name}, {"extends", model.name}} : base::Json();
   const char* const advice =
       file.is_null()
           ? "add this to your model file"
@@ -22,7 +23,7 @@ std::string explain_unlisted_option(const Model& model, const Setting& choice, B
   return fmt::format(
       "{} reads 0x{:02x}, a value that the model does not list, so it shows as unknown. To name "
       "it, {}: {}",
-      choice.name, value, advice, dump_json(file));
+      choice.name, value, advice, base::dump_json(file));
 }
 
 }  // namespace protocol

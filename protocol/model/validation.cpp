@@ -4,27 +4,27 @@
 
 #include <algorithm>
 
+#include "base/text.hpp"
 #include "protocol/model/safety.hpp"
-#include "protocol/text/text.hpp"
 
 namespace protocol {
 namespace {
 
 std::string flaw_in_option(const Setting& setting, const Option& option) {
-  const std::string subject = "has the option " + quote(option.label);
-  if (fold(option.label).empty() || fold(option.label) == "none" || !is_one_line(option.label) ||
-      trim(option.label) != option.label) {
+  const std::string subject = "has the option " + base::quote(option.label);
+  if (base::fold(option.label).empty() || base::fold(option.label) == "none" ||
+      !base::is_one_line(option.label) || base::trim(option.label) != option.label) {
     return subject +
            ", which is not a usable label. A label needs a letter or a digit, has no space at its "
            "ends, and cannot be \"None\". For \"no value\", use the key \"none\".";
   }
-  if (setting.type == Type::key && !is_identifier(option.label)) {
+  if (setting.type == Type::key && !base::is_identifier(option.label)) {
     return subject + ", but a key's name consists of a-z, 0-9 and _.";
   }
   std::vector<std::string> names = option.aliases;
   names.push_back(option.label);
   for (const std::string& name : names) {
-    if (fold(name).empty()) {
+    if (base::fold(name).empty()) {
       return subject + " with an alias that is only punctuation. Remove that alias.";
     }
     if (setting.find_option(name) != &option) {
@@ -121,7 +121,7 @@ std::string flaw_for_type(const Setting& setting) {
 }  // namespace
 
 std::string find_flaw(const Setting& setting) {
-  if (!is_identifier(setting.name) || setting.name.find('-') != std::string::npos ||
+  if (!base::is_identifier(setting.name) || setting.name.find('-') != std::string::npos ||
       setting.name == "transaction") {
     return "is not a usable name: use a-z, 0-9 and _, and not \"transaction\".";
   }
@@ -148,7 +148,7 @@ std::string find_flaw(const Model& model) {
   const std::vector<std::string> phases{"standby", "warming_up", "on", "cooling", "power_saving"};
   if (status == nullptr || status->name != "status" || !status->read || status->writable() ||
       status->labels() != phases) {
-    return "must have a read-only \"status\" with the options " + join(phases) +
+    return "must have a read-only \"status\" with the options " + base::join(phases) +
            ". The easiest way is to inherit it unchanged, with \"extends\": \"generic\".";
   }
   const Setting* power = model.with_role(Role::power);

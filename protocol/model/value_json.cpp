@@ -4,18 +4,18 @@
 
 namespace protocol {
 
-Json to_json(const Value& value) {
+base::Json to_json(const Value& value) {
   if (const int* number = std::get_if<int>(&value)) {
     return *number;
   }
-  return is_known(value) ? Json(std::get<std::string>(value)) : Json();
+  return is_known(value) ? base::Json(std::get<std::string>(value)) : base::Json();
 }
 
-Json state_json(const Model& model, const std::function<Value(const Setting&)>& value_of,
-                const std::function<bool(const Setting&)>& includes) {
-  Json state = Json::object();
+base::Json state_json(const Model& model, const std::function<Value(const Setting&)>& value_of,
+                      const std::function<bool(const Setting&)>& includes) {
+  base::Json state = base::Json::object();
   // Names are unique, so appending saves the ordered object's linear search.
-  auto& members = state.get_ref<Json::object_t&>();
+  auto& members = state.get_ref<base::Json::object_t&>();
   members.reserve(model.settings.size());
   for (const Setting& setting : model.settings) {
     if (includes(setting)) {
@@ -25,10 +25,10 @@ Json state_json(const Model& model, const std::function<Value(const Setting&)>& 
   return state;
 }
 
-Json settings_json(const Model& model) {
-  Json settings = Json::object();
+base::Json settings_json(const Model& model) {
+  base::Json settings = base::Json::object();
   for (const Setting& setting : model.settings) {
-    Json& entry = settings[setting.name];
+    base::Json& entry = settings[setting.name];
     entry["type"] = to_string(setting.type);
     entry["readable"] = setting.read.has_value();
     entry["writable"] = setting.writable();

@@ -95,7 +95,8 @@ check_image_name() {
 # copy_sources FOLDER: all that it takes to build the program.
 copy_sources() {
   mkdir -p "$1"
-  cp -r "$source_dir"/{CMakeLists.txt,CMakePresets.json,LICENSE,bridge,cmake,config,discovery,docs,packaging,protocol,scripts,simulator} "$1"
+  cp -r "$source_dir"/{CMakeLists.txt,CMakePresets.json,LICENSE,cmake,docs,packaging,scripts} \
+    "$source_dir"/{base,protocol,config,discovery,mqtt,bridge,installer,simulator,cli} "$1"
 }
 
 # in_root FOLDER COMMAND...: as root in a Debian root. The mounts vanish with the command.

@@ -6,8 +6,8 @@
 #include <fstream>
 #include <semaphore>
 
-#include "bridge/mqtt/paho/broker_socket.hpp"
-#include "bridge/mqtt/paho/options.hpp"
+#include "mqtt/paho/broker_socket.hpp"
+#include "mqtt/paho/options.hpp"
 
 namespace {
 
@@ -15,7 +15,7 @@ constexpr int window = 16;
 
 class Window final : public mqtt::iaction_listener {
  public:
-  explicit Window(const bridge::BrokerSocket& socket) : socket_(socket) {}
+  explicit Window(const mqtt::BrokerSocket& socket) : socket_(socket) {}
   void take_place() { places_.acquire(); }
 
  private:
@@ -25,7 +25,7 @@ class Window final : public mqtt::iaction_listener {
   }
   void on_failure(const mqtt::token& /*token*/) override { std::abort(); }
 
-  const bridge::BrokerSocket& socket_;
+  const mqtt::BrokerSocket& socket_;
   std::counting_semaphore<window> places_{window};
 };
 
@@ -35,12 +35,12 @@ int main(int argc, char** argv) {
   if (argc != 3) {
     return 2;
   }
-  const auto version = bridge::MqttVersion::v5;
-  bridge::BrokerSocket socket(std::stoi(argv[1]));
+  const auto version = config::MqttVersion::v5;
+  mqtt::BrokerSocket socket(std::stoi(argv[1]));
   Window in_flight(socket);
   mqtt::async_client client(std::string("tcp://127.0.0.1:") + argv[1], "bare-client",
-                            bridge::paho::create_options(version));
-  client.connect(bridge::paho::connect_options({}, "", version))->wait();
+                            mqtt::paho::create_options(version));
+  client.connect(mqtt::paho::connect_options({}, "", version))->wait();
   socket.find_and_tune();
   std::ifstream file(argv[2]);
   for (std::string topic, payload; std::getline(file, topic, ' ') && std::getline(file, payload);) {

@@ -6,7 +6,7 @@
 namespace tests {
 namespace {
 
-using protocol::Json;
+using base::Json;
 
 TEST(Blueprints, AreCompiledInAndCarryTheirStampAsTheAuthor) {
   const std::vector<discovery::Item> items = discovery::blueprints();
@@ -34,7 +34,7 @@ TEST(NightAutomation, TakesATimeOnATwentyFourHourClock) {
   EXPECT_EQ(discovery::parse_time_of_day("23:59:58"), "23:59:58");
   for (const char* text : {"", "1", "0100", "24:00", "1:60", "1:5", "1:00 pm", "-1:00",
                            "1:00:", ":30", "1:00:00:00", "1.30"}) {
-    EXPECT_THROW(discovery::parse_time_of_day(text), protocol::BadInput) << text;
+    EXPECT_THROW(discovery::parse_time_of_day(text), base::BadInput) << text;
   }
 }
 

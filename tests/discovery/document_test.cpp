@@ -74,14 +74,14 @@ TEST(Discovery, FillingInTheIdGivesTheSameComponentsAsBuildingThemAnew) {
 
 TEST(Discovery, FindsAnOldEntityWhereverItStandsInADocument) {
   const config::Projector config = projector("generic");
-  const auto present = protocol::Json::parse(discovery::device_document(device(config)));
+  const auto present = base::Json::parse(discovery::device_document(device(config)));
   EXPECT_EQ(discovery::removal_document(device(config), present.dump()), "");
   for (const auto& component : present["components"].items()) {
-    protocol::Json earlier = present;
+    base::Json earlier = present;
     earlier["components"][component.key()]["platform"] = "light";
     EXPECT_NE(discovery::removal_document(device(config), earlier.dump()), "") << component.key();
   }
-  protocol::Json longer = present;
+  base::Json longer = present;
   longer["components"]["old"] = {{"platform", "light"}, {"unique_id", "old"}};
   EXPECT_NE(discovery::removal_document(device(config), longer.dump()), "");
 }

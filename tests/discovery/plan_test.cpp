@@ -5,11 +5,11 @@
 namespace tests {
 namespace {
 
+using base::Json;
 using discovery::Action;
 using discovery::Found;
 using discovery::Item;
 using discovery::Kind;
-using protocol::Json;
 
 Item view_titled(const std::string& title) { return {Kind::view, "hall", {{"title", title}}}; }
 

@@ -1,8 +1,8 @@
 // A configuration either loads or gives BadInput.
+#include "base/bad_input.hpp"
 #include "config/load.hpp"
 #include "config/show.hpp"
 #include "config/text_file.hpp"
-#include "protocol/bad_input.hpp"
 
 extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
   try {
@@ -11,7 +11,7 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
     if (text.find("_file") == std::string::npos) {
       config::show(config::load_text(text, "fuzz.yaml", {}));
     }
-  } catch (const protocol::BadInput&) {
+  } catch (const base::BadInput&) {
     return 0;
   }
   return 0;

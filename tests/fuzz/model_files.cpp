@@ -2,9 +2,9 @@
 #include <algorithm>
 #include <optional>
 
+#include "base/bad_input.hpp"
 #include "discovery/document.hpp"
 #include "discovery/exports.hpp"
-#include "protocol/bad_input.hpp"
 #include "protocol/engine/engine.hpp"
 #include "protocol/model/catalogue.hpp"
 #include "simulator/wire.hpp"
@@ -29,7 +29,7 @@ void operate(const protocol::Model& model) {
   const simulator::Quirks quirks{.throttled = false};
   simulator::Device device(model, quirks, true);
   simulator::Wire wire(model, device, quirks, 1);
-  protocol::Time now = protocol::Time{} + std::chrono::hours(1);
+  base::Time now = base::Time{} + std::chrono::hours(1);
   protocol::Engine engine(
       model, {},
       {.transmit = [&](protocol::ByteView frame, bool) { wire.receive(frame, now); },
@@ -56,7 +56,7 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
   config::Projector projector{.id = "a"};
   try {
     projector.model = protocol::parse_model(std::string(data, data + size));
-  } catch (const protocol::BadInput&) {
+  } catch (const base::BadInput&) {
     return 0;
   }
   discovery::device_document({projector});

@@ -2,8 +2,8 @@
 #include <cstdlib>
 #include <nlohmann/json.hpp>
 
-#include "bridge/payloads.hpp"
-#include "bridge/requests.hpp"
+#include "bridge/topics/payloads.hpp"
+#include "bridge/topics/requests.hpp"
 #include "discovery/document.hpp"
 #include "protocol/model/catalogue.hpp"
 

@@ -13,7 +13,7 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
                           {.transmit = [&](protocol::ByteView frame,
                                            bool) { asked = frame[protocol::frame_head_size - 1]; },
                            .result = [&](const protocol::Result&) { ++results; }});
-  protocol::Time now = protocol::Time{} + 1h;
+  base::Time now = base::Time{} + 1h;
   engine.link_opened(now);
   const std::vector<std::pair<const char*, const char*>> commands{
       {"power", "ON"}, {"mute", "TOGGLE"}, {"zoom", "3"},      {"video_mode", "sRGB"},

@@ -16,7 +16,7 @@ Answer answer_to_last(const std::vector<Request>& requests, const char* bytes) {
   const protocol::Timings timings;
   protocol::Dialect dialect;
   protocol::Line line(*model, timings, dialect, [](protocol::ByteView, bool) {});
-  protocol::Time time = protocol::Time{} + std::chrono::hours(1);
+  base::Time time = base::Time{} + std::chrono::hours(1);
 
   for (const Request& request : requests) {
     time += timings.reply_timeout;

@@ -99,7 +99,7 @@ TEST_F(MpSeries, GetsNoPowerOnWhileAnyBareByteButAPlainRefusalComes) {
 }
 
 TEST_F(MpSeries, IsNotAccusedOfAWrongBaudRateWhileItWarmsUp) {
-  for (protocol::Duration silence = 500ms; silence < 6s; silence += 500ms) {
+  for (base::Duration silence = 500ms; silence < 6s; silence += 500ms) {
     simulator::Quirks quirks{.warm_up = 40s};
     simulator::apply_habits(quirks, *protocol::built_in_model("1800MP"));
     quirks.deaf_in_warm_up = 0s;

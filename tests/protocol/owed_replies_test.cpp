@@ -10,7 +10,7 @@ using namespace std::chrono_literals;
 const protocol::Request read_status{.code = 0xff, .reading_size = {1, 1}};
 const protocol::Request read_volume{.code = 0x4f, .reading_size = {1, 1}};
 const protocol::Request press_menu{.code = 0x02};
-constexpr protocol::Time now = protocol::Time{} + 1h;
+constexpr base::Time now = base::Time{} + 1h;
 
 TEST(OwedReplies, ALostReadHoldsUpItselfAndWritesUntilItExpires) {
   protocol::OwedReplies owed;

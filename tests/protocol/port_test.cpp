@@ -6,7 +6,7 @@
 #include <filesystem>
 #include <fstream>
 
-#include "protocol/io/back_off.hpp"
+#include "base/back_off.hpp"
 #include "protocol/io/serial.hpp"
 #include "tests/support/matchers.hpp"
 
@@ -127,16 +127,16 @@ TEST(Port, ASerialPortDropsBreaksAndFramingErrorsButNoByte) {
 }
 
 TEST(BackOff, GrowsToALimitAndStartsOverOnlyAfterAConnectionThatLasted) {
-  protocol::BackOff back_off;
+  base::BackOff back_off;
   EXPECT_EQ(back_off.next(), 250ms);
   EXPECT_EQ(back_off.next(), 500ms);
   for (int attempt = 0; attempt < 100; ++attempt) {
     back_off.next();
   }
   back_off.connected({});
-  back_off.disconnected(protocol::Time{} + 1s);
+  back_off.disconnected(base::Time{} + 1s);
   EXPECT_EQ(back_off.next(), 4s);
-  back_off.disconnected(protocol::Time{} + 1min);
+  back_off.disconnected(base::Time{} + 1min);
   EXPECT_EQ(back_off.next(), 250ms);
 }
 

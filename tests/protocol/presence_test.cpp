@@ -32,7 +32,7 @@ class Presence : public testing::Test {
     return misses_until(reply, [this] { return protocol::power::presumed_off(presence, now); });
   }
 
-  protocol::Time now = protocol::Time{} + 1h;
+  base::Time now = base::Time{} + 1h;
   protocol::Presence presence;
 };
 

@@ -1,6 +1,6 @@
 #include "tests/simulation/broker_stories.hpp"
 
-#include "bridge/cli/forget.hpp"
+#include "cli/commands/forget.hpp"
 #include "tests/simulation/promises.hpp"
 
 namespace tests {
@@ -83,7 +83,7 @@ void BrokerStories::forget(const config::Config& config, const std::string& id,
       house_.run_for(10ms);
     }
   };
-  bridge::cli::BrokerVisit visit(
+  cli::BrokerVisit visit(
       config.mqtt, {{house_.runtime, house_.broker.transports(false), run, [&] { runs = false; }}});
   require(promise::topics_settle, forget_on(visit, config, id).errors.empty(), "forget fails");
   run_for(2s);

@@ -6,8 +6,8 @@
 #include <nlohmann/json.hpp>
 #include <utility>
 
+#include "base/json.hpp"
 #include "protocol/engine/scene_order.hpp"
-#include "protocol/text/json.hpp"
 #include "tests/simulation/promises.hpp"
 
 namespace tests {
@@ -38,7 +38,7 @@ Status status_named(const std::string& name) {
   convict(promise::one_result, "a result with the status " + name);
 }
 
-Value value_in(const protocol::Json& json) {
+Value value_in(const base::Json& json) {
   return json.is_number() ? Value(json.get<int>())
          : json.is_null() ? Value{}
                           : Value(json.get<std::string>());
@@ -119,7 +119,7 @@ void CommandJudge::on_line_fault(Code code) {
 void CommandJudge::on_result_sent(const std::string& payload) {
   Case& command = cases_.at(transaction_in(payload));
   require(promise::no_stale_command, command.delivered.has_value(), "a replayed command was taken");
-  const protocol::Json result = protocol::Json::parse(payload);
+  const base::Json result = base::Json::parse(payload);
   const Status status = status_named(result["status"]);
   if (command.status) {
     require(promise::one_result,
@@ -188,7 +188,7 @@ bool CommandJudge::power_is_asked(std::string_view value) const {
 
 bool CommandJudge::may_switch_off_since(Time since) const {
   return any_power_command([&](const Case& power) {
-    return power.value != "ON" && power.ended.value_or(protocol::never) >= since;
+    return power.value != "ON" && power.ended.value_or(base::never) >= since;
   });
 }
 
@@ -209,7 +209,7 @@ bool CommandJudge::may_be_sending_again(const Setting& setting, const std::strin
     return std::any_of(&earlier + 1, cases_.data() + cases_.size(), [&](const Case& later) {
       return protocol::affects_other_settings(*later.setting) && later.delivered &&
              *later.delivered <= *earlier.delivered + scene_gap &&
-             later.ended.value_or(protocol::never) >= house_.now() - 3 * oldest_reading;
+             later.ended.value_or(base::never) >= house_.now() - 3 * oldest_reading;
     });
   };
   return std::ranges::any_of(cases_, [&](const Case& command) {

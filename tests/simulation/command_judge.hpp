@@ -86,8 +86,8 @@ class CommandJudge {
   Tally tally_{};
   Spell status_unreadable_;        ///< faults have hit status reads in close succession
   Spell status_stays_unreadable_;  ///< three of them, which alone excuses a power command
-  std::array<Time, 2> last_status_faults_{protocol::long_ago, protocol::long_ago};
-  Time last_power_on_fault_ = protocol::long_ago;
+  std::array<Time, 2> last_status_faults_{base::long_ago, base::long_ago};
+  Time last_power_on_fault_ = base::long_ago;
   bool process_is_ending_ = false;
 };
 

@@ -23,7 +23,7 @@ class Spell {
 
  private:
   Time began_;
-  Time ends_ = protocol::long_ago;
+  Time ends_ = base::long_ago;
 };
 
 /// What the scenario has done that lets the bridge off a promise for a while. Each spell includes

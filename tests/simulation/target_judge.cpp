@@ -59,7 +59,7 @@ void TargetJudge::on_process_ended() {
   target_.clear();
   state_.clear();
   shown_.clear();
-  power_known_until_ = protocol::long_ago;
+  power_known_until_ = base::long_ago;
 }
 
 void TargetJudge::check_hold(const std::string& earlier_power) const {

@@ -38,7 +38,7 @@ class TargetJudge {
   std::string state_;
   std::string last_known_power_;  ///< in the state
   Time last_sent_;
-  Time power_known_until_ = protocol::long_ago;
+  Time power_known_until_ = base::long_ago;
   std::map<const Setting*, Shown> shown_;
 };
 

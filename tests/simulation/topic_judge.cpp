@@ -4,14 +4,14 @@
 
 #include <nlohmann/json.hpp>
 
-#include "protocol/text/json.hpp"
-#include "protocol/text/text.hpp"
+#include "base/json.hpp"
+#include "base/text.hpp"
 #include "tests/simulation/promises.hpp"
 
 namespace tests {
 namespace {
 
-using protocol::Json;
+using base::Json;
 using protocol::to_text;
 
 constexpr std::string_view state_of_ours = "/cinema/state/";
@@ -83,7 +83,7 @@ void TopicJudge::check_value(const Setting& setting, const std::string& text) {
     last_seen_on_ = text == "on";
   }
   house_.device.advance(house_.now());
-  const auto number = protocol::parse_integer(text);
+  const auto number = base::parse_integer(text);
   const Value value = setting.type == protocol::Type::number && number ? Value(*number) : text;
   Time since = excuses_.publishing.reaches_back_to(house_.now()) - oldest_reading;
   if (setting.read == house_.model->status().read) {
@@ -94,7 +94,7 @@ void TopicJudge::check_value(const Setting& setting, const std::string& text) {
       return;
     }
   } else if (excuses_.publishing.touched_since(house_.now()) && setting.persistent) {
-    since = protocol::long_ago;
+    since = base::long_ago;
   } else if (setting.read && (house_.quirks.ignored_reads.contains(*setting.read) ||
                               house_.quirks.missing_codes.contains(*setting.read))) {
     // It shows what was accepted, once it has given up on reading that back.

@@ -2,12 +2,12 @@
 
 #include <fmt/core.h>
 
-#include "protocol/text/text.hpp"
+#include "base/text.hpp"
 
 namespace tests {
 namespace {
 
-using protocol::format_duration;
+using base::format_duration;
 
 /// The longest wait between attempts to connect, and the replays that follow.
 constexpr Duration broker_recovery = 6s;
@@ -97,7 +97,7 @@ void Troubles::upset_broker() {
   }
   const int kind = random_.between(1, 5);
   const Duration length = kind == 1 || kind == 5 ? random_.milliseconds(100, 4000) : any_length();
-  excuse_broker(length + (kind == 5 ? bridge::RequestQueue::timeout : Duration{}));
+  excuse_broker(length + (kind == 5 ? mqtt::RequestQueue::timeout : Duration{}));
   constexpr std::array names{"",
                              "the network stalls for",
                              "the network breaks; last will after",

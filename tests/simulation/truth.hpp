@@ -31,8 +31,8 @@ class Truth {
   struct History {
     Value value;
     std::map<Value, Time> held_until;
-    Time changed = protocol::long_ago;
-    Time interfered = protocol::long_ago;
+    Time changed = base::long_ago;
+    Time interfered = base::long_ago;
   };
 
   std::size_t index(const Setting& setting) const {
@@ -43,7 +43,7 @@ class Truth {
 
   Household& house_;
   std::vector<History> histories_;
-  Time mistaken_for_standby_ = protocol::long_ago;
+  Time mistaken_for_standby_ = base::long_ago;
 };
 
 }  // namespace tests

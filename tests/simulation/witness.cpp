@@ -5,10 +5,10 @@
 namespace tests {
 namespace {
 
+using base::long_ago;
+using base::never;
 using protocol::Answer;
 using protocol::is_lit;
-using protocol::long_ago;
-using protocol::never;
 
 /// Two readings confirm each other, and a third covers one that was taken for a late reply.
 constexpr int readings_to_know = 3;

@@ -35,7 +35,7 @@ class Witness {
     return known_phase_ == Phase::cooling && !may_answer_in_standby_;
   }
   bool must_think_it_lit_and_answering() const;
-  bool may_have_answered() const { return last_answer_ != protocol::long_ago; }
+  bool may_have_answered() const { return last_answer_ != base::long_ago; }
   bool must_have_answered() const { return must_have_answered_; }
   Time last_power_on() const { return last_power_on_; }
   /// How many requests have gone out since the last clear reply that was no refusal.
@@ -70,18 +70,18 @@ class Witness {
   Time last_clear_answer_;
   Phase clear_phase_ = Phase::unknown;
   int clear_readings_ = 0;  ///< of that phase, in a row
-  Time last_power_on_ = protocol::long_ago;
-  Time last_fault_ = protocol::long_ago;
+  Time last_power_on_ = base::long_ago;
+  Time last_fault_ = base::long_ago;
 
   // What a program may know.
-  Time last_answer_ = protocol::long_ago;
-  Time standby_from_ = protocol::never;
-  Time cooling_until_ = protocol::long_ago;
+  Time last_answer_ = base::long_ago;
+  Time standby_from_ = base::never;
+  Time cooling_until_ = base::long_ago;
   bool has_ever_gone_off_ = false;
   bool may_answer_in_standby_ = false;
 
   // What it must know.
-  Time suspect_since_ = protocol::never;
+  Time suspect_since_ = base::never;
   Phase known_phase_ = Phase::unknown;
   bool must_answer_in_standby_ = false;
   bool must_have_answered_ = false;

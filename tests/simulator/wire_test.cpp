@@ -14,7 +14,7 @@ constexpr const char* volume_8 = "be ef 10 06 00 18 db 11 11 02 00 68 08";
 
 class SimulatedWire : public testing::Test {
  protected:
-  std::string ask(const char* frame, protocol::Duration wait = 100ms) {
+  std::string ask(const char* frame, base::Duration wait = 100ms) {
     wire_.receive(hex(frame), now_);
     now_ += wait;
     return protocol::to_hex(wire_.take_output(now_));
@@ -24,7 +24,7 @@ class SimulatedWire : public testing::Test {
   simulator::Quirks quirks_;
   simulator::Device device_{*model_, quirks_, false};
   simulator::Wire wire_{*model_, device_, quirks_, 1};
-  protocol::Time now_;
+  base::Time now_;
 };
 
 TEST_F(SimulatedWire, AnswersAsDellDocumentsThroughThePhases) {

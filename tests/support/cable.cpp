@@ -57,7 +57,7 @@ class Cable::End final : public Channel {
   }
 
   Cable& cable_;
-  protocol::Timer opening_;
+  base::Timer opening_;
 };
 
 Cable::Cable(FakeRuntime& runtime, simulator::Wire& wire)

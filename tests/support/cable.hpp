@@ -40,7 +40,7 @@ class Cable {
 
   FakeRuntime& runtime_;
   simulator::Wire& wire_;
-  protocol::Timer output_;
+  base::Timer output_;
   End* end_ = nullptr;
   Fault fault_ = Fault::none;
 };

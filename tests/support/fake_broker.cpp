@@ -2,15 +2,15 @@
 
 #include <algorithm>
 
-#include "bridge/mqtt/size_limit.hpp"
+#include "mqtt/size_limit.hpp"
 
 namespace tests {
 namespace {
 
-using bridge::BrokerFault;
-using bridge::MqttVersion;
-using bridge::Subscription;
-using bridge::Transport;
+using config::MqttVersion;
+using mqtt::BrokerFault;
+using mqtt::Subscription;
+using mqtt::Transport;
 
 bool matches(std::string_view filter, std::string_view topic) {
   std::size_t at = 0;
@@ -86,8 +86,8 @@ class FakeBroker::FakeTransport final : public Transport {
 FakeBroker::FakeBroker(FakeRuntime& runtime)
     : runtime_(runtime), carrier_(runtime, [this] { carry(); }) {}
 
-bridge::TransportFactory FakeBroker::transports(bool is_watched) {
-  return [this, is_watched](const config::Mqtt& /*config*/, const bridge::Identity& identity,
+mqtt::TransportFactory FakeBroker::transports(bool is_watched) {
+  return [this, is_watched](const config::Mqtt& /*config*/, const mqtt::Identity& identity,
                             Transport::Events events) {
     std::erase_if(clients_, [](const ClientPtr& old) { return old.use_count() == 1; });
     clients_.push_back(
@@ -122,7 +122,7 @@ void FakeBroker::carry() {
       stall(hiccup());
     }
   }
-  carrier_.at(network_.empty() ? protocol::never : stalled_until_);
+  carrier_.at(network_.empty() ? base::never : stalled_until_);
 }
 
 void FakeBroker::stall(Duration duration) {
@@ -133,21 +133,21 @@ void FakeBroker::on_connect(const ClientPtr& client, MqttVersion version) {
   if (!running_ || (version == MqttVersion::v5 && !speaks_5)) {
     const BrokerFault fault =
         running_ ? BrokerFault{"version", "No MQTT 5.", BrokerFault::Kind::refused, 1}
-                 : BrokerFault{bridge::broker_unreachable, "The broker is down."};
+                 : BrokerFault{mqtt::broker_unreachable, "The broker is down."};
     to_client(client, [client, fault] { client->events.connect_failed(fault); });
     return;
   }
   client->connected = true;
   client->speaks_5 = version == MqttVersion::v5;
   client->subscriptions.clear();
-  to_client(client, [client, told = client->speaks_5 ? limits : bridge::BrokerLimits{}] {
+  to_client(client, [client, told = client->speaks_5 ? limits : mqtt::BrokerLimits{}] {
     client->events.connected(told);
   });
   network_.back().is_connack = true;
 }
 
 void FakeBroker::on_publish(const ClientPtr& client, const Message& message, Transport::Tag tag) {
-  if (bridge::SizeLimit::packet_size(message, 1, MqttVersion::v3_1_1) > limits.packet_size ||
+  if (mqtt::SizeLimit::packet_size(message, 1, MqttVersion::v3_1_1) > limits.packet_size ||
       hangs_up_on(message.topic)) {
     break_connection(client, {});
     return;
@@ -241,7 +241,7 @@ void FakeBroker::break_connection(const ClientPtr& client, Duration will_delay) 
     if (was_told) {
       client->events.lost(0);
     } else {
-      client->events.connect_failed({bridge::broker_unreachable, "The connection broke."});
+      client->events.connect_failed({mqtt::broker_unreachable, "The connection broke."});
     }
   });
   runtime_.later(will_delay, [this, run = runs_, topic = client->will_topic] {

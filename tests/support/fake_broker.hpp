@@ -3,12 +3,12 @@
 #include <deque>
 #include <map>
 
-#include "bridge/mqtt/transport.hpp"
+#include "mqtt/transport.hpp"
 #include "tests/support/fake_runtime.hpp"
 
 namespace tests {
 
-using bridge::Message;
+using mqtt::Message;
 
 /// A broker and the network to it, as the bridge's transports see them. Packets keep their order.
 class FakeBroker {
@@ -16,7 +16,7 @@ class FakeBroker {
   explicit FakeBroker(FakeRuntime& runtime);
 
   /// The hooks below tell only of clients that are watched.
-  bridge::TransportFactory transports(bool is_watched = true);
+  mqtt::TransportFactory transports(bool is_watched = true);
   /// From another client.
   void publish(const Message& message) { distribute(message, nullptr); }
 
@@ -29,7 +29,7 @@ class FakeBroker {
   void start() { running_ = true; }
 
   bool speaks_5 = true;
-  bridge::BrokerLimits limits;
+  mqtt::BrokerLimits limits;
   /// Between a SUBACK and its retained messages, as in a broker with several threads.
   Duration replay_delay{};
   /// Asked for each packet to the bridge: how long it holds the network up.
@@ -53,10 +53,10 @@ class FakeBroker {
  private:
   class FakeTransport;
   struct Client {
-    bridge::Transport::Events events;
+    mqtt::Transport::Events events;
     std::string will_topic;
     bool is_watched = true;
-    std::vector<bridge::Subscription> subscriptions;
+    std::vector<mqtt::Subscription> subscriptions;
     bool listening = true;  ///< its transport exists
     bool connected = false;
     bool speaks_5 = false;
@@ -74,11 +74,11 @@ class FakeBroker {
   void to_broker(const ClientPtr& client, std::function<void()> arrive);
   void to_client(const ClientPtr& client, std::function<void()> arrive);
   void carry();
-  void on_connect(const ClientPtr& client, bridge::MqttVersion version);
-  void on_publish(const ClientPtr& client, const Message& message, bridge::Transport::Tag tag);
-  void on_subscribe(const ClientPtr& client, const bridge::Subscription& subscription,
-                    bridge::Transport::Tag tag);
-  void answer(const ClientPtr& client, bridge::Transport::Tag tag);
+  void on_connect(const ClientPtr& client, config::MqttVersion version);
+  void on_publish(const ClientPtr& client, const Message& message, mqtt::Transport::Tag tag);
+  void on_subscribe(const ClientPtr& client, const mqtt::Subscription& subscription,
+                    mqtt::Transport::Tag tag);
+  void answer(const ClientPtr& client, mqtt::Transport::Tag tag);
   void distribute(const Message& message, const ClientPtr& sender);
   void replay(const ClientPtr& client, const std::string& filter);
   void break_connection(const ClientPtr& client, Duration will_delay);
@@ -86,7 +86,7 @@ class FakeBroker {
   FakeRuntime& runtime_;
   std::vector<ClientPtr> clients_;
   std::deque<Packet> network_;
-  protocol::Timer carrier_;
+  base::Timer carrier_;
   Time stalled_until_;
   unsigned runs_ = 0;
   bool running_ = true;

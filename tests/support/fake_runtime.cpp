@@ -13,7 +13,7 @@ class FakeRuntime::FakeAlarm final : public Alarm {
 
   void at(Time when) override {
     cancel();
-    if (when != protocol::never) {
+    if (when != base::never) {
       place_ = runtime_.pending_.size();
       runtime_.pending_.push_back({std::max(when, runtime_.now_), ++runtime_.settings_made_, this});
     }
@@ -43,7 +43,7 @@ class FakeRuntime::FakeAlarm final : public Alarm {
   std::optional<std::size_t> place_;
 };
 
-std::unique_ptr<protocol::Runtime::Alarm> FakeRuntime::make_alarm(std::function<void()> callback) {
+std::unique_ptr<base::Scheduler::Alarm> FakeRuntime::make_alarm(std::function<void()> callback) {
   return std::make_unique<FakeAlarm>(*this, std::move(callback));
 }
 

@@ -9,8 +9,8 @@
 namespace tests {
 
 using namespace std::chrono_literals;
-using protocol::Duration;
-using protocol::Time;
+using base::Duration;
+using base::Time;
 
 /// A clock that jumps from one alarm to the next. Alarms for one moment go off in the order in
 /// which they were set.

@@ -25,13 +25,13 @@ Household::Household(const std::string& model_name, simulator::Quirks with_quirk
       broker(runtime) {
   config.bridge.id = "pi";
   config.projectors.push_back({.id = id, .name = "Cinema", .model = model, .port = "/dev/ttyUSB0"});
-  bridge::log::redirect(
+  base::log::redirect(
       [this](std::string_view level, const std::string& message) { on_log(level, message); });
 }
 
 Household::~Household() {
   bridge.reset();
-  bridge::log::redirect(nullptr);
+  base::log::redirect(nullptr);
 }
 
 void Household::start() {

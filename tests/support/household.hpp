@@ -43,7 +43,7 @@ class Household {
   FakeBroker broker;
   config::Config config;
   std::optional<bridge::Bridge> bridge;
-  bridge::log::Sink on_log = [](std::string_view, const std::string&) {};
+  base::log::Sink on_log = [](std::string_view, const std::string&) {};
 };
 
 }  // namespace tests

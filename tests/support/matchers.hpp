@@ -2,7 +2,7 @@
 
 #include <gmock/gmock.h>
 
-#include "protocol/bad_input.hpp"
+#include "base/bad_input.hpp"
 #include "protocol/wire/bytes.hpp"
 
 namespace tests {
@@ -23,7 +23,7 @@ template <class Work>
 std::string complaint(Work work) {
   try {
     work();
-  } catch (const protocol::BadInput& error) {
+  } catch (const base::BadInput& error) {
     return error.what();
   }
   return "(accepted)";

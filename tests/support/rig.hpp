@@ -6,8 +6,8 @@
 namespace tests {
 
 using namespace std::chrono_literals;
-using protocol::Duration;
-using protocol::Time;
+using base::Duration;
+using base::Time;
 
 /// The real engine wired to a simulated projector, on a fake clock.
 class Rig {

@@ -1,0 +1,201 @@
+#include "base/text.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <array>
+#include <charconv>
+#include <cmath>
+#include <numeric>
+
+namespace base {
+namespace {
+
+bool is_lower_or_digit(char c) { return (c >= 'a' && c <= 'z') || (c >= '0' && c <= '9'); }
+
+std::size_t edit_distance(std::string_view from, std::string_view to) {
+  std::vector<std::size_t> row(to.size() + 1);
+  std::iota(row.begin(), row.end(), 0);
+  for (const char letter : from) {
+    std::size_t diagonal = row[0]++;
+    for (std::size_t i = 1; i < row.size(); ++i) {
+      const std::size_t replaced = diagonal + (letter == to[i - 1] ? 0 : 1);
+      diagonal = row[i];
+      row[i] = std::min({replaced, row[i] + 1, row[i - 1] + 1});
+    }
+  }
+  return row.back();
+}
+
+/// The byte length of the first character, or 0 if it is malformed.
+std::size_t character_length(std::string_view text) {
+  const auto lead = static_cast<unsigned char>(text[0]);
+  if (lead < 0x80) {
+    return 1;
+  }
+  const std::size_t length = lead >= 0xf0 ? 4 : lead >= 0xe0 ? 3 : 2;
+  if (lead < 0xc2 || lead > 0xf4 || text.size() < length) {
+    return 0;
+  }
+  unsigned point = lead & (0x7fU >> length);
+  for (const char c : text.substr(1, length - 1)) {
+    const auto next = static_cast<unsigned char>(c);
+    if ((next & 0xc0) != 0x80) {
+      return 0;
+    }
+    point = point << 6 | (next & 0x3fU);
+  }
+  constexpr std::array<unsigned, 5> smallest{0, 0, 0x80, 0x800, 0x10000};
+  const bool surrogate = point >= 0xd800 && point <= 0xdfff;
+  return point < smallest[length] || point > 0x10ffff || surrogate ? 0 : length;
+}
+
+bool is_digits(std::string_view text) {
+  return !text.empty() && text.find_first_not_of("0123456789") == std::string_view::npos;
+}
+
+std::string_view without_plus(std::string_view number) {
+  number = trim(number);
+  return number.starts_with('+') && !number.starts_with("+-") ? number.substr(1) : number;
+}
+
+std::optional<double> parse_decimal(std::string_view text) {
+  double number = 0;
+  const char* const end = text.data() + text.size();
+  const auto [stop, error] = std::from_chars(text.data(), end, number);
+  if (error != std::errc{} || stop != end || !(std::abs(number) < 1e9)) {
+    return std::nullopt;
+  }
+  return number;
+}
+
+}  // namespace
+
+std::string_view trim(std::string_view text) {
+  constexpr std::string_view space = " \t\r\n";
+  const auto first = text.find_first_not_of(space);
+  if (first == std::string_view::npos) {
+    return {};
+  }
+  return text.substr(first, text.find_last_not_of(space) - first + 1);
+}
+
+std::string to_lower(std::string_view text) {
+  std::string lower(text);
+  for (char& c : lower) {
+    if (c >= 'A' && c <= 'Z') {
+      c = static_cast<char>(c - 'A' + 'a');
+    }
+  }
+  return lower;
+}
+
+std::string fold(std::string_view text) {
+  std::string folded = to_lower(text);
+  std::erase_if(
+      folded, [](char c) { return static_cast<unsigned char>(c) < 0x80 && !is_lower_or_digit(c); });
+  return folded;
+}
+
+std::string quote(std::string_view text) {
+  constexpr std::size_t longest = 120;
+  std::string shown = "\"";
+  while (!text.empty() && shown.size() <= longest) {
+    const std::size_t length = character_length(text);
+    const auto lead = static_cast<unsigned char>(text[0]);
+    if (length == 0 || lead < 0x20 || lead == 0x7f) {
+      shown += fmt::format("\\x{:02x}", lead);
+    } else {
+      shown += text.substr(0, length);
+    }
+    text.remove_prefix(std::max<std::size_t>(length, 1));
+  }
+  return shown + (text.empty() ? "\"" : "...\"");
+}
+
+std::string join(const std::vector<std::string>& words) {
+  std::string joined;
+  for (const std::string& word : words) {
+    joined += joined.empty() ? "" : ", ";
+    joined += word.find(',') == std::string::npos ? word : quote(word);
+  }
+  return joined;
+}
+
+std::string did_you_mean(std::string_view word, const std::vector<std::string>& candidates) {
+  const std::string typed = fold(word.substr(0, 64));
+  const std::string* best = nullptr;
+  std::size_t best_distance = typed.size() < 5 ? 2 : typed.size() < 9 ? 3 : 4;
+  for (const std::string& candidate : candidates) {
+    const std::string folded = fold(candidate);
+    const bool shortened = typed.size() >= 4 && folded.starts_with(typed);
+    const std::size_t distance =
+        std::min<std::size_t>(edit_distance(typed, folded), shortened ? 1 : 9);
+    if (distance < best_distance) {
+      best = &candidate;
+      best_distance = distance;
+    }
+  }
+  return best != nullptr ? " Did you mean " + quote(*best) + "?" : "";
+}
+
+std::size_t valid_utf8_length(std::string_view text) {
+  std::size_t valid = 0;
+  while (valid < text.size()) {
+    const std::size_t length = character_length(text.substr(valid));
+    if (length == 0) {
+      break;
+    }
+    valid += length;
+  }
+  return valid;
+}
+
+bool is_one_line(std::string_view text) {
+  return std::none_of(text.begin(), text.end(), [](unsigned char c) { return c < ' '; });
+}
+
+bool is_identifier(std::string_view text) {
+  return !text.empty() && text.size() <= 64 && std::all_of(text.begin(), text.end(), [](char c) {
+    return is_lower_or_digit(c) || c == '_' || c == '-';
+  });
+}
+
+std::optional<double> parse_number(std::string_view text) {
+  std::string number(without_plus(text));
+  const std::size_t comma = number.find(',');
+  if (comma != std::string::npos && is_digits(number.substr(comma + 1))) {
+    number[comma] = '.';
+  }
+  return parse_decimal(number);
+}
+
+bool has_ambiguous_comma(std::string_view text) {
+  text = without_plus(text);
+  text.remove_prefix(text.starts_with('-') ? 1 : 0);
+  const std::size_t comma = text.find(',');
+  return comma <= 3 && text.size() == comma + 4 && !text.starts_with('0') &&
+         is_digits(text.substr(0, comma)) && is_digits(text.substr(comma + 1));
+}
+
+std::optional<int> parse_integer(std::string_view text) {
+  const auto number = parse_decimal(without_plus(text));
+  if (!number || *number != std::floor(*number)) {
+    return std::nullopt;
+  }
+  return static_cast<int>(*number);
+}
+
+std::optional<bool> parse_boolean(std::string_view text) {
+  const std::string word = to_lower(trim(text));
+  const auto number = parse_integer(word);
+  if (word == "on" || word == "true" || word == "yes" || number == 1) {
+    return true;
+  }
+  if (word == "off" || word == "false" || word == "no" || number == 0) {
+    return false;
+  }
+  return std::nullopt;
+}
+
+}  // namespace base

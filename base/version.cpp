@@ -1,0 +1,7 @@
+#include "base/version.hpp"
+
+namespace base {
+
+std::string version() { return VERSION; }
+
+}  // namespace base

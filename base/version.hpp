@@ -1,0 +1,9 @@
+#pragma once
+
+#include <string>
+
+namespace base {
+
+std::string version();
+
+}  // namespace base

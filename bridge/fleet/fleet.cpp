@@ -1,0 +1,97 @@
+#include "bridge/fleet/fleet.hpp"
+
+namespace bridge {
+namespace {
+
+using Leaving = Session::Leaving;
+
+constexpr auto time_for_last_reply = std::chrono::milliseconds(200);
+/// Projectors that start together also poll together, and a command would wait behind all of them.
+constexpr auto gap_between_starts = std::chrono::milliseconds(1);
+
+bool looks_the_same(const config::Projector& a, const config::Projector& b) {
+  return std::tie(a.name, a.area, a.source_names, a.allow) ==
+         std::tie(b.name, b.area, b.source_names, b.allow);
+}
+
+}  // namespace
+
+void Fleet::apply(const std::vector<config::Projector>& projectors) {
+  std::map<std::string, const config::Projector*> wanted;
+  for (const config::Projector& projector : projectors) {
+    wanted[projector.id] = &projector;
+  }
+  std::vector<std::string> outdated;
+  for (const auto& [id, unit] : units_) {
+    const auto found = wanted.find(id);
+    const bool renamed = found != wanted.end() && !looks_the_same(*found->second, unit->config());
+    if (found == wanted.end() || !unit->adopt(*found->second)) {
+      outdated.push_back(id);
+    } else if (renamed) {
+      events_.new_or_renamed(*unit);
+    }
+  }
+  // They close their ports at the end of this call, and their successors open theirs after it.
+  Units earlier;
+  for (const std::string& id : outdated) {
+    earlier[id] = take(id, wanted.contains(id) ? Leaving::replaced : Leaving::removed);
+  }
+  int started = 0;
+  for (const config::Projector& projector : projectors) {
+    std::unique_ptr<Unit>& unit = units_[projector.id];
+    if (!unit) {
+      unit = std::make_unique<Unit>(runtime_, projector, events_.unit);
+      unit->projector().keep_quiet_until(runtime_.now() + started++ * gap_between_starts);
+      if (const auto quiet = quiet_until_.extract(to_string(projector.port))) {
+        unit->projector().keep_quiet_until(quiet.mapped());
+      }
+      if (earlier.contains(projector.id)) {
+        unit->inherit_from(*earlier[projector.id]);
+      }
+      events_.new_or_renamed(*unit);
+    }
+    unit->projector().set_tracing(base::log::tracing());
+  }
+}
+
+std::unique_ptr<Unit> Fleet::take(const std::string& id, Leaving why) {
+  Unit& unit = *units_.at(id);
+  unit.projector().stop(
+      why == Leaving::forgotten
+          ? "The projector was forgotten."
+          : "The projector's configuration changed before the command was confirmed.");
+  quiet_until_[to_string(unit.config().port)] =
+      std::max(unit.engine().quiet_until(), runtime_.now() + time_for_last_reply);
+  events_.leaving(unit, why);
+  return std::move(units_.extract(id).mapped());
+}
+
+void Fleet::forget(const std::string& id) {
+  std::vector<std::string> forgotten;
+  for (const auto& unit : units_) {
+    if (id.empty() || id == unit.first) {
+      forgotten.push_back(unit.first);
+    }
+  }
+  for (const std::string& each : forgotten) {
+    base::log::warning(
+        each +
+        ": Forgotten on request. Remove it from the configuration, or it returns with the "
+        "next reload or start.");
+    take(each, Leaving::forgotten);
+  }
+}
+
+base::Time Fleet::stop(const std::string& reason) {
+  base::Time quiet_until = runtime_.now();
+  for (const auto& [id, unit] : units_) {
+    unit->projector().stop(reason);
+    quiet_until = std::max(quiet_until, unit->engine().quiet_until());
+  }
+  for (const auto& [port, until] : quiet_until_) {
+    quiet_until = std::max(quiet_until, until);
+  }
+  return quiet_until;
+}
+
+}  // namespace bridge

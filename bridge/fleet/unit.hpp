@@ -1,0 +1,75 @@
+#pragma once
+
+#include "base/log.hpp"
+#include "config/config.hpp"
+#include "protocol/io/projector.hpp"
+
+namespace bridge {
+
+/// One configured projector at work, and what the log says of it. It outlives connections to
+/// the broker, and reloads that do not change its link.
+class Unit {
+ public:
+  struct Events {
+    std::function<void(Unit&)> changed;
+    /// Also for an alert, which is a failure that belongs to no command.
+    std::function<void(Unit&, const protocol::Result&)> result;
+  };
+
+  /// What has changed. Most polls change nothing, and this tells so cheaply.
+  struct News {
+    bool values = false;  ///< the state or the target
+    bool link = false;    ///< its state, what its silence means, or the last error
+    bool dialect = false;
+  };
+
+  Unit(protocol::Runtime& runtime, config::Projector config, Events events);
+
+  /// Takes on a new configuration unless its model or port differs.
+  bool adopt(const config::Projector& config);
+  /// Takes over from the unit that it replaces: the silence after Power On and, with the same
+  /// model, all that was known of the projector.
+  void inherit_from(const Unit& earlier);
+  /// Since the last call.
+  News take_news();
+
+  const config::Projector& config() const { return config_; }
+  protocol::Projector& projector() { return projector_; }
+  const protocol::Projector& projector() const { return projector_; }
+  const protocol::Engine& engine() const { return projector_.engine(); }
+  /// Whether it is out of reach, and its lamp may be burning.
+  bool may_be_lit_unseen() const;
+  const std::string& last_error() const { return last_error_; }
+
+ private:
+  void log_reachability();
+  void log_problem(const std::string& problem);
+  void log_dialect();
+  /// Logs and returns a failure that has happened since the last call.
+  std::optional<protocol::Result> take_alert();
+  void log_result(const protocol::Result& result);
+  bool is_due_for_warning(const protocol::Result& result);
+
+  protocol::Runtime& runtime_;
+  config::Projector config_;
+  Events events_;
+  base::log::Outage outage_;
+  std::string last_error_;
+  protocol::Phase logged_phase_ = protocol::Phase::unknown;
+  bool has_logged_silent_standby_ = false;
+  std::set<std::string> logged_lessons_;
+  std::size_t lessons_seen_ = 0;
+  unsigned failed_warm_ups_ = 0;
+  std::pair<unsigned, unsigned> reported_revisions_;
+  std::tuple<bool, bool, bool, bool, protocol::power::Lamp::Knowledge, std::string> reported_link_;
+  std::size_t reported_lessons_ = 0;
+  std::map<std::pair<protocol::Value, protocol::Reason>, base::Time> next_power_warnings_;
+  protocol::Projector projector_;
+};
+
+using Units = std::map<std::string, std::unique_ptr<Unit>>;
+
+/// Changes whenever the engine has learned something of the unit's firmware.
+std::size_t count_lessons(const protocol::Dialect& dialect);
+
+}  // namespace bridge

@@ -1,0 +1,125 @@
+#include "bridge/topics/payloads.hpp"
+
+#include <algorithm>
+#include <nlohmann/json.hpp>
+
+#include "base/bad_input.hpp"
+#include "base/text.hpp"
+#include "discovery/document.hpp"
+#include "protocol/engine/target.hpp"
+#include "protocol/model/value_json.hpp"
+
+namespace bridge {
+namespace {
+
+using base::Json;
+
+Json text_or_null(const std::string& text) { return text.empty() ? Json() : Json(text); }
+
+/// It is most of `info`, and the same for all projectors of one model, so it is built once.
+const std::string& settings_text(const std::shared_ptr<const protocol::Model>& model) {
+  thread_local std::map<std::string, std::pair<std::shared_ptr<const protocol::Model>, std::string>>
+      by_name;
+  auto& [known, text] = by_name[model->name];
+  if (known != model) {
+    known = model;
+    text = base::dump_json(protocol::settings_json(*model));
+  }
+  return text;
+}
+
+}  // namespace
+
+std::string result_payload(const protocol::Result& result) {
+  Json payload{
+      {"name", text_or_null(result.name)},
+      {"value", protocol::to_json(result.value)},
+      {"status", to_string(result.status)},
+      {"reason", text_or_null(std::string(to_string(result.reason)))},
+      {"error", text_or_null(result.error)},
+      {"transaction", result.transaction.empty() ? Json() : Json::parse(result.transaction)}};
+  if (!result.reply.empty()) {
+    payload["reply"] = protocol::to_hex(result.reply);
+  }
+  return base::dump_json(payload);
+}
+
+std::string state_payload(const protocol::Model& model, const protocol::State& state) {
+  return base::dump_json(protocol::state_json(
+      model, [&](const protocol::Setting& setting) { return state.value(setting); }));
+}
+
+std::string target_payload(const protocol::Model& model, const protocol::Target& target) {
+  return base::dump_json(protocol::state_json(
+      model, [&](const protocol::Setting& setting) { return target.value(setting); },
+      protocol::Target::includes));
+}
+
+std::string info_payload(const config::Projector& projector, const std::string& bridge_id,
+                         const protocol::Value& firmware, const std::string& discovery_topic) {
+  Json info{{"id", projector.id},
+            {"name", projector.name},
+            {"model", projector.model->name},
+            {"firmware", protocol::to_json(firmware)},
+            {"bridge_id", bridge_id},
+            {"discovery_topic", text_or_null(discovery_topic)},
+            {"source_names", projector.source_names},
+            {"allow", Json::array()}};
+  for (const protocol::Guard guard : projector.allow) {
+    info["allow"].push_back(to_string(guard));
+  }
+  std::string text = base::dump_json(info);
+  return text.insert(text.size() - 1, R"(,"settings":)" + settings_text(projector.model));
+}
+
+std::optional<Claim> parse_info(const std::string& projector_id, std::string_view payload) {
+  const Json info = base::parse_object(payload);
+  Claim claim{.bridge_id = base::text_member(info, "bridge_id"),
+              .model = base::text_member(info, "model")};
+  if (!base::is_identifier(projector_id) || !base::is_identifier(claim.bridge_id) ||
+      !info.contains("settings")) {
+    return std::nullopt;
+  }
+  for (const auto& setting : info["settings"].items()) {
+    const std::string type = base::text_member(setting.value(), "type");
+    const bool has_state = type != "key" && type != "action" && type != "secret" && type != "raw";
+    if (has_state && base::is_identifier(setting.key())) {
+      claim.settings.push_back(setting.key());
+    }
+  }
+  const std::string topic = base::text_member(info, "discovery_topic");
+  const bool plain = std::none_of(topic.begin(), topic.end(),
+                                  [](unsigned char c) { return c < ' ' || c == '+' || c == '#'; });
+  if (plain && topic.size() < 512 && topic.ends_with(discovery::config_topic("", projector_id))) {
+    claim.discovery_topic = topic;
+  }
+  return claim;
+}
+
+std::vector<std::pair<const protocol::Setting*, protocol::Value>> persistent_values(
+    const protocol::Model& model, std::string_view payload) {
+  const Json state = base::parse_object(payload);
+  std::vector<std::pair<const protocol::Setting*, protocol::Value>> values;
+  for (const protocol::Setting& setting : model.settings) {
+    const bool is_stored = setting.writable() && !protocol::Target::is_lost_with_contact(setting);
+    if (!(setting.persistent || is_stored) || !setting.has_state() ||
+        !state.contains(setting.name)) {
+      continue;
+    }
+    const Json& value = state[setting.name];
+    const auto number = value.is_number() ? base::parse_integer(value.dump()) : std::nullopt;
+    const std::string text = base::text_member(state, setting.name.c_str());
+    if (setting.type == protocol::Type::number && number &&
+        setting.readable_range.contains(*number)) {
+      values.emplace_back(&setting, *number);
+    } else if (setting.type == protocol::Type::text && !text.empty() &&
+               std::ssize(text) <= setting.size.max) {
+      values.emplace_back(&setting, text);
+    } else if (const protocol::Option* option = setting.find_option(text)) {
+      values.emplace_back(&setting, option->label);
+    }
+  }
+  return values;
+}
+
+}  // namespace bridge

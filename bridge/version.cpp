@@ -1,7 +1,0 @@
-#include "bridge/version.hpp"
-
-namespace bridge {
-
-std::string version() { return VERSION; }
-
-}  // namespace bridge

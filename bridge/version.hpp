@@ -1,9 +1,0 @@
-#pragma once
-
-#include <string>
-
-namespace bridge {
-
-std::string version();
-
-}  // namespace bridge

@@ -1,0 +1,10 @@
+find_package(CLI11 REQUIRED)
+find_path(LIBEDIT_INCLUDE_DIR histedit.h REQUIRED)
+
+add_folder_library(cli bridge installer simulator)
+target_link_libraries(cli PRIVATE CLI11::CLI11 ${CMAKE_DL_LIBS})
+# CLI11 makes this file as slow to compile as a whole batch.
+set_source_files_properties(command_line.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+
+add_executable(projector-bridge main.cpp)
+target_link_libraries(projector-bridge PRIVATE cli OpenSSL::Crypto)

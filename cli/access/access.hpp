@@ -1,0 +1,45 @@
+#pragma once
+
+#include "cli/access/power_wait.hpp"
+#include "cli/commands.hpp"
+#include "protocol/engine/command.hpp"
+
+/// The two ways in which `get` and `set` reach a projector: direct.cpp opens its port, and
+/// through_broker.cpp asks the running bridge. Each throws std::runtime_error if it cannot.
+namespace cli {
+
+/// By setting name. An unknown value may be missing.
+using Readings = std::map<std::string, protocol::Value>;
+
+/// A null `setting` reads them all. The status is always among the readings.
+Readings read_directly(const config::Projector& projector, const protocol::Setting* setting,
+                       bool trace);
+Readings read_through_broker(const Arguments& arguments, const config::Config& config,
+                             const config::Projector& projector, const protocol::Setting* setting);
+
+/// The commands of one `set`, which have all been checked.
+struct Scene {
+  std::vector<protocol::Command> commands;
+  std::map<std::string, std::string> texts;  ///< the values as they were typed, by setting name
+};
+
+class SceneListener {
+ public:
+  virtual ~SceneListener() = default;
+  virtual void on_result(const protocol::Result& result) = 0;
+  virtual bool has_all_results() const = 0;
+  /// It is asked after every change, and at least once a second.
+  virtual bool is_done(const PowerState& now) = 0;
+};
+
+/// Each returns when the listener is done.
+void command_directly(const config::Projector& projector, const Scene& scene, bool trace,
+                      SceneListener& listener);
+void command_through_broker(const Arguments& arguments, const config::Config& config,
+                            const config::Projector& projector, const Scene& scene,
+                            SceneListener& listener);
+
+/// Switches on a projector of any model, and waits for the picture.
+void switch_on_directly(const protocol::Port& port);
+
+}  // namespace cli

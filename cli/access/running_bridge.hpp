@@ -1,0 +1,45 @@
+#pragma once
+
+#include "base/json.hpp"
+#include "bridge/topics/topics.hpp"
+#include "cli/access/broker_visit.hpp"
+#include "cli/commands.hpp"
+
+namespace cli {
+
+/// The file that the arguments name. Throws BadInput, with a hint if that is the default one.
+config::Config load_configuration(const Arguments& arguments);
+
+/// The bridge that runs with a configuration, as its retained topics show it.
+class RunningBridge {
+ public:
+  /// How long a bridge that has just been started or reloaded may take to show up.
+  static constexpr auto start_up_time = std::chrono::seconds(3);
+
+  /// Connects to the broker. Throws std::runtime_error.
+  explicit RunningBridge(const config::Config& config);
+
+  /// Subscribes to these projectors' state, availability and health.
+  void watch(const std::vector<std::string>& projector_ids);
+  /// Those whose health the bridge publishes, configured or not.
+  std::vector<std::string> running_projectors() const;
+
+  const std::string& id() const { return topics_.bridge_id(); }
+  bool online() const;
+  /// Sentences for when it is not, which say how to start it.
+  std::string why_not_online(const Arguments& arguments) const;
+  /// Each is an empty object if the broker has none.
+  base::Json health() const;
+  base::Json health_of(const std::string& projector_id) const;
+  base::Json state_of(const std::string& projector_id) const;
+
+  const bridge::Topics& topics() const { return topics_; }
+  BrokerVisit& broker() { return broker_; }
+
+ private:
+  std::string url_;
+  bridge::Topics topics_;
+  BrokerVisit broker_;
+};
+
+}  // namespace cli

@@ -1,0 +1,72 @@
+#include <fmt/core.h>
+
+#include <nlohmann/json.hpp>
+
+#include "base/bad_input.hpp"
+#include "base/json.hpp"
+#include "cli/access/access.hpp"
+#include "cli/commands/projector_choice.hpp"
+#include "cli/terminal/console.hpp"
+#include "protocol/model/value_json.hpp"
+
+namespace cli {
+namespace {
+
+using protocol::Setting;
+
+std::string table_of(const protocol::Model& model, Readings& readings) {
+  std::vector<std::vector<std::string>> rows{{"SETTING", "VALUE"}};
+  for (const Setting& setting : model.settings) {
+    const protocol::Value& value = readings[setting.name];
+    if (setting.read) {
+      rows.push_back({setting.name, protocol::is_known(value)
+                                        ? protocol::to_text(value) + " " + setting.unit
+                                        : "-"});
+    }
+  }
+  return format_table(rows);
+}
+
+}  // namespace
+
+int get(const Arguments& arguments) {
+  const config::Config config = load_file_or_options(arguments);
+  check_first_word_is_no_id(config, arguments, "get");
+  if (arguments.words.size() > 1) {
+    throw base::BadInput("Too many arguments. Name one setting, or none to read them all.");
+  }
+  const config::Projector& projector = choose_projector(config, arguments.projector_id);
+  const protocol::Model& model = *projector.model;
+  const Setting* setting = !arguments.words.empty() && !arguments.words[0].empty()
+                               ? &model.at(arguments.words[0])
+                               : nullptr;
+  if (setting != nullptr && !setting->read) {
+    throw base::BadInput(fmt::format("The model {} cannot read {}.", model.name, setting->name));
+  }
+
+  Readings readings = is_direct(arguments)
+                          ? read_directly(projector, setting, arguments.trace)
+                          : read_through_broker(arguments, config, projector, setting);
+  if (setting == nullptr) {
+    const auto value_of = [&](const Setting& each) { return readings[each.name]; };
+    print(arguments.json ? base::dump_json(protocol::state_json(model, value_of))
+                         : table_of(model, readings));
+    return exit_done;
+  }
+  const protocol::Value value = readings[setting->name];
+  print(arguments.json ? base::dump_json({{setting->name, protocol::to_json(value)}})
+                       : protocol::to_text(value));
+  if (protocol::is_known(value)) {
+    return exit_done;
+  }
+  print_failure(
+      readings[model.status().name] != protocol::Value("on")
+          ? fmt::format("The projector is not on, so it does not tell its {}.", setting->name)
+          : fmt::format("The projector gives no value for {} on this input or with this firmware, "
+                        "or it gives a value that the model does not list. In the second case, the "
+                        "bridge's log names the value.",
+                        setting->name));
+  return exit_failed;
+}
+
+}  // namespace cli

@@ -1,0 +1,77 @@
+#include <fmt/core.h>
+
+#include <cstring>
+#include <fstream>
+#include <nlohmann/json.hpp>
+
+#include "base/bad_input.hpp"
+#include "base/version.hpp"
+#include "cli/access/examination.hpp"
+#include "cli/commands.hpp"
+#include "cli/host/installed_service.hpp"
+#include "cli/host/port_names.hpp"
+#include "cli/terminal/console.hpp"
+#include "config/yaml_writer.hpp"
+#include "protocol/io/serial_names.hpp"
+
+namespace cli {
+namespace {
+
+std::string on_new_line(const std::string& text) { return text.empty() ? "" : "\n" + text; }
+
+std::string details_and_next_step(const Finding& finding, const protocol::Port& port) {
+  if (finding.outcome == Finding::Outcome::not_on) {
+    return "\nIt tells its model only while it is on: switch it on, wait for the picture, and "
+           "probe again.";
+  }
+  if (finding.candidates.empty()) {
+    return "";
+  }
+  const base::Json entry{{"name", "Projector"},
+                         {"model", finding.candidates.front()},
+                         {"port", to_string(lasting_name(port))}};
+  return fmt::format(
+      "\nIt reads:\n{}{}\nRun \"sudo projector-bridge setup\", or put this in {}{}:\n\n{}",
+      finding.readings, on_new_line(explain_lasting_name(port)), default_config_file,
+      finding.candidates.size() > 1 ? ",\nwith the model that its label names" : "",
+      config::to_yaml({{"projectors", base::Json::array({entry})}}));
+}
+
+}  // namespace
+
+int probe(const Arguments& arguments) {
+  if (arguments.projector.port.empty()) {
+    print(describe_serial_ports() + on_new_line(explain_by_path(protocol::list_serial_ports())) +
+          "\nNothing was sent. To test the projector's port, name it after --port. For a serial "
+          "server, write tcp://host:port.");
+    return exit_done;
+  }
+  const protocol::Port port = protocol::parse_port(arguments.projector.port);
+  std::ofstream report;
+  if (!arguments.report_file.empty()) {
+    report.open(arguments.report_file);
+    if (!report) {
+      throw base::BadInput(
+          fmt::format("Cannot write {}: {}.", arguments.report_file, std::strerror(errno)));
+    }
+  }
+  protocol::Prober prober(port);
+  const Finding finding = examine(prober, port);
+  const std::string text =
+      fmt::format("projector-bridge {}, probe of {}\n\n{}{}", base::version(), to_string(port),
+                  finding.text, details_and_next_step(finding, port));
+  print(text);
+  if (const std::string obstacle = why_service_cannot_open(port); !obstacle.empty()) {
+    print_warning(obstacle);
+  }
+  if (report.is_open()) {
+    report << text << "\n\nTranscript (> sent, < received):\n" << prober.transcript() << std::flush;
+    if (!report) {
+      throw std::runtime_error("Could not write all of " + arguments.report_file + ".");
+    }
+    print_error("Saved the report as " + arguments.report_file + ".");
+  }
+  return finding.projector_answers() ? exit_done : exit_failed;
+}
+
+}  // namespace cli

@@ -1,0 +1,63 @@
+#include "cli/commands/projector_choice.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "base/bad_input.hpp"
+#include "base/text.hpp"
+#include "cli/access/running_bridge.hpp"
+#include "cli/terminal/console.hpp"
+
+namespace cli {
+
+config::Config load_file_or_options(const Arguments& arguments) {
+  if (!is_direct(arguments)) {
+    return load_configuration(arguments);
+  }
+  config::Environment environment = config::Environment::of_process();
+  std::erase_if(environment.variables, [](const auto& variable) {
+    return !variable.first.starts_with("PROJECTOR_BRIDGE_TIMINGS_");
+  });
+  config::Config config = config::load_flags(arguments.projector, environment);
+  for (const std::string& warning : config.warnings) {
+    print_warning(warning);
+  }
+  return config;
+}
+
+const config::Projector& choose_projector(const config::Config& config, const std::string& id) {
+  std::vector<std::string> ids;
+  for (const config::Projector& projector : config.projectors) {
+    if (projector.id == id || (id.empty() && config.projectors.size() == 1)) {
+      return projector;
+    }
+    ids.push_back(projector.id);
+  }
+  if (ids.empty()) {
+    throw base::BadInput(
+        "The configuration has no projector. Add one with \"projector-bridge setup\".");
+  }
+  throw base::BadInput((id.empty() ? "There are several projectors."
+                                   : "There is no projector " + base::quote(id) + "." +
+                                         base::did_you_mean(id, ids)) +
+                       " Give --id, one of " + base::join(ids) + ".");
+}
+
+void check_first_word_is_no_id(const config::Config& config, const Arguments& arguments,
+                               std::string_view command) {
+  if (arguments.words.empty() || is_direct(arguments)) {
+    return;
+  }
+  const std::string& first = arguments.words.front();
+  const auto named = std::ranges::find_if(config.projectors, [&](const config::Projector& each) {
+    return base::fold(each.id) == base::fold(first) && each.model->find(first) == nullptr;
+  });
+  if (named != config.projectors.end()) {
+    throw base::BadInput(fmt::format(
+        "{0} is a projector, not a setting. Put --id before it, as in \"{1} --id {0} {2}\".",
+        named->id, command, command == "set" ? "power on" : "power"));
+  }
+}
+
+}  // namespace cli

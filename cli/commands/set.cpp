@@ -1,0 +1,196 @@
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "base/bad_input.hpp"
+#include "base/text.hpp"
+#include "bridge/topics/payloads.hpp"
+#include "bridge/topics/requests.hpp"
+#include "cli/access/access.hpp"
+#include "cli/commands/projector_choice.hpp"
+#include "cli/host/suggested_commands.hpp"
+#include "cli/terminal/console.hpp"
+
+namespace cli {
+namespace {
+
+using protocol::Result;
+using protocol::Status;
+
+/// Setting names hold no "=", so the first word tells the two ways of writing apart.
+bool is_written_as_scene(const Arguments& arguments) {
+  return arguments.words.front().find('=') != std::string::npos;
+}
+
+/// The names and values as they were typed. No error repeats them, as one may be a password.
+std::vector<std::pair<std::string, std::string>> split_words(const Arguments& arguments,
+                                                             const protocol::Model& model) {
+  const std::vector<std::string>& words = arguments.words;
+  if (!is_written_as_scene(arguments) && words.size() <= 2) {
+    const protocol::Setting* setting = model.find(words[0]);
+    const bool is_action = setting != nullptr && setting->type == protocol::Type::action;
+    return {{words[0], words.size() == 2 ? words[1] : is_action ? "PRESS" : ""}};
+  }
+  std::vector<std::pair<std::string, std::string>> pairs;
+  for (const std::string& word : words) {
+    const std::size_t sign = word.find('=');
+    if (sign == std::string::npos) {
+      throw base::BadInput(
+          "Too many arguments. Write one setting as in \"set volume 8\", or several as in \"set "
+          "power=on volume=8\". A value that holds a space needs quotes around it.");
+    }
+    pairs.emplace_back(word.substr(0, sign), word.substr(sign + 1));
+  }
+  return pairs;
+}
+
+/// The bridge's own advice is written for someone who publishes on its topics.
+std::string explain_guard(const Arguments& arguments, const protocol::Setting& setting) {
+  const std::string_view guard = to_string(setting.guard);
+  return is_direct(arguments)
+             ? fmt::format("{} is guarded. To use it, give \"--allow {}\".", setting.name, guard)
+             : fmt::format(
+                   "{} is guarded. To use it, add \"allow: [{}]\" to this projector in {}. {}",
+                   setting.name, guard, arguments.config_file,
+                   reload_advice(arguments.config_file));
+}
+
+/// Checks every name and value, and adds those that are wrong to `rejections`.
+Scene parse_scene(const Arguments& arguments, const config::Projector& projector,
+                  std::vector<Result>& rejections) {
+  Scene scene;
+  for (const auto& [name, text] : split_words(arguments, *projector.model)) {
+    bridge::Requests requests = bridge::parse_set(projector, name, text);
+    for (Result& rejected : requests.rejections) {
+      if (rejected.reason == protocol::Reason::not_allowed) {
+        rejected.error = explain_guard(arguments, projector.model->at(rejected.name));
+      }
+      rejections.push_back(std::move(rejected));
+    }
+    for (protocol::Command& command : requests.commands) {
+      if (!scene.texts.emplace(command.setting->name, text).second) {
+        rejections.push_back(
+            bridge::rejection(command.setting->name, "This setting is named twice."));
+      }
+      scene.commands.push_back(std::move(command));
+    }
+  }
+  return scene;
+}
+
+/// Prints the results of a scene as they come, and knows when all is over.
+class SceneReport final : public SceneListener {
+ public:
+  SceneReport(const Arguments& arguments, const config::Projector& projector, const Scene& scene)
+      : arguments_(arguments), projector_(projector), scene_(scene), waits_(arguments.wait) {}
+
+  void on_result(const Result& result) override {
+    ++results_;
+    is_ok_ = is_ok_ && result.status == Status::ok;
+    was_off_ = was_off_ || result.reason == protocol::Reason::projector_off;
+    if (result.name == projector_.model->power().name) {
+      commanded_power_ = result.value;
+      waits_ = waits_ && result.status == Status::ok;
+    }
+    waits_ = waits_ && result.reason != protocol::Reason::link_down &&
+             result.reason != protocol::Reason::no_answer;
+    print_result(result);
+  }
+
+  bool has_all_results() const override { return results_ >= scene_.commands.size(); }
+
+  bool is_done(const PowerState& now) override {
+    if (!has_all_results() || !waits_) {
+      return has_all_results();
+    }
+    if (!power_wait_) {
+      power_wait_.emplace(projector_, commanded_power_, base::Clock::now());
+    }
+    try {
+      waits_ = !power_wait_->is_over(now, base::Clock::now());
+    } catch (const std::runtime_error& error) {
+      print_failure(error.what());
+      is_ok_ = waits_ = false;
+    }
+    return !waits_;
+  }
+
+  /// Returns the exit status.
+  int finish() const {
+    if (was_off_ && !arguments_.json && !protocol::is_known(commanded_power_)) {
+      print_error(
+          "To switch it on in the same command, write each setting as NAME=VALUE, and add "
+          "power=on.");
+    }
+    return is_ok_ ? exit_done : was_rejected_ ? exit_bad_usage : exit_failed;
+  }
+
+ private:
+  void print_result(const Result& result) {
+    was_rejected_ = was_rejected_ || result.status == Status::rejected;
+    const std::string name = is_written_as_scene(arguments_) ? printable(result.name) + ": " : "";
+    if (arguments_.json) {
+      print(bridge::result_payload(result));
+    } else if (result.status != Status::ok) {
+      print_failure(fmt::format("{}{}: {}", name, to_string(result.status), result.error));
+    } else if (!result.reply.empty()) {
+      print(name + protocol::to_hex(result.reply));
+    } else {
+      print(name + (is_as_typed(result) ? coloured_state("ok")
+                                        : printable(protocol::to_text(result.value))));
+    }
+  }
+
+  /// Spelling does not count: "8.0" is 8, "true" is ON, and any name of an input is that input.
+  bool is_as_typed(const Result& result) const {
+    const auto command =
+        std::ranges::find(scene_.commands, result.name,
+                          [](const protocol::Command& each) { return each.setting->name; });
+    if (command == scene_.commands.end()) {
+      return true;
+    }
+    return !command->is_relative() && (command->setting->type != protocol::Type::number ||
+                                       base::parse_number(scene_.texts.at(result.name)) ==
+                                           base::parse_number(protocol::to_text(result.value)));
+  }
+
+  const Arguments& arguments_;
+  const config::Projector& projector_;
+  const Scene& scene_;
+  std::size_t results_ = 0;
+  protocol::Value commanded_power_;
+  std::optional<PowerWait> power_wait_;
+  bool waits_;
+  bool is_ok_ = true;
+  bool was_rejected_ = false;
+  bool was_off_ = false;
+};
+
+}  // namespace
+
+int set(const Arguments& arguments) {
+  if (arguments.words.empty()) {
+    throw base::BadInput(
+        "Say what to set, as in \"set power on\" or \"set power=on volume=8\". \"projector-bridge "
+        "models MODEL\" lists a model's settings.");
+  }
+  const config::Config config = load_file_or_options(arguments);
+  check_first_word_is_no_id(config, arguments, "set");
+  const config::Projector& projector = choose_projector(config, arguments.projector_id);
+  std::vector<Result> rejections;
+  const Scene scene = parse_scene(arguments, projector, rejections);
+  SceneReport report(arguments, projector, scene);
+  for (const Result& rejected : rejections) {
+    report.on_result(rejected);
+  }
+  if (rejections.empty() && is_direct(arguments)) {
+    command_directly(projector, scene, arguments.trace, report);
+  } else if (rejections.empty()) {
+    command_through_broker(arguments, config, projector, scene, report);
+  } else if (!scene.commands.empty()) {
+    print_error("Nothing was sent.");
+  }
+  return report.finish();
+}
+
+}  // namespace cli

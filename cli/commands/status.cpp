@@ -1,0 +1,159 @@
+#include "cli/commands/status.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <nlohmann/json.hpp>
+
+#include "bridge/topics/payloads.hpp"
+#include "cli/access/running_bridge.hpp"
+#include "cli/host/suggested_commands.hpp"
+#include "cli/terminal/console.hpp"
+#include "protocol/model/catalogue.hpp"
+
+namespace cli {
+namespace {
+
+using base::Json;
+using protocol::Role;
+
+constexpr const char* not_running = "not running";
+
+/// The configured projectors, and then any that the bridge still runs from an earlier file.
+std::vector<config::Projector> projectors_to_show(const config::Config& config,
+                                                  RunningBridge& bridge) {
+  std::vector<config::Projector> projectors = config.projectors;
+  std::vector<std::string> ids;
+  ids.reserve(projectors.size());
+  for (const config::Projector& projector : projectors) {
+    ids.push_back(projector.id);
+  }
+  bridge.watch(ids);
+  for (const std::string& id : bridge.running_projectors()) {
+    if (std::find(ids.begin(), ids.end(), id) == ids.end()) {
+      projectors.push_back({.id = id, .name = id, .model = protocol::built_in_model("generic")});
+      bridge.watch({id});
+    }
+  }
+  return projectors;
+}
+
+std::string link_of(const RunningBridge& bridge, const std::string& id) {
+  const std::string link = base::text_member(bridge.health_of(id), "link");
+  return !bridge.online() ? "unknown" : link.empty() ? not_running : link;
+}
+
+Json summary_of(const RunningBridge& bridge, const config::Projector& projector) {
+  const Json state = bridge.state_of(projector.id);
+  const auto value_of = [&](Role role) {
+    const protocol::Setting* setting = projector.model->with_role(role);
+    // What an offline bridge left behind is no longer true, but for the hours.
+    const bool holds = setting != nullptr && (bridge.online() || setting->persistent);
+    return holds ? state.value(setting->name, Json()) : Json();
+  };
+  return {{"id", projector.id},
+          {"name", projector.name},
+          {"link", link_of(bridge, projector.id)},
+          {"status", value_of(Role::status)},
+          {"source", value_of(Role::source)},
+          {"hours", value_of(Role::hours)},
+          {"may_be_lit",
+           bridge.online() ? bridge.health_of(projector.id).value("may_be_lit", Json()) : Json()},
+          {"last_error", bridge.health_of(projector.id).value("last_error", Json())}};
+}
+
+std::string cell(const Json& value) {
+  return value.is_null()     ? "-"
+         : value.is_string() ? printable(value.get<std::string>())
+                             : base::dump_json(value);
+}
+
+std::string describe(const RunningBridge& bridge, const Json& report, const Arguments& arguments) {
+  std::string text = bridge.online()
+                         ? fmt::format("The bridge \"{}\" is {}, version {}.\n", bridge.id(),
+                                       coloured_state("online"), cell(report["bridge"]["version"]))
+                         : coloured(bridge.why_not_online(arguments), Colour::red) + "\n";
+  for (const char* kind : {"conflicts", "leftovers"}) {
+    for (const Json& sentence : report["bridge"][kind]) {
+      text += coloured(cell(sentence), Colour::yellow) + "\n";
+    }
+  }
+  std::vector<std::vector<std::string>> rows{
+      {"PROJECTOR", "LINK", "STATUS", "SOURCE", "HOURS", "LAST ERROR"}};
+  bool needs_reload = false;
+  std::string lamps;
+  for (const Json& projector : report["projectors"]) {
+    const Json& error = projector["last_error"];
+    rows.push_back({cell(projector["id"]), coloured_state(cell(projector["link"])),
+                    coloured_state(cell(projector["status"])), cell(projector["source"]),
+                    cell(projector["hours"]),
+                    error.is_null() ? cell(error) : coloured(cell(error), Colour::red)});
+    needs_reload = needs_reload || projector["link"] == not_running;
+    if (projector["may_be_lit"] == true) {
+      lamps += "\n" + coloured(cell(projector["id"]) + " is out of reach, and its lamp may be on.",
+                               Colour::red);
+    }
+  }
+  return text + "\n" +
+         (rows.size() > 1 ? format_table(rows)
+                          : "It has no projectors. Add one with \"" +
+                                command_line(arguments, "setup") + "\".\n") +
+         lamps + (lamps.empty() ? "" : "\n") +
+         (needs_reload ? "\nThe bridge does not run every projector in the file yet. " +
+                             reload_advice(arguments.config_file)
+                       : "");
+}
+
+}  // namespace
+
+StatusVerdict show_status(const Arguments& arguments) {
+  const config::Config config = load_configuration(arguments);
+  RunningBridge bridge(config);
+  const std::vector<config::Projector> projectors = projectors_to_show(config, bridge);
+  const auto every_link_is = [&](std::initializer_list<std::string_view> states) {
+    return bridge.online() &&
+           std::all_of(projectors.begin(), projectors.end(), [&](const config::Projector& each) {
+             return std::count(states.begin(), states.end(), link_of(bridge, each.id)) > 0;
+           });
+  };
+  // A link is "connecting" until its first answer or its first few time-outs.
+  bridge.broker().wait_until(
+      [&] {
+        return every_link_is({"up", "silent", "down", "connecting"});
+      },
+      RunningBridge::start_up_time);
+  if (every_link_is({"up", "silent", "down", "connecting"})) {
+    bridge.broker().wait_until(
+        [&] {
+          return every_link_is({"up", "silent", "down"});
+        },
+        std::chrono::seconds(10));
+  }
+
+  const Json health = bridge.online() ? bridge.health() : Json::object();
+  const bool works = every_link_is({"up", "silent"});
+  Json report{{"ok", works},
+              {"bridge",
+               {{"id", bridge.id()},
+                {"online", bridge.online()},
+                {"version", health.value("version", Json())},
+                {"conflicts", health.value("conflicts", Json::array())},
+                {"leftovers", health.value("leftovers", Json::array())}}},
+              {"projectors", Json::array()}};
+  for (const config::Projector& projector : projectors) {
+    report["projectors"].push_back(summary_of(bridge, projector));
+  }
+  const bool is_ok = works && report["bridge"]["conflicts"].empty() &&
+                     std::ranges::none_of(report["projectors"], [](const Json& projector) {
+                       return projector["may_be_lit"] == true;
+                     });
+  report["ok"] = is_ok;
+  print(arguments.json ? base::dump_json(report, 2) : describe(bridge, report, arguments));
+  return {.works = works, .is_ok = is_ok};
+}
+
+int status(const Arguments& arguments) {
+  return show_status(arguments).is_ok ? exit_done : exit_failed;
+}
+
+}  // namespace cli

@@ -1,0 +1,15 @@
+#pragma once
+
+#include "cli/commands.hpp"
+
+namespace cli {
+
+struct StatusVerdict {
+  bool works = false;  ///< the bridge is online, and has opened every projector's port
+  bool is_ok = false;  ///< also, no lamp may be burning out of reach, and no id is in conflict
+};
+
+/// Prints what `status` prints.
+StatusVerdict show_status(const Arguments& arguments);
+
+}  // namespace cli

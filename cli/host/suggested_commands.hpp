@@ -1,0 +1,20 @@
+#pragma once
+
+#include <optional>
+
+#include "cli/commands.hpp"
+
+/// Commands that a message asks the user to type. Each can be pasted as it is.
+namespace cli {
+
+/// A command of ours for this configuration.
+std::string command_line(const Arguments& arguments, const std::string& command,
+                         const std::string& file_flag = "-c");
+
+/// What makes the bridge on this machine read its file again. Nothing if we find no such bridge.
+std::optional<std::string> reload_command(const std::string& config_file);
+
+/// A sentence that says how to reload the bridge, wherever it runs.
+std::string reload_advice(const std::string& config_file);
+
+}  // namespace cli

@@ -1,0 +1,58 @@
+#pragma once
+
+#include "cli/commands.hpp"
+#include "cli/terminal/dialogue.hpp"
+#include "config/yaml_editor.hpp"
+
+/// The steps of `setup`, in their order. None of them writes the file.
+namespace cli {
+
+/// The configuration as it will be saved.
+struct Draft {
+  std::string path;
+  config::YamlEditor yaml;
+  bool holds_new_secret = false;
+
+  /// As `run` would see it from this shell. Throws BadInput.
+  config::Config load() const;
+};
+
+struct NewProjector {
+  protocol::Port port;
+  std::string model;  ///< a built-in one, or else
+  std::string model_file;
+  std::string name;
+  std::string id;
+};
+
+/// The one of `projectors` that is on this port, by whichever name; or null.
+const config::Projector* projector_on(const protocol::Port& port,
+                                      const std::vector<config::Projector>& projectors);
+
+/// Asks for a port, tests it, and finds the model. It sends nothing to a port of `existing`, and
+/// gives no model for one.
+NewProjector find_projector(Dialogue& dialogue, const Arguments& arguments,
+                            const std::vector<config::Projector>& existing);
+
+void name_projector(Dialogue& dialogue, const Arguments& arguments,
+                    const std::vector<config::Projector>& existing, NewProjector& projector);
+
+/// Lets the user change the name or the model of a projector that the draft has already.
+void correct_projector(Dialogue& dialogue, const Arguments& arguments,
+                       const config::Projector& present, Draft& draft);
+
+/// Asks until a broker and a login pass a round trip, and puts them into the draft. With
+/// `in_use`, those of the draft are tried first. False if they went in without passing.
+bool choose_broker(Dialogue& dialogue, const Arguments& arguments, bool in_use, Draft& draft);
+
+/// Whether systemd runs the bridge with this file, and we may tell it to.
+bool can_start_service(const std::string& config_file);
+/// Starts the service if the user agrees, and else says how. Returns the exit status.
+int start_or_explain(Dialogue& dialogue, const Arguments& arguments, const std::string& id,
+                     bool among_several);
+
+/// Installs the media player and the rest if the user agrees, and else says how.
+void offer_home_assistant(Dialogue& dialogue, const Arguments& arguments,
+                          const config::Config& config, const std::string& id);
+
+}  // namespace cli

@@ -1,0 +1,52 @@
+#pragma once
+
+#include "base/scheduler.hpp"
+
+namespace mqtt {
+
+/// Finds the end of the retained messages that follow a subscription, which MQTT does not mark.
+/// A pause alone could be a stall of the network, and a round trip alone could overtake a broker
+/// that replays from another thread. So it takes a pause and then a round trip, with no retained
+/// message during either.
+class ReplayEnd {
+ public:
+  /// Replaces any wait that is under way.
+  void begin(base::Duration pause);
+  void on_all_subscribed(base::Time now);
+  void on_retained_message(base::Time now);
+  /// Returns true once when the pause is over. The caller then starts a round trip.
+  bool starts_round_trip(base::Time now);
+  /// Returns whether the replay has ended.
+  bool on_round_trip_done(base::Time now);
+  base::Time wake_at() const { return stage_ == Stage::pausing ? pause_ends_ : base::never; }
+
+ private:
+  enum class Stage { idle, subscribing, pausing, round_trip, disturbed_round_trip };
+
+  void pause(base::Time now);
+
+  base::Duration pause_{};
+  base::Time pause_ends_;
+  base::Time extends_until_;
+  Stage stage_ = Stage::idle;
+};
+
+/// A `ReplayEnd` with a timer of its own, for callers that are no state machine.
+class ReplayWait {
+ public:
+  ReplayWait(base::Scheduler& runtime, std::function<void()> start_round_trip);
+
+  void begin(base::Duration pause, std::function<void()> ended);
+  void cancel() { end_ = {}; }
+  void on_all_subscribed();
+  void on_retained_message();
+  void on_round_trip_done();
+
+ private:
+  base::Scheduler& runtime_;
+  ReplayEnd end_;
+  std::function<void()> ended_;
+  base::Timer timer_;
+};
+
+}  // namespace mqtt

@@ -1,0 +1,48 @@
+#include "mqtt/diagnosis.hpp"
+
+#include "base/bad_input.hpp"
+#include "config/load.hpp"
+#include "tests/support/matchers.hpp"
+
+namespace tests {
+namespace {
+
+TEST(Diagnosis, ExplainsEachCodeWithWhichABrokerRefusesToConnect) {
+  using config::MqttVersion;
+  // The codes are those of CONNACK in the two specifications.
+  const std::vector<std::tuple<MqttVersion, int, const char*>> refusals{
+      {MqttVersion::v3_1_1, 1, "does not speak MQTT 3.1.1. Check mqtt.protocol."},
+      {MqttVersion::v3_1_1, 2, "Check mqtt.client_id."},
+      {MqttVersion::v3_1_1, 3, "busy or unavailable"},
+      {MqttVersion::v3_1_1, 4, "refuses the login"},
+      {MqttVersion::v3_1_1, 5, "refuses the login"},
+      {MqttVersion::v5, 0x84, "does not speak MQTT 5. Check mqtt.protocol."},
+      {MqttVersion::v5, 0x85, "Check mqtt.client_id."},
+      {MqttVersion::v5, 0x86, "refuses the login"},
+      {MqttVersion::v5, 0x88, "busy or unavailable"},
+      {MqttVersion::v5, 0x8a, "this client is banned"},
+      {MqttVersion::v5, 0x90, "the topic is not valid there"},
+      {MqttVersion::v5, 0x95, "the message is too large"},
+      {MqttVersion::v5, 0x97, "a rate or quota is exceeded"},
+      {MqttVersion::v5, 0x9a, "does not retain messages"},
+      {MqttVersion::v5, 0x9b, "does not offer this mqtt.qos"},
+      {MqttVersion::v5, 0x9c, "(code 0x9c). Check its log."},
+  };
+  for (const auto& [version, code, explanation] : refusals) {
+    EXPECT_THAT(mqtt::diagnose({}, version, code).message, HasSubstr(explanation)) << code;
+  }
+}
+
+TEST(Diagnosis, KnowsThePortOfHomeAssistantsWebPage) {
+  const auto hint = HasSubstr("Port 8123 is Home Assistant's web page");
+  const auto url = [](const char* text) { return config::parse_broker_url(text).url; };
+  EXPECT_THAT(mqtt::explain_dropped_attempts(url("ha.lan:8123")).message, hint);
+  EXPECT_THAT(mqtt::explain_dropped_attempts(url("ha.lan")).message, testing::Not(hint));
+  EXPECT_THAT(config::load_text("{mqtt.url: 'ha.lan:8123', projectors: []}", "", {}).warnings,
+              testing::Contains(hint));
+  EXPECT_THAT([&] { url("http://ha.lan:8123/lovelace"); },
+              testing::ThrowsMessage<base::BadInput>(hint));
+}
+
+}  // namespace
+}  // namespace tests
