@@ -174,6 +174,7 @@ void Reconciler::on_home_assistant_started() {
 
 std::vector<mqtt::Message> Reconciler::next() {
   std::vector<mqtt::Message> messages;
+  // The bridge's health goes first, as it names the projectors whose topics are about to exist.
   if (has_own_changes_) {
     messages = step_for_bridge();
   }
@@ -182,10 +183,9 @@ std::vector<mqtt::Message> Reconciler::next() {
     last_changed_ = following != changed_.end() ? *following : *changed_.begin();
     append(messages, changes_of(last_changed_));
   }
-  // The bridge's health goes first, as it names the projectors whose topics are about to exist.
-  if (!has_own_changes_ && !summaries_.empty()) {
+  if (!summaries_.empty()) {
     append(messages, step(take_first(summaries_), Detail::summary));
-  } else if (!has_own_changes_ && !backlog_.empty()) {
+  } else if (!backlog_.empty()) {
     append(messages, step(take_first(backlog_), Detail::discovery));
   }
   return messages;
@@ -234,12 +234,8 @@ std::vector<mqtt::Message> Reconciler::step(const std::string& id, Detail up_to)
 std::vector<mqtt::Message> Reconciler::step_for_bridge() {
   std::vector<Retained> wanted{{topics_.of_bridge("health")}, {topics_.of_bridge("availability")}};
   if (is_health_due_ && has_read_ && !farewell_) {
-    std::optional<std::string> health = write_health_();
-    if (!health) {
-      return {};
-    }
     own_held_.forget_payload(wanted.front().topic);
-    wanted.front() = retained_text(wanted.front().topic, std::move(*health));
+    wanted.front() = retained_text(wanted.front().topic, write_health_());
   }
   is_health_due_ = has_own_changes_ = false;
   if (online_) {

@@ -10,8 +10,8 @@ namespace bridge {
 /// no I/O and reads no clock: the caller asks for the next step when the broker has room.
 class Reconciler {
  public:
-  /// Gives the payload of the bridge's own health, or nothing if it needs another step for that.
-  using WriteHealth = std::function<std::optional<std::string>()>;
+  /// Gives the payload of the bridge's own health.
+  using WriteHealth = std::function<std::string()>;
 
   /// `topics` must outlive it.
   Reconciler(const Topics& topics, WriteHealth write_health)

@@ -1,6 +1,7 @@
 #include "bridge/session/retained.hpp"
 
 #include <algorithm>
+#include <nlohmann/json.hpp>
 #include <utility>
 
 #include "bridge/topics/health_payload.hpp"
@@ -71,7 +72,7 @@ std::vector<Retained> topics_while_running(const Situation& situation) {
   wanted.push_back(
       retained_text(topics.of(id, "availability"), unit.engine().online() ? "online" : "offline"));
   wanted.push_back({topics.health_of(id), situation.revisions.health,
-                    [&unit] { return health_payload(unit); }, Detail::values});
+                    [&unit] { return base::dump_json(health_of(unit)); }, Detail::values});
   return wanted;
 }
 

@@ -148,7 +148,7 @@ void Session::take_news(Unit& unit) {
     end_pause(unit);
   }
   if (news.link || news.dialect) {
-    report_health_soon();
+    health_.report_soon();
   }
 }
 
@@ -164,7 +164,7 @@ void Session::answer_reads(const Unit& unit) {
   for (const protocol::Setting* setting : reads.mapped()) {
     if (setting == nullptr) {
       reconciler_.repeat(id, Detail::values);
-      report_health_soon();
+      health_.report_soon();
     } else {
       reconciler_.repeat(id, topics_.of(id, "state/" + setting->name));
     }

@@ -2,10 +2,7 @@
 
 #include <fmt/core.h>
 
-#include <nlohmann/json.hpp>
 #include <utility>
-
-#include "base/version.hpp"
 
 namespace bridge {
 namespace {
@@ -74,7 +71,6 @@ Session::Session(const Platform& platform, const config::Config& config, const U
       units_(units),
       url_(to_string(config.mqtt.url)),
       host_name_(platform.host_name),
-      started_(started),
       on_forget_(std::move(on_forget)),
       topics_(config),
       client_(runtime_, platform.make_transport, config.mqtt, topics_.of_bridge("availability"),
@@ -83,16 +79,15 @@ Session::Session(const Platform& platform, const config::Config& config, const U
                .message = [this](const mqtt::Message& message) { on_message(message); },
                .notice = [this](mqtt::Client::Notice notice) { on_notice(notice); }},
               topics_.of_bridge("control")),
-      reconciler_(topics_, [this] { return write_some_health(); }),
+      reconciler_(topics_, [this] { return health_.payload(); }),
       others_(topics_),
+      health_(runtime_, started, {client_, reconciler_, others_, units_}),
       leftovers_timer_(runtime_, [this] { remove_leftovers(); }),
       answers_timer_(runtime_,
                      [this] {
                        others_.stop_waiting_for_answers();
                        report_other_bridges();
                      }),
-      health_timer_(runtime_, [this] { report_health(true); }),
-      health_news_timer_(runtime_, [this] { report_health(false); }),
       repeat_timer_(runtime_, [this] {
         for (const std::string& id : std::exchange(overwritten_, {})) {
           reconciler_.repeat(id, Detail::discovery);
@@ -116,10 +111,7 @@ bool Session::can_continue(const config::Config& from, const config::Config& to)
 
 void Session::take_settings(const config::Config& config) {
   topics_ = Topics(config);
-  const base::Duration interval = config.bridge.health_interval;
-  if (std::exchange(health_interval_, interval) != interval && health_timer_.pending()) {
-    health_timer_.after(interval);
-  }
+  health_.set_interval(config.bridge.health_interval);
   inbox_.set_refuses_retained_commands(config.mqtt.refuses_retained_commands);
   removes_leftovers_ = config.lists_every_projector;
   low_latency_ = config.mqtt.low_latency;
@@ -154,7 +146,7 @@ void Session::detach(const Unit& unit, Leaving why) {
     others_.release(id);
     // The command line clears its topics.
     reconciler_.inventory().entries().erase(id);
-    report_health_soon();
+    health_.report_soon();
   }
 }
 
@@ -201,7 +193,7 @@ void Session::on_notice(mqtt::Client::Notice notice) {
   } else if (notice == replayed) {
     on_replayed();
   } else if (notice == refusals_changed) {
-    report_health_soon();
+    health_.report_soon();
   }
 }
 
@@ -244,10 +236,7 @@ void Session::send_more() {
     is_announcing_ = false;
     leftovers_timer_.after(std::exchange(after_outage_, false) ? same_id_timeout_after_outage
                                                                : same_id_timeout);
-    if (!health_timer_.pending()) {
-      health_timer_.after(health_interval_);
-    }
-    report_health(false);
+    health_.start();
     // Last, so that nobody takes the state of an earlier run for the present.
     reconciler_.set_online(true);
   }
@@ -267,7 +256,7 @@ void Session::remove_leftovers() {
   if (removes_leftovers_ && !others_.bridge_id_is_shared() &&
       !reconciler_.inventory().unconfigured().empty()) {
     reconciler_.remove_unconfigured();
-    report_health_soon();
+    health_.report_soon();
     client_.offer_more();
   }
   // A claim that came during the announcement has had no answer yet.
@@ -280,46 +269,16 @@ void Session::remove_leftovers() {
 
 void Session::report_other_bridges() {
   if (others_.take_news()) {
-    report_health_soon();
+    health_.report_soon();
   }
 }
 
 void Session::stop_timers() {
   is_announcing_ = false;
-  for (base::Timer* timer :
-       {&leftovers_timer_, &answers_timer_, &health_timer_, &health_news_timer_, &repeat_timer_}) {
+  health_.stop();
+  for (base::Timer* timer : {&leftovers_timer_, &answers_timer_, &repeat_timer_}) {
     timer->at(never);
   }
-}
-
-/// Many changes in a moment make one message.
-void Session::report_health_soon() {
-  if (health_timer_.pending() && !health_news_timer_.pending()) {
-    health_news_timer_.after(500ms);
-  }
-}
-
-void Session::report_health(bool is_periodic) {
-  if (is_periodic) {
-    health_timer_.after(health_interval_);
-  }
-  health_news_timer_.at(never);
-  reconciler_.on_health_due(is_periodic);
-  client_.offer_more();
-}
-
-std::optional<std::string> Session::write_some_health() {
-  const mqtt::Connection& connection = client_.connection();
-  return health_writer_.write_some({{"version", base::version()},
-                                    {"uptime_s", (runtime_.now() - started_) / 1s},
-                                    {"protocol", to_string(connection.version())},
-                                    {"connections", connection.count()},
-                                    {"dropped_results", connection.requests().outbox().dropped()},
-                                    {"conflicts", others_.conflicts()},
-                                    {"leftovers", others_.leftovers()},
-                                    {"refusals", connection.requests().refusals().sentences()},
-                                    {"unconfigured", reconciler_.inventory().unconfigured()}},
-                                   units_);
 }
 
 void Session::close(const Farewell& farewell, std::function<void()> closed) {

@@ -1,10 +1,10 @@
 #pragma once
 
 #include "bridge/session/echoes.hpp"
+#include "bridge/session/health_reporter.hpp"
 #include "bridge/session/inbox.hpp"
 #include "bridge/session/other_bridges.hpp"
 #include "bridge/session/reconciler.hpp"
-#include "bridge/topics/health_payload.hpp"
 #include "mqtt/client.hpp"
 
 namespace bridge {
@@ -66,9 +66,6 @@ class Session {
   void remove_leftovers();
   void report_other_bridges();
   void stop_timers();
-  void report_health_soon();
-  void report_health(bool is_periodic);
-  std::optional<std::string> write_some_health();
 
   // What comes from the broker and from the projectors: routing.cpp.
   void on_message(const mqtt::Message& message);
@@ -91,19 +88,16 @@ class Session {
   const Units& units_;
   std::string url_;
   std::string host_name_;
-  base::Time started_;
   OnForget on_forget_;
   Topics topics_;
   mqtt::Client client_;
   Reconciler reconciler_;
   OtherBridges others_;
   Inbox inbox_;
-  HealthWriter health_writer_;
+  HealthReporter health_;
   base::log::Outage outage_;
   base::Timer leftovers_timer_;
   base::Timer answers_timer_;
-  base::Timer health_timer_;
-  base::Timer health_news_timer_;
   base::Timer repeat_timer_;
   base::Time repeat_at_;
   std::set<std::string> overwritten_;  ///< the projectors to publish again at `repeat_at_`
@@ -111,7 +105,6 @@ class Session {
   std::map<const Unit*, Echoes> echoes_;  ///< from a projector's first command on
   std::set<const Unit*> lit_;
   std::function<void()> closed_;
-  base::Duration health_interval_{};
   Mode mode_ = Mode::active;
   bool low_latency_ = false;
   bool removes_leftovers_ = false;

@@ -4,7 +4,6 @@
 
 #include <cmath>
 #include <nlohmann/json.hpp>
-#include <utility>
 
 #include "base/text.hpp"
 
@@ -61,7 +60,7 @@ std::string_view link_state(const protocol::Projector& projector) {
 
 }  // namespace
 
-std::string health_payload(const Unit& unit) {
+Json health_of(const Unit& unit) {
   const protocol::Engine& engine = unit.engine();
   const protocol::Counters& counters = engine.counters();
   Json results = Json::object();
@@ -71,57 +70,35 @@ std::string health_payload(const Unit& unit) {
   }
   const std::string_view last_sign = to_string(engine.lamp().knowledge().sign);
   const double reply_ms = std::chrono::duration<double, std::milli>(counters.reply_time).count();
-  return base::dump_json(
-      {{"link", link_state(unit.projector())},
-       {"may_be_lit", unit.may_be_lit_unseen()},
-       {"last_sign", last_sign.empty() ? Json() : Json(last_sign)},
-       {"port", to_string(unit.config().port)},
-       {"requests", counters.requests},
-       {"timeouts", counters.timeouts},
-       {"noisy_replies", counters.noisy_replies},
-       {"results", results},
-       {"queued", engine.pending_commands()},
-       {"reply_time_ms", reply_ms > 0 ? Json(std::round(reply_ms * 10) / 10) : Json()},
-       {"last_error", unit.last_error().empty() ? Json() : Json(unit.last_error())},
-       {"dialect", dialect_json(*unit.config().model, engine.dialect())}});
-}
-
-std::optional<std::string> HealthWriter::write_some(const Json& own_members, const Units& units) {
-  constexpr int projectors_at_a_time = 32;
-  auto next = units.upper_bound(last_id_);
-  for (int count = 0; count < projectors_at_a_time && next != units.end(); ++count, ++next) {
-    last_id_ = next->first;
-    projectors_ += projectors_.empty() ? "" : ",";
-    projectors_ += base::dump_json(last_id_) + ":" + health_payload(*next->second);
-  }
-  if (next != units.end()) {
-    return std::nullopt;
-  }
-  std::string text = base::dump_json(own_members);
-  text.pop_back();
-  return text + R"(,"projectors":{)" + std::exchange(*this, {}).projectors_ + "}}";
+  return {{"link", link_state(unit.projector())},
+          {"may_be_lit", unit.may_be_lit_unseen()},
+          {"last_sign", last_sign.empty() ? Json() : Json(last_sign)},
+          {"port", to_string(unit.config().port)},
+          {"requests", counters.requests},
+          {"timeouts", counters.timeouts},
+          {"noisy_replies", counters.noisy_replies},
+          {"results", results},
+          {"queued", engine.pending_commands()},
+          {"reply_time_ms", reply_ms > 0 ? Json(std::round(reply_ms * 10) / 10) : Json()},
+          {"last_error", unit.last_error().empty() ? Json() : Json(unit.last_error())},
+          {"dialect", dialect_json(*unit.config().model, engine.dialect())}};
 }
 
 std::vector<std::string> projectors_in_health(std::string_view payload) {
-  using Event = Json::parse_event_t;
+  const Json health = base::parse_object(payload);
   std::vector<std::string> ids;
-  Json member;
-  // It notes the ids on the way and keeps nothing else, as a large fleet's health would take
-  // megabytes as a JSON tree.
-  const auto note = [&](int depth, Event event, const Json& parsed) {
-    if (depth == 1 && event == Event::key) {
-      member = parsed;
+  if (health.contains("unconfigured")) {
+    for (const auto& id : health["unconfigured"]) {
+      ids.push_back(id.is_string() ? id.get<std::string>() : "");
     }
-    const bool is_id = event == Event::key ? member == "projectors" : member == "unconfigured";
-    if (depth == 2 && is_id && parsed.is_string() &&
-        base::is_identifier(parsed.get_ref<const std::string&>())) {
-      ids.push_back(parsed.get<std::string>());
+  }
+  if (health.contains("projectors") && health["projectors"].is_object()) {
+    for (const auto& projector : health["projectors"].items()) {
+      ids.push_back(projector.key());
     }
-    return depth < 2;
-  };
-  return Json::parse(payload, note, /*allow_exceptions=*/false).is_object()
-             ? ids
-             : std::vector<std::string>();
+  }
+  std::erase_if(ids, [](const std::string& id) { return !base::is_identifier(id); });
+  return ids;
 }
 
 }  // namespace bridge

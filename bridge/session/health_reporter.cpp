@@ -1,0 +1,69 @@
+#include "bridge/session/health_reporter.hpp"
+
+#include <nlohmann/json.hpp>
+#include <utility>
+
+#include "base/version.hpp"
+#include "bridge/topics/health_payload.hpp"
+
+namespace bridge {
+
+HealthReporter::HealthReporter(base::Scheduler& scheduler, base::Time started, Parts parts)
+    : scheduler_(scheduler),
+      started_(started),
+      parts_(parts),
+      interval_timer_(scheduler, [this] { report(true); }),
+      news_timer_(scheduler, [this] { report(false); }) {}
+
+void HealthReporter::set_interval(base::Duration interval) {
+  if (std::exchange(interval_, interval) != interval && interval_timer_.pending()) {
+    interval_timer_.after(interval);
+  }
+}
+
+void HealthReporter::start() {
+  if (!interval_timer_.pending()) {
+    interval_timer_.after(interval_);
+  }
+  report(false);
+}
+
+void HealthReporter::stop() {
+  interval_timer_.at(base::never);
+  news_timer_.at(base::never);
+}
+
+void HealthReporter::report_soon() {
+  if (interval_timer_.pending() && !news_timer_.pending()) {
+    news_timer_.after(std::chrono::milliseconds(500));
+  }
+}
+
+void HealthReporter::report(bool is_periodic) {
+  if (is_periodic) {
+    interval_timer_.after(interval_);
+  }
+  news_timer_.at(base::never);
+  parts_.reconciler.on_health_due(is_periodic);
+  parts_.client.offer_more();
+}
+
+std::string HealthReporter::payload() const {
+  const mqtt::Connection& connection = parts_.client.connection();
+  base::Json health{{"version", base::version()},
+                    {"uptime_s", (scheduler_.now() - started_) / std::chrono::seconds(1)},
+                    {"protocol", to_string(connection.version())},
+                    {"connections", connection.count()},
+                    {"dropped_results", connection.requests().outbox().dropped()},
+                    {"conflicts", parts_.others.conflicts()},
+                    {"leftovers", parts_.others.leftovers()},
+                    {"refusals", connection.requests().refusals().sentences()},
+                    {"unconfigured", parts_.reconciler.inventory().unconfigured()}};
+  base::Json& projectors = health["projectors"] = base::Json::object();
+  for (const auto& [id, unit] : parts_.units) {
+    projectors[id] = health_of(*unit);
+  }
+  return base::dump_json(health);
+}
+
+}  // namespace bridge
