@@ -225,16 +225,6 @@ Json shared_options(const Device& device) {
   return shared;
 }
 
-std::vector<Entity> all_entities_of(const Device& device) {
-  std::vector<Entity> entities = entities_of(device);
-  Json others = Json::object();
-  add_bridge_components(device, others);
-  for (const auto& other : others.items()) {
-    entities.push_back({other.key(), other.value()["platform"]});
-  }
-  return entities;
-}
-
 Json components_of(const Device& device) {
   Json components = Json::object();
   const std::vector<Entity> entities = entities_of(device);

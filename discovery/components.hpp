@@ -29,7 +29,5 @@ base::Json shared_options(const Device& device);
 
 /// A component for each of `entities_of`, and those that show the link and failed commands.
 base::Json components_of(const Device& device);
-/// The key and platform of each of those components, in their order.
-std::vector<Entity> all_entities_of(const Device& device);
 
 }  // namespace discovery

@@ -4,10 +4,8 @@
 
 #include <nlohmann/json.hpp>
 
-#include "base/bad_input.hpp"
 #include "base/json.hpp"
 #include "discovery/components.hpp"
-#include "discovery/components_text.hpp"
 
 namespace discovery {
 namespace {
@@ -16,7 +14,7 @@ using base::Json;
 
 constexpr std::size_t size_goal = 28'000;
 
-Json document_without_components(const Device& device) {
+Json document_of(const Device& device) {
   Json about{{"identifiers", Json::array({"projector-bridge:" + device.projector.id})},
              {"name", device.projector.name},
              {"manufacturer", device.model().manufacturer},
@@ -30,11 +28,6 @@ Json document_without_components(const Device& device) {
   Json document{{"device", std::move(about)},
                 {"origin", {{"name", "projector-bridge"}, {"sw_version", device.version}}}};
   document.update(shared_options(device));
-  return document;
-}
-
-Json document_of(const Device& device) {
-  Json document = document_without_components(device);
   document["components"] = components_of(device);
   return document;
 }
@@ -53,20 +46,6 @@ std::string dump_small(Json& document) {
   return base::dump_json(document);
 }
 
-/// Nearly every stored document has just today's entities. This sees that without parsing it.
-bool has_the_same_entities(const Device& device, std::string_view document) {
-  constexpr std::string_view id_key = R"("unique_id")";
-  for (const Entity& entity : all_entities_of(device)) {
-    const std::size_t id = document.find(id_key);
-    const std::string start = fmt::format(R"("{}":{{"platform":"{}")", entity.key, entity.platform);
-    if (id == std::string::npos || document.substr(0, id).rfind(start) == std::string::npos) {
-      return false;
-    }
-    document.remove_prefix(id + id_key.size());
-  }
-  return document.find(id_key) == std::string::npos;
-}
-
 }  // namespace
 
 std::string config_topic(std::string_view prefix, std::string_view projector_id) {
@@ -74,25 +53,12 @@ std::string config_topic(std::string_view prefix, std::string_view projector_id)
 }
 
 std::string device_document(const Device& device) {
-  std::string text = base::dump_json(document_without_components(device));
-  text.insert(text.size() - 1, R"(,"components":)" + components_text(device));
-  if (text.size() < size_goal) {
-    return text;
-  }
   Json document = document_of(device);
   return dump_small(document);
 }
 
 std::string removal_document(const Device& device, std::string_view earlier) {
-  if (has_the_same_entities(device, earlier)) {
-    return "";
-  }
-  Json old_document;
-  try {
-    old_document = base::parse_json(earlier);
-  } catch (const base::BadInput&) {
-    return "";
-  }
+  const Json old_document = base::parse_object(earlier);
   if (!old_document.contains("components") || !old_document["components"].is_object()) {
     return "";
   }

@@ -61,9 +61,7 @@ std::vector<std::string> Inventory::start_reading() {
         reads.push_back(topics_.discovery(id));
       }
     }
-    // A large fleet first waits for its claims, which show who has anything more to read.
-    if (entry.stage == Stage::reading && entry.unit != nullptr && !entry.memory &&
-        (entry.held.claim || entries_.size() <= large_fleet)) {
+    if (entry.stage == Stage::reading && entry.unit != nullptr && !entry.memory) {
       entry.memory.emplace();
       reads.insert(reads.end(),
                    {topics_.of(id, "state"), topics_.target_of(id), topics_.health_of(id)});
@@ -122,7 +120,7 @@ void Inventory::on_stored(const mqtt::Message& message) {
     } else if (topic == topics_.of(id, "state")) {
       memory->state = message.payload;
     }
-    // A large fleet's payloads would add up to megabytes before the reading ends.
+    // The payloads of many projectors would add up to megabytes before the reading ends.
     if (memory->is_complete() && entry->held.claim) {
       entry->restore_memory();
     }

@@ -5,9 +5,6 @@
 
 namespace bridge {
 
-/// So many projectors take seconds to read and to announce, so both are done in two rounds.
-inline constexpr std::size_t large_fleet = 100;
-
 /// Every projector that is configured, or that this bridge has on the broker, with what the broker
 /// holds of it. It says which topics to read to find that out.
 class Inventory {

@@ -32,9 +32,6 @@ void Reconciler::finish_reading() {
       repeat(id, Detail::discovery);
     }
   }
-  if (backlog_.size() > large_fleet) {
-    summaries_ = backlog_;
-  }
   has_read_ = true;
   on_health_due(false);
 }
@@ -86,7 +83,6 @@ void Reconciler::leave(Farewell farewell) {
   farewell_ = std::move(farewell);
   set_online(false);
   changed_.clear();
-  summaries_.clear();
   for (auto& [id, entry] : inventory_.entries()) {
     if (entry.unit != nullptr) {
       backlog_.insert(id);
@@ -183,9 +179,7 @@ std::vector<mqtt::Message> Reconciler::next() {
     last_changed_ = following != changed_.end() ? *following : *changed_.begin();
     append(messages, changes_of(last_changed_));
   }
-  if (!summaries_.empty()) {
-    append(messages, step(take_first(summaries_), Detail::summary));
-  } else if (!backlog_.empty()) {
+  if (!backlog_.empty()) {
     append(messages, step(take_first(backlog_), Detail::discovery));
   }
   return messages;
@@ -211,7 +205,7 @@ std::vector<mqtt::Message> Reconciler::step(const std::string& id, Detail up_to)
       entry->restore_memory();
       entry->revisions.description = digest_of_firmware(*entry->unit);
       entry->held.claim = claim_of(topics_, entry->unit->config());
-      entry->stage = up_to == Detail::discovery ? Stage::published : Stage::read;
+      entry->stage = Stage::published;
     }
   }
   const Situation situation{topics_,          id,

@@ -43,7 +43,7 @@ class Reconciler {
   void on_home_assistant_started();
 
   bool has_work() const { return has_own_changes_ || !changed_.empty() || is_announcing(); }
-  bool is_announcing() const { return !summaries_.empty() || !backlog_.empty(); }
+  bool is_announcing() const { return !backlog_.empty(); }
   /// The messages of one step, which may be none.
   std::vector<mqtt::Message> next();
   /// One projector's changes out of turn, for a result that they explain.
@@ -57,9 +57,8 @@ class Reconciler {
   const Topics& topics_;
   WriteHealth write_health_;
   Inventory inventory_;
-  std::set<std::string> changed_;    ///< the projectors whose values have to be published
-  std::set<std::string> summaries_;  ///< those of a large fleet that still need their summary
-  std::set<std::string> backlog_;    ///< those that need everything, discovery included
+  std::set<std::string> changed_;  ///< the projectors whose values have to be published
+  std::set<std::string> backlog_;  ///< those that need everything, discovery included
   std::set<std::string> paused_;
   std::string last_changed_;  ///< the turn passes on from here, so that none starves
   Holdings own_held_;

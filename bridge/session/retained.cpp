@@ -63,8 +63,7 @@ std::vector<Retained> topics_while_running(const Situation& situation) {
   for (const Setting& setting : model.settings) {
     if (setting.has_state()) {
       wanted.push_back({under_state + setting.name, digest_of(state.value(setting)),
-                        [&state, &setting] { return protocol::to_text(state.value(setting)); },
-                        Detail::values});
+                        [&state, &setting] { return protocol::to_text(state.value(setting)); }});
     }
   }
   wanted.push_back({topics.of(id, "state"), whole_state,
@@ -72,7 +71,7 @@ std::vector<Retained> topics_while_running(const Situation& situation) {
   wanted.push_back(
       retained_text(topics.of(id, "availability"), unit.engine().online() ? "online" : "offline"));
   wanted.push_back({topics.health_of(id), situation.revisions.health,
-                    [&unit] { return base::dump_json(health_of(unit)); }, Detail::values});
+                    [&unit] { return base::dump_json(health_of(unit)); }});
   return wanted;
 }
 

@@ -12,11 +12,10 @@ namespace bridge {
 using Digest = std::uint64_t;
 inline constexpr Digest unknown_payload = 0;
 
-/// How much of a projector is published in one step. Each level includes those before it.
+/// How much of a projector is published in one step.
 enum class Detail {
-  summary,    ///< `info`, `target`, `state` and `availability`
-  values,     ///< each single value, and its health
-  discovery,  ///< the large document for Home Assistant
+  values,     ///< all but the large document for Home Assistant
+  discovery,  ///< that too
 };
 
 /// One topic that should be retained.
@@ -24,7 +23,7 @@ struct Retained {
   std::string topic;
   Digest digest = unknown_payload;
   std::function<std::string()> payload;  ///< null if it is to stay as it is
-  Detail detail = Detail::summary;
+  Detail detail = Detail::values;
 };
 
 /// What the broker holds of one projector, or of the bridge itself, as far as we know. The bridge

@@ -50,9 +50,7 @@ std::vector<mqtt::Subscription> standing_subscriptions(const Topics& topics, con
       all.push_back({topics.of(id, "get/#"), topics.qos()});
     }
     if (topics.home_assistant().enabled) {
-      // No Local may also keep a broker from replaying our own stored document, so it is used only
-      // where the echoes would slow the announcement down.
-      all.push_back({.filter = topics.discovery(id), .no_local = units.size() > large_fleet});
+      all.push_back({topics.discovery(id)});
     }
   }
   all.push_back({topics.availability_of_bridge("+")});

@@ -16,18 +16,6 @@ using base::Json;
 
 Json text_or_null(const std::string& text) { return text.empty() ? Json() : Json(text); }
 
-/// It is most of `info`, and the same for all projectors of one model, so it is built once.
-const std::string& settings_text(const std::shared_ptr<const protocol::Model>& model) {
-  thread_local std::map<std::string, std::pair<std::shared_ptr<const protocol::Model>, std::string>>
-      by_name;
-  auto& [known, text] = by_name[model->name];
-  if (known != model) {
-    known = model;
-    text = base::dump_json(protocol::settings_json(*model));
-  }
-  return text;
-}
-
 }  // namespace
 
 std::string result_payload(const protocol::Result& result) {
@@ -68,8 +56,8 @@ std::string info_payload(const config::Projector& projector, const std::string& 
   for (const protocol::Guard guard : projector.allow) {
     info["allow"].push_back(to_string(guard));
   }
-  std::string text = base::dump_json(info);
-  return text.insert(text.size() - 1, R"(,"settings":)" + settings_text(projector.model));
+  info["settings"] = protocol::settings_json(*projector.model);
+  return base::dump_json(info);
 }
 
 std::optional<Claim> parse_info(const std::string& projector_id, std::string_view payload) {

@@ -3,7 +3,6 @@
 #include <nlohmann/json.hpp>
 
 #include "discovery/components.hpp"
-#include "discovery/components_text.hpp"
 #include "protocol/model/catalogue.hpp"
 #include "tests/support/matchers.hpp"
 
@@ -47,29 +46,6 @@ TEST(Discovery, IdsDependOnlyOnTheProjectorsIdAndTheName) {
   EXPECT_EQ(all["volume"]["unique_id"], "projector-bridge:home-cinema:volume");
   EXPECT_EQ(all["volume"]["default_entity_id"], "number.home_cinema_volume");
   EXPECT_EQ(all["key-menu"]["default_entity_id"], "button.home_cinema_key_menu");
-}
-
-TEST(Discovery, FillingInTheIdGivesTheSameComponentsAsBuildingThemAnew) {
-  for (const std::string& model : protocol::built_in_model_names()) {
-    config::Projector config = projector(model);
-    discovery::Device described = device(config);
-    const std::vector<std::function<void()>> changes{
-        [] {},
-        [&] { config.id = "a"; },
-        [&] { config.id = "-a__b-"; },
-        [&] {
-          config.source_names = {{"VGA-A", R"(\u0001\u0001- "TV")"}};
-        },
-        [&] { config.allow = {protocol::Guard::raw}; },
-        [&] { described.missing_reads = {*config.model->status().read}; },
-        [&] { described.bridge_topic = "p/bridge/hall"; },
-        [&] { described.qos = 0; }};
-    for (const auto& change : changes) {
-      change();
-      described.topic = "p/" + config.id;
-      ASSERT_EQ(discovery::components_text(described), discovery::components_of(described).dump());
-    }
-  }
 }
 
 TEST(Discovery, FindsAnOldEntityWhereverItStandsInADocument) {
