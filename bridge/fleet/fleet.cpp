@@ -3,8 +3,6 @@
 namespace bridge {
 namespace {
 
-using Leaving = Session::Leaving;
-
 constexpr auto time_for_last_reply = std::chrono::milliseconds(200);
 /// Projectors that start together also poll together, and a command would wait behind all of them.
 constexpr auto gap_between_starts = std::chrono::milliseconds(1);
@@ -41,22 +39,41 @@ void Fleet::apply(const std::vector<config::Projector>& projectors) {
     std::unique_ptr<Unit>& unit = units_[projector.id];
     if (!unit) {
       unit = std::make_unique<Unit>(runtime_, projector, events_.unit);
-      unit->projector().keep_quiet_until(runtime_.now() + started++ * gap_between_starts);
+      unit->projector_.keep_quiet_until(runtime_.now() + started++ * gap_between_starts);
       if (const auto quiet = quiet_until_.extract(to_string(projector.port))) {
-        unit->projector().keep_quiet_until(quiet.mapped());
+        unit->projector_.keep_quiet_until(quiet.mapped());
       }
       if (earlier.contains(projector.id)) {
         unit->inherit_from(*earlier[projector.id]);
       }
       events_.new_or_renamed(*unit);
     }
-    unit->projector().set_tracing(base::log::tracing());
+    unit->projector_.set_tracing(base::log::tracing());
   }
+}
+
+void Fleet::submit(const std::string& id, Order order) {
+  Unit& unit = *units_.at(id);
+  for (protocol::Result& rejection : order.rejections) {
+    rejection.origin = order.origin;
+    unit.projector_.count_rejection();
+    unit.report(rejection);
+  }
+  for (protocol::Command& command : order.commands) {
+    command.origin = order.origin;
+  }
+  if (!order.commands.empty()) {
+    unit.projector_.submit(std::move(order.commands));
+  }
+}
+
+void Fleet::refresh(const std::string& id, const protocol::Setting* setting) {
+  units_.at(id)->projector_.refresh(setting);
 }
 
 std::unique_ptr<Unit> Fleet::take(const std::string& id, Leaving why) {
   Unit& unit = *units_.at(id);
-  unit.projector().stop(
+  unit.projector_.stop(
       why == Leaving::forgotten
           ? "The projector was forgotten."
           : "The projector's configuration changed before the command was confirmed.");
@@ -85,7 +102,7 @@ void Fleet::forget(const std::string& id) {
 base::Time Fleet::stop(const std::string& reason) {
   base::Time quiet_until = runtime_.now();
   for (const auto& [id, unit] : units_) {
-    unit->projector().stop(reason);
+    unit->projector_.stop(reason);
     quiet_until = std::max(quiet_until, unit->engine().quiet_until());
   }
   for (const auto& [port, until] : quiet_until_) {

@@ -1,16 +1,27 @@
 #pragma once
 
-#include "bridge/session/session.hpp"
+#include "bridge/fleet/unit.hpp"
 
 namespace bridge {
 
-/// The projectors at work. A new configuration disturbs only those whose model or port it changes.
+/// Why a unit leaves the fleet.
+enum class Leaving { replaced, removed, forgotten };
+
+/// What someone asks of one projector at one time.
+struct Order {
+  std::string origin;                        ///< who asks, such as the topic of a message
+  std::vector<protocol::Command> commands;   ///< they enter the queue together, as one scene
+  std::vector<protocol::Result> rejections;  ///< of what could not be made into a command
+};
+
+/// The projectors at work. It knows nothing of MQTT. A new configuration disturbs only the
+/// projectors whose model or port it changes.
 class Fleet {
  public:
   struct Events {
     Unit::Events unit;
     std::function<void(Unit&)> new_or_renamed;
-    std::function<void(const Unit&, Session::Leaving)> leaving;
+    std::function<void(const Unit&, Leaving)> leaving;
   };
 
   Fleet(protocol::Runtime& runtime, Events events)
@@ -18,13 +29,18 @@ class Fleet {
 
   const Units& units() const { return units_; }
   void apply(const std::vector<config::Projector>& projectors);
+  /// The one door for commands, whoever gives them. Each command and each rejection comes back
+  /// through `Unit::Events::result`, with the order's origin. The id must be that of a unit.
+  void submit(const std::string& id, Order order);
+  /// Reads one setting again, or all of them if it is null.
+  void refresh(const std::string& id, const protocol::Setting* setting);
   /// Drops this projector, or all if the id is empty.
   void forget(const std::string& id);
   /// Fails every command, and returns when the last port may be spoken to again.
   base::Time stop(const std::string& reason);
 
  private:
-  std::unique_ptr<Unit> take(const std::string& id, Session::Leaving why);
+  std::unique_ptr<Unit> take(const std::string& id, Leaving why);
 
   protocol::Runtime& runtime_;
   Events events_;

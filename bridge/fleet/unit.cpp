@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <utility>
 
+#include "base/text.hpp"
 #include "protocol/model/unlisted_option.hpp"
 
 namespace bridge {
@@ -27,11 +28,7 @@ Unit::Unit(protocol::Runtime& runtime, config::Projector config, Events events)
                           events_.result(*this, *alert);
                         }
                       },
-                  .result =
-                      [this](const protocol::Result& result) {
-                        log_result(result);
-                        events_.result(*this, result);
-                      },
+                  .result = [this](const protocol::Result& result) { report(result); },
                   .trace =
                       [this](std::string_view direction, const std::string& bytes) {
                         base::log::trace(fmt::format("{}: {} {}", config_.id, direction, bytes));
@@ -88,6 +85,11 @@ Unit::News Unit::take_news() {
     reported_link_ = link;
   }
   return news;
+}
+
+void Unit::report(const protocol::Result& result) {
+  log_result(result);
+  events_.result(*this, result);
 }
 
 void Unit::log_problem(const std::string& problem) {
@@ -183,8 +185,10 @@ std::optional<protocol::Result> Unit::take_alert() {
 
 void Unit::log_result(const protocol::Result& result) {
   const std::string line =
-      fmt::format("{}: {} {}: {}. {}", config_.id, result.name, protocol::to_text(result.value),
-                  to_string(result.status), result.error);
+      result.status == Status::rejected
+          ? fmt::format("{}: Rejected: {}", config_.id, result.error)
+          : fmt::format("{}: {} {}: {}. {}", config_.id, result.name,
+                        protocol::to_text(result.value), to_string(result.status), result.error);
   const bool is_power = result.name == config_.model->power().name;
   const bool went_wrong = result.status == Status::failed || result.status == Status::expired ||
                           (is_power && result.status == Status::refused);
@@ -195,7 +199,8 @@ void Unit::log_result(const protocol::Result& result) {
   if (went_wrong && is_power && is_due_for_warning(result)) {
     base::log::warning(line);
   } else {
-    base::log::debug(line);
+    base::log::debug(
+        fmt::format("{} It came from {}.", base::trim(line), base::quote(result.origin)));
   }
 }
 

@@ -30,11 +30,15 @@ class Unit {
   /// Takes over from the unit that it replaces: the silence after Power On and, with the same
   /// model, all that was known of the projector.
   void inherit_from(const Unit& earlier);
+  /// These give it what an earlier run knew, unless it has found out for itself by now.
+  void restore(const protocol::power::Lamp::Knowledge& lamp) { projector_.restore(lamp); }
+  void restore(const protocol::Setting& setting, const protocol::Value& value) {
+    projector_.restore(setting, value);
+  }
   /// Since the last call.
   News take_news();
 
   const config::Projector& config() const { return config_; }
-  protocol::Projector& projector() { return projector_; }
   const protocol::Projector& projector() const { return projector_; }
   const protocol::Engine& engine() const { return projector_.engine(); }
   /// Whether it is out of reach, and its lamp may be burning.
@@ -42,6 +46,10 @@ class Unit {
   const std::string& last_error() const { return last_error_; }
 
  private:
+  /// Only the fleet gives the projector commands.
+  friend class Fleet;
+
+  void report(const protocol::Result& result);
   void log_reachability();
   void log_problem(const std::string& problem);
   void log_dialect();

@@ -15,17 +15,13 @@ Bridge::Bridge(Platform platform, config::Config config)
                              session_->on_result(unit, result);
                            }},
               .new_or_renamed = [this](Unit& unit) { session_->attach(unit); },
-              .leaving = [this](const Unit& unit,
-                                Session::Leaving why) { session_->detach(unit, why); }}),
+              .leaving = [this](const Unit& unit, Leaving why) { session_->detach(unit, why); }}),
       stop_timer_(platform_.runtime, [this] { std::exchange(stopped_, nullptr)(); }) {
   start_session();
   fleet_.apply(config_.projectors);
 }
 
-void Bridge::start_session() {
-  session_.emplace(platform_, config_, fleet_.units(), started_,
-                   [this](const std::string& id) { fleet_.forget(id); });
-}
+void Bridge::start_session() { session_.emplace(platform_, config_, fleet_, started_); }
 
 void Bridge::reload(config::Config config) {
   if (stage_ != Stage::running) {
@@ -47,9 +43,9 @@ void Bridge::close_session_for(const config::Config& next) {
   const bool keeps_discovery =
       next.home_assistant.enabled &&
       next.home_assistant.discovery_prefix == config_.home_assistant.discovery_prefix;
-  Session::Farewell farewell{.clear_bridge = moves || config_.bridge.id != next.bridge.id,
-                             .clear_projectors = moves,
-                             .clear_discovery = !keeps_discovery};
+  Farewell farewell{.clear_bridge = moves || config_.bridge.id != next.bridge.id,
+                    .clear_projectors = moves,
+                    .clear_discovery = !keeps_discovery};
   if (farewell.clear_bridge && config_.mqtt.url == next.mqtt.url &&
       config_.mqtt.username == next.mqtt.username) {
     farewell.successor.emplace(next);

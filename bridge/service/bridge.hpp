@@ -1,6 +1,6 @@
 #pragma once
 
-#include "bridge/fleet/fleet.hpp"
+#include "bridge/session/session.hpp"
 
 namespace bridge {
 

@@ -23,7 +23,7 @@ void reject_for_retain_flag(Requests& requests) {
   requests.commands.clear();
 }
 
-Inbox::Orders parse_get(const protocol::Model& model, const std::optional<std::string>& name) {
+Inbox::Contents parse_get(const protocol::Model& model, const std::optional<std::string>& name) {
   try {
     const protocol::Setting* setting = name ? &model.at(*name) : nullptr;
     if (setting != nullptr && !setting->has_state()) {
@@ -39,8 +39,8 @@ Inbox::Orders parse_get(const protocol::Model& model, const std::optional<std::s
 
 }  // namespace
 
-Inbox::Orders Inbox::open(const config::Projector& projector, const Topics::Parts& topic,
-                          const mqtt::Message& message, mqtt::Origin origin, base::Time now) {
+Inbox::Contents Inbox::open(const config::Projector& projector, const Topics::Parts& topic,
+                            const mqtt::Message& message, mqtt::Origin origin, base::Time now) {
   // An empty message with the flag only clears a retained command, which is what we ask for.
   const bool clears = origin != mqtt::Origin::live && message.payload.empty();
   const bool is_refused = origin == mqtt::Origin::live_with_flag && refuses_retained_commands_;

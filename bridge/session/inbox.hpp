@@ -9,7 +9,7 @@ namespace bridge {
 /// Turns messages on `set` and `get` into what a projector is to do, unless they are stale.
 class Inbox {
  public:
-  struct Orders {
+  struct Contents {
     std::vector<protocol::Command> commands;
     std::vector<protocol::Result> rejections;
     std::optional<const protocol::Setting*> read;  ///< null stands for every setting
@@ -18,8 +18,8 @@ class Inbox {
   void set_refuses_retained_commands(bool refuses) { refuses_retained_commands_ = refuses; }
   bool refuses_retained_commands() const { return refuses_retained_commands_; }
 
-  Orders open(const config::Projector& projector, const Topics::Parts& topic,
-              const mqtt::Message& message, mqtt::Origin origin, base::Time now);
+  Contents open(const config::Projector& projector, const Topics::Parts& topic,
+                const mqtt::Message& message, mqtt::Origin origin, base::Time now);
 
  private:
   std::size_t& recent_mistakes(const std::string& id, base::Time now);

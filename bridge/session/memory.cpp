@@ -39,11 +39,11 @@ Lamp::Knowledge knowledge_in(const Memory& memory, const protocol::Model& model)
 }  // namespace
 
 void restore(Unit& unit, const Memory& memory) {
-  unit.projector().restore(knowledge_in(memory, *unit.config().model));
+  unit.restore(knowledge_in(memory, *unit.config().model));
   // The state goes first, as the target may show a command that was never carried out.
   for (const std::string* payload : {&memory.state, &memory.target}) {
     for (const auto& [setting, value] : persistent_values(*unit.config().model, *payload)) {
-      unit.projector().restore(*setting, value);
+      unit.restore(*setting, value);
     }
   }
 }

@@ -41,26 +41,24 @@ void Session::on_message(const mqtt::Message& message) {
   report_other_bridges();
 }
 
-void Session::on_command(Unit& unit, const Topics::Parts& topic, const mqtt::Message& message,
+void Session::on_command(const Unit& unit, const Topics::Parts& topic, const mqtt::Message& message,
                          mqtt::Origin origin) {
-  Inbox::Orders orders = inbox_.open(unit.config(), topic, message, origin, runtime_.now());
-  for (const protocol::Result& result : orders.rejections) {
-    base::log::debug(unit.config().id + ": Rejected: " + result.error);
-    unit.projector().count_rejection();
+  Inbox::Contents contents = inbox_.open(unit.config(), topic, message, origin, runtime_.now());
+  if (contents.read) {
+    open_reads_[&unit].insert(*contents.read);
+    fleet_.refresh(topic.owner, *contents.read);
+    return;
+  }
+  for (const protocol::Result& result : contents.rejections) {
     if (const protocol::Setting* setting = unit.config().model->find(result.name)) {
       echoes_of(unit).on_rejected_command(*setting);
     }
-    on_result(unit, result);
   }
-  if (orders.read) {
-    open_reads_[&unit].insert(*orders.read);
-    unit.projector().refresh(*orders.read);
-  } else if (!orders.commands.empty()) {
-    for (const protocol::Command& command : orders.commands) {
-      echoes_of(unit).on_command(command);
-    }
-    unit.projector().submit(std::move(orders.commands));
+  for (const protocol::Command& command : contents.commands) {
+    echoes_of(unit).on_command(command);
   }
+  fleet_.submit(topic.owner,
+                {message.topic, std::move(contents.commands), std::move(contents.rejections)});
 }
 
 void Session::on_info(const std::string& id, const mqtt::Message& message, mqtt::Origin origin) {
@@ -114,7 +112,7 @@ void Session::on_control(const mqtt::Message& message) {
       mode_ = Mode::forgotten;
       stop_timers();
     }
-    on_forget_(id);
+    fleet_.forget(id);
     subscribe();
   } else if ((word == "hello" || word == "here") &&
              base::text_member(said, "from") != client_.instance()) {

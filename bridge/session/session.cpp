@@ -63,13 +63,13 @@ std::vector<mqtt::Subscription> standing_subscriptions(const Topics& topics, con
 
 }  // namespace
 
-Session::Session(const Platform& platform, const config::Config& config, const Units& units,
-                 base::Time started, OnForget on_forget)
+Session::Session(const Platform& platform, const config::Config& config, Fleet& fleet,
+                 base::Time started)
     : runtime_(platform.runtime),
-      units_(units),
+      fleet_(fleet),
+      units_(fleet.units()),
       url_(to_string(config.mqtt.url)),
       host_name_(platform.host_name),
-      on_forget_(std::move(on_forget)),
       topics_(config),
       client_(runtime_, platform.make_transport, config.mqtt, topics_.of_bridge("availability"),
               {.connected = [this] { on_connected(); },

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "bridge/fleet/fleet.hpp"
 #include "bridge/session/echoes.hpp"
 #include "bridge/session/health_reporter.hpp"
 #include "bridge/session/inbox.hpp"
@@ -20,13 +21,8 @@ struct Platform {
 /// projectors. Nothing else publishes.
 class Session {
  public:
-  /// `forget` has been run for this projector, or for the whole bridge if the id is empty.
-  using OnForget = std::function<void(const std::string& projector_id)>;
-  using Farewell = bridge::Farewell;
-
-  /// `units` must outlive the session.
-  Session(const Platform& platform, const config::Config& config, const Units& units,
-          base::Time started, OnForget on_forget);
+  /// `fleet` must outlive the session.
+  Session(const Platform& platform, const config::Config& config, Fleet& fleet, base::Time started);
 
   /// Whether `reconfigure` can take the step, which it cannot if the broker must be told of it.
   static bool can_continue(const config::Config& from, const config::Config& to);
@@ -34,7 +30,6 @@ class Session {
   void reconfigure(const config::Config& config);
   /// Call for each unit that is new or looks different.
   void attach(Unit& unit) { reconciler_.attach(unit); }
-  enum class Leaving { replaced, removed, forgotten };
   /// Call before the unit is destroyed.
   void detach(const Unit& unit, Leaving why);
 
@@ -69,7 +64,7 @@ class Session {
 
   // What comes from the broker and from the projectors: routing.cpp.
   void on_message(const mqtt::Message& message);
-  void on_command(Unit& unit, const Topics::Parts& topic, const mqtt::Message& message,
+  void on_command(const Unit& unit, const Topics::Parts& topic, const mqtt::Message& message,
                   mqtt::Origin origin);
   void on_info(const std::string& id, const mqtt::Message& message, mqtt::Origin origin);
   void on_availability(const std::string& bridge_id, const mqtt::Message& message,
@@ -85,10 +80,10 @@ class Session {
   void repeat_later(const std::string& id, base::Duration pause = std::chrono::seconds(1));
 
   protocol::Runtime& runtime_;
+  Fleet& fleet_;
   const Units& units_;
   std::string url_;
   std::string host_name_;
-  OnForget on_forget_;
   Topics topics_;
   mqtt::Client client_;
   Reconciler reconciler_;

@@ -14,6 +14,7 @@ struct Command {
   std::string transaction;    ///< the sender's, handed back untouched
   std::optional<int> change;  ///< a number's distance from its present value
   bool change_is_rounded = false;
+  std::string origin;  ///< who gave it, handed back untouched
 
   bool is_power() const { return setting->role == Role::power; }
   bool switches_on() const { return is_power() && value == Value("ON"); }

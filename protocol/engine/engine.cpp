@@ -429,7 +429,7 @@ void Engine::report(const Ticket& ticket, Done done) {
   const Command& command = ticket.command;
   ++counters_.results.at(static_cast<std::size_t>(done.status));
   outputs_.result({command.setting->name, command.value, done.status, std::move(done.error),
-                   command.transaction, std::move(done.reply), done.reason});
+                   command.transaction, std::move(done.reply), done.reason, command.origin});
 }
 
 }  // namespace protocol

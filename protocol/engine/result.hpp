@@ -66,6 +66,7 @@ struct Result {
   std::string transaction;
   Bytes reply;  ///< raw commands only
   Reason reason = Reason::none;
+  std::string origin;  ///< its command's; empty for an alert
 };
 
 }  // namespace protocol
