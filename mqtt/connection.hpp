@@ -3,7 +3,7 @@
 #include <variant>
 
 #include "base/back_off.hpp"
-#include "mqtt/replay_wait.hpp"
+#include "mqtt/replay_end.hpp"
 #include "mqtt/request_queue.hpp"
 #include "mqtt/subscriptions.hpp"
 #include "mqtt/version_choice.hpp"

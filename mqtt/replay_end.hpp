@@ -1,6 +1,6 @@
 #pragma once
 
-#include "base/scheduler.hpp"
+#include "base/time.hpp"
 
 namespace mqtt {
 
@@ -29,24 +29,6 @@ class ReplayEnd {
   base::Time pause_ends_;
   base::Time extends_until_;
   Stage stage_ = Stage::idle;
-};
-
-/// A `ReplayEnd` with a timer of its own, for callers that are no state machine.
-class ReplayWait {
- public:
-  ReplayWait(base::Scheduler& runtime, std::function<void()> start_round_trip);
-
-  void begin(base::Duration pause, std::function<void()> ended);
-  void cancel() { end_ = {}; }
-  void on_all_subscribed();
-  void on_retained_message();
-  void on_round_trip_done();
-
- private:
-  base::Scheduler& runtime_;
-  ReplayEnd end_;
-  std::function<void()> ended_;
-  base::Timer timer_;
 };
 
 }  // namespace mqtt

@@ -1,6 +1,4 @@
-#include "mqtt/replay_wait.hpp"
-
-#include <utility>
+#include "mqtt/replay_end.hpp"
 
 namespace mqtt {
 namespace {
@@ -48,36 +46,6 @@ bool ReplayEnd::on_round_trip_done(base::Time now) {
   const bool has_ended = stage_ == Stage::round_trip;
   stage_ = has_ended ? Stage::idle : stage_;
   return has_ended;
-}
-
-ReplayWait::ReplayWait(base::Scheduler& runtime, std::function<void()> start_round_trip)
-    : runtime_(runtime), timer_(runtime, [this, start = std::move(start_round_trip)] {
-        if (end_.starts_round_trip(runtime_.now())) {
-          start();
-        }
-      }) {}
-
-void ReplayWait::begin(base::Duration pause, std::function<void()> ended) {
-  end_.begin(pause);
-  ended_ = std::move(ended);
-}
-
-void ReplayWait::on_all_subscribed() {
-  end_.on_all_subscribed(runtime_.now());
-  timer_.at(end_.wake_at());
-}
-
-void ReplayWait::on_retained_message() {
-  end_.on_retained_message(runtime_.now());
-  timer_.at(end_.wake_at());
-}
-
-void ReplayWait::on_round_trip_done() {
-  const bool has_ended = end_.on_round_trip_done(runtime_.now());
-  timer_.at(end_.wake_at());
-  if (has_ended) {
-    std::exchange(ended_, nullptr)();
-  }
 }
 
 }  // namespace mqtt
