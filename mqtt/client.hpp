@@ -1,5 +1,6 @@
 #pragma once
 
+#include "base/scheduler.hpp"
 #include "mqtt/connection.hpp"
 
 namespace mqtt {

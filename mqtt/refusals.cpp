@@ -19,6 +19,8 @@ using base::never;
 /// One missing line of an ACL can refuse every topic of every projector.
 constexpr std::size_t most_named = 20;
 constexpr int losses_to_convince = 4;
+/// No broker refuses a packet of this many bytes for its size.
+constexpr std::size_t surely_small = 2048;
 /// Each retry may cost a connection, so the pause grows quickly.
 constexpr base::Duration first_retry_pause = 20s;
 constexpr base::Duration longest_retry_pause = 24h;
@@ -36,15 +38,20 @@ std::string describe(const Request& request) {
 
 void Refusals::on_connected(const BrokerLimits& limits, MqttVersion version) {
   version_ = version;
-  size_limit_.on_connected(limits);
+  stated_size_limit_ = limits.packet_size;
+  largest_accepted_ = 0;
   last_refused_at_ = base::long_ago;
   // The others are named again if this connection refuses them too.
   std::erase_if(sentences_, [this](const auto& each) { return !suspects_.contains(each.first); });
 }
 
 Refusals::Verdict Refusals::judge(const Request& request) {
-  if (!size_limit_.allows(request.size)) {
-    name_as_too_large(request, size_limit_.describe());
+  if (request.size > stated_size_limit_) {
+    name_as_too_large(request, fmt::format("the broker takes at most {}", stated_size_limit_));
+    return Verdict::withhold;
+  }
+  if (inferred_size_limit_ && request.size > *inferred_size_limit_) {
+    name_as_too_large(request, "the broker hangs up on messages of that size");
     return Verdict::withhold;
   }
   const auto found = suspects_.empty() ? suspects_.end() : suspects_.find(key_of(request));
@@ -56,7 +63,7 @@ Refusals::Verdict Refusals::judge(const Request& request) {
 
 void Refusals::on_answer(const Request& request, int reason_code, base::Time now) {
   const Key key = key_of(request);
-  size_limit_.on_accepted(request.size);
+  largest_accepted_ = std::max(largest_accepted_, request.size);
   if (reason_code < reason::unspecified) {
     suspects_.erase(key);
     last_refused_at_ = base::long_ago;
@@ -94,20 +101,12 @@ bool Refusals::on_lost(const Loss& loss, base::Time now) {
     return false;
   }
   if (loss.was_alone) {
-    const Request& request = loss.unanswered.front();
-    return may_be_too_large(request, loss) ? count_loss_by_size(request, now)
-                                           : count_loss(request, loss, now);
+    return count_loss(loss.unanswered.front(), loss, now);
   }
   for (const Request& request : loss.unanswered) {
     suspects_.try_emplace(key_of(request), Suspect{.losses = 1});
   }
-  const Request& largest = *std::ranges::max_element(loss.unanswered, {}, &Request::size);
-  return may_be_too_large(largest, loss) && count_loss_by_size(largest, now);
-}
-
-/// An MQTT 5 broker states its limit, so nothing has to be inferred.
-bool Refusals::may_be_too_large(const Request& request, const Loss& loss) const {
-  return version_ != MqttVersion::v5 && !loss.timed_out && size_limit_.is_untried(request.size);
+  return false;
 }
 
 bool Refusals::count_loss(const Request& request, const Loss& loss, base::Time now) {
@@ -118,20 +117,17 @@ bool Refusals::count_loss(const Request& request, const Loss& loss, base::Time n
   if (++suspects_[key_of(request)].losses < losses_to_convince && !has_hung_up_on_others) {
     return false;
   }
-  name(request, fmt::format("The broker {} {}, so the bridge goes on without it, and tries again "
-                            "later. Check the broker's access rules. {}",
-                            loss.timed_out ? "does not answer" : "hangs up on", describe(request),
-                            how_to_retry));
-  withhold(request, now);
-  return true;
-}
-
-bool Refusals::count_loss_by_size(const Request& request, base::Time now) {
-  size_limit_.on_lost(request.size);
-  if (size_limit_.allows(request.size)) {
-    return false;
+  const std::size_t harmless_size = std::max(surely_small, largest_accepted_);
+  if (version_ != MqttVersion::v5 && !loss.timed_out && request.size > harmless_size) {
+    // Somewhat lower, or each projector's slightly smaller document would cost a connection.
+    inferred_size_limit_ = std::max(request.size - request.size / 8, harmless_size);
+    name_as_too_large(request, "the broker hangs up on that size, or forbids that topic");
+  } else {
+    name(request, fmt::format("The broker {} {}, so the bridge goes on without it, and tries again "
+                              "later. Check the broker's access rules. {}",
+                              loss.timed_out ? "does not answer" : "hangs up on", describe(request),
+                              how_to_retry));
   }
-  name_as_too_large(request, size_limit_.describe() + ", or forbids that topic");
   withhold(request, now);
   return true;
 }
@@ -163,7 +159,7 @@ void Refusals::retry(base::Time now) {
       suspect.withheld_until.reset();
     }
   }
-  size_limit_.forget_inferred();
+  inferred_size_limit_.reset();
   schedule_retry();
 }
 

@@ -6,7 +6,6 @@
 #include <utility>
 
 #include "mqtt/request.hpp"
-#include "mqtt/size_limit.hpp"
 
 namespace mqtt {
 
@@ -15,6 +14,9 @@ namespace mqtt {
 /// A broker that hangs up gives no reason, and looks like a failing network. So whatever was
 /// unanswered becomes a suspect, and is next sent alone. A suspect that keeps costing the
 /// connection is withheld and named. As that is only an inference, it is tried again later.
+///
+/// MQTT 5 states the largest packet that the broker takes. Under 3.1.1, a large suspect that is
+/// withheld stands for all packets of its size.
 class Refusals {
  public:
   enum class Verdict { send, send_alone, withhold };
@@ -54,17 +56,17 @@ class Refusals {
   };
 
   static Key key_of(const Request& request) { return {request.kind, request.subject()}; }
-  bool may_be_too_large(const Request& request, const Loss& loss) const;
-  /// Each returns whether the request is withheld from now on.
+  /// Returns whether the request is withheld from now on.
   bool count_loss(const Request& request, const Loss& loss, base::Time now);
-  bool count_loss_by_size(const Request& request, base::Time now);
   void withhold(const Request& request, base::Time now);
   void schedule_retry();
   void name(const Request& request, const std::string& sentence);
   void name_as_too_large(const Request& request, const std::string& limit);
 
   MqttVersion version_ = MqttVersion::v5;
-  SizeLimit size_limit_;
+  std::size_t stated_size_limit_ = BrokerLimits().packet_size;
+  std::optional<std::size_t> inferred_size_limit_;
+  std::size_t largest_accepted_ = 0;  ///< on this connection
   std::map<Key, Suspect> suspects_;
   std::map<Key, std::string> sentences_;
   std::set<Key> logged_;

@@ -4,6 +4,17 @@
 
 namespace mqtt {
 
+/// The size of a PUBLISH on the wire, with the packet id of QoS 1.
+inline std::size_t packet_size(const Message& message, MqttVersion version) {
+  const std::size_t properties = version == MqttVersion::v5 ? 1 : 0;
+  const std::size_t body = 2 + message.topic.size() + 2 + properties + message.payload.size();
+  std::size_t header = 2;
+  for (std::size_t rest = body >> 7; rest > 0; rest >>= 7) {
+    ++header;
+  }
+  return header + body;
+}
+
 /// One packet to the broker.
 struct Request {
   enum class Kind { publish, subscribe, unsubscribe };

@@ -33,7 +33,7 @@ std::optional<Request> RequestQueue::pop() {
     return std::exchange(held_back_, std::nullopt);
   }
   if (auto message = outbox_.pop()) {
-    const std::size_t size = SizeLimit::packet_size(*message, 1, version_);
+    const std::size_t size = packet_size(*message, version_);
     return Request{.message = std::move(*message), .qos = limits_.qos, .size = size};
   }
   if (added_.empty()) {

@@ -104,7 +104,7 @@ def test_a_message_beyond_the_size_limit_is_named_and_the_rest_works(
     mqtt.wait_for(*ONLINE)
     assert mqtt.statuses(power="OFF") == {"ok"}
     mqtt.wait_for("projector/cinema/state/power", "OFF")
-    assert mqtt.wait_for_json(HEALTH)["connections"] == {"5": 1, "3.1.1": 4}[version]
+    assert mqtt.wait_for_json(HEALTH)["connections"] == {"5": 1, "3.1.1": 5}[version]
 
 
 def test_the_size_limit_that_the_docs_suggest_takes_everything(world, projector):

@@ -234,20 +234,50 @@ TEST_F(ConnectionMachine, AForbiddenTopicDoesNotKeepAnotherFromItsRetry) {
   EXPECT_THAT(refusals(), ElementsAre(HasSubstr("forbidden")));
 }
 
-TEST_F(ConnectionMachine, TriesAnInferredSizeLimitAgainWhicheverMessagesLedToIt) {
+TEST_F(ConnectionMachine, KeepsToTheSizeLimitThatTheBrokerStatesToTheByte) {
+  // 3 bytes of header, 2 + 1 of topic, 2 of packet id and 1 for the length of the properties.
+  accept({.packet_size = 209});
+  retain("a", std::string(200, 'x'));
+  retain("b", std::string(201, 'x'));
+  EXPECT_THAT(take(), AllOf(Contains(StartsWith("a=")), Not(Contains(StartsWith("b=")))));
+  EXPECT_THAT(refusals(),
+              ElementsAre(HasSubstr("has 210 bytes, and the broker takes at most 209")));
+}
+
+TEST_F(ConnectionMachine, AnInferredSizeLimitHoldsForOtherTopicsUntilItIsTriedAgain) {
   config.version = config::MqttVersion::v3_1_1;
   restart();
-  for (const std::string topic : {"a", "b", "c"}) {
-    accept();
-    retain(topic, std::string(6000, 'x'));
-    serve(topic);
-  }
-  accept();
+  publish_until_calm("forbidden", std::string(24'000, 'x'));
+  take();
+  retain("similar", std::string(23'000, 'x'));
+  retain("smaller", std::string(8000, 'x'));
+  serve();
+  EXPECT_THAT(take(),
+              AllOf(Contains(StartsWith("smaller=")), Not(Contains(StartsWith("similar=")))));
+  EXPECT_THAT(refusals(), SizeIs(2));
+
   pass(20s);
   EXPECT_THAT(take(), Contains("retrying"));
-  retain("c", std::string(6000, 'x'));
-  serve();
-  EXPECT_THAT(take(), Contains(StartsWith("c=")));
+  for (const char* topic : {"forbidden", "similar"}) {
+    retain(topic, std::string(24'000, 'x'));
+    serve();
+  }
+  EXPECT_THAT(refusals(), IsEmpty());
+}
+
+TEST_F(ConnectionMachine, DoesNotBlameASizeThatGetsThroughInBetween) {
+  config.version = config::MqttVersion::v3_1_1;
+  restart();
+  accept();
+  for (int round = 0; round < 10; ++round) {
+    for (const char* hangs_up_on : {"large", ""}) {
+      retain("large", std::string(24'000, 'x'));
+      serve(hangs_up_on);
+      if (!machine->is_up()) {
+        accept();
+      }
+    }
+  }
   EXPECT_THAT(refusals(), IsEmpty());
 }
 
