@@ -323,7 +323,9 @@ void Connection::on_replay_ended() {
     actions_.emplace_back(Notice::replayed);
   } else if (may_echo && probe_step_ == ProbeStep::awaiting_echo) {
     subscriptions_.learn(ReplayStyle::at_any_time);
-    take_probe_step(ProbeStep::subscribing_again);
+    // The subscription may have been lost. The next plan repeats it, and its replay tells more.
+    subscriptions_.forget_options();
+    finish_probing();
   } else if (may_echo && subscriptions_.style() == ReplayStyle::standard) {
     take_probe_step(ProbeStep::awaiting_echo);
   } else {
@@ -338,15 +340,10 @@ void Connection::send_probe(std::string_view word) {
 
 void Connection::take_probe_step(ProbeStep step) {
   probe_step_ = step;
-  Subscriptions::Plan plan{.standing = {{role_.probe_topic, qos_}}};
   if (step == ProbeStep::awaiting_echo) {
     send_probe("echo");
-  } else {
-    // ioBroker 6 loses a subscription that closely follows a topic's first message, so the last
-    // step repeats it.
-    plan.reads = {role_.probe_topic};
   }
-  await_replay(plan, replay_pause_for_probe);
+  await_replay({.standing = {{role_.probe_topic, qos_}}}, replay_pause_for_probe);
 }
 
 void Connection::on_own_probe(const Message& message) {

@@ -107,9 +107,9 @@ class Connection {
 
  private:
   /// A standard broker does not hand back a probe that was sent before subscribing, and does hand
-  /// back an echo that was sent after. ioBroker may pass the first test and still replay everything
-  /// later, but fails the second under any settings.
-  enum class ProbeStep { sending_probe, awaiting_probe, awaiting_echo, subscribing_again };
+  /// back an echo that was sent after. One that stores every message may pass the first test and
+  /// still replay everything later, but fails the second.
+  enum class ProbeStep { sending_probe, awaiting_probe, awaiting_echo };
 
   void on(const Woken& event);
   void on(const Accepted& event);

@@ -91,8 +91,8 @@ void Session::on_availability(const std::string& bridge_id, const mqtt::Message&
          others_.on_availability(bridge_id, message.payload, !mqtt::is_replay(origin))) {
       repeat_later(id);
     }
-  } else if (message.payload != "online" && !mqtt::is_replay(origin) && reconciler_.is_online()) {
-    // This is the last will of a bridge with our id, or of our own run before a power cut.
+  } else if (message.payload != "online" && reconciler_.is_online()) {
+    // This is the last will of a bridge with our id, or of an earlier connection of our own.
     reconciler_.repeat_availability();
     if (others_.bridge_id_is_shared()) {
       others_.forget_same_bridge_id();

@@ -26,10 +26,6 @@ auto terms_of_connection(const config::Config& config) {
                   mqtt.keep_alive, mqtt.qos, mqtt.base_topic, config.bridge.id);
 }
 
-bool may_be_iobroker_6(const mqtt::Connection& connection) {
-  return connection.has_failed_probe() && connection.version() != config::MqttVersion::v5;
-}
-
 std::vector<mqtt::Subscription> standing_subscriptions(const Topics& topics, const Units& units,
                                                        const mqtt::Connection& connection,
                                                        bool needs_flag) {
@@ -40,8 +36,9 @@ std::vector<mqtt::Subscription> standing_subscriptions(const Topics& topics, con
       (connection.subscriptions().style() == mqtt::ReplayStyle::standard || needs_flag);
   std::vector<mqtt::Subscription> all{{topics.of_bridge("control"), topics.qos()}};
   for (const auto& [id, unit] : units) {
-    if (may_be_iobroker_6(connection)) {
-      // In ioBroker 6, `set/#` does not match `set`. No two overlap, so no command comes twice.
+    if (connection.has_failed_probe()) {
+      // A broker that stores every message matches filters in its own way, in which `set/#` may
+      // leave `set` out. No two of these overlap, so no command comes twice.
       for (const char* suffix : {"set", "set/+", "get", "get/+"}) {
         all.push_back({topics.of(id, suffix), topics.qos()});
       }
@@ -178,12 +175,6 @@ void Session::on_notice(mqtt::Client::Notice notice) {
   } else if (mode_ != Mode::active) {
     return;
   } else if (notice == probed) {
-    // ioBroker 6 holds back the last will of our attempt at MQTT 5, and puts it in place of the
-    // next message on that topic, which must not be our "online".
-    if (may_be_iobroker_6(client_.connection())) {
-      reconciler_.set_online(false);
-      send_more();
-    }
     subscribe();
   } else if (notice == retrying) {
     attach_all();
