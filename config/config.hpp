@@ -2,19 +2,12 @@
 
 #include <memory>
 
+#include "base/net/tls.hpp"
 #include "config/broker_url.hpp"
 #include "protocol/engine/timings.hpp"
 #include "protocol/model/model.hpp"
 
 namespace config {
-
-struct Tls {
-  std::string ca_file;
-  std::string cert_file;
-  std::string key_file;
-  bool insecure = false;
-  bool operator==(const Tls&) const = default;
-};
 
 enum class MqttVersion { v5, v3_1_1 };
 inline const char* to_string(MqttVersion version) {
@@ -31,7 +24,7 @@ struct Mqtt {
   int qos = 1;
   base::Duration keep_alive = std::chrono::seconds(10);
   bool low_latency = true;
-  Tls tls;
+  base::Tls tls;
   std::string client_id;               ///< random if empty
   std::optional<MqttVersion> version;  ///< nothing stands for the newest that the broker speaks
   bool refuses_retained_commands = true;

@@ -207,7 +207,7 @@ class Assembler {
   }
 
   void check_tls() {
-    const Tls& tls = config_.mqtt.tls;
+    const base::Tls& tls = config_.mqtt.tls;
     for (const auto& entry : {std::pair{"mqtt.tls.ca_file", tls.ca_file},
                               {"mqtt.tls.cert_file", tls.cert_file},
                               {"mqtt.tls.key_file", tls.key_file}}) {

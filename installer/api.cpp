@@ -44,7 +44,8 @@ std::string explain_status(unsigned status) {
 
 /// Some versions of Beast keep the answer to a failed handshake to themselves, so we ask again.
 std::string explain_missing_socket(const Server& server) {
-  const HttpResponse response = HttpClient(server).send({"GET", socket_path}, greeting_patience);
+  const base::HttpResponse response =
+      HttpClient(server).send({"GET", socket_path}, greeting_patience);
   if (response.status / 100 == 3 && !response.location.empty()) {
     return fmt::format("it redirects to {}. Give the address at which your browser ends up.",
                        base::quote(response.location));
@@ -122,7 +123,7 @@ Json Api::ask(const std::string& type, Json fields) {
 }
 
 Json Api::rest(const std::string& method, const std::string& path, const Json& body) {
-  HttpResponse response;
+  base::HttpResponse response;
   try {
     response =
         http_.send({method, "api/" + path, token_, body.is_null() ? "" : base::dump_json(body)},

@@ -1,156 +1,150 @@
 #include "installer/web.hpp"
 
-#include <boost/asio/io_context.hpp>
-#include <boost/beast/core/flat_buffer.hpp>
-#include <boost/beast/http/read.hpp>
-#include <boost/beast/http/string_body.hpp>
-#include <boost/beast/http/write.hpp>
-#include <boost/beast/websocket/stream.hpp>
+#include <fmt/core.h>
+
+#include <future>
+#include <thread>
+
+#include "base/bad_input.hpp"
+#include "base/text.hpp"
+#include "config/text_file.hpp"
+#include "protocol/io/tcp.hpp"
 
 namespace installer {
 namespace {
 
-namespace asio = boost::asio;
-namespace beast = boost::beast;
-namespace http = beast::http;
+/// Short enough to leave time for a name's second address.
+constexpr auto patience_for_one_address = std::chrono::seconds(4);
 
-/// The entity registry of a large home takes some megabytes.
-constexpr std::size_t max_answer_size = std::size_t{64} * 1024 * 1024;
-
-/// A Socket as Beast's blocking calls want it. Asio's own sockets have no deadline for those.
-class BeastSocket {
- public:
-  using executor_type = asio::io_context::executor_type;
-
-  explicit BeastSocket(Socket& socket) : socket_(socket) {}
-
-  /// Beast asks for it, but nothing ever runs on it.
-  static executor_type get_executor() {
-    static asio::io_context idle;
-    return idle.get_executor();
+std::string explain(const base::NetError& error, const std::string& host, base::Duration patience) {
+  using enum base::NetError::Kind;
+  switch (error.kind) {
+    case timed_out:
+      return fmt::format("it gives no answer within {}. Check the address, and that it is running.",
+                         base::format_duration(patience));
+    case closed:
+    case tls_ended:
+      return "it has closed the connection. Check that it is running, and that the port and "
+             "http:// or https:// are as in your browser.";
+    case tls_handshake:
+      return "the TLS handshake fails. If your browser shows http:// for it, write that too.";
+    case certificate_name:
+      return fmt::format("its certificate is not for {}. Use the name that it was made for.", host);
+    case certificate_date:
+      return fmt::format("its certificate is out of date ({}). Renew it, or check the clock here.",
+                         error.what());
+    case certificate_trust:
+      return fmt::format(
+          "its certificate is not signed by a trusted authority ({}). Give the authority's "
+          "certificate to \"home-assistant\" with --ca-file.",
+          error.what());
+    default:
+      return fmt::format(
+          "its answer cannot be read ({}). Check that the address is the one in your browser.",
+          error.what());
   }
+}
 
-  template <typename Buffers>
-  std::size_t read_some(const Buffers& buffers, beast::error_code& error) {
-    return transfer<char>(buffers, &Socket::read_some, error);
-  }
-
-  template <typename Buffers>
-  std::size_t write_some(const Buffers& buffers, beast::error_code& error) {
-    return transfer<const char>(buffers, &Socket::write_some, error);
-  }
-
-  /// Beast checks that these two exist, and never calls them.
-  template <typename Buffers>
-  std::size_t read_some(const Buffers& buffers);
-  template <typename Buffers>
-  std::size_t write_some(const Buffers& buffers);
-
-  /// The Socket closes itself when it is destroyed.
-  friend void teardown(beast::role_type /*role*/, BeastSocket& /*socket*/,
-                       beast::error_code& error) {
-    error = {};
-  }
-
- private:
-  /// Uses the first buffer that is not empty.
-  template <typename Byte, typename Buffers>
-  std::size_t transfer(const Buffers& buffers, std::size_t (Socket::*call)(std::span<Byte>),
-                       beast::error_code& error) {
-    error = {};
-    for (const auto& buffer : beast::buffers_range_ref(buffers)) {
-      if (buffer.size() != 0) {
-        const std::size_t size =
-            (socket_.*call)({static_cast<Byte*>(buffer.data()), buffer.size()});
-        error = size == 0 ? asio::error::eof : beast::error_code();
-        return size;
-      }
+/// Makes the call, and turns its NetError into a ConnectionError.
+template <class Call>
+auto explaining(const std::string& host, base::Duration patience, Call call) {
+  try {
+    return call();
+  } catch (const base::NetError& error) {
+    if (error.kind == base::NetError::Kind::no_websocket) {
+      throw UpgradeDeclined();
     }
-    return 0;
+    throw ConnectionError(explain(error, host, patience));
   }
+}
 
-  Socket& socket_;
-};
-
-void throw_if_failed(const beast::error_code& error) {
-  if (error == asio::error::eof || error == beast::websocket::error::closed ||
-      error == http::error::end_of_stream || error == http::error::partial_message) {
-    throw ConnectionError(
-        "it has closed the connection. Check that it is running, and that the port and http:// or "
-        "https:// are as in your browser.");
+std::unique_ptr<base::WebStream> connect(const Server& server, base::Time deadline) {
+  const protocol::Endpoint& endpoint = server.address().endpoint;
+  // A name lookup cannot be cancelled, so it gets a thread that can be left behind.
+  std::packaged_task task(
+      [endpoint] { return protocol::connect_tcp(endpoint, patience_for_one_address); });
+  std::future<protocol::Opened> future = task.get_future();
+  std::thread thread(std::move(task));
+  if (future.wait_until(deadline) != std::future_status::ready) {
+    thread.detach();
+    throw base::NetError(base::NetError::Kind::timed_out, "no connection");
   }
-  if (error) {
-    throw ConnectionError("its answer cannot be read (" + error.message() +
-                          "). Check that the address is the one in your browser.");
+  thread.join();
+  const protocol::Opened opened = future.get();
+  if (const auto* error = std::get_if<protocol::LinkError>(&opened)) {
+    throw ConnectionError(error->message +
+                          (error->kind == protocol::LinkError::Kind::missing
+                               ? ". Check the name, or use the IP address."
+                               : ". Check the address and its port, which is often 8123."));
   }
+  auto stream = std::make_unique<base::WebStream>(std::get<int>(opened), deadline);
+  if (server.address().tls) {
+    stream->start_tls(server.tls(), endpoint.host);
+  }
+  return stream;
 }
 
 }  // namespace
 
-HttpResponse HttpClient::send(const HttpRequest& request, base::Duration patience) {
-  http::request<http::string_body> message(http::string_to_verb(request.method),
-                                           server_.address().target(request.path), 11,
-                                           request.json);
-  message.set(http::field::host, server_.address().authority());
-  message.set(http::field::content_type, "application/json");
-  if (!request.token.empty()) {
-    message.set(http::field::authorization, "Bearer " + request.token);
+Server::Server(Address address, const std::string& ca_file)
+    : address_(std::move(address)), tls_{.ca_file = ca_file} {
+  if (ca_file.empty()) {
+    return;
   }
-  message.prepare_payload();
-
-  std::unique_ptr<Socket> socket = std::move(socket_);
-  if (!socket) {
-    socket = std::make_unique<Socket>(server_, patience);
+  if (!address_.tls) {
+    throw base::BadInput("--ca-file needs an address that starts with https://.");
   }
-  socket->allow(patience);
-  BeastSocket stream(*socket);
-  beast::error_code error;
-  http::write(stream, message, error);
-  throw_if_failed(error);
-
-  beast::flat_buffer buffer;
-  http::response_parser<http::string_body> parser;
-  parser.body_limit(max_answer_size);
-  http::read(stream, buffer, parser, error);
-  throw_if_failed(error);
-  if (parser.keep_alive()) {
-    socket_ = std::move(socket);
+  try {
+    base::check_tls_files(tls_);
+  } catch (const base::NetError&) {
+    // This throws a better message if the file cannot be read at all.
+    config::read_bytes(ca_file);
+    throw base::BadInput(ca_file + " holds no certificate in the PEM format.");
   }
-  auto answer = parser.release();
-  return {answer.result_int(), std::move(answer.body()),
-          std::string(answer[http::field::location])};
 }
 
-struct WebSocket::Stream {
-  explicit Stream(Socket& socket) : frames(socket) {}
-  beast::websocket::stream<BeastSocket, false> frames;
-};
+base::HttpResponse HttpClient::send(const ApiRequest& request, base::Duration patience) {
+  const Address& address = server_.address();
+  base::HttpRequest message{request.method,
+                            address.authority(),
+                            address.target(request.path),
+                            {{"Content-Type", "application/json"}},
+                            request.json};
+  if (!request.token.empty()) {
+    message.headers["Authorization"] = "Bearer " + request.token;
+  }
+  return explaining(address.endpoint.host, patience, [&] {
+    const base::Time deadline = base::Clock::now() + patience;
+    auto stream = stream_ ? std::move(stream_) : connect(server_, deadline);
+    stream->set_deadline(deadline);
+    base::HttpResponse response = stream->send(message);
+    if (response.keeps_alive) {
+      stream_ = std::move(stream);
+    }
+    return response;
+  });
+}
 
 WebSocket::WebSocket(const Server& server, std::string_view path, base::Duration patience)
-    : socket_(server, patience), stream_(std::make_unique<Stream>(socket_)) {
-  stream_->frames.read_message_max(max_answer_size);
-  beast::error_code error;
-  stream_->frames.handshake(server.address().authority(), server.address().target(path), error);
-  if (error == beast::websocket::condition::handshake_failed || error == http::error::body_limit) {
-    throw UpgradeDeclined();
-  }
-  throw_if_failed(error);
+    : host_(server.address().endpoint.host), patience_(patience) {
+  explaining(host_, patience_, [&] {
+    stream_ = connect(server, base::Clock::now() + patience);
+    stream_->upgrade(
+        {.host = server.address().authority(), .target = server.address().target(path)});
+  });
 }
 
-WebSocket::~WebSocket() = default;
+void WebSocket::allow(base::Duration patience) {
+  patience_ = patience;
+  stream_->set_deadline(base::Clock::now() + patience);
+}
 
 void WebSocket::send(std::string_view text) {
-  beast::error_code error;
-  stream_->frames.write(asio::buffer(text.data(), text.size()), error);
-  throw_if_failed(error);
+  explaining(host_, patience_, [&] { stream_->send_text(text); });
 }
 
 std::string WebSocket::receive() {
-  beast::flat_buffer buffer;
-  beast::error_code error;
-  stream_->frames.read(buffer, error);
-  throw_if_failed(error);
-  return {static_cast<const char*>(buffer.data().data()), buffer.size()};
+  return explaining(host_, patience_, [&] { return stream_->receive_text(); });
 }
 
 }  // namespace installer

@@ -82,7 +82,7 @@ std::optional<BrokerFault> try_websocket(const config::BrokerUrl& url, int descr
 }
 
 std::optional<BrokerFault> try_handshake(const config::Mqtt& config, int descriptor) {
-  const config::Tls& tls = config.tls;
+  const base::Tls& tls = config.tls;
   const std::unique_ptr<SSL_CTX, decltype(&SSL_CTX_free)> context(SSL_CTX_new(TLS_client_method()),
                                                                   SSL_CTX_free);
   // Without this, OpenSSL would ask the terminal for an encrypted key's pass phrase.
