@@ -55,12 +55,6 @@ std::string lookup_advice(const Endpoint& endpoint) {
              : "";
 }
 
-std::optional<LinkError> look_up(const Endpoint& endpoint) {
-  const auto addresses = addresses_of(endpoint);
-  const auto* error = std::get_if<LinkError>(&addresses);
-  return error != nullptr ? std::optional(*error) : std::nullopt;
-}
-
 Opened connect_tcp(const Endpoint& endpoint, Duration timeout) {
   const auto addresses = addresses_of(endpoint);
   if (const auto* failure = std::get_if<LinkError>(&addresses)) {

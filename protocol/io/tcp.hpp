@@ -1,7 +1,5 @@
 #pragma once
 
-#include <optional>
-
 #include "protocol/io/port.hpp"
 #include "protocol/time.hpp"
 
@@ -10,9 +8,6 @@ namespace protocol {
 /// What to add to the report of a failed lookup, or nothing. Like that report, it has no final
 /// stop.
 std::string lookup_advice(const Endpoint& endpoint);
-
-/// Whether the name can be found. It blocks as `connect_tcp` does.
-std::optional<LinkError> look_up(const Endpoint& endpoint);
 
 /// Looks the name up and connects. It blocks, for ever if the name server does, so it belongs
 /// in a BackgroundTask. The error's message is only the cause.
