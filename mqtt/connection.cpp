@@ -46,9 +46,8 @@ BrokerFault explain_timeout(const std::string& url, Duration timeout) {
 Connection::Connection(const config::Mqtt& config, Role role)
     : url_(to_string(config.url)),
       role_(std::move(role)),
-      qos_(config.qos),
       keep_alive_(config.keep_alive),
-      version_(config.version),
+      negotiation_(config.version, config.qos),
       requests_(config.base_topic + "/bridge/idle") {}
 
 std::vector<Connection::Action> Connection::handle(const Event& event, Time now) {
@@ -102,7 +101,7 @@ void Connection::on(const Woken& /*event*/) {
 void Connection::connect() {
   stage_ = Stage::connecting;
   stage_ends_ = now_ + connect_timeout;
-  actions_.emplace_back(Connect{version(), qos_, keep_alive_});
+  actions_.emplace_back(Connect{version(), negotiation_.qos(), keep_alive_});
 }
 
 void Connection::wait(Duration pause) {
@@ -119,14 +118,14 @@ void Connection::on(const Accepted& event) {
     wait({});
     return;
   }
-  if (!version_.on_connected()) {
+  if (!negotiation_.on_connected()) {
     actions_.emplace_back(Disconnect{});
     wait({});
     return;
   }
   ++count_;
   back_off_.connected(now_);
-  limits.qos = std::min(limits.qos, qos_);
+  limits.qos = std::min(limits.qos, negotiation_.qos());
   requests_.on_connected(limits, version());
   last_inbound_ = now_;
   stage_ends_ = never;
@@ -139,13 +138,7 @@ void Connection::on(const Accepted& event) {
 }
 
 void Connection::on(const Failed& event) {
-  // The broker refuses a last will whose QoS is above its own limit.
-  if (event.fault.code == reason::qos_not_supported && qos_ > 0) {
-    --qos_;
-    wait({});
-    return;
-  }
-  const std::optional<BrokerFault> reported = version_.on_failed(event.fault);
+  const std::optional<BrokerFault> reported = negotiation_.on_failed(event.fault);
   wait(reported ? back_off_.next() : Duration{});
   if (reported) {
     actions_.emplace_back(*reported);
@@ -187,7 +180,7 @@ void Connection::lose(BrokerFault fault, bool timed_out) {
   }
   subscriptions_ = {};
   replay_ = {};
-  version_.on_lost();
+  negotiation_.on_lost();
   if (stage_ == Stage::closing) {
     stage_ = Stage::closed;
   } else {
@@ -343,7 +336,7 @@ void Connection::take_probe_step(ProbeStep step) {
   if (step == ProbeStep::awaiting_echo) {
     send_probe("echo");
   }
-  await_replay({.standing = {{role_.probe_topic, qos_}}}, replay_pause_for_probe);
+  await_replay({.standing = {{role_.probe_topic, negotiation_.qos()}}}, replay_pause_for_probe);
 }
 
 void Connection::on_own_probe(const Message& message) {

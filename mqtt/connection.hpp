@@ -3,10 +3,10 @@
 #include <variant>
 
 #include "base/back_off.hpp"
+#include "mqtt/negotiation.hpp"
 #include "mqtt/replay_end.hpp"
 #include "mqtt/request_queue.hpp"
 #include "mqtt/subscriptions.hpp"
-#include "mqtt/version_choice.hpp"
 
 namespace mqtt {
 
@@ -97,7 +97,7 @@ class Connection {
   /// Whether all is answered, and the owner has added nothing since `Notice::ready_for_more`.
   bool is_idle() const { return requests_.is_idle() && owner_has_nothing_more_; }
   unsigned count() const { return count_; }
-  MqttVersion version() const { return version_.current(); }
+  MqttVersion version() const { return negotiation_.version(); }
   /// Whether the probe, and not some later message, has shown that the broker is not standard.
   bool has_failed_probe() const { return has_failed_probe_; }
   const RequestQueue& requests() const { return requests_; }
@@ -138,9 +138,8 @@ class Connection {
 
   std::string url_;
   Role role_;
-  int qos_;                    ///< the configured one, unless the broker refuses that
-  base::Duration keep_alive_;  ///< likewise
-  VersionChoice version_;
+  base::Duration keep_alive_;  ///< the configured one, unless the broker wants less
+  Negotiation negotiation_;
   base::BackOff back_off_;
   RequestQueue requests_;
   Subscriptions subscriptions_;

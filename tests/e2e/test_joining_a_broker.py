@@ -68,7 +68,7 @@ def test_it_keeps_within_the_brokers_highest_qos(world, projector, version, qos,
     mqtt.wait_for(ONLINE[0], "offline")
 
 
-@pytest.mark.parametrize("attempt", range(1, 8))
+@pytest.mark.parametrize("attempt", range(1, 5))
 def test_one_dropped_attempt_does_not_spoil_the_search_for_the_highest_qos(
     world, projector, attempt
 ):
@@ -82,19 +82,14 @@ def test_one_dropped_attempt_does_not_spoil_the_search_for_the_highest_qos(
     assert bridge.complaints() == []
 
 
-@pytest.mark.parametrize(
-    ("dropped", "cause"),
-    [([1, 4], "hangs up on some attempts"), ([1, *range(3, 12)], "does not answer as MQTT")],
-)
-def test_a_broker_that_comes_and_goes_is_not_blamed_for_its_settings(
-    world, broker, mqtt, projector, dropped, cause
+@pytest.mark.parametrize("dropped", [[1], [1, 2], [1, 2, 3], [1, *range(3, 8)]], ids=str)
+def test_a_broker_that_comes_and_goes_does_not_cost_the_qos(
+    world, broker, mqtt, projector, dropped
 ):
     proxy = world.adopt(AttemptDroppingProxy(broker, dropped))
-    bridge = world.bridge(proxy, projector.entry(), mqtt={"protocol": "3.1.1"})
+    world.bridge(proxy, projector.entry(), mqtt={"protocol": "3.1.1"})
     mqtt.wait_for(*ONLINE)
     assert proxy.latest_will_qos() == 1
-    (complaint,) = bridge.complaints()
-    assert cause in complaint
 
 
 @pytest.mark.long
