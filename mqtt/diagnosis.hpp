@@ -8,7 +8,4 @@ namespace mqtt {
 /// with a code, this connects once more by itself to learn why, so it blocks.
 BrokerFault diagnose(const config::Mqtt& config, MqttVersion version, int connack_code);
 
-/// For a broker that accepts a connection at one moment, and hangs up on the same one at the next.
-BrokerFault explain_dropped_attempts(const config::BrokerUrl& url);
-
 }  // namespace mqtt

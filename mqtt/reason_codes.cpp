@@ -26,7 +26,7 @@ std::string describe(int code) {
     case 0x9f: return "a rate or quota is exceeded";
     case 0x98: return "an administrator's action";
     case retain_not_supported: return "it does not retain messages";
-    case qos_not_supported: return "it does not offer this mqtt.qos";
+    case qos_not_supported: return "it does not offer this QoS";
     case 0xa2: return "it takes no wildcards";
     default: return fmt::format("code {:#04x}", code);
   }

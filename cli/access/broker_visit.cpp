@@ -18,8 +18,7 @@ config::Mqtt with_client_id(config::Mqtt mqtt, const std::string& id) {
 }
 
 BrokerVisit::Loop real_loop(base::EventLoop& loop) {
-  return {loop, mqtt::paho_transport(loop, mqtt::PahoUser::command), [&loop] { loop.run(); },
-          [&loop] { loop.stop(); }};
+  return {loop, mqtt::paho_transport(loop), [&loop] { loop.run(); }, [&loop] { loop.stop(); }};
 }
 
 }  // namespace

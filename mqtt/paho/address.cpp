@@ -61,7 +61,7 @@ void dial(const std::string& host, const std::string& address) {
 
 }  // namespace mqtt::paho
 
-/// Paho's URL must keep the name, for the certificate and the HTTP Host header, and Paho takes no
+/// Paho's URL must keep the name, for the certificate, and Paho takes no
 /// address beside it. So this stands in for the C library's lookup. It changes only Paho's calls,
 /// which are the only ones in this program without a service.
 extern "C" int getaddrinfo(const char* name, const char* service, const addrinfo* hints,

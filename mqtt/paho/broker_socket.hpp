@@ -3,23 +3,23 @@
 #include <atomic>
 #include <cstdint>
 
-namespace mqtt {
+namespace mqtt::paho {
 
 /// Paho neither tunes its socket nor hands it out, so we find it by its peer's port.
 class BrokerSocket {
  public:
-  explicit BrokerSocket(std::uint16_t port) : port_(port) {}
-
   /// Switches Nagle's algorithm off, which holds a second message back for 40 ms.
-  void find_and_tune();
+  void find_and_tune(std::uint16_t port);
   /// A stock Mosquitto keeps Nagle on, and holds the next command back until we acknowledge
   /// its last bytes. Linux would delay that by 40 ms.
   void acknowledge_now() const;
   void forget() { descriptor_ = -1; }
 
  private:
-  std::uint16_t port_;
   std::atomic<int> descriptor_ = -1;
 };
 
-}  // namespace mqtt
+/// Whether the other end of an accepted IPv4 connection is a socket of this process.
+bool comes_from_this_process(int accepted);
+
+}  // namespace mqtt::paho

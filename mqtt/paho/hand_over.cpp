@@ -4,7 +4,7 @@
 #include <deque>
 #include <mutex>
 
-namespace mqtt {
+namespace mqtt::paho {
 namespace {
 
 constexpr std::size_t task_overhead = 256;
@@ -89,4 +89,4 @@ void HandOver::close() {
   shared_->tasks.clear();
 }
 
-}  // namespace mqtt
+}  // namespace mqtt::paho

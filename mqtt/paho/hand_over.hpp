@@ -2,7 +2,7 @@
 
 #include "base/event_loop.hpp"
 
-namespace mqtt {
+namespace mqtt::paho {
 
 /// Carries work from Paho's threads to the event loop, in order.
 class HandOver {
@@ -23,4 +23,4 @@ class HandOver {
   std::shared_ptr<Shared> shared_;
 };
 
-}  // namespace mqtt
+}  // namespace mqtt::paho

@@ -12,14 +12,7 @@ int number_of(MqttVersion version) {
 }  // namespace
 
 std::string server_uri(const config::BrokerUrl& url) {
-  const char* scheme =
-      url.websocket ? (url.tls ? "wss://" : "ws://") : (url.tls ? "ssl://" : "tcp://");
-  // Paho takes whatever follows the last colon for the port.
-  std::string uri = scheme + to_string(url.endpoint);
-  for (const char c : url.path) {
-    uri += c == ':' ? "%3A" : std::string(1, c);
-  }
-  return uri;
+  return (url.tls ? "ssl://" : "tcp://") + to_string(url.endpoint);
 }
 
 mqtt::connect_options connect_options(const config::Mqtt& config, const std::string& will_topic,

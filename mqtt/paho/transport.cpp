@@ -6,27 +6,35 @@
 #include <thread>
 #include <utility>
 
+#include "mqtt/carrier.hpp"
 #include "mqtt/diagnosis.hpp"
 #include "mqtt/paho/address.hpp"
 #include "mqtt/paho/broker_socket.hpp"
-#include "mqtt/paho/clients.hpp"
-#include "mqtt/paho/first_sleep.hpp"
 #include "mqtt/paho/hand_over.hpp"
+#include "mqtt/paho/library.hpp"
 #include "mqtt/paho/options.hpp"
-#include "mqtt/paho/will_diagnosis.hpp"
+#include "mqtt/paho/tunnel.hpp"
 #include "mqtt/reason_codes.hpp"
 
 namespace mqtt {
 namespace {
 
 using namespace std::chrono_literals;
-using paho::attempt;
-using paho::Closing;
-using paho::pause_between_attempts;
 
 /// Larger payloads are cut to this size on arrival. The health of the largest fleet still fits.
 constexpr std::size_t max_message_size = std::size_t{4} * 1024 * 1024;
 constexpr std::size_t trim_after_bytes = std::size_t{512} * 1024;
+
+/// False if Paho refuses, as it does once the connection has gone.
+template <class Call>
+bool attempt(Call call) {
+  try {
+    call();
+    return true;
+  } catch (const mqtt::exception&) {
+    return false;
+  }
+}
 
 void* to_context(Transport::Tag tag) { return std::bit_cast<void*>(std::uintptr_t{tag}); }
 
@@ -37,21 +45,18 @@ class PahoClient final : public mqtt::iaction_listener,
   /// Takes the broker's code, if it gave one, and how many addresses its name has.
   using OnFailure = std::function<void(int connack_code, std::size_t addresses)>;
 
-  PahoClient(base::EventLoop& loop, config::Mqtt config, Identity identity, PahoUser user,
+  PahoClient(base::EventLoop& loop, config::Mqtt config, Identity identity,
              Transport::Events events, OnFailure connect_failed)
       : config_(std::move(config)),
         identity_(std::move(identity)),
-        user_(user),
         events_(std::move(events)),
         connect_failed_(std::move(connect_failed)),
-        hand_over_(loop),
-        socket_(config_.url.endpoint.port) {}
+        hand_over_(loop) {}
 
   const config::Mqtt& config() const { return config_; }
-  const Identity& identity() const { return identity_; }
   /// For the loop, while it is connected.
   mqtt::async_client& client() { return *client_; }
-  HandOver& hand_over() { return hand_over_; }
+  paho::HandOver& hand_over() { return hand_over_; }
   void stop_calling_back() { hand_over_.close(); }
 
   /// Blocks. The numbers of the addresses wrap around.
@@ -64,23 +69,10 @@ class PahoClient final : public mqtt::iaction_listener,
       on_connect_failed(-1);
       return;
     }
-    paho::dial(host, addresses[address_number % addresses.size()]);
-    // A predecessor with our client id must say goodbye first, or its last will is published.
-    paho_has_finished();
-    Closing::clients().free_those_kept();
-    const std::lock_guard lock(mutex_);
-    if (closed_) {
-      return;
-    }
-    const bool started = attempt([&] {
-      // A used client would send what the last connection left in its queue, and cannot go back
-      // from 3.1.1 to 5.
-      create(version);
-      paho::shorten_first_sleep(user_ == PahoUser::command);
-      client_->connect(paho::connect_options(config_, identity_.will_topic, version), nullptr,
-                       *this);
-    });
-    if (!started) {
+    try {
+      start(version, addresses[address_number % addresses.size()]);
+    } catch (const std::runtime_error&) {
+      // The diagnosis finds the cause again, and puts it into words.
       on_connect_failed(-1);
     }
   }
@@ -89,19 +81,39 @@ class PahoClient final : public mqtt::iaction_listener,
   void close() {
     const std::lock_guard lock(mutex_);
     closed_ = true;
-    const bool has_disconnected = client_ && paho::disconnect(*client_);
-    if (has_disconnected && user_ == PahoUser::command) {
-      // Its callbacks point to this object, which therefore stays as long as it does.
-      Closing::clients().keep(shared_from_this());
-    } else {
-      client_.reset();
+    if (client_) {
+      // After a clean end, the broker drops the last will.
+      attempt([&] { client_->disconnect(100)->wait_for(500ms); });
     }
+    client_.reset();
+    tunnel_.reset();
   }
 
  private:
-  void create(MqttVersion version) {
-    client_ = std::make_unique<mqtt::async_client>(
-        paho::server_uri(config_.url), identity_.client_id, paho::create_options(version));
+  void start(MqttVersion version, const std::string& address) {
+    paho::prepare_for_new_client();
+    auto websocket = config_.url.websocket ? open_carrier(config_, address, 5s) : nullptr;
+    const std::lock_guard lock(mutex_);
+    if (closed_) {
+      return;
+    }
+    // A used client would send what the last connection left in its queue, and cannot go back from
+    // 3.1.1 to 5.
+    client_.reset();
+    config::Mqtt dialled = config_;
+    if (websocket) {
+      dialled.url = {.endpoint = tunnel_.emplace(std::move(websocket)).entrance()};
+    } else {
+      paho::dial(config_.url.endpoint.host, address);
+    }
+    dialled_port_ = dialled.url.endpoint.port;
+    create(dialled.url, version);
+    client_->connect(paho::connect_options(dialled, identity_.will_topic, version), nullptr, *this);
+  }
+
+  void create(const config::BrokerUrl& url, MqttVersion version) {
+    client_ = std::make_unique<mqtt::async_client>(paho::server_uri(url), identity_.client_id,
+                                                   paho::create_options(version));
     client_->set_connection_lost_handler([this](const std::string& /*cause*/) { on_lost(0); });
     // After a DISCONNECT from the broker, Paho calls only this.
     client_->set_disconnected_handler(
@@ -111,11 +123,12 @@ class PahoClient final : public mqtt::iaction_listener,
   }
 
   void on_connect_failed(int connack_code) {
-    paho::shorten_first_sleep(false);
+    paho::note_ending();
     hand_over_.post([this, connack_code] { connect_failed_(connack_code, addresses_); });
   }
 
   void on_lost(int reason_code) {
+    paho::note_ending();
     socket_.forget();
     hand_over_.post([this, reason_code] { events_.lost(reason_code); });
   }
@@ -133,8 +146,7 @@ class PahoClient final : public mqtt::iaction_listener,
       on_completed(token, 0);
       return;
     }
-    paho::shorten_first_sleep(false);
-    socket_.find_and_tune();
+    socket_.find_and_tune(dialled_port_);
     BrokerLimits limits;
     attempt([&] { limits = paho::limits_in(token.get_connect_response().get_properties()); });
     hand_over_.post([this, limits] { events_.connected(limits); });
@@ -167,42 +179,36 @@ class PahoClient final : public mqtt::iaction_listener,
 
   const config::Mqtt config_;
   const Identity identity_;
-  const PahoUser user_;
   Transport::Events events_;
   OnFailure connect_failed_;
   std::atomic<std::size_t> addresses_ = 0;
-  HandOver hand_over_;
-  BrokerSocket socket_;
+  std::atomic<std::uint16_t> dialled_port_ = 0;
+  paho::HandOver hand_over_;
+  paho::BrokerSocket socket_;
   std::mutex mutex_;  ///< between `connect` and `close`
   bool closed_ = false;
+  std::optional<paho::Tunnel> tunnel_;
   std::unique_ptr<mqtt::async_client> client_;
 };
 
 class PahoTransport final : public Transport {
  public:
   PahoTransport(base::EventLoop& loop, const config::Mqtt& config, const Identity& identity,
-                Events events, PahoUser user)
+                Events events)
       : loop_(loop),
         connect_failed_(events.connect_failed),
         paho_(std::make_shared<PahoClient>(
-            loop, config, identity, user, std::move(events),
+            loop, config, identity, std::move(events),
             [this](int code, std::size_t addresses) { on_connect_failed(code, addresses); })) {}
 
   ~PahoTransport() override {
-    stop_.request_stop();
     paho_->stop_calling_back();
-    Closing::clients().add(1);
-    std::thread([paho = std::move(paho_)]() mutable {
-      paho->close();
-      paho.reset();
-      Closing::clients().add(-1);
-    }).detach();
+    paho::close_in_background([client = std::move(paho_)] { client->close(); });
   }
 
   void connect(MqttVersion version) override {
     version_ = version;
     addresses_tried_ = 0;
-    has_dialled_again_ = false;
     dial();
   }
 
@@ -244,14 +250,12 @@ class PahoTransport final : public Transport {
 
  private:
   void dial() {
-    std::thread([paho = paho_, version = version_, address = address_, start = next_attempt_] {
-      std::this_thread::sleep_until(start);
-      paho->connect(version, address);
+    std::thread([client = paho_, version = version_, address = address_] {
+      client->connect(version, address);
     }).detach();
   }
 
   void on_connect_failed(int connack_code, std::size_t addresses) {
-    next_attempt_ = base::Clock::now() + pause_between_attempts;
     if (connack_code <= 0) {
       ++address_;
       if (++addresses_tried_ < addresses) {
@@ -259,53 +263,33 @@ class PahoTransport final : public Transport {
         return;
       }
     }
-    diagnosing_.emplace(
-        loop_,
-        [this, config = paho_->config(), identity = paho_->identity(), version = version_,
-         connack_code, stop = stop_.get_token()]() -> base::BackgroundTask::Completion {
-          return [this, fault = paho::diagnose_with_will(config, identity, version, connack_code,
-                                                         stop)] { on_diagnosed(fault); };
-        });
-  }
-
-  void on_diagnosed(const std::optional<BrokerFault>& fault) {
-    next_attempt_ = base::Clock::now() + pause_between_attempts;
-    if (fault) {
-      connect_failed_(*fault);
-    } else if (!std::exchange(has_dialled_again_, true)) {
-      addresses_tried_ = 0;
-      dial();
-    } else {
-      connect_failed_(explain_dropped_attempts(paho_->config().url));
-    }
+    diagnosing_.emplace(loop_,
+                        [this, config = paho_->config(), version = version_,
+                         connack_code]() -> base::BackgroundTask::Completion {
+                          return [this, fault = diagnose(config, version, connack_code)] {
+                            connect_failed_(fault);
+                          };
+                        });
   }
 
   base::EventLoop& loop_;
   std::function<void(const BrokerFault&)> connect_failed_;
   std::shared_ptr<PahoClient> paho_;
   std::optional<base::BackgroundTask> diagnosing_;
-  std::stop_source stop_;  ///< ends the trials of a diagnosis
   MqttVersion version_ = MqttVersion::v5;
   std::size_t address_ = 0;  ///< stays at the one that has answered
   std::size_t addresses_tried_ = 0;
-  bool has_dialled_again_ = false;
-  base::Time next_attempt_;
   std::size_t bytes_since_trim_ = 0;
 };
 
 }  // namespace
 
-TransportFactory paho_transport(base::EventLoop& loop, PahoUser user) {
-  return [&loop, user](const config::Mqtt& config, const Identity& identity,
-                       Transport::Events events) {
-    return std::make_unique<PahoTransport>(loop, config, identity, std::move(events), user);
+TransportFactory paho_transport(base::EventLoop& loop) {
+  return [&loop](const config::Mqtt& config, const Identity& identity, Transport::Events events) {
+    return std::make_unique<PahoTransport>(loop, config, identity, std::move(events));
   };
 }
 
-bool paho_has_finished() {
-  Closing& closing = Closing::clients();
-  std::unique_lock lock(closing.mutex);
-  return closing.changed.wait_for(lock, 1s, [&] { return closing.count == 0; });
-}
+bool paho_has_finished() { return paho::wait_for_closing(); }
 
 }  // namespace mqtt

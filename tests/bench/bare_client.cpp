@@ -15,7 +15,7 @@ constexpr int window = 16;
 
 class Window final : public mqtt::iaction_listener {
  public:
-  explicit Window(const mqtt::BrokerSocket& socket) : socket_(socket) {}
+  explicit Window(const mqtt::paho::BrokerSocket& socket) : socket_(socket) {}
   void take_place() { places_.acquire(); }
 
  private:
@@ -25,7 +25,7 @@ class Window final : public mqtt::iaction_listener {
   }
   void on_failure(const mqtt::token& /*token*/) override { std::abort(); }
 
-  const mqtt::BrokerSocket& socket_;
+  const mqtt::paho::BrokerSocket& socket_;
   std::counting_semaphore<window> places_{window};
 };
 
@@ -36,12 +36,12 @@ int main(int argc, char** argv) {
     return 2;
   }
   const auto version = config::MqttVersion::v5;
-  mqtt::BrokerSocket socket(std::stoi(argv[1]));
+  mqtt::paho::BrokerSocket socket;
   Window in_flight(socket);
   mqtt::async_client client(std::string("tcp://127.0.0.1:") + argv[1], "bare-client",
                             mqtt::paho::create_options(version));
   client.connect(mqtt::paho::connect_options({}, "", version))->wait();
-  socket.find_and_tune();
+  socket.find_and_tune(std::stoi(argv[1]));
   std::ifstream file(argv[2]);
   for (std::string topic, payload; std::getline(file, topic, ' ') && std::getline(file, payload);) {
     in_flight.take_place();

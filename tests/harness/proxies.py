@@ -5,6 +5,7 @@ import math
 import socket
 import threading
 import time
+import types
 
 from harness.process import free_port
 
@@ -32,9 +33,9 @@ def hang_up(source, sink):
 class Proxy:
     def __init__(self, broker):
         self.broker = broker
-        port = free_port()
-        self.url = f"mqtt://127.0.0.1:{port}"
-        self.listening = socket.create_server(("127.0.0.1", port))
+        self.port = free_port()
+        self.url = f"mqtt://127.0.0.1:{self.port}"
+        self.listening = socket.create_server(("127.0.0.1", self.port))
         threading.Thread(target=self._serve, daemon=True).start()
 
     def stop(self):
@@ -159,3 +160,31 @@ class HangingUpProxy(Proxy):
             self.times -= 1
             hang_up(source, sink)
         sink.sendall(packet)
+
+
+class ByteProxy(Proxy):
+    """Knows nothing of MQTT, so that it can stand before TLS and WebSockets. It can hang up within
+    a message, and change the first bytes that the broker sends on each connection."""
+
+    def __init__(self, port, opening=lambda answer: [answer]):
+        self.opening = opening
+        self.bytes_until_cut = math.inf
+        super().__init__(types.SimpleNamespace(port=port))
+
+    def _carry(self, source, sink):
+        with contextlib.suppress(OSError):
+            sink.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+            is_from_broker = source.getpeername()[1] == self.broker.port
+            if is_from_broker:
+                for segment in self.opening(source.recv(65536)):
+                    sink.sendall(segment)
+                    time.sleep(0.05)
+            while chunk := source.recv(65536):
+                if is_from_broker and len(chunk) >= self.bytes_until_cut:
+                    size, self.bytes_until_cut = self.bytes_until_cut, math.inf
+                    sink.sendall(chunk[:size])
+                    time.sleep(0.2)
+                    hang_up(source, sink)
+                self.bytes_until_cut -= len(chunk) * is_from_broker
+                sink.sendall(chunk)
+            sink.shutdown(socket.SHUT_WR)

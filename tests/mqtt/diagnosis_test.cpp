@@ -25,7 +25,7 @@ TEST(Diagnosis, ExplainsEachCodeWithWhichABrokerRefusesToConnect) {
       {MqttVersion::v5, 0x95, "the message is too large"},
       {MqttVersion::v5, 0x97, "a rate or quota is exceeded"},
       {MqttVersion::v5, 0x9a, "does not retain messages"},
-      {MqttVersion::v5, 0x9b, "does not offer this mqtt.qos"},
+      {MqttVersion::v5, 0x9b, "does not offer this QoS"},
       {MqttVersion::v5, 0x9c, "(code 0x9c). Check its log."},
   };
   for (const auto& [version, code, explanation] : refusals) {
@@ -36,12 +36,22 @@ TEST(Diagnosis, ExplainsEachCodeWithWhichABrokerRefusesToConnect) {
 TEST(Diagnosis, KnowsThePortOfHomeAssistantsWebPage) {
   const auto hint = HasSubstr("Port 8123 is Home Assistant's web page");
   const auto url = [](const char* text) { return config::parse_broker_url(text).url; };
-  EXPECT_THAT(mqtt::explain_dropped_attempts(url("ha.lan:8123")).message, hint);
-  EXPECT_THAT(mqtt::explain_dropped_attempts(url("ha.lan")).message, testing::Not(hint));
+  const auto refusal_at = [&](const char* text) {
+    return mqtt::diagnose({.url = url(text)}, config::MqttVersion::v5, 0x84).message;
+  };
+  EXPECT_THAT(refusal_at("ha.lan:8123"), hint);
+  EXPECT_THAT(refusal_at("ha.lan"), testing::Not(hint));
   EXPECT_THAT(config::load_text("{mqtt.url: 'ha.lan:8123', projectors: []}", "", {}).warnings,
               testing::Contains(hint));
   EXPECT_THAT([&] { url("http://ha.lan:8123/lovelace"); },
               testing::ThrowsMessage<base::BadInput>(hint));
+}
+
+TEST(Diagnosis, NamesTheVariablesWhereThereIsNoFile) {
+  EXPECT_THAT(
+      mqtt::diagnose({.has_file = false}, config::MqttVersion::v5, 0x86).message,
+      testing::EndsWith("Check the variable PROJECTOR_BRIDGE_MQTT_USERNAME and the variable "
+                        "PROJECTOR_BRIDGE_MQTT_PASSWORD."));
 }
 
 }  // namespace

@@ -26,7 +26,7 @@ class HandOverBacklog : public testing::Test {
   }
 
   base::EventLoop loop_;
-  mqtt::HandOver hand_over_{loop_};
+  mqtt::paho::HandOver hand_over_{loop_};
   int tasks_done_ = 0;
 };
 
