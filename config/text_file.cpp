@@ -1,7 +1,8 @@
 #include "config/text_file.hpp"
 
 #include <fmt/core.h>
-#include <iconv.h>
+#include <rapidjson/encodedstream.h>
+#include <rapidjson/stringbuffer.h>
 
 #include <algorithm>
 #include <cstdio>
@@ -9,52 +10,31 @@
 #include <memory>
 
 #include "base/bad_input.hpp"
-#include "base/text.hpp"
 
 namespace config {
 namespace {
 
-using namespace std::string_view_literals;
 using base::BadInput;
 
-/// By its byte-order mark, or else by the zeros beside a first ASCII letter. Null for UTF-8.
-const char* wide_encoding(std::string_view bytes) {
-  if (bytes.starts_with("\xff\xfe\0\0"sv)) {
-    return "UTF-32LE";
-  }
-  if (bytes.starts_with("\0\0\xfe\xff"sv)) {
-    return "UTF-32BE";
-  }
-  if (bytes.size() < 2) {
-    return nullptr;
-  }
-  if (bytes.starts_with("\xff\xfe") || bytes[1] == 0) {
-    return "UTF-16LE";
-  }
-  if (bytes.starts_with("\xfe\xff") || bytes[0] == 0) {
-    return "UTF-16BE";
-  }
-  return nullptr;
-}
+struct Decoded {
+  std::string text;  ///< as UTF-8, up to the first malformed character or NUL
+  bool is_whole = false;
+};
 
-std::string to_utf8(std::string bytes, const char* encoding, const std::string& file_name) {
-  std::string text(2 * bytes.size(), '\0');
-  char* input = bytes.data();
-  char* output = text.data();
-  std::size_t input_left = bytes.size();
-  std::size_t output_left = text.size();
-  iconv_t converter = iconv_open("UTF-8", encoding);
-  if (reinterpret_cast<std::intptr_t>(converter) != -1) {
-    iconv(converter, &input, &input_left, &output, &output_left);
-    iconv_close(converter);
+/// RapidJSON knows the encodings of Unicode by their first four bytes. So does yaml-cpp, but it
+/// never hands the text out, which passwords, model files and the editing of a file all need.
+Decoded to_utf8(std::string bytes) {
+  const std::size_t size = bytes.size();
+  bytes.resize(std::max<std::size_t>(size, 4));
+  rapidjson::MemoryStream memory(bytes.data(), bytes.size());
+  rapidjson::AutoUTFInputStream<unsigned, rapidjson::MemoryStream> input(memory);
+  rapidjson::StringBuffer output;
+  using Transcoder = rapidjson::Transcoder<rapidjson::AutoUTF<unsigned>, rapidjson::UTF8<>>;
+  bool is_valid = true;
+  while (is_valid && input.Peek() != 0) {
+    is_valid = Transcoder::Transcode(input, output);
   }
-  if (input_left > 0) {
-    throw BadInput(
-        fmt::format("{}: The file looks like {}, but cannot be read as that. Save it as UTF-8.",
-                    file_name, encoding));
-  }
-  text.resize(text.size() - output_left);
-  return text;
+  return {output.GetString(), is_valid && memory.Tell() >= size};
 }
 
 std::string with_plain_line_ends(std::string_view text) {
@@ -74,26 +54,27 @@ std::string decode_text(std::string bytes, const std::string& file_name) {
     throw BadInput(file_name +
                    ": The file is larger than the limit of 1 MiB. Check that it is the right one.");
   }
-  if (const char* encoding = wide_encoding(bytes)) {
-    bytes = to_utf8(std::move(bytes), encoding, file_name);
+  const Decoded decoded = to_utf8(std::move(bytes));
+  std::string text = with_plain_line_ends(decoded.text);
+  // Some tools put their own byte-order mark before the one that is there.
+  while (text.starts_with("\ufeff")) {
+    text.erase(0, 3);
   }
-  while (bytes.starts_with("\xef\xbb\xbf")) {
-    bytes.erase(0, 3);
-  }
-  std::string text = with_plain_line_ends(bytes);
-
-  const auto fail_at = [&](std::string::const_iterator place, std::string_view why) {
-    if (place == text.cend()) {
-      return;
-    }
+  const auto fail_at = [&](std::string::iterator place, std::string_view why) {
     throw BadInput(
-        fmt::format("{}:{}: {}", file_name, 1 + std::count(text.cbegin(), place, '\n'), why));
+        fmt::format("{}:{}: {}", file_name, 1 + std::count(text.begin(), place, '\n'), why));
   };
-  fail_at(text.cbegin() + static_cast<std::ptrdiff_t>(base::valid_utf8_length(text)),
-          "This line is not UTF-8; its encoding may be Windows-1252. Save the file as UTF-8.");
-  fail_at(std::find_if(text.cbegin(), text.cend(),
-                       [](unsigned char c) { return c < ' ' && c != '\n' && c != '\t'; }),
-          "This line holds a control character. Remove it, or save the file as plain text.");
+  const auto control =
+      std::ranges::find_if(text, [](unsigned char c) { return c < ' ' && c != '\n' && c != '\t'; });
+  if (control != text.end()) {
+    fail_at(control,
+            "This line holds a control character. Remove it, or save the file as plain text.");
+  }
+  if (!decoded.is_whole) {
+    fail_at(text.end(),
+            "This line is not UTF-8 or UTF-16 text; its encoding may be Windows-1252. Save the "
+            "file as UTF-8.");
+  }
   return text;
 }
 

@@ -35,7 +35,8 @@ TEST(ConfigErrors, InTheShapeOfTheFile) {
       {"mqtt: broker.lan", "c.yaml:1: mqtt: Expected lines of \"key: value\""},
       {"projectors:\n  id: a", "projectors: Expected a list here"},
       {numbered("key", ": 1\n", 101), "more than the limit of 100 keys."},
-      {"\xff\xfe"s + "a\0\0\xd8"s, "looks like UTF-16LE, but cannot be read as that"},
+      {"\xff\xfe"s + "a\0\0\xd8"s, "c.yaml:1: This line is not UTF-8 or UTF-16 text"},
+      {"log: {}\n\0mqtt: {}"s, "c.yaml:2: This line is not UTF-8 or UTF-16 text"},
   });
 }
 

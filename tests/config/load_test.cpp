@@ -75,6 +75,24 @@ TEST(Config, TakesTextAsEditorsSaveIt) {
   EXPECT_THAT(error("projectors:\n\t- id: a\n"), AllOf(HasSubstr("c.yaml:2"), HasSubstr("tab")));
 }
 
+TEST(Config, DecodesEveryEncodingOfUnicodeWhateverTheLength) {
+  using namespace std::string_literals;
+  for (const auto& [bytes, text] : std::vector<std::pair<std::string, std::string>>{
+           {"", ""},
+           {"a", "a"},
+           {"é", "é"},
+           {"\xef\xbb\xbf", ""},
+           {"\xef\xbb\xbf\xef\xbb\xbfx", "x"},
+           {"\xff\xfe", ""},
+           {"\xff\xfe\xfc\0\x3d\xd8\xfd\xdc\r\0\n\0"s, "ü📽\n"},
+           {"\xfe\xff\0\xfc\xd8\x3d\xdc\xfd"s, "ü📽"},
+           {"#\0 \0\x41\x01"s, "# Ł"},
+           {"\xff\xfe\0\0\xfc\0\0\0"s, "ü"},
+           {"\0\0\xfe\xff\0\0\0\xfc"s, "ü"}}) {
+    EXPECT_EQ(config::decode_text(bytes, "file"), text);
+  }
+}
+
 TEST(Config, KeepsAPasswordAsTypedOrSaysWhyNot) {
   for (const char* password : {"007", "1e3", "ab#cd", "yes", "0x1f"}) {
     EXPECT_EQ(load(with_password(password)).mqtt.password, password);
