@@ -1,9 +1,9 @@
 #include "base/text.hpp"
 
 #include <fmt/core.h>
+#include <utf8proc.h>
 
 #include <algorithm>
-#include <array>
 #include <charconv>
 #include <cmath>
 #include <numeric>
@@ -25,29 +25,6 @@ std::size_t edit_distance(std::string_view from, std::string_view to) {
     }
   }
   return row.back();
-}
-
-/// The byte length of the first character, or 0 if it is malformed.
-std::size_t character_length(std::string_view text) {
-  const auto lead = static_cast<unsigned char>(text[0]);
-  if (lead < 0x80) {
-    return 1;
-  }
-  const std::size_t length = lead >= 0xf0 ? 4 : lead >= 0xe0 ? 3 : 2;
-  if (lead < 0xc2 || lead > 0xf4 || text.size() < length) {
-    return 0;
-  }
-  unsigned point = lead & (0x7fU >> length);
-  for (const char c : text.substr(1, length - 1)) {
-    const auto next = static_cast<unsigned char>(c);
-    if ((next & 0xc0) != 0x80) {
-      return 0;
-    }
-    point = point << 6 | (next & 0x3fU);
-  }
-  constexpr std::array<unsigned, 5> smallest{0, 0, 0x80, 0x800, 0x10000};
-  const bool surrogate = point >= 0xd800 && point <= 0xdfff;
-  return point < smallest[length] || point > 0x10ffff || surrogate ? 0 : length;
 }
 
 bool is_digits(std::string_view text) {
@@ -101,14 +78,13 @@ std::string quote(std::string_view text) {
   constexpr std::size_t longest = 120;
   std::string shown = "\"";
   while (!text.empty() && shown.size() <= longest) {
-    const std::size_t length = character_length(text);
-    const auto lead = static_cast<unsigned char>(text[0]);
-    if (length == 0 || lead < 0x20 || lead == 0x7f) {
-      shown += fmt::format("\\x{:02x}", lead);
+    const std::string_view start = text;
+    const auto character = take_character(text);
+    if (!character || *character < 0x20 || *character == 0x7f) {
+      shown += fmt::format("\\x{:02x}", static_cast<unsigned char>(start[0]));
     } else {
-      shown += text.substr(0, length);
+      shown += start.substr(0, start.size() - text.size());
     }
-    text.remove_prefix(std::max<std::size_t>(length, 1));
   }
   return shown + (text.empty() ? "\"" : "...\"");
 }
@@ -139,16 +115,21 @@ std::string did_you_mean(std::string_view word, const std::vector<std::string>& 
   return best != nullptr ? " Did you mean " + quote(*best) + "?" : "";
 }
 
-std::size_t valid_utf8_length(std::string_view text) {
-  std::size_t valid = 0;
-  while (valid < text.size()) {
-    const std::size_t length = character_length(text.substr(valid));
-    if (length == 0) {
-      break;
+std::optional<char32_t> take_character(std::string_view& text) {
+  utf8proc_int32_t character = 0;
+  const auto size = utf8proc_iterate(reinterpret_cast<const utf8proc_uint8_t*>(text.data()),
+                                     std::ssize(text), &character);
+  text.remove_prefix(size > 0 ? static_cast<std::size_t>(size) : 1);
+  return size > 0 ? std::optional(static_cast<char32_t>(character)) : std::nullopt;
+}
+
+bool is_utf8(std::string_view text) {
+  while (!text.empty()) {
+    if (!take_character(text)) {
+      return false;
     }
-    valid += length;
   }
-  return valid;
+  return true;
 }
 
 bool is_one_line(std::string_view text) {

@@ -23,8 +23,10 @@ std::string join(const std::vector<std::string>& words);
 /// " Did you mean ...?" if one candidate is close to `word`, else nothing.
 std::string did_you_mean(std::string_view word, const std::vector<std::string>& candidates);
 
-/// The length of the longest start of `text` that is well-formed UTF-8.
-std::size_t valid_utf8_length(std::string_view text);
+/// Removes the first character from UTF-8 that is not empty. If that is malformed, it removes one
+/// byte and returns nothing.
+std::optional<char32_t> take_character(std::string_view& text);
+bool is_utf8(std::string_view text);
 
 /// Whether `text` holds no line end, tab or other character below a space.
 bool is_one_line(std::string_view text);

@@ -1,47 +1,74 @@
 #include "config/ids.hpp"
 
 #include <fmt/core.h>
+#include <utf8proc.h>
 
-#include <algorithm>
-#include <bit>
+#include <array>
 #include <cctype>
+#include <map>
 
 #include "base/text.hpp"
-#include "config/keys.hpp"
 
 namespace config {
 namespace {
 
-/// Removes the first character from well-formed UTF-8.
-char32_t take_character(std::string_view& text) {
-  const auto first = static_cast<unsigned char>(text[0]);
-  const auto size = static_cast<std::size_t>(std::max(1, std::countl_one(first)));
-  char32_t character = first & (0xffU >> size);
-  for (const char next : text.substr(1, size - 1)) {
-    character = character << 6U | (static_cast<unsigned char>(next) & 0x3fU);
-  }
-  text.remove_prefix(std::min(size, text.size()));
-  return character;
+constexpr char32_t last_of_latin_1 = 0xff;
+
+utf8proc_category_t category_of(char32_t character) {
+  return utf8proc_category(static_cast<utf8proc_int32_t>(character));
 }
 
-bool is_combining_accent(char32_t c) { return c >= 0x300 && c <= 0x36f; }
+bool is_accent(char32_t character) { return character >= 0x300 && character <= 0x36f; }
 
-/// Beyond Latin-1, all but combining accents, punctuation, symbols and emoji.
-bool is_lost_letter(char32_t c) {
-  const auto within = [c](char32_t first, char32_t last) { return c >= first && c <= last; };
-  return c > 0xff && !within(0x2b0, 0x36f) && !within(0x2000, 0x303f) && !within(0xfe00, 0xfe6f) &&
-         !within(0x1f000, 0x1ffff);
+bool is_letter_or_digit(char32_t character) {
+  const utf8proc_category_t category = category_of(character);
+  return (category >= UTF8PROC_CATEGORY_LU && category <= UTF8PROC_CATEGORY_LO &&
+          category != UTF8PROC_CATEGORY_LM) ||
+         category == UTF8PROC_CATEGORY_ND;
+}
+
+/// The character in lower case and without accents, if ASCII has that, and else a space.
+char plain_form(char32_t character) {
+  // Unicode does not take these letters apart.
+  static const std::map<char32_t, char> whole{{U'æ', 'a'}, {U'ð', 'd'}, {U'đ', 'd'}, {U'ħ', 'h'},
+                                              {U'ı', 'i'}, {U'ł', 'l'}, {U'ø', 'o'}, {U'œ', 'o'},
+                                              {U'ß', 's'}, {U'þ', 't'}};
+  std::array<utf8proc_int32_t, 4> parts{};
+  utf8proc_decompose_char(utf8proc_tolower(static_cast<utf8proc_int32_t>(character)), parts.data(),
+                          std::ssize(parts), UTF8PROC_DECOMPOSE, nullptr);
+  const auto letter = static_cast<char32_t>(parts[0]);
+  return whole.contains(letter) ? whole.at(letter)
+         : letter < 0x80        ? static_cast<char>(letter)
+                                : ' ';
 }
 
 }  // namespace
 
+std::string id_from_name(std::string_view name) {
+  std::string id;
+  while (!name.empty() && id.size() < 64) {
+    const char32_t character = base::take_character(name).value_or(' ');
+    // Stored configurations depend on the ids, so no further letters can be taken in.
+    const char c = character <= last_of_latin_1 ? plain_form(character) : ' ';
+    if ((c >= 'a' && c <= 'z') || (c >= '0' && c <= '9') || (c == '-' && !id.empty())) {
+      id += c;
+    } else if (!id.empty() && id.back() != '_') {
+      id += '_';
+    }
+  }
+  if (id.ends_with('_')) {
+    id.pop_back();
+  }
+  return id;
+}
+
 bool id_loses_letters(std::string_view name) {
   while (!name.empty()) {
-    const char32_t character = take_character(name);
+    const char32_t character = base::take_character(name).value_or(' ');
     // Written apart from its letter, as macOS does, an accent splits the word in the id.
-    const bool splits_word = is_combining_accent(character) && !name.empty() &&
+    const bool splits_word = is_accent(character) && !name.empty() &&
                              std::isalnum(static_cast<unsigned char>(name[0])) != 0;
-    if (splits_word || is_lost_letter(character)) {
+    if (splits_word || (character > last_of_latin_1 && is_letter_or_digit(character))) {
       return true;
     }
   }
@@ -49,21 +76,17 @@ bool id_loses_letters(std::string_view name) {
 }
 
 std::string suggest_id(std::string_view name) {
-  // U+0100 to U+017F without their accents.
-  constexpr std::string_view plain_letters =
-      "aaaaaaccccccccddddeeeeeeeeeegggggggghhhhiiiiiiiiiiiijjkkklllllll"
-      "lllnnnnnnnnnoooooooorrrrrrssssssssttttttuuuuuuuuuuuuwwyyyzzzzzzs";
   std::string plain;
   while (!name.empty()) {
-    const std::string_view before = name;
-    const char32_t character = take_character(name);
-    if (character >= 0x100 && character < 0x180) {
-      plain += plain_letters[character - 0x100];
-    } else if (!is_combining_accent(character)) {
-      plain += before.substr(0, before.size() - name.size());
+    const char32_t character = base::take_character(name).value_or(' ');
+    if (plain_form(character) == ' ' && is_letter_or_digit(character)) {
+      return "";
+    }
+    if (!is_accent(character)) {
+      plain += plain_form(character);
     }
   }
-  return id_loses_letters(plain) ? "" : id_from_name(plain);
+  return id_from_name(plain);
 }
 
 std::string describe_lost_letters(std::string_view name) {

@@ -4,6 +4,9 @@
 
 namespace config {
 
+/// "Home cinema" gives "home_cinema". Empty if nothing of the name can be used.
+std::string id_from_name(std::string_view name);
+
 /// Whether `id_from_name` drops letters of this name, as it makes "od" of "Łódź".
 bool id_loses_letters(std::string_view name);
 

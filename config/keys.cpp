@@ -6,6 +6,7 @@
 
 #include "base/bad_input.hpp"
 #include "base/text.hpp"
+#include "config/ids.hpp"
 
 namespace config {
 namespace {
@@ -29,9 +30,8 @@ Duration to_duration(const std::string& text, Duration least, Duration most) {
 }
 
 bool is_plain_text(const std::string& text) {
-  return base::valid_utf8_length(text) == text.size() &&
-         std::none_of(text.begin(), text.end(),
-                      [](unsigned char c) { return c < ' ' || c == 0x7f; });
+  return base::is_utf8(text) && std::none_of(text.begin(), text.end(),
+                                             [](unsigned char c) { return c < ' ' || c == 0x7f; });
 }
 
 std::string to_topic(const std::string& text) {
@@ -252,29 +252,6 @@ void check_id(const std::string& id) {
                  " is not an id: use up to 64 of the characters a-z, 0-9, _ and -, with at least "
                  "one letter or digit." +
                  (usable.empty() ? "" : " Did you mean " + quote(usable) + "?"));
-}
-
-std::string id_from_name(std::string_view name) {
-  // U+00C0 to U+00FF without their accents.
-  constexpr std::string_view plain_letters =
-      "aaaaaaaceeeeiiiidnooooo_ouuuuytsaaaaaaaceeeeiiiidnooooo_ouuuuyty";
-  const std::string lower = base::to_lower(name);
-  std::string id;
-  for (std::size_t i = 0; i < lower.size() && id.size() < 64; ++i) {
-    char c = lower[i];
-    if (c == '\xc3' && i + 1 < lower.size()) {
-      c = plain_letters[static_cast<unsigned char>(lower[++i]) & 0x3fU];
-    }
-    if ((c >= 'a' && c <= 'z') || (c >= '0' && c <= '9') || (c == '-' && !id.empty())) {
-      id += c;
-    } else if (!id.empty() && id.back() != '_') {
-      id += '_';
-    }
-  }
-  if (id.ends_with('_')) {
-    id.pop_back();
-  }
-  return id;
 }
 
 }  // namespace config

@@ -38,8 +38,6 @@ const std::vector<TimingKey>& timing_keys();
 
 /// Throws BadInput unless it can be a level of a topic and part of an entity id.
 void check_id(const std::string& id);
-/// "Home cinema" gives "home_cinema". Empty if nothing of the name can be used.
-std::string id_from_name(std::string_view name);
 
 /// Throws BadInput unless the text means true or false.
 bool parse_flag(const std::string& text);

@@ -9,6 +9,7 @@
 #include "base/curly_quotes.hpp"
 #include "base/text.hpp"
 #include "config/dotted_keys.hpp"
+#include "config/ids.hpp"
 #include "config/keys.hpp"
 #include "config/projectors.hpp"
 #include "config/text_file.hpp"

@@ -230,8 +230,7 @@ const std::vector<std::string>& projector_keys() {
 
 std::string parse_name(std::string_view text) {
   const std::string_view name = base::trim(text);
-  if (name.size() > 200 || !base::is_one_line(name) ||
-      base::valid_utf8_length(name) != name.size()) {
+  if (name.size() > 200 || !base::is_one_line(name) || !base::is_utf8(name)) {
     throw base::BadInput("A name must be one line of up to 200 bytes.");
   }
   return std::string(name);

@@ -27,7 +27,7 @@ struct Answers {
 };
 
 std::string one_line(const std::string& text) {
-  if (!base::is_one_line(text) || base::valid_utf8_length(text) != text.size()) {
+  if (!base::is_one_line(text) || !base::is_utf8(text)) {
     throw BadInput("It must be one line of UTF-8, without control characters.");
   }
   return text;
