@@ -33,12 +33,6 @@ bool drop_last(std::string_view& text, const auto& marks) {
 
 bool starts_with_curly_quote(std::string_view text) { return drop_first(text, curly_quotes); }
 
-bool has_curly_quote(std::string_view text) {
-  return std::ranges::any_of(curly_quotes, [&](std::string_view mark) {
-    return text.find(mark) != std::string_view::npos;
-  });
-}
-
 std::string_view without_curly_quotes(std::string_view text) {
   std::string_view inner = text;
   const bool is_quoted = drop_first(inner, curly_quotes)

@@ -2,55 +2,21 @@
 
 #include <fmt/core.h>
 
-#include <algorithm>
 #include <nlohmann/json.hpp>
 #include <set>
 #include <vector>
 
 #include "base/bad_input.hpp"
-#include "base/curly_quotes.hpp"
 #include "base/text.hpp"
 
 namespace base {
 namespace {
 
-std::string place_of(std::string_view text, std::size_t offset) {
-  const std::string_view before = text.substr(0, offset > 0 ? offset - 1 : 0);
-  const std::size_t line_start = before.rfind('\n') + 1;
-  return fmt::format("line {}, column {}", std::count(before.begin(), before.end(), '\n') + 1,
-                     before.size() - line_start + 1);
-}
-
-/// Goes by what stands where the parser stopped, but never quotes it.
-std::string_view cure_for_syntax(std::string_view text, std::size_t offset) {
-  const std::size_t at = std::min(offset > 0 ? offset - 1 : 0, text.size());
-  const std::string_view before = text.substr(0, at);
-  const std::string_view rest = text.substr(at);
-  // A curly quote closes no string, so the parser runs on to the line's end or the next string.
-  const std::string_view last_string = before.substr(before.rfind('"', at - 2) + 1);
-  if (starts_with_curly_quote(rest) ||
-      (has_curly_quote(last_string) && !trim(rest).starts_with('}'))) {
-    return "Replace the curly quotes there with straight double quotes.";
-  }
-  if (trim(before).ends_with(',') && (rest.starts_with('}') || rest.starts_with(']'))) {
-    return "Remove the comma before this closing bracket.";
-  }
-  if (rest.starts_with('\'')) {
-    return "JSON takes double quotes, not single ones.";
-  }
-  if (rest.starts_with('#')) {
-    return "A comment starts with //, not with #.";
-  }
-  if (rest.starts_with("\u00a0")) {
-    return "There is a no-break space, as in text copied from a web page. Retype the spaces.";
-  }
-  if (before.ends_with('0') && (rest.starts_with('x') || rest.starts_with('X'))) {
-    return R"(Hex goes in double quotes, as in "0x4f".)";
-  }
-  if (rest.starts_with("True") || rest.starts_with("False") || rest.starts_with("None")) {
-    return "JSON writes true, false and null in lower case, and any other word in double quotes.";
-  }
-  return "Look there for a missing or surplus comma, double quote or bracket.";
+/// The parser's place and reason, without the text that it last read, which may be a password.
+std::string explain(const Json::parse_error& error) {
+  std::string_view message = error.what();
+  message = message.substr(0, message.find("; last read"));
+  return fmt::format("The JSON has a {}.", message.substr(message.find("parse error")));
 }
 
 }  // namespace
@@ -58,9 +24,6 @@ std::string_view cure_for_syntax(std::string_view text, std::size_t offset) {
 Json parse_json(std::string_view text) {
   if (trim(text).empty()) {
     throw BadInput("The JSON is empty.");
-  }
-  if (text.starts_with("```")) {
-    throw BadInput("The text starts with a Markdown fence. Remove the lines with ```.");
   }
   std::vector<std::set<std::string>> open_objects;
   const auto guard = [&](int depth, Json::parse_event_t event, Json& parsed) {
@@ -85,8 +48,7 @@ Json parse_json(std::string_view text) {
   try {
     return Json::parse(text, guard, /*allow_exceptions=*/true, /*ignore_comments=*/true);
   } catch (const Json::parse_error& error) {
-    throw BadInput(fmt::format("The JSON has a syntax error at {}. {}", place_of(text, error.byte),
-                               cure_for_syntax(text, error.byte)));
+    throw BadInput(explain(error));
   } catch (const Json::out_of_range&) {
     throw BadInput("The JSON holds a number that is too large.");
   }

@@ -25,7 +25,7 @@ TEST(ModelFileErrors, InTheJson) {
   expect_model_errors(
       "", "",
       {
-          {"```json\n{}\n```", "starts with a Markdown fence"},
+          {"```json\n{}\n```", "parse error at line 1, column 1"},
           {R"({"format": 1e999})", "a number that is too large"},
           {many_keys, "more than 1000 keys"},
           {R"({"name": "X", "extends": true})", "extends: must be a model's name in quotes."},

@@ -28,20 +28,15 @@ TEST(TypedModelFiles, MayNotHaveACodeThatCouldBeDecimalOrHex) {
   }
 }
 
-TEST(TypedModelFiles, AreToldWhatJsonDoesNotTake) {
-  for (const auto& [text, cause] :
-       std::map<std::string, std::string>{{R"({“name”: "X"})", "curly"},
-                                          {R"({"name": „X“})", "curly"},
-                                          {"{\"name\": \"X”,\n\"a\": 1}", "curly"},
-                                          {R"({"name": "X”, "a": 1})", "curly"},
-                                          {"{'name': 'X'}", "single"},
-                                          {R"({"read": 0x4f})", "\"0x4f\""},
-                                          {"{\n# mine\n}", "//"},
-                                          {"{\u00a0}", "no-break space"},
-                                          {R"({"live": True})", "lower case"},
-                                          {R"({"name": "Kim’s", "a": 1,})", "Remove the comma"}}) {
-    EXPECT_THAT(complaint([&json = text] { protocol::parse_model(json); }), HasSubstr(cause))
-        << text;
+TEST(TypedModelFiles, AreToldWhereTheJsonGoesWrongWithoutTheTextThere) {
+  for (const auto& [text, cause] : std::map<std::string, std::string>{
+           {R"({“hunter2”: "X"})", "line 1, column 2: syntax error while parsing object key"},
+           {"{\n  'hunter2': 'X'}", "line 2, column 3"},
+           {R"({"name": "hunter2)", "missing closing quote"},
+           {R"({"name": "X" "hunter2"})", "expected '}'"},
+           {R"({"name": "hunter2", "a": 1,})", "unexpected '}'; expected string literal."}}) {
+    EXPECT_THAT(complaint([&json = text] { protocol::parse_model(json); }),
+                AllOf(HasSubstr(cause), testing::Not(HasSubstr("hunter2"))));
   }
 }
 

@@ -67,7 +67,7 @@ TEST(Requests, BadPayloadsGetOneRejectionThatNamesTheCause) {
   EXPECT_THAT(outcome("volume", "\xff"), ElementsAre(HasSubstr("xff")));
   EXPECT_THAT(outcome("volume", std::string(20'000, '1')), ElementsAre(HasSubstr("16 KiB")));
   EXPECT_THAT(outcome({}, "{'volume': 8}"),
-              ElementsAre(HasSubstr("syntax error at line 1, column 2")));
+              ElementsAre(HasSubstr("parse error at line 1, column 2")));
   EXPECT_THAT(outcome({}, "{}"), ElementsAre(HasSubstr("must name 1 to 100")));
   EXPECT_THAT(outcome({}, R"({"volume": 1, "volume": 2})"), ElementsAre(HasSubstr("twice")));
   EXPECT_THAT(outcome({}, R"({"volume": 1, "Volume": 2})"),
