@@ -19,9 +19,6 @@ std::string export_media_player(const std::vector<Device>& devices,
 /// The form of a template media player that does the same, on the device with this registry id.
 base::Json template_player(const Device& device, const std::string& device_id);
 
-/// The label of the input that a film would come from; empty if there is none.
-std::string movie_source(const protocol::Model& model);
-
 /// A Node-RED flow of core nodes, as JSON. It holds no credentials.
 std::string export_node_red(const std::vector<Device>& devices, const config::Mqtt& mqtt);
 

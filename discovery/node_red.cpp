@@ -173,15 +173,6 @@ class Nodes {
 
 }  // namespace
 
-std::string movie_source(const protocol::Model& model) {
-  for (const auto& [name, value] : model.film) {
-    if (model.at(name).role == protocol::Role::source) {
-      return protocol::to_text(value);
-    }
-  }
-  return "";
-}
-
 std::string export_node_red(const std::vector<Device>& devices, const config::Mqtt& mqtt) {
   Json flow = Json::array(
       {{{"id", tab_id}, {"type", "tab"}, {"label", "Projectors"}}, broker_node(mqtt.url)});

@@ -89,14 +89,6 @@ TEST(Exports, FindASettingByItsRole) {
   EXPECT_TRUE(json::parse(exports.document)["components"]["loudness"].contains("json_attr_t"));
 }
 
-TEST(Exports, TheSourceForAFilmIsTheModelsDigitalInput) {
-  EXPECT_EQ(discovery::movie_source(*protocol::built_in_model("7700FullHD")), "HDMI-A");
-  protocol::Model model = *protocol::built_in_model("1609WX");
-  EXPECT_EQ(discovery::movie_source(model), "DVI-D");
-  model.film = {};
-  EXPECT_EQ(discovery::movie_source(model), "");
-}
-
 TEST(Exports, ThePlayerIsAProjectorUnlessAnotherClassIsAskedFor) {
   const config::Projector projector{.id = "hall", .model = protocol::built_in_model("4220")};
   EXPECT_THAT(discovery::export_media_player({{projector}}), HasSubstr("class: projector\n"));
