@@ -1,8 +1,8 @@
 find_package(CLI11 REQUIRED)
-find_path(LIBEDIT_INCLUDE_DIR histedit.h REQUIRED)
+find_library(EDIT_LIBRARY edit REQUIRED)
 
 add_folder_library(cli bridge installer simulator)
-target_link_libraries(cli PRIVATE CLI11::CLI11 ${CMAKE_DL_LIBS})
+target_link_libraries(cli PRIVATE CLI11::CLI11 ${EDIT_LIBRARY})
 # CLI11 makes this file as slow to compile as a whole batch.
 set_source_files_properties(command_line.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 

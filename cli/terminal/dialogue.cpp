@@ -63,7 +63,7 @@ std::optional<std::string> Dialogue::read_answer(const std::string& prompt, bool
     hidden.emplace();
   }
   std::string line;
-  if (on_terminal && !secret && isatty(STDOUT_FILENO) != 0 && can_edit_lines()) {
+  if (on_terminal && !secret && isatty(STDOUT_FILENO) != 0) {
     const std::optional<std::string> edited = read_edited_line(prompt);
     unattended_ = !edited;
     line = edited.value_or("");
