@@ -98,14 +98,7 @@ base::Json RunningBridge::health() const {
 }
 
 base::Json RunningBridge::health_of(const std::string& projector_id) const {
-  const std::string own = broker_.latest(topics_.of_bridge("health/" + projector_id));
-  if (!own.empty()) {
-    return base::parse_object(own);
-  }
-  // Version 0.1 publishes only the whole.
-  const base::Json listed = health().value("projectors", base::Json::object());
-  const bool known = listed.contains(projector_id) && listed[projector_id].is_object();
-  return known ? listed[projector_id] : base::Json::object();
+  return base::parse_object(broker_.latest(topics_.health_of(projector_id)));
 }
 
 base::Json RunningBridge::state_of(const std::string& projector_id) const {
