@@ -253,9 +253,6 @@ class CommandLine {
     command.add_flag_callback(
         "--no-broker-test", [&answers] { answers.test_broker = false; },
         "Save the broker's address without testing it");
-    add_yes_or_no(command, "--replace-example", "--keep-example", answers.replace_example,
-                  "Replace the example projector that version 0.1 installed",
-                  "Keep that example projector");
     add_yes_or_no(command, "--start", "--no-start", answers.start,
                   "Start the service, now and at every boot", "Do not start the service");
     CLI::Option* home_assistant =

@@ -35,7 +35,6 @@ struct Arguments {
     std::string password_file;
     std::string ca_file;
     std::optional<bool> power_on;
-    std::optional<bool> replace_example;
     std::optional<bool> start;
     bool offer_home_assistant = true;
     bool probe = true;

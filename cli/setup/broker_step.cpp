@@ -199,7 +199,7 @@ void mention_overrides() {
 
 }  // namespace
 
-bool choose_broker(Dialogue& dialogue, const Arguments& arguments, bool in_use, Draft& draft) {
+void choose_broker(Dialogue& dialogue, const Arguments& arguments, bool in_use, Draft& draft) {
   mention_overrides();
   Answers answers = answers_of_flags(dialogue, arguments);
   if (!in_use && !answers.url && !answers.username && !answers.password && !answers.ca_file) {
@@ -224,7 +224,7 @@ bool choose_broker(Dialogue& dialogue, const Arguments& arguments, bool in_use, 
         throw std::runtime_error("The broker did not pass the test.");
       }
       draft = std::move(attempt);
-      return arguments.setup.test_broker && fault.empty();
+      return;
     }
     if (dialogue.unattended()) {
       throw std::runtime_error("The broker did not pass the test. --no-broker-test skips it.");

@@ -5,8 +5,7 @@
 #include <nlohmann/json.hpp>
 
 #include "base/bad_input.hpp"
-#include "bridge/topics/payloads.hpp"
-#include "cli/access/running_bridge.hpp"
+#include "bridge/topics/topics.hpp"
 #include "cli/commands/home_assistant.hpp"
 #include "cli/setup/steps.hpp"
 #include "cli/terminal/console.hpp"
@@ -21,7 +20,6 @@ namespace {
 
 using base::BadInput;
 using base::Json;
-using Projectors = std::vector<config::Projector>;
 
 constexpr const char* new_file_text =
     "# \"projector-bridge setup\" adds a projector, and \"projector-bridge check\" shows every "
@@ -29,14 +27,6 @@ constexpr const char* new_file_text =
     "mqtt:\n"
     "  url: mqtt://localhost:1883\n"
     "projectors: []\n";
-
-/// The projector in the file that version 0.1 installs. Left there, it would have the bridge
-/// talk to whatever is on that port.
-constexpr std::string_view example_entry =
-    "projectors:\n"
-    "  - name: Projector\n"
-    "    model: 7700FullHD  # or 1609WX, 4220, 4320, S320, S320wi\n"
-    "    port: /dev/ttyUSB0  # better a name under /dev/serial/by-id; or tcp://host:port\n";
 
 Draft draft_of(const config::EditableFile& file) {
   Draft draft{file.path(), {file.exists() ? file.text() : new_file_text, file.path()}};
@@ -60,23 +50,6 @@ void pin_bridge_id(Draft& draft) {
   }
 }
 
-bool starts_with_example(const Draft& draft) {
-  const config::Node root = config::parse_yaml(draft.yaml.text(), draft.path);
-  const std::vector<config::Node>& entries = root.find("projectors")->children;
-  return draft.yaml.text().find(example_entry) != std::string::npos && !entries.empty() &&
-         entries.front().children.size() == 3;
-}
-
-/// The example may happen to describe a real projector.
-bool has_ever_answered(const config::Config& config, const std::string& id) {
-  BrokerVisit broker(config.mqtt);
-  const std::string info = bridge::Topics(config).of(id, "info");
-  const std::string availability = bridge::Topics(config).of(id, "availability");
-  broker.subscribe({info, availability});
-  return broker.latest(availability) == "online" ||
-         !base::text_member(base::parse_object(broker.latest(info)), "firmware").empty();
-}
-
 Json entry_of(const NewProjector& projector) {
   Json entry{{"name", projector.name}};
   if (projector.id != config::id_from_name(projector.name) ||
@@ -92,77 +65,26 @@ Json entry_of(const NewProjector& projector) {
   return entry;
 }
 
-void overwrite_example(const Json& entry, Draft& draft) {
-  for (const auto& member : entry.items()) {
-    draft.yaml.set({"projectors", "0", member.key()}, member.value());
-  }
-  if (!entry.contains("model")) {
-    draft.yaml.remove({"projectors", "0", "model"});
-  }
-}
-
 std::optional<gid_t> group_of_service(const std::string& config_file) {
   const group* found =
       config_file == default_config_file && geteuid() == 0 ? getgrnam("projector-bridge") : nullptr;
   return found != nullptr ? std::optional(found->gr_gid) : std::nullopt;
 }
 
-/// Everything up to the saving of the file.
-class Interview {
- public:
-  Interview(Dialogue& dialogue, const Arguments& arguments, Draft& draft)
-      : dialogue_(dialogue),
-        arguments_(arguments),
-        draft_(draft),
-        others_(draft.load().projectors) {
-    if (starts_with_example(draft) && arguments.setup.replace_example.value_or(true)) {
-      example_ = others_.front();
-      others_.erase(others_.begin());
-    }
+/// Everything up to the saving of the file. Returns the projector's id.
+std::string interview(Dialogue& dialogue, const Arguments& arguments,
+                      const std::vector<config::Projector>& existing, Draft& draft) {
+  NewProjector projector = find_projector(dialogue, arguments, existing);
+  if (const config::Projector* present = projector_on(projector.port, existing)) {
+    correct_projector(dialogue, arguments, *present, draft);
+    choose_broker(dialogue, arguments, true, draft);
+    return present->id;
   }
-
-  /// Returns the projector's id.
-  std::string run() {
-    NewProjector projector = find_projector(dialogue_, arguments_, others_);
-    if (const config::Projector* present = projector_on(projector.port, others_)) {
-      correct_projector(dialogue_, arguments_, *present, draft_);
-      choose_broker(dialogue_, arguments_, true, draft_);
-      return present->id;
-    }
-    name_projector(dialogue_, arguments_, others_, projector);
-    const bool broker_works = choose_broker(dialogue_, arguments_, !others_.empty(), draft_);
-    if (example_ && replaces_example(projector, broker_works)) {
-      print("It takes the place of the example projector.");
-      overwrite_example(entry_of(projector), draft_);
-      return projector.id;
-    }
-    if (example_ && projector.id == example_->id) {
-      print("The example has this projector's id, so it needs another name.");
-      others_.push_back(*example_);
-      name_projector(dialogue_, arguments_, others_, projector);
-    }
-    draft_.yaml.append({"projectors"}, entry_of(projector));
-    return projector.id;
-  }
-
- private:
-  bool replaces_example(const NewProjector& projector, bool broker_works) {
-    if (projector_on(projector.port, {*example_}) != nullptr) {
-      return true;
-    }
-    const bool is_real = broker_works && has_ever_answered(draft_.load(), example_->id);
-    return dialogue_.confirm(
-        fmt::format("The file has the example projector on {}{}. Replace it?",
-                    to_string(example_->port), is_real ? ", and one has answered there" : ""),
-        arguments_.setup.replace_example, is_real ? Dialogue::Default::no : Dialogue::Default::yes);
-  }
-
-  Dialogue& dialogue_;
-  const Arguments& arguments_;
-  Draft& draft_;
-  Projectors others_;
-  std::optional<config::Projector> example_;
-};
+  name_projector(dialogue, arguments, existing, projector);
+  choose_broker(dialogue, arguments, !existing.empty(), draft);
+  draft.yaml.append({"projectors"}, entry_of(projector));
+  return projector.id;
+}
 
 }  // namespace
 
@@ -187,11 +109,11 @@ int setup(const Arguments& arguments) {
     pin_bridge_id(draft);
   }
   Dialogue dialogue(arguments.assume_yes);
-  Interview interview(dialogue, arguments, draft);
+  const std::vector<config::Projector> existing = draft.load().projectors;
   print(fmt::format(
       "This sets up a projector in {}. Until it is saved, Ctrl-C changes nothing there.\n",
       file.path()));
-  const std::string id = interview.run();
+  const std::string id = interview(dialogue, arguments, existing, draft);
 
   const config::Config config = draft.load();
   for (const std::string& warning : config.warnings) {

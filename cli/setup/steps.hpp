@@ -42,8 +42,8 @@ void correct_projector(Dialogue& dialogue, const Arguments& arguments,
                        const config::Projector& present, Draft& draft);
 
 /// Asks until a broker and a login pass a round trip, and puts them into the draft. With
-/// `in_use`, those of the draft are tried first. False if they went in without passing.
-bool choose_broker(Dialogue& dialogue, const Arguments& arguments, bool in_use, Draft& draft);
+/// `in_use`, those of the draft are tried first.
+void choose_broker(Dialogue& dialogue, const Arguments& arguments, bool in_use, Draft& draft);
 
 /// Whether systemd runs the bridge with this file, and we may tell it to.
 bool can_start_service(const std::string& config_file);

@@ -416,45 +416,13 @@ def test_a_file_that_cannot_be_written_in_full_is_left_as_it_was(world, file):
     assert (file.read_text(), list(world.folder.glob("bridge.yaml*"))) == ("# mine\n", [file])
 
 
-@pytest.mark.parametrize(
-    ("flags", "answered", "ports"),
-    [
-        ([], False, ["/dev/hall"]),
-        ([], True, ["/dev/ttyUSB0", "/dev/hall"]),
-        (["--keep-example"], False, ["/dev/ttyUSB0", "/dev/hall"]),
-        (["--replace-example"], True, ["/dev/hall"]),
-    ],
-)
-def test_the_released_example_projector_goes_unless_it_is_real(
-    file, broker, mqtt, flags, answered, ports
-):
+def test_the_file_that_the_first_release_installed_keeps_its_projector_and_comments(file):
     file.write_text(EXAMPLE)
-    mqtt.publish("projector/projector/info", {"firmware": "M0R001" if answered else None}, True)
-    done = setup(file, *untested()[:-1], "--broker", broker.url, *flags)
+    done = setup(file, *untested())
     assert done.returncode == 0, done.stderr
-    assert [entry["port"] for entry in yaml.safe_load(file.read_text())["projectors"]] == ports
+    ports = [entry["port"] for entry in yaml.safe_load(file.read_text())["projectors"]]
+    assert ports == ["/dev/ttyUSB0", "/dev/hall"]
     assert comments(file.read_text()) == comments(EXAMPLE)
-
-
-def test_a_model_file_takes_the_place_of_the_examples_model(world, file):
-    file.write_text(EXAMPLE)
-    model = world.folder / "mine.json"
-    model.write_text('{"name": "Mine", "extends": "4220"}')
-    flags = ["--port", "/dev/hall", "--name", "Hall", "--no-probe", "--no-broker-test"]
-    done = setup(file, *flags, "--model-file", model)
-    assert done.returncode == 0, done.stderr
-    assert yaml.safe_load(file.read_text())["projectors"] == [
-        {"name": "Hall", "model_file": str(model), "port": "/dev/hall"}
-    ]
-
-
-def test_a_projector_beside_the_example_needs_another_name(file):
-    file.write_text(EXAMPLE)
-    flags = ["--port", "/dev/hall", "--model", "4220", "--no-probe", "--no-broker-test"]
-    done = setup(file, *flags, "--broker", "127.0.0.1:1", input="Projector\nn\nHall\n")
-    assert (done.returncode, "needs another name" in done.stdout) == (0, True), done.stderr
-    names = [entry["name"] for entry in yaml.safe_load(file.read_text())["projectors"]]
-    assert names == ["Projector", "Hall"]
 
 
 def test_it_works_without_root_and_says_so_where_it_cannot(broker):
