@@ -8,8 +8,7 @@
 
 #include <array>
 #include <cerrno>
-#include <filesystem>
-#include <fstream>
+#include <cstdio>
 #include <map>
 #include <optional>
 #include <sstream>
@@ -21,67 +20,26 @@
 namespace cli {
 namespace {
 
-/// In systemd's order: a file hides one of the same name in a later folder.
-constexpr std::array unit_folders{"/etc/systemd/system", "/run/systemd/system",
-                                  "/usr/local/lib/systemd/system", "/usr/lib/systemd/system",
-                                  "/lib/systemd/system"};
-
-std::optional<std::filesystem::path> find_unit_file() {
-  for (const std::filesystem::path folder : unit_folders) {
-    if (std::error_code unreadable; exists(folder / service_unit, unreadable)) {
-      return folder / service_unit;
-    }
+/// What systemd says of the unit, with all its drop-ins applied. Empty if it does not have it.
+std::map<std::string, std::string> unit_properties() {
+  const std::string command = fmt::format(
+      "systemctl show --property=LoadState,User,Group,SupplementaryGroups {} 2>/dev/null",
+      service_unit);
+  std::map<std::string, std::string> properties;
+  FILE* const output = popen(command.c_str(), "re");
+  if (output == nullptr) {
+    return {};
   }
-  return std::nullopt;
+  for (std::array<char, 4096> buffer{}; std::fgets(buffer.data(), buffer.size(), output) != nullptr;) {
+    const std::string line(base::trim(buffer.data()));
+    properties[line.substr(0, line.find('='))] = line.substr(line.find('=') + 1);
+  }
+  pclose(output);
+  if (properties["LoadState"] != "loaded") {
+    properties.clear();
+  }
+  return properties;
 }
-
-/// The files that "systemctl edit" and the like have added, in the order in which they apply.
-std::map<std::string, std::filesystem::path> find_drop_ins() {
-  std::map<std::string, std::filesystem::path> by_name;
-  for (const char* folder : unit_folders) {
-    std::error_code missing;
-    for (const auto& entry : std::filesystem::directory_iterator(
-             fmt::format("{}/{}.d", folder, service_unit), missing)) {
-      if (entry.path().extension() == ".conf") {
-        by_name.emplace(entry.path().filename(), entry.path());
-      }
-    }
-  }
-  return by_name;
-}
-
-/// The unit's settings that say who it runs as. Each holds a name or a number.
-struct UnitIdentity {
-  std::string user = protocol::packaged_user;
-  std::string group;
-  std::vector<std::string> more_groups;
-
-  void read(const std::filesystem::path& file) {
-    std::ifstream lines(file);
-    for (std::string line; std::getline(lines, line);) {
-      if (const std::size_t equals = line.find('='); equals != std::string::npos) {
-        assign(base::trim(line.substr(0, equals)),
-               std::string(base::trim(line.substr(equals + 1))));
-      }
-    }
-  }
-
-  void assign(std::string_view key, const std::string& value) {
-    if (key == "User") {
-      user = value.empty() ? "root" : value;
-    } else if (key == "Group") {
-      group = value;
-    } else if (key == "SupplementaryGroups") {
-      if (value.empty()) {
-        more_groups.clear();
-      }
-      std::istringstream words(value);
-      for (std::string word; words >> word;) {
-        more_groups.push_back(word);
-      }
-    }
-  }
-};
 
 std::optional<gid_t> find_group(const std::string& name) {
   if (const auto number = base::parse_integer(name)) {
@@ -103,22 +61,20 @@ std::vector<gid_t> groups_of(const std::string& user, gid_t primary) {
 
 /// Like systemd, it joins the groups that the unit names to those that the user is a member of.
 std::optional<protocol::Account> service_account() {
-  UnitIdentity identity;
-  if (const auto file = find_unit_file()) {
-    identity.read(*file);
-  }
-  for (const auto& [name, file] : find_drop_ins()) {
-    identity.read(file);
-  }
-  const auto number = base::parse_integer(identity.user);
+  auto unit = unit_properties();
+  const std::string user = unit.empty()            ? protocol::packaged_user
+                           : unit["User"].empty() ? "root"
+                                                  : unit["User"];
+  const auto number = base::parse_integer(user);
   const passwd* entry =
-      number ? getpwuid(static_cast<uid_t>(*number)) : getpwnam(identity.user.c_str());
+      number ? getpwuid(static_cast<uid_t>(*number)) : getpwnam(user.c_str());
   if (entry == nullptr) {
     return std::nullopt;
   }
   protocol::Account account{.name = entry->pw_name, .user = entry->pw_uid, .is_service = true};
-  account.groups = groups_of(account.name, find_group(identity.group).value_or(entry->pw_gid));
-  for (const std::string& name : identity.more_groups) {
+  account.groups = groups_of(account.name, find_group(unit["Group"]).value_or(entry->pw_gid));
+  std::istringstream more_groups(unit["SupplementaryGroups"]);
+  for (std::string name; more_groups >> name;) {
     if (const auto found = find_group(name)) {
       account.groups.push_back(*found);
     }
@@ -143,9 +99,7 @@ bool is_forbidden_to(const protocol::Account& account, const std::string& path) 
 }  // namespace
 
 bool systemd_runs_bridge_with(const std::string& config_file) {
-  std::error_code unreadable;
-  return config_file == default_config_file &&
-         std::filesystem::exists("/run/systemd/system", unreadable) && find_unit_file();
+  return config_file == default_config_file && !unit_properties().empty();
 }
 
 std::string why_service_cannot_open(const protocol::Port& port) {
