@@ -2,12 +2,13 @@
 
 #include <algorithm>
 #include <cstdlib>
+#include <map>
 #include <set>
 #include <utility>
 
 #include "base/bad_input.hpp"
 #include "base/text.hpp"
-#include "cli/commands.hpp"
+#include "cli/common_options.hpp"
 #include "protocol/io/serial_names.hpp"
 #include "protocol/model/catalogue.hpp"
 
@@ -35,7 +36,7 @@ Words rejoin(const Words& pieces) {
 
 /// What has been typed before the word under the cursor.
 struct TypedLine {
-  const CommandSyntax* syntax = nullptr;
+  const Subcommand* syntax = nullptr;
   std::string command;
   std::map<std::string, std::string> options;
   std::string open_option;  ///< it still lacks its value
@@ -48,19 +49,21 @@ struct TypedLine {
   }
 };
 
-TypedLine read_typed_line(const CommandSyntax& program, const Words& words) {
+TypedLine read_typed_line(const Subcommand& program, const Words& words) {
   TypedLine line{.syntax = &program};
   for (const std::string& word : words) {
     const std::string name = word == "-c" ? "--config" : word.substr(0, word.find('='));
-    const auto option = line.syntax->options.find(name);
+    const auto option = std::ranges::find(line.syntax->options, name, &Option::name);
+    const bool is_option = option != line.syntax->options.end() && !option->is_positional();
+    const auto inner = std::ranges::find(line.syntax->subcommands, word, &Subcommand::name);
     if (!line.open_option.empty()) {
       line.options[std::exchange(line.open_option, "")] = word;
-    } else if (option != line.syntax->options.end() && word.find('=') != std::string::npos) {
+    } else if (is_option && word.find('=') != std::string::npos) {
       line.options[name] = word.substr(name.size() + 1);
-    } else if (option != line.syntax->options.end()) {
-      line.open_option = option->second.empty() ? "" : name;
-    } else if (line.syntax->commands.contains(word)) {
-      line.syntax = &line.syntax->commands.at(word);
+    } else if (is_option) {
+      line.open_option = option->is_flag() ? "" : name;
+    } else if (inner != line.syntax->subcommands.end()) {
+      line.syntax = &*inner;
       line.command = word;
     } else {
       line.arguments.push_back(word);
@@ -141,8 +144,9 @@ Words setting_values(const TypedLine& line, const std::string& name) {
 }
 
 /// For the kinds that are not named here, bash offers file names.
-Words values_of_kind(const TypedLine& line, const std::string& kind) {
-  Words values;
+Words values_for(const TypedLine& line, const Option& option) {
+  const std::string& kind = option.kind;
+  Words values = option.choices;
   if (kind == "MODEL") {
     values = protocol::built_in_model_names();
   } else if (kind == "PORT") {
@@ -155,25 +159,38 @@ Words values_of_kind(const TypedLine& line, const std::string& kind) {
   return values;
 }
 
-template <class Map>
-Words keys_in(const Map& map) {
-  Words keys;
-  keys.reserve(map.size());
-  for (const auto& [key, value] : map) {
-    keys.push_back(key);
+Words option_names(const Subcommand& command) {
+  Words names{"--help"};
+  if (command.name.empty()) {
+    names.emplace_back("--version");
   }
-  return keys;
+  for (const Option& option : command.options) {
+    if (!option.is_positional()) {
+      names.push_back(option.name());
+    }
+  }
+  std::ranges::sort(names);
+  return names;
 }
 
-Words candidates_for(const CommandSyntax& program, const TypedLine& line, const std::string& word) {
+Words subcommand_names(const Subcommand& command) {
+  Words names(command.subcommands.size());
+  std::ranges::transform(command.subcommands, names.begin(), &Subcommand::name);
+  std::ranges::sort(names);
+  return names;
+}
+
+Words candidates_for(const Subcommand& program, const TypedLine& line, const std::string& word) {
   const std::size_t sign = word.find('=');
   const std::string option =
       word.starts_with("--") && sign != std::string::npos ? word.substr(0, sign) : line.open_option;
-  if (line.syntax->options.contains(option)) {
-    return values_of_kind(line, line.syntax->options.at(option));
+  const std::vector<Option>& options = line.syntax->options;
+  if (const auto found = std::ranges::find(options, option, &Option::name);
+      found != options.end()) {
+    return values_for(line, *found);
   }
   if (word.starts_with('-')) {
-    return keys_in(line.syntax->options);
+    return option_names(*line.syntax);
   }
   if (line.command == "set" && sign != std::string::npos) {
     return setting_values(line, word.substr(0, sign));
@@ -187,17 +204,20 @@ Words candidates_for(const CommandSyntax& program, const TypedLine& line, const 
   if (!line.arguments.empty()) {
     return {};
   }
-  return line.command == "get" || line.command == "set" ? setting_names(line, "")
-         : line.command == "export" ? Words{"dashboard", "media-player", "node-red"}
-         : line.command == "models" ? values_of_kind(line, "MODEL")
-         : line.command == "forget"
-             ? values_of_kind(line, "ID")
-             : keys_in((line.command == "help" ? program : *line.syntax).commands);
+  if (line.command == "get" || line.command == "set") {
+    return setting_names(line, "");
+  }
+  if (line.command == "help") {
+    return subcommand_names(program);
+  }
+  const auto positional = std::ranges::find_if(options, &Option::is_positional);
+  return positional != options.end() ? values_for(line, *positional)
+                                     : subcommand_names(*line.syntax);
 }
 
 }  // namespace
 
-Words completions(const CommandSyntax& program, const Words& words) {
+Words completions(const Subcommand& program, const Words& words) {
   Words before = rejoin(words);
   if (before.empty()) {
     return {};

@@ -5,7 +5,7 @@
 #include <csignal>
 #include <cstdlib>
 
-#include "cli/commands.hpp"
+#include "cli/command_line.hpp"
 #include "mqtt/paho/transport.hpp"
 
 int main(int argc, char** argv) {
@@ -20,7 +20,7 @@ int main(int argc, char** argv) {
     files.rlim_cur = std::max(files.rlim_cur, std::min<rlim_t>(files.rlim_max, 4096));
     setrlimit(RLIMIT_NOFILE, &files);
   }
-  const int status = cli::main(argc, argv);
+  const int status = cli::run_command_line(argc, argv);
   if (!mqtt::paho_has_finished()) {
     std::_Exit(status);
   }

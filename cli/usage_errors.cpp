@@ -3,7 +3,6 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <map>
 
 #include "base/text.hpp"
 
@@ -14,87 +13,94 @@ std::string pointer_to_help(const std::string& command) {
   return fmt::format(" See \"projector-bridge help{}{}\".", command.empty() ? "" : " ", command);
 }
 
-/// What people most likely mean by a word that the command does not take.
-std::string where_a_word_belongs(const std::string& command) {
-  const char* const file = "Put -c before the name of a configuration file.";
-  const char* const port_or_file =
-      "Put --port before a port, and -c before the name of a configuration file.";
-  const std::map<std::string, const char*> advice{
-      {"demo", "Put --model before a model, and --broker before a broker's address."},
-      {"home-assistant install", "Put --url before Home Assistant's address."},
-      {"home-assistant remove", "Put --url before Home Assistant's address."},
-      {"forget",
-       "Name one projector, or none to forget the whole bridge. Put -c before the name of a "
-       "configuration file."},
-      {"models", "Name one model, or none to list them all."},
-      {"probe", "Put --port before the port."},
-      {"run", port_or_file},
-      {"setup", port_or_file},
-      {"simulate", "Put --model before the model, and --pty before the path."},
-      {"status",
-       "It always shows every projector. Put -c before the name of a configuration file."},
-      {"watch",
-       "Put --id before a projector's id, and -c before the name of a configuration file."},
-  };
-  return advice.contains(command) ? advice.at(command) : file;
+std::string explain_unknown_option(const ParsedCommand& parsed, const std::string& name) {
+  std::vector<std::string> known{"--help"};
+  if (parsed.full_name.empty()) {
+    known.emplace_back("--version");
+  }
+  for (const Option& option : parsed.command->options) {
+    if (option.is_positional() && "--" + option.name() == name) {
+      return fmt::format("Give the {} without {}.", option.name(), name);
+    }
+    if (option.name() == name || option.names.starts_with(name + ",")) {
+      return fmt::format("Put {} after the name of the command.", name);
+    }
+    if (!option.is_positional()) {
+      known.push_back(option.name());
+    }
+  }
+  return "Unknown option " + base::quote(name) + "." + base::did_you_mean(name, known);
 }
 
-/// What to do instead of giving --port, for an option that needs it.
-std::string alternative_to_port(const std::string& option) {
-  const std::map<std::string, const char*> advice{
-      {"--allow",
-       " For a projector in a configuration file, add a line such as \"allow: [raw]\" to it "
-       "there."},
-      {"--trace",
-       " To see the bytes of a running bridge, set \"log.level: trace\" in its configuration."},
-      {"--model", " A projector in a configuration file has its model there."},
-      {"--model-file", " A projector in a configuration file has its model there."},
-  };
-  return advice.contains(option) ? advice.at(option) : "";
+/// Empty if there is nothing wrong with how this option is given.
+std::string mistake_in(const Option& option, const ParsedCommand& parsed) {
+  const std::string name = option.name();
+  const std::vector<std::string>& values = parsed.values_of(name);
+  const auto is_given = [&](const std::string& other) { return !parsed.values_of(other).empty(); };
+  if (!option.if_wrong.empty() &&
+      (values.empty() || std::ranges::count(option.choices, values[0]) == 0)) {
+    return option.if_wrong;
+  }
+  if (values.empty()) {
+    return "";
+  }
+  if (!option.needs.empty() && !is_given(option.needs)) {
+    return fmt::format("{} works only together with {}.{}{}", name, option.needs,
+                       option.instead.empty() ? "" : " ", option.instead);
+  }
+  if (const auto other = std::ranges::find_if(option.excludes, is_given);
+      other != option.excludes.end()) {
+    return fmt::format("Give either {} or {}, but not both.", *other, name);
+  }
+  const bool takes_several = option.is_flag() || option.is_positional() ||
+                             std::holds_alternative<std::vector<std::string>*>(option.target);
+  return values.size() > 1 && !takes_several ? name + " may be given only once." : "";
 }
 
 }  // namespace
 
-std::string explain_extra_word(const std::string& command, const std::string& word,
-                               const std::vector<std::string>& known) {
-  if (word.starts_with('-')) {
-    const std::string option = word.substr(0, word.find('='));
-    if (std::ranges::count(known, option == "-c" ? "--config" : option) > 0) {
-      return fmt::format("Put {} after the name of the command.{}", option,
-                         pointer_to_help(command));
-    }
-    if (command == "forget" && option == "--id") {
-      return "Give the projector's id without --id, as in \"forget cinema\".";
-    }
-    return "Unknown option " + base::quote(option) + "." + base::did_you_mean(option, known) +
-           pointer_to_help(command);
+bool ParsedCommand::enter(const std::string& name) {
+  const auto found = std::ranges::find(command->subcommands, name, &Subcommand::name);
+  if (found == command->subcommands.end()) {
+    return false;
   }
-  if (command.empty()) {
-    return "There is no such command." + base::did_you_mean(word, known) + pointer_to_help("");
-  }
-  return (command == "home-assistant"
-              ? "Write \"home-assistant install\" or \"home-assistant remove\"."
-              : "Too many arguments. " + where_a_word_belongs(command)) +
-         pointer_to_help(command);
+  command = &*found;
+  full_name += (full_name.empty() ? "" : " ") + name;
+  return true;
 }
 
-std::string explain_parse_error(const std::string& command, const std::string& message) {
-  const std::string subject = message.substr(0, message.find_first_of(" :"));
-  const std::string object = message.substr(message.rfind(' ') + 1);
-  std::string sentence = message.ends_with('.') ? message : message + ".";
-  if (subject == "what") {
-    sentence = "Say what to export: dashboard, media-player or node-red.";
-  } else if (message == subject + " requires " + object) {
-    sentence = fmt::format("{} works only together with {}.{}", subject, object,
-                           object == "--port" ? alternative_to_port(subject) : "");
-  } else if (message == subject + " excludes " + object) {
-    sentence = fmt::format("Give either {} or {}, but not both.", subject, object);
-  } else if (object == "missing") {
-    sentence = subject + " needs a value after it.";
-  } else if (message.find("At Most 1") != std::string::npos) {
-    sentence = subject + " may be given only once.";
+std::string explain_extra_word(const ParsedCommand& parsed, const std::string& word) {
+  std::string sentences = parsed.command->if_extra_word;
+  if (word.starts_with('-')) {
+    sentences = explain_unknown_option(parsed, word.substr(0, word.find('=')));
+  } else if (parsed.full_name.empty()) {
+    std::vector<std::string> known;
+    for (const Subcommand& command : parsed.command->subcommands) {
+      known.push_back(command.name);
+    }
+    sentences = "There is no such command." + base::did_you_mean(word, known);
+  } else if (parsed.command->subcommands.empty()) {
+    sentences = "Too many arguments. " + sentences;
   }
-  return sentence + pointer_to_help(command);
+  return sentences + pointer_to_help(parsed.full_name);
+}
+
+std::string explain_parse_error(const ParsedCommand& parsed, std::string_view last_word,
+                                const std::string& parsers_message) {
+  const std::string help = pointer_to_help(parsed.full_name);
+  const std::string last(last_word.substr(0, last_word.find_last_not_of('=') + 1));
+  for (const Option& option : parsed.command->options) {
+    const bool is_last = option.name() == last || option.names.starts_with(last + ",");
+    if (is_last && !option.is_flag() && !option.is_positional()) {
+      return fmt::format("{} needs a value after it.{}", option.name(), help);
+    }
+  }
+  for (const Option& option : parsed.command->options) {
+    if (const std::string mistake = mistake_in(option, parsed); !mistake.empty()) {
+      return mistake + help;
+    }
+  }
+  return parsers_message + (parsers_message.ends_with('.') ? "" : ".") + help;
 }
 
 }  // namespace cli

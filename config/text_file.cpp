@@ -78,7 +78,7 @@ std::string decode_text(std::string bytes, const std::string& file_name) {
   return text;
 }
 
-std::string read_bytes(const std::string& path) {
+std::string read_bytes(const std::string& path, const std::string& name) {
   const auto close = [](std::FILE* file) { std::fclose(file); };
   const std::unique_ptr<std::FILE, decltype(close)> file(std::fopen(path.c_str(), "rbe"), close);
   std::string bytes;
@@ -92,7 +92,7 @@ std::string read_bytes(const std::string& path) {
   }
   if (!file || std::ferror(file.get()) != 0) {
     throw BadInput(fmt::format(
-        "Cannot read {}: {}.{}", path, std::strerror(errno),
+        "Cannot read {}: {}.{}", name.empty() ? path : name, std::strerror(errno),
         errno == EACCES ? " Use sudo, or give the user that runs this program read access to it."
                         : ""));
   }

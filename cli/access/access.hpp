@@ -1,7 +1,6 @@
 #pragma once
 
 #include "cli/access/power_wait.hpp"
-#include "cli/commands.hpp"
 #include "protocol/engine/command.hpp"
 
 /// The two ways in which `get` and `set` reach a projector: direct.cpp opens its port, and
@@ -14,7 +13,7 @@ using Readings = std::map<std::string, protocol::Value>;
 /// A null `setting` reads them all. The status is always among the readings.
 Readings read_directly(const config::Projector& projector, const protocol::Setting* setting,
                        bool trace);
-Readings read_through_broker(const Arguments& arguments, const config::Config& config,
+Readings read_through_broker(const std::string& config_file, const config::Config& config,
                              const config::Projector& projector, const protocol::Setting* setting);
 
 /// The commands of one `set`, which have all been checked.
@@ -35,7 +34,7 @@ class SceneListener {
 /// Each returns when the listener is done.
 void command_directly(const config::Projector& projector, const Scene& scene, bool trace,
                       SceneListener& listener);
-void command_through_broker(const Arguments& arguments, const config::Config& config,
+void command_through_broker(const std::string& config_file, const config::Config& config,
                             const config::Projector& projector, const Scene& scene,
                             SceneListener& listener);
 

@@ -1,31 +1,15 @@
 #include "cli/access/running_bridge.hpp"
 
 #include <fmt/core.h>
-#include <unistd.h>
 
-#include <cstring>
 #include <nlohmann/json.hpp>
 
-#include "base/bad_input.hpp"
 #include "base/text.hpp"
 #include "bridge/topics/payloads.hpp"
 #include "cli/host/installed_service.hpp"
 #include "cli/host/suggested_commands.hpp"
 
 namespace cli {
-
-config::Config load_configuration(const Arguments& arguments) {
-  const std::string& file = arguments.config_file;
-  if (file == default_config_file && access(file.c_str(), R_OK) != 0) {
-    const int error = errno;
-    throw base::BadInput(fmt::format(
-        "Cannot read {}: {}. {}, or name another file with -c.", file, std::strerror(error),
-        error == ENOENT ? "Run \"sudo projector-bridge setup\" first"
-                        : "It is closed because it may hold the broker's password. Put sudo before "
-                          "the command"));
-  }
-  return config::load_file(file, config::Environment::of_process(), arguments.broker);
-}
 
 RunningBridge::RunningBridge(const config::Config& config)
     : url_(to_string(config.mqtt.url)), topics_(config), broker_(config.mqtt) {
@@ -72,11 +56,11 @@ bool RunningBridge::online() const {
   return broker_.latest(topics_.of_bridge("availability")) == "online";
 }
 
-std::string RunningBridge::why_not_online(const Arguments& arguments) const {
+std::string RunningBridge::why_not_online(const std::string& config_file) const {
   const bool is_unknown = broker_.latest(topics_.of_bridge("availability")).empty();
-  const auto reload = reload_command(arguments.config_file);
-  std::string advice = fmt::format("Start it with \"{}\".", command_line(arguments, "run"));
-  if (systemd_runs_bridge_with(arguments.config_file)) {
+  const auto reload = reload_command(config_file);
+  std::string advice = fmt::format("Start it with \"{}\".", command_line(config_file, "run"));
+  if (systemd_runs_bridge_with(config_file)) {
     advice =
         "Start it with \"sudo systemctl restart projector-bridge\". Its log is in \"journalctl -u "
         "projector-bridge\".";

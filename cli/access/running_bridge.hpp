@@ -3,12 +3,8 @@
 #include "base/json.hpp"
 #include "bridge/topics/topics.hpp"
 #include "cli/access/broker_visit.hpp"
-#include "cli/commands.hpp"
 
 namespace cli {
-
-/// The file that the arguments name. Throws BadInput, with a hint if that is the default one.
-config::Config load_configuration(const Arguments& arguments);
 
 /// The bridge that runs with a configuration, as its retained topics show it.
 class RunningBridge {
@@ -27,7 +23,7 @@ class RunningBridge {
   const std::string& id() const { return topics_.bridge_id(); }
   bool online() const;
   /// Sentences for when it is not, which say how to start it.
-  std::string why_not_online(const Arguments& arguments) const;
+  std::string why_not_online(const std::string& config_file) const;
   /// Each is an empty object if the broker has none.
   base::Json health() const;
   base::Json health_of(const std::string& projector_id) const;

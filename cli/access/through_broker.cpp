@@ -33,7 +33,7 @@ Value value_from_text(const Setting& setting, const std::string& text) {
 /// Sends requests to the bridge about one projector, and waits for the answer.
 class ProjectorRequest {
  public:
-  ProjectorRequest(const Arguments& arguments, const config::Config& config,
+  ProjectorRequest(const std::string& config_file, const config::Config& config,
                    const config::Projector& projector)
       : projector_(projector), bridge_(config) {
     bridge_.watch({projector.id});
@@ -44,8 +44,8 @@ class ProjectorRequest {
       throw std::runtime_error(
           bridge_.online()
               ? fmt::format("The bridge does not run the projector {} yet. {}", projector.id,
-                            reload_advice(arguments.config_file))
-              : bridge_.why_not_online(arguments) +
+                            reload_advice(config_file))
+              : bridge_.why_not_online(config_file) +
                     " To reach the projector without a bridge, give only --port and --model.");
     }
   }
@@ -138,9 +138,9 @@ protocol::Result result_from_json(const Json& json) {
 
 }  // namespace
 
-Readings read_through_broker(const Arguments& arguments, const config::Config& config,
+Readings read_through_broker(const std::string& config_file, const config::Config& config,
                              const config::Projector& projector, const Setting* setting) {
-  ProjectorRequest request(arguments, config, projector);
+  ProjectorRequest request(config_file, config, projector);
   BrokerVisit& broker = request.broker();
   request.require_answering_projector();
   // The bridge repeats a value that was asked for by name once all reads are done. So when all
@@ -170,10 +170,10 @@ Readings read_through_broker(const Arguments& arguments, const config::Config& c
   return readings;
 }
 
-void command_through_broker(const Arguments& arguments, const config::Config& config,
+void command_through_broker(const std::string& config_file, const config::Config& config,
                             const config::Projector& projector, const Scene& scene,
                             SceneListener& listener) {
-  ProjectorRequest request(arguments, config, projector);
+  ProjectorRequest request(config_file, config, projector);
   BrokerVisit& broker = request.broker();
   const std::string asked = request.topic("set");
   const std::string answering = request.topic("result");

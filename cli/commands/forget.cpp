@@ -9,7 +9,8 @@
 #include "base/text.hpp"
 #include "bridge/session/retained.hpp"
 #include "bridge/topics/health_payload.hpp"
-#include "cli/commands.hpp"
+#include "cli/commands/commands.hpp"
+#include "cli/common_options.hpp"
 #include "cli/terminal/console.hpp"
 #include "cli/terminal/dialogue.hpp"
 #include "config/keys.hpp"
@@ -250,35 +251,39 @@ int print_preview(const config::Config& config, const std::string& id) {
   return print_report(Forgetting(broker, config, id).preview());
 }
 
-}  // namespace
+struct ForgetArguments {
+  std::optional<std::string> config_file;
+  std::string broker;
+  std::string bridge_id;  ///< of another bridge
+  std::string projector_id;
+  bool assume_yes = false;
+  bool dry_run = false;
+};
 
-ForgetReport forget_on(BrokerVisit& broker, const config::Config& config, const std::string& id) {
-  return Forgetting(broker, config, id).run();
-}
-
-int forget(const Arguments& arguments) {
-  if (!arguments.name.empty()) {
-    config::check_id(arguments.name);
+int forget(const ForgetArguments& arguments) {
+  if (!arguments.projector_id.empty()) {
+    config::check_id(arguments.projector_id);
   }
-  if (arguments.name == "bridge") {
+  if (arguments.projector_id == "bridge") {
     throw base::BadInput(
         "\"bridge\" is no projector. Leave the id out to forget the whole bridge.");
   }
   const auto environment = config::Environment::of_process();
+  const bool has_file = arguments.config_file || arguments.broker.empty();
   config::Config config =
-      arguments.config_file.empty()
-          ? config::load_text("projectors: []", "", environment, arguments.broker)
-          : config::load_file(arguments.config_file, environment, arguments.broker);
-  config.mqtt.has_file = !arguments.config_file.empty();
+      has_file ? config::load_file(arguments.config_file.value_or(default_config_file), environment,
+                                   arguments.broker)
+               : config::load_text("projectors: []", "", environment, arguments.broker);
+  config.mqtt.has_file = has_file;
   if (!arguments.bridge_id.empty() && arguments.bridge_id != config.bridge.id) {
     config::check_id(arguments.bridge_id);
     config.bridge.id = arguments.bridge_id;
     config.projectors.clear();
   }
   if (arguments.dry_run) {
-    return print_preview(config, arguments.name);
+    return print_preview(config, arguments.projector_id);
   }
-  if (arguments.name.empty() && !arguments.assume_yes) {
+  if (arguments.projector_id.empty() && !arguments.assume_yes) {
     Dialogue dialogue(false);
     if (!dialogue.is_on_terminal() || isatty(STDOUT_FILENO) == 0) {
       throw base::BadInput(
@@ -295,7 +300,41 @@ int forget(const Arguments& arguments) {
     }
   }
   BrokerVisit broker(config.mqtt);
-  return print_report(forget_on(broker, config, arguments.name));
+  return print_report(forget_on(broker, config, arguments.projector_id));
+}
+
+}  // namespace
+
+ForgetReport forget_on(BrokerVisit& broker, const config::Config& config, const std::string& id) {
+  return Forgetting(broker, config, id).run();
+}
+
+Subcommand forget_command() {
+  const auto arguments = std::make_shared<ForgetArguments>();
+  return {
+      .name = "forget",
+      .summary = "Remove a projector or the whole bridge from the broker and from Home Assistant",
+      .options = {{"-c,--config", &arguments->config_file,
+                   fmt::format("The configuration file; by default {}", default_config_file),
+                   "FILE"},
+                  broker_option(arguments->broker,
+                                "Use this MQTT broker; without -c, no configuration file is read")
+                      .not_empty(),
+                  Option{
+                      "--bridge", &arguments->bridge_id,
+                      "Forget another bridge that is gone for good, instead of the configured one",
+                      "ID"}
+                      .not_empty(),
+                  {"-y,--yes", &arguments->assume_yes,
+                   "Forget a whole bridge without a question; a script needs this"},
+                  {"--dry-run", &arguments->dry_run, "Only print what would be removed"},
+                  Option{"id", &arguments->projector_id,
+                         "The projector to forget; leave it out to forget the whole bridge", "ID"}
+                      .not_empty("It is empty. Leave the id out to forget the whole bridge.")},
+      .if_extra_word =
+          "Name one projector, or none to forget the whole bridge. Put -c before the name of a "
+          "configuration file.",
+      .run = [arguments] { return forget(*arguments); }};
 }
 
 }  // namespace cli

@@ -5,6 +5,7 @@
 #include "base/bad_input.hpp"
 #include "base/json.hpp"
 #include "cli/access/access.hpp"
+#include "cli/commands/commands.hpp"
 #include "cli/commands/projector_choice.hpp"
 #include "cli/terminal/console.hpp"
 #include "protocol/model/value_json.hpp"
@@ -27,9 +28,7 @@ std::string table_of(const protocol::Model& model, Readings& readings) {
   return format_table(rows);
 }
 
-}  // namespace
-
-int get(const Arguments& arguments) {
+int get(const SettingArguments& arguments) {
   const config::Config config = load_file_or_options(arguments);
   check_first_word_is_no_id(config, arguments, "get");
   if (arguments.words.size() > 1) {
@@ -46,7 +45,7 @@ int get(const Arguments& arguments) {
 
   Readings readings = is_direct(arguments)
                           ? read_directly(projector, setting, arguments.trace)
-                          : read_through_broker(arguments, config, projector, setting);
+                          : read_through_broker(arguments.source.file, config, projector, setting);
   if (setting == nullptr) {
     const auto value_of = [&](const Setting& each) { return readings[each.name]; };
     print(arguments.json ? base::dump_json(protocol::state_json(model, value_of))
@@ -67,6 +66,20 @@ int get(const Arguments& arguments) {
                         "bridge's log names the value.",
                         setting->name));
   return exit_failed;
+}
+
+}  // namespace
+
+Subcommand get_command() {
+  const auto arguments = std::make_shared<SettingArguments>();
+  Subcommand command = setting_command(
+      "get", "Read one setting of a projector, or all of them",
+      "Examples:\n  projector-bridge get\n  projector-bridge get lamp_hours", *arguments);
+  command.options.push_back(
+      {"name", Word{&arguments->words}, "The setting; leave it out to read them all"});
+  command.options.push_back({"more", Word{&arguments->words, true}});
+  command.run = [arguments] { return get(*arguments); };
+  return command;
 }
 
 }  // namespace cli

@@ -6,7 +6,7 @@
 
 #include "base/bad_input.hpp"
 #include "base/text.hpp"
-#include "cli/access/running_bridge.hpp"
+#include "cli/commands/commands.hpp"
 #include "cli/terminal/console.hpp"
 #include "config/text_file.hpp"
 #include "discovery/installation/blueprints.hpp"
@@ -29,7 +29,7 @@ auto parse_flag(std::string_view flag, const std::string& value, Parse parse) {
   }
 }
 
-installer::Options options_of(const Arguments::HomeAssistant& flags) {
+installer::Options options_of(const HomeAssistantArguments& flags) {
   const auto wait = base::parse_duration(flags.wait);
   if (!wait || *wait > std::chrono::hours(1)) {
     throw BadInput("--wait: Write a time of up to an hour with its unit, as in 30s or 2min.");
@@ -43,16 +43,10 @@ installer::Options options_of(const Arguments::HomeAssistant& flags) {
 /// No error names the file, as people give the token itself in place of its name.
 std::string read_token_file(const std::string& path) {
   std::string bytes;
-  try {
-    if (path == "-") {
-      std::getline(std::cin, bytes);
-    } else {
-      bytes = config::read_bytes(path);
-    }
-  } catch (const BadInput& error) {
-    const std::string_view message = error.what();
-    throw BadInput(fmt::format("Cannot read it{} Give the name of a file that holds the token.",
-                               message.substr(message.rfind(':'))));
+  if (path == "-") {
+    std::getline(std::cin, bytes);
+  } else {
+    bytes = config::read_bytes(path, "the file that should hold the token");
   }
   return installer::parse_token(config::decode_text(bytes, "The file"));
 }
@@ -70,7 +64,7 @@ void try_answer(const Dialogue& dialogue, bool is_from_flag, Try attempt) {
   }
 }
 
-Api sign_in(Dialogue& dialogue, const Arguments::HomeAssistant& flags) {
+Api sign_in(Dialogue& dialogue, const HomeAssistantArguments& flags) {
   std::optional<std::string> token;
   if (flags.token_file) {
     token = parse_flag("--token-file", *flags.token_file, read_token_file);
@@ -105,7 +99,7 @@ Api sign_in(Dialogue& dialogue, const Arguments::HomeAssistant& flags) {
 }
 
 /// Signs in, and does the work.
-void visit_home_assistant(Dialogue& dialogue, const Arguments::HomeAssistant& flags,
+void visit_home_assistant(Dialogue& dialogue, const HomeAssistantArguments& flags,
                           const config::Config& config, decltype(&installer::install) work) {
   const installer::Options options = options_of(flags);
   try {
@@ -118,16 +112,65 @@ void visit_home_assistant(Dialogue& dialogue, const Arguments::HomeAssistant& fl
   }
 }
 
+/// One of the two subcommands, which takes `more` beside the options that they share.
+Subcommand action(std::string name, std::string summary,
+                  void (*work)(Dialogue&, const HomeAssistantArguments&, const config::Config&),
+                  const std::shared_ptr<HomeAssistantArguments>& flags, std::vector<Option> more) {
+  const auto source = std::make_shared<ConfigSource>();
+  std::vector<Option> options{
+      config_option(source->file),
+      {.names = "--url",
+       .target = &flags->url,
+       .help = "Home Assistant's address, such as http://homeassistant.local:8123",
+       .kind = "URL",
+       .is_secret = holds_secret},
+      token_file_option(*flags),
+      {"--ca-file", &flags->ca_file,
+       "The certificate of Home Assistant's CA, if that is a private one", "FILE"},
+      {"--dry-run", &flags->dry_run, "Only print what would be done"},
+      {"--force", &flags->force, "Also replace or remove the parts that you have edited"}};
+  std::ranges::move(more, std::back_inserter(options));
+  return {.name = std::move(name),
+          .summary = std::move(summary),
+          .options = std::move(options),
+          .footer = "On a terminal, it asks for the address and the token if you leave them out.",
+          .if_extra_word = "Put --url before Home Assistant's address.",
+          .run = [=] {
+            Dialogue dialogue(false);
+            work(dialogue, *flags, source->load());
+            return exit_done;
+          }};
+}
+
+void ask_and_remove(Dialogue& dialogue, const HomeAssistantArguments& flags,
+                    const config::Config& config) {
+  visit_home_assistant(dialogue, flags, config, installer::remove);
+}
+
 }  // namespace
 
-void check_home_assistant_flags(const Arguments::HomeAssistant& flags) {
+Option token_file_option(HomeAssistantArguments& flags) {
+  return {"--token-file", &flags.token_file,
+          "Read an administrator's long-lived access token from this file, or with - from standard "
+          "input",
+          "FILE"};
+}
+
+Option night_off_option(HomeAssistantArguments& flags) {
+  return {"--night-off", &flags.night_off,
+          "Switch each projector off every day at this time, such as 01:00. Home Assistant then "
+          "rewrites automations.yaml without its comments",
+          "TIME"};
+}
+
+void check_home_assistant_flags(const HomeAssistantArguments& flags) {
   options_of(flags);
   if (flags.url) {
     parse_flag("--home-assistant", *flags.url, installer::parse_address);
   }
 }
 
-void ask_and_install(Dialogue& dialogue, const Arguments::HomeAssistant& flags,
+void ask_and_install(Dialogue& dialogue, const HomeAssistantArguments& flags,
                      const config::Config& config) {
   if (!config.home_assistant.enabled) {
     throw BadInput(
@@ -137,17 +180,21 @@ void ask_and_install(Dialogue& dialogue, const Arguments::HomeAssistant& flags,
   visit_home_assistant(dialogue, flags, config, installer::install);
 }
 
-int install_in_home_assistant(const Arguments& arguments) {
-  Dialogue dialogue(false);
-  ask_and_install(dialogue, arguments.home_assistant, load_configuration(arguments));
-  return exit_done;
-}
-
-int remove_from_home_assistant(const Arguments& arguments) {
-  Dialogue dialogue(false);
-  visit_home_assistant(dialogue, arguments.home_assistant, load_configuration(arguments),
-                       installer::remove);
-  return exit_done;
+Subcommand home_assistant_command() {
+  const auto flags = std::make_shared<HomeAssistantArguments>();
+  return {.name = "home-assistant",
+          .summary = "Add the media player, blueprints and dashboard to Home Assistant",
+          .if_extra_word = R"(Write "home-assistant install" or "home-assistant remove".)",
+          .subcommands = {
+              action("install",
+                     "Add or update the media player, blueprints and dashboard; the bridge must be "
+                     "running",
+                     ask_and_install, flags,
+                     {night_off_option(*flags),
+                      {"--wait", &flags->wait,
+                       "How long to wait for Home Assistant to discover the projectors", "TIME",
+                       /*shows_default=*/true}}),
+              action("remove", "Remove what \"install\" has added", ask_and_remove, flags, {})}};
 }
 
 }  // namespace cli

@@ -4,7 +4,8 @@
 #include <nlohmann/json.hpp>
 
 #include "base/text.hpp"
-#include "cli/commands.hpp"
+#include "cli/commands/commands.hpp"
+#include "cli/common_options.hpp"
 #include "cli/terminal/console.hpp"
 #include "protocol/engine/command.hpp"
 #include "protocol/model/catalogue.hpp"
@@ -96,9 +97,12 @@ void print_model(const protocol::Model& model, bool json) {
              : format_table(rows) + "\n" + model.name + ": " + basis_of(model) + ".");
 }
 
-}  // namespace
+struct ModelsArguments {
+  config::Flags projector;
+  bool json = false;
+};
 
-int models(const Arguments& arguments) {
+int models(const ModelsArguments& arguments) {
   if (!arguments.projector.model.empty() || !arguments.projector.model_file.empty()) {
     const auto model = config::load_model(arguments.projector);
     for (const std::string& warning : model->warnings) {
@@ -117,6 +121,20 @@ int models(const Arguments& arguments) {
   }
   print(arguments.json ? base::dump_json(listed, 2) : format_table(rows));
   return exit_done;
+}
+
+}  // namespace
+
+Subcommand models_command() {
+  const auto arguments = std::make_shared<ModelsArguments>();
+  return {.name = "models",
+          .summary = "List the models, or one model's settings and values",
+          .options = {{"model", &arguments->projector.model, "The model whose settings to list",
+                       "MODEL"},
+                      model_file_option(arguments->projector).excluding({"model"}),
+                      json_option(arguments->json)},
+          .if_extra_word = "Name one model, or none to list them all.",
+          .run = [arguments] { return models(*arguments); }};
 }
 
 }  // namespace cli

@@ -7,7 +7,7 @@
 #include "base/bad_input.hpp"
 #include "base/version.hpp"
 #include "cli/access/examination.hpp"
-#include "cli/commands.hpp"
+#include "cli/commands/commands.hpp"
 #include "cli/host/installed_service.hpp"
 #include "cli/host/port_names.hpp"
 #include "cli/terminal/console.hpp"
@@ -37,16 +37,19 @@ std::string details_and_next_step(const Finding& finding, const protocol::Port& 
       config::to_yaml({{"projectors", base::Json::array({entry})}}));
 }
 
-}  // namespace
+struct ProbeArguments {
+  std::string port;
+  std::string report_file;
+};
 
-int probe(const Arguments& arguments) {
-  if (arguments.projector.port.empty()) {
+int probe(const ProbeArguments& arguments) {
+  if (arguments.port.empty()) {
     print(describe_serial_ports() + on_new_line(explain_by_path(protocol::list_serial_ports())) +
           "\nNothing was sent. To test the projector's port, name it after --port. For a serial "
           "server, write tcp://host:port.");
     return exit_done;
   }
-  const protocol::Port port = protocol::parse_port(arguments.projector.port);
+  const protocol::Port port = protocol::parse_port(arguments.port);
   std::ofstream report;
   if (!arguments.report_file.empty()) {
     report.open(arguments.report_file);
@@ -72,6 +75,25 @@ int probe(const Arguments& arguments) {
     print_error("Saved the report as " + arguments.report_file + ".");
   }
   return finding.projector_answers() ? exit_done : exit_failed;
+}
+
+}  // namespace
+
+Subcommand probe_command() {
+  const auto arguments = std::make_shared<ProbeArguments>();
+  return {
+      .name = "probe",
+      .summary = "Test the cable and find the model, without changing anything",
+      .options =
+          {{"--port", &arguments->port,
+            "The serial device or tcp://host:port to test; leave it out to list the serial ports",
+            "PORT"},
+           Option{"--report", &arguments->report_file,
+                  "Save the findings and every request and reply in this file, for a bug report",
+                  "FILE"}
+               .needing("--port")},
+      .if_extra_word = "Put --port before the port.",
+      .run = [arguments] { return probe(*arguments); }};
 }
 
 }  // namespace cli

@@ -6,14 +6,36 @@
 
 #include "base/bad_input.hpp"
 #include "base/text.hpp"
-#include "cli/access/running_bridge.hpp"
 #include "cli/terminal/console.hpp"
 
 namespace cli {
 
-config::Config load_file_or_options(const Arguments& arguments) {
+Subcommand setting_command(std::string name, std::string summary, const std::string& examples,
+                           SettingArguments& arguments) {
+  return {
+      .name = std::move(name),
+      .summary = std::move(summary),
+      .options =
+          {config_option(arguments.source.file),
+           {"--id", &arguments.projector_id, "The projector's id, if the configuration has several",
+            "ID"},
+           broker_option(arguments.source.broker),
+           port_option(arguments.projector).excluding({"--config", "--id", "--broker"}).not_empty(),
+           only_with_port(model_option(arguments.projector)),
+           only_with_port(model_file_option(arguments.projector)),
+           json_option(arguments.json),
+           Option{"--trace", &arguments.trace, "Show every byte on the serial line"}.needing(
+               "--port",
+               "To see the bytes of a running bridge, set \"log.level: trace\" in its "
+               "configuration.")},
+      .footer = examples +
+                "\n\nIt asks the running bridge, through the broker. With --port and --model, it "
+                "opens the port\nitself, and the bridge must be stopped first."};
+}
+
+config::Config load_file_or_options(const SettingArguments& arguments) {
   if (!is_direct(arguments)) {
-    return load_configuration(arguments);
+    return arguments.source.load();
   }
   config::Environment environment = config::Environment::of_process();
   std::erase_if(environment.variables, [](const auto& variable) {
@@ -44,7 +66,7 @@ const config::Projector& choose_projector(const config::Config& config, const st
                        " Give --id, one of " + base::join(ids) + ".");
 }
 
-void check_first_word_is_no_id(const config::Config& config, const Arguments& arguments,
+void check_first_word_is_no_id(const config::Config& config, const SettingArguments& arguments,
                                std::string_view command) {
   if (arguments.words.empty() || is_direct(arguments)) {
     return;

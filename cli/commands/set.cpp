@@ -7,6 +7,7 @@
 #include "bridge/topics/payloads.hpp"
 #include "bridge/topics/requests.hpp"
 #include "cli/access/access.hpp"
+#include "cli/commands/commands.hpp"
 #include "cli/commands/projector_choice.hpp"
 #include "cli/host/suggested_commands.hpp"
 #include "cli/terminal/console.hpp"
@@ -17,13 +18,17 @@ namespace {
 using protocol::Result;
 using protocol::Status;
 
+struct SetArguments : SettingArguments {
+  bool wait = false;
+};
+
 /// Setting names hold no "=", so the first word tells the two ways of writing apart.
-bool is_written_as_scene(const Arguments& arguments) {
+bool is_written_as_scene(const SetArguments& arguments) {
   return arguments.words.front().find('=') != std::string::npos;
 }
 
 /// The names and values as they were typed. No error repeats them, as one may be a password.
-std::vector<std::pair<std::string, std::string>> split_words(const Arguments& arguments,
+std::vector<std::pair<std::string, std::string>> split_words(const SetArguments& arguments,
                                                              const protocol::Model& model) {
   const std::vector<std::string>& words = arguments.words;
   if (!is_written_as_scene(arguments) && words.size() <= 2) {
@@ -45,18 +50,18 @@ std::vector<std::pair<std::string, std::string>> split_words(const Arguments& ar
 }
 
 /// The bridge's own advice is written for someone who publishes on its topics.
-std::string explain_guard(const Arguments& arguments, const protocol::Setting& setting) {
+std::string explain_guard(const SetArguments& arguments, const protocol::Setting& setting) {
   const std::string_view guard = to_string(setting.guard);
   return is_direct(arguments)
              ? fmt::format("{} is guarded. To use it, give \"--allow {}\".", setting.name, guard)
              : fmt::format(
                    "{} is guarded. To use it, add \"allow: [{}]\" to this projector in {}. {}",
-                   setting.name, guard, arguments.config_file,
-                   reload_advice(arguments.config_file));
+                   setting.name, guard, arguments.source.file,
+                   reload_advice(arguments.source.file));
 }
 
 /// Checks every name and value, and adds those that are wrong to `rejections`.
-Scene parse_scene(const Arguments& arguments, const config::Projector& projector,
+Scene parse_scene(const SetArguments& arguments, const config::Projector& projector,
                   std::vector<Result>& rejections) {
   Scene scene;
   for (const auto& [name, text] : split_words(arguments, *projector.model)) {
@@ -81,7 +86,7 @@ Scene parse_scene(const Arguments& arguments, const config::Projector& projector
 /// Prints the results of a scene as they come, and knows when all is over.
 class SceneReport final : public SceneListener {
  public:
-  SceneReport(const Arguments& arguments, const config::Projector& projector, const Scene& scene)
+  SceneReport(const SetArguments& arguments, const config::Projector& projector, const Scene& scene)
       : arguments_(arguments), projector_(projector), scene_(scene), waits_(arguments.wait) {}
 
   void on_result(const Result& result) override {
@@ -154,7 +159,7 @@ class SceneReport final : public SceneListener {
                                            base::parse_number(protocol::to_text(result.value)));
   }
 
-  const Arguments& arguments_;
+  const SetArguments& arguments_;
   const config::Projector& projector_;
   const Scene& scene_;
   std::size_t results_ = 0;
@@ -166,9 +171,7 @@ class SceneReport final : public SceneListener {
   bool was_off_ = false;
 };
 
-}  // namespace
-
-int set(const Arguments& arguments) {
+int set(const SetArguments& arguments) {
   if (arguments.words.empty()) {
     throw base::BadInput(
         "Say what to set, as in \"set power on\" or \"set power=on volume=8\". \"projector-bridge "
@@ -186,11 +189,35 @@ int set(const Arguments& arguments) {
   if (rejections.empty() && is_direct(arguments)) {
     command_directly(projector, scene, arguments.trace, report);
   } else if (rejections.empty()) {
-    command_through_broker(arguments, config, projector, scene, report);
+    command_through_broker(arguments.source.file, config, projector, scene, report);
   } else if (!scene.commands.empty()) {
     print_error("Nothing was sent.");
   }
   return report.finish();
+}
+
+}  // namespace
+
+Subcommand set_command() {
+  const auto arguments = std::make_shared<SetArguments>();
+  Subcommand command = setting_command(
+      "set", "Change one or several settings of a projector",
+      "Examples:\n  projector-bridge set power on --wait\n  projector-bridge set volume +2\n"
+      "  projector-bridge set power=on source=\"HDMI 1\" volume=8",
+      *arguments);
+  command.options.push_back(allow_option(arguments->projector));
+  command.options.push_back(
+      {"--wait", &arguments->wait, "Return only once warm-up or cooling has ended"});
+  std::vector<std::string>* const words = &arguments->words;
+  for (Option word :
+       {Option{"name", Word{words}, "The setting"}, Option{"value", Word{words}, "Its new value"},
+        Option{"more", Word{words, true}, "For several settings, write each as NAME=VALUE"}}) {
+    // Only the model says which settings are passwords, and that is not loaded yet.
+    word.is_secret = [](std::string_view) { return true; };
+    command.options.push_back(std::move(word));
+  }
+  command.run = [arguments] { return set(*arguments); };
+  return command;
 }
 
 }  // namespace cli

@@ -1,3 +1,4 @@
+#include <fmt/core.h>
 #include <unistd.h>
 
 #include <csignal>
@@ -6,12 +7,28 @@
 #include "base/bad_input.hpp"
 #include "base/log.hpp"
 #include "base/text.hpp"
-#include "cli/commands.hpp"
+#include "cli/commands/commands.hpp"
+#include "cli/common_options.hpp"
 #include "cli/terminal/console.hpp"
 #include "simulator/console.hpp"
 
 namespace cli {
 namespace {
+
+constexpr int most_simulated = 1000;
+
+struct Simulation {
+  config::Flags projector;
+  std::string pty;
+  std::string listen;
+  std::string dialect;
+  std::string warm_up = "8s";
+  std::string cooling = "5s";
+  int count = 1;
+  bool on = false;
+  bool unthrottled = false;
+  bool console = false;
+};
 
 base::Duration duration_of(const char* option, const std::string& text) {
   const auto duration = base::parse_duration(text);
@@ -21,7 +38,7 @@ base::Duration duration_of(const char* option, const std::string& text) {
   return *duration;
 }
 
-protocol::Port port_for(const Arguments::Simulation& simulation, int index) {
+protocol::Port port_for(const Simulation& simulation, int index) {
   if (!simulation.pty.empty()) {
     return simulation.pty;
   }
@@ -38,11 +55,11 @@ protocol::Port port_for(const Arguments::Simulation& simulation, int index) {
   return endpoint;
 }
 
-}  // namespace
-
-int simulate(const Arguments& arguments) {
-  const Arguments::Simulation& simulation = arguments.simulation;
-  const auto model = config::load_model(arguments.projector);
+int simulate(const Simulation& simulation) {
+  if (simulation.count < 1 || simulation.count > most_simulated) {
+    throw base::BadInput(fmt::format("--count takes a number from 1 to {}.", most_simulated));
+  }
+  const auto model = config::load_model(simulation.projector);
   simulator::Quirks quirks{.warm_up = duration_of("--warm-up", simulation.warm_up),
                            .cooling = duration_of("--cooling", simulation.cooling),
                            .throttled = !simulation.unthrottled};
@@ -85,6 +102,38 @@ int simulate(const Arguments& arguments) {
   }
   loop.run();
   return status;
+}
+
+}  // namespace
+
+Subcommand simulate_command() {
+  const auto simulation = std::make_shared<Simulation>();
+  return {
+      .name = "simulate",
+      .summary = "Run a simulated projector",
+      .options =
+          {model_option(simulation->projector),
+           model_file_option(simulation->projector),
+           {"--pty", &simulation->pty, "Make a virtual serial port (a pty) at this path", "PATH"},
+           Option{"--listen", &simulation->listen,
+                  "Act as a serial server at this address; port 0 picks a free port", "HOST:PORT"}
+               .excluding({"--pty"}),
+           Option{"--count", &simulation->count,
+                  "Simulate this many projectors, on consecutive TCP ports"}
+               .needing("--listen"),
+           {"--dialect", &simulation->dialect,
+            "Imitate these firmware quirks and line faults, separated by commas", "LIST"},
+           {"--warm-up", &simulation->warm_up, "How long warm-up takes", "TIME",
+            /*shows_default=*/true},
+           {"--cooling", &simulation->cooling, "How long cooling takes", "TIME",
+            /*shows_default=*/true},
+           {"--on", &simulation->on, "Start with the projector on instead of in standby"},
+           {"--unthrottled", &simulation->unthrottled, "Answer at once instead of at 19200 baud"},
+           {"--console", &simulation->console,
+            "Take commands such as \"remote SETTING VALUE\" on standard input"}},
+      .footer = "Dialects: " + base::join(simulator::dialect_switches()),
+      .if_extra_word = "Put --model before the model, and --pty before the path.",
+      .run = [simulation] { return simulate(*simulation); }};
 }
 
 }  // namespace cli

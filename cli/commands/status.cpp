@@ -7,6 +7,7 @@
 
 #include "bridge/topics/payloads.hpp"
 #include "cli/access/running_bridge.hpp"
+#include "cli/commands/commands.hpp"
 #include "cli/host/suggested_commands.hpp"
 #include "cli/terminal/console.hpp"
 #include "protocol/model/catalogue.hpp"
@@ -68,11 +69,12 @@ std::string cell(const Json& value) {
                              : base::dump_json(value);
 }
 
-std::string describe(const RunningBridge& bridge, const Json& report, const Arguments& arguments) {
+std::string describe(const RunningBridge& bridge, const Json& report,
+                     const std::string& config_file) {
   std::string text = bridge.online()
                          ? fmt::format("The bridge \"{}\" is {}, version {}.\n", bridge.id(),
                                        coloured_state("online"), cell(report["bridge"]["version"]))
-                         : coloured(bridge.why_not_online(arguments), Colour::red) + "\n";
+                         : coloured(bridge.why_not_online(config_file), Colour::red) + "\n";
   for (const char* kind : {"conflicts", "leftovers"}) {
     for (const Json& sentence : report["bridge"][kind]) {
       text += coloured(cell(sentence), Colour::yellow) + "\n";
@@ -97,17 +99,17 @@ std::string describe(const RunningBridge& bridge, const Json& report, const Argu
   return text + "\n" +
          (rows.size() > 1 ? format_table(rows)
                           : "It has no projectors. Add one with \"" +
-                                command_line(arguments, "setup") + "\".\n") +
+                                command_line(config_file, "setup") + "\".\n") +
          lamps + (lamps.empty() ? "" : "\n") +
          (needs_reload ? "\nThe bridge does not run every projector in the file yet. " +
-                             reload_advice(arguments.config_file)
+                             reload_advice(config_file)
                        : "");
 }
 
 }  // namespace
 
-StatusVerdict show_status(const Arguments& arguments) {
-  const config::Config config = load_configuration(arguments);
+StatusVerdict show_status(const ConfigSource& source, bool as_json) {
+  const config::Config config = source.load();
   RunningBridge bridge(config);
   const std::vector<config::Projector> projectors = projectors_to_show(config, bridge);
   const auto every_link_is = [&](std::initializer_list<std::string_view> states) {
@@ -148,12 +150,25 @@ StatusVerdict show_status(const Arguments& arguments) {
                        return projector["may_be_lit"] == true;
                      });
   report["ok"] = is_ok;
-  print(arguments.json ? base::dump_json(report, 2) : describe(bridge, report, arguments));
+  print(as_json ? base::dump_json(report, 2) : describe(bridge, report, source.file));
   return {.works = works, .is_ok = is_ok};
 }
 
-int status(const Arguments& arguments) {
-  return show_status(arguments).is_ok ? exit_done : exit_failed;
+Subcommand status_command() {
+  struct Arguments {
+    ConfigSource source;
+    bool json = false;
+  };
+  const auto arguments = std::make_shared<Arguments>();
+  return {.name = "status",
+          .summary = "Show whether the bridge is running, and the state of its projectors",
+          .options = {config_option(arguments->source.file),
+                      broker_option(arguments->source.broker), json_option(arguments->json)},
+          .if_extra_word =
+              "It always shows every projector. Put -c before the name of a configuration file.",
+          .run = [arguments] {
+            return show_status(arguments->source, arguments->json).is_ok ? exit_done : exit_failed;
+          }};
 }
 
 }  // namespace cli

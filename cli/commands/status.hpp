@@ -1,6 +1,6 @@
 #pragma once
 
-#include "cli/commands.hpp"
+#include "cli/common_options.hpp"
 
 namespace cli {
 
@@ -10,6 +10,6 @@ struct StatusVerdict {
 };
 
 /// Prints what `status` prints.
-StatusVerdict show_status(const Arguments& arguments);
+StatusVerdict show_status(const ConfigSource& source, bool as_json = false);
 
 }  // namespace cli

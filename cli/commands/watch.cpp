@@ -7,6 +7,7 @@
 
 #include "base/text.hpp"
 #include "cli/access/running_bridge.hpp"
+#include "cli/commands/commands.hpp"
 #include "cli/commands/projector_choice.hpp"
 #include "cli/commands/watch_events.hpp"
 #include "cli/terminal/console.hpp"
@@ -15,6 +16,12 @@ namespace cli {
 namespace {
 
 constexpr auto pause_before_reconnecting = std::chrono::seconds(2);
+
+struct WatchArguments {
+  ConfigSource source;
+  std::string projector_id;
+  bool json = false;
+};
 
 std::string local_time(const char* format) {
   const std::time_t now = std::time(nullptr);
@@ -25,7 +32,7 @@ std::string local_time(const char* format) {
 
 class Watch {
  public:
-  Watch(const Arguments& arguments, std::vector<std::string> ids)
+  Watch(const WatchArguments& arguments, std::vector<std::string> ids)
       : arguments_(arguments), ids_(std::move(ids)) {}
 
   /// Prints events until nobody reads them. Throws BrokerError if the connection goes.
@@ -83,7 +90,7 @@ class Watch {
     }
   }
 
-  const Arguments& arguments_;
+  const WatchArguments& arguments_;
   std::vector<std::string> ids_;
   WatchEvents events_;
   bool has_new_health_ = false;
@@ -101,10 +108,8 @@ std::vector<std::string> ids_to_watch(const config::Config& config, const std::s
   return ids;
 }
 
-}  // namespace
-
-int watch(const Arguments& arguments) {
-  const config::Config config = load_configuration(arguments);
+int watch(const WatchArguments& arguments) {
+  const config::Config config = arguments.source.load();
   Watch watching(arguments, ids_to_watch(config, arguments.projector_id));
   bool has_connected = false;
   bool has_told_of_outage = false;
@@ -112,7 +117,7 @@ int watch(const Arguments& arguments) {
     try {
       RunningBridge bridge(config);
       if (!std::exchange(has_connected, true) && !bridge.online()) {
-        print_warning(bridge.why_not_online(arguments));
+        print_warning(bridge.why_not_online(arguments.source.file));
       }
       has_told_of_outage = false;
       watching.follow(bridge);
@@ -127,6 +132,21 @@ int watch(const Arguments& arguments) {
     }
     std::this_thread::sleep_for(pause_before_reconnecting);
   }
+}
+
+}  // namespace
+
+Subcommand watch_command() {
+  const auto arguments = std::make_shared<WatchArguments>();
+  return {.name = "watch",
+          .summary = "Show changes and the results of commands as they happen",
+          .options = {config_option(arguments->source.file),
+                      {"--id", &arguments->projector_id, "Watch only this projector", "ID"},
+                      broker_option(arguments->source.broker),
+                      json_option(arguments->json)},
+          .if_extra_word =
+              "Put --id before a projector's id, and -c before the name of a configuration file.",
+          .run = [arguments] { return watch(*arguments); }};
 }
 
 }  // namespace cli

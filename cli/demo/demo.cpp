@@ -4,7 +4,8 @@
 #include <nlohmann/json.hpp>
 
 #include "bridge/service/service.hpp"
-#include "cli/commands.hpp"
+#include "cli/commands/commands.hpp"
+#include "cli/common_options.hpp"
 #include "cli/demo/private_broker.hpp"
 #include "cli/terminal/console.hpp"
 #include "protocol/model/value_json.hpp"
@@ -69,9 +70,12 @@ std::string what_to_try(const config::Config& config) {
           : "Add your broker's login and TLS options to both.\n");
 }
 
-}  // namespace
+struct DemoArguments {
+  std::string broker;
+  config::Flags projector;
+};
 
-int demo(const Arguments& arguments) {
+int demo(const DemoArguments& arguments) {
   config::Flags flags = arguments.projector;
   if (flags.model.empty()) {
     flags.model = "7700FullHD";
@@ -103,6 +107,20 @@ int demo(const Arguments& arguments) {
   greeting.after(700ms);
   service.run();
   return exit_done;
+}
+
+}  // namespace
+
+Subcommand demo_command() {
+  const auto arguments = std::make_shared<DemoArguments>();
+  return {.name = "demo",
+          .summary = "Run the bridge with a simulated projector, and print what to try",
+          .options = {broker_option(arguments->broker,
+                                    "Use this MQTT broker instead of starting a private Mosquitto"),
+                      model_option(arguments->projector), model_file_option(arguments->projector)},
+          .footer = login_without_file,
+          .if_extra_word = "Put --model before a model, and --broker before a broker's address.",
+          .run = [arguments] { return demo(*arguments); }};
 }
 
 }  // namespace cli

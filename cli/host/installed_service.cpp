@@ -14,7 +14,6 @@
 #include <sstream>
 
 #include "base/text.hpp"
-#include "cli/commands.hpp"
 #include "protocol/io/permission.hpp"
 
 namespace cli {
@@ -30,7 +29,8 @@ std::map<std::string, std::string> unit_properties() {
   if (output == nullptr) {
     return {};
   }
-  for (std::array<char, 4096> buffer{}; std::fgets(buffer.data(), buffer.size(), output) != nullptr;) {
+  for (std::array<char, 4096> buffer{};
+       std::fgets(buffer.data(), buffer.size(), output) != nullptr;) {
     const std::string line(base::trim(buffer.data()));
     properties[line.substr(0, line.find('='))] = line.substr(line.find('=') + 1);
   }
@@ -62,12 +62,11 @@ std::vector<gid_t> groups_of(const std::string& user, gid_t primary) {
 /// Like systemd, it joins the groups that the unit names to those that the user is a member of.
 std::optional<protocol::Account> service_account() {
   auto unit = unit_properties();
-  const std::string user = unit.empty()            ? protocol::packaged_user
+  const std::string user = unit.empty()           ? protocol::packaged_user
                            : unit["User"].empty() ? "root"
                                                   : unit["User"];
   const auto number = base::parse_integer(user);
-  const passwd* entry =
-      number ? getpwuid(static_cast<uid_t>(*number)) : getpwnam(user.c_str());
+  const passwd* entry = number ? getpwuid(static_cast<uid_t>(*number)) : getpwnam(user.c_str());
   if (entry == nullptr) {
     return std::nullopt;
   }

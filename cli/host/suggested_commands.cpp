@@ -5,6 +5,7 @@
 #include <cerrno>
 #include <filesystem>
 #include <fstream>
+#include <vector>
 
 #include "base/shell_word.hpp"
 #include "cli/host/installed_service.hpp"
@@ -40,14 +41,12 @@ std::optional<std::filesystem::path> config_file_of(const std::filesystem::path&
 
 }  // namespace
 
-std::string command_line(const Arguments& arguments, const std::string& command,
-                         const std::string& file_flag) {
+std::string command_line(const std::string& config_file, const std::string& command) {
   using base::shell_word;
-  const bool is_default = arguments.config_file == default_config_file;
+  const bool is_default = config_file == default_config_file;
   // The program is named as the user called it, which in a clone is not by a name on the PATH.
   return fmt::format("{}{} {}{}", is_default ? "sudo " : "", shell_word(program_invocation_name),
-                     command,
-                     is_default ? "" : " " + file_flag + " " + shell_word(arguments.config_file));
+                     command, is_default ? "" : " -c " + shell_word(config_file));
 }
 
 std::optional<std::string> reload_command(const std::string& config_file) {

@@ -1,15 +1,13 @@
 #pragma once
 
 #include <optional>
-
-#include "cli/commands.hpp"
+#include <string>
 
 /// Commands that a message asks the user to type. Each can be pasted as it is.
 namespace cli {
 
 /// A command of ours for this configuration.
-std::string command_line(const Arguments& arguments, const std::string& command,
-                         const std::string& file_flag = "-c");
+std::string command_line(const std::string& config_file, const std::string& command);
 
 /// What makes the bridge on this machine read its file again. Nothing if we find no such bridge.
 std::optional<std::string> reload_command(const std::string& config_file);

@@ -59,7 +59,7 @@ std::string checked_ca_file(const std::string& path) {
   return std::filesystem::absolute(path);
 }
 
-Answers answers_of_flags(Dialogue& dialogue, const Arguments& arguments) {
+Answers answers_of_flags(Dialogue& dialogue, const SetupArguments& arguments) {
   Answers answers;
   const auto take = [&](const char* flag, const std::string& value,
                         const std::function<void(const std::string&)>& work) {
@@ -68,13 +68,13 @@ Answers answers_of_flags(Dialogue& dialogue, const Arguments& arguments) {
     }
   };
   take("--broker", arguments.broker, [&](const std::string& url) { take_url(url, answers); });
-  take("--username", arguments.setup.username,
+  take("--username", arguments.username,
        [&](const std::string& name) { answers.username = one_line(name); });
-  take("--password-file", arguments.setup.password_file, [&](const std::string& path) {
+  take("--password-file", arguments.password_file, [&](const std::string& path) {
     const std::string text = config::read_text_file(path);
     answers.password = one_line(text.substr(0, text.find_last_not_of('\n') + 1));
   });
-  take("--ca-file", arguments.setup.ca_file,
+  take("--ca-file", arguments.ca_file,
        [&](const std::string& path) { answers.ca_file = checked_ca_file(path); });
   return answers;
 }
@@ -199,12 +199,12 @@ void mention_overrides() {
 
 }  // namespace
 
-void choose_broker(Dialogue& dialogue, const Arguments& arguments, bool in_use, Draft& draft) {
+void choose_broker(Dialogue& dialogue, const SetupArguments& arguments, bool in_use, Draft& draft) {
   mention_overrides();
   Answers answers = answers_of_flags(dialogue, arguments);
   if (!in_use && !answers.url && !answers.username && !answers.password && !answers.ca_file) {
     ask_all(dialogue, written_in(draft), answers);
-  } else if (!arguments.setup.username.empty() && !answers.password) {
+  } else if (!arguments.username.empty() && !answers.password) {
     const config::Mqtt present = written_in(draft);
     ask_password(dialogue, !present.password.empty() && answers.username == present.username,
                  answers);
@@ -212,8 +212,8 @@ void choose_broker(Dialogue& dialogue, const Arguments& arguments, bool in_use, 
   for (;;) {
     Draft attempt = with_answers(draft, answers);
     const config::Config config = attempt.load();
-    const std::string fault = arguments.setup.test_broker ? round_trip_fault(config) : "";
-    if (arguments.setup.test_broker) {
+    const std::string fault = arguments.skips_broker_test ? "" : round_trip_fault(config);
+    if (!arguments.skips_broker_test) {
       print(fault.empty() ? "The broker at " + to_string(config.mqtt.url) +
                                 " works: a message went there and back."
                           : fault);

@@ -37,7 +37,7 @@ void ask_for_correction(Dialogue& dialogue, const config::Projector& present,
 
 }  // namespace
 
-void correct_projector(Dialogue& dialogue, const Arguments& arguments,
+void correct_projector(Dialogue& dialogue, const SetupArguments& arguments,
                        const config::Projector& present, Draft& draft) {
   if (unless_empty(arguments.projector_id).value_or(present.id) != present.id) {
     throw base::BadInput(fmt::format(
@@ -49,8 +49,8 @@ void correct_projector(Dialogue& dialogue, const Arguments& arguments,
   const auto has_model = [&] {
     return !correction.model.model.empty() || !correction.model.model_file.empty();
   };
-  if (arguments.setup.name) {
-    dialogue.ask({.flag = "--name", .given = arguments.setup.name},
+  if (arguments.name) {
+    dialogue.ask({.flag = "--name", .given = arguments.name},
                  [&](const std::string& answer) { correction.name = config::parse_name(answer); });
   } else if (!has_model() && dialogue.is_on_terminal() &&
              dialogue.confirm(

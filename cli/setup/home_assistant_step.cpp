@@ -21,14 +21,14 @@ bool is_announced(const config::Config& config, const std::string& id) {
 
 }  // namespace
 
-void offer_home_assistant(Dialogue& dialogue, const Arguments& arguments,
+void offer_home_assistant(Dialogue& dialogue, const SetupArguments& arguments,
                           const config::Config& config, const std::string& id) {
   const bool is_asked_for = arguments.home_assistant.url.has_value();
-  if (!is_asked_for && (!arguments.setup.offer_home_assistant || !config.home_assistant.enabled)) {
+  if (!is_asked_for && (arguments.skips_home_assistant || !config.home_assistant.enabled)) {
     return;
   }
-  const std::string command = command_line(arguments, "home-assistant install", "--config");
-  const bool can_ask = !is_asked_for && !dialogue.unattended() && arguments.setup.test_broker &&
+  const std::string command = command_line(arguments.config_file, "home-assistant install");
+  const bool can_ask = !is_asked_for && !dialogue.unattended() && !arguments.skips_broker_test &&
                        is_announced(config, id);
   const bool is_wanted =
       is_asked_for ||

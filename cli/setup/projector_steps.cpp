@@ -65,7 +65,7 @@ protocol::Port take_port(const std::string& text, const std::vector<config::Proj
 }
 
 /// There is never a default: the only port may be a Zigbee stick's.
-protocol::Port choose_port(Dialogue& dialogue, const Arguments& arguments,
+protocol::Port choose_port(Dialogue& dialogue, const SetupArguments& arguments,
                            const std::vector<config::Projector>& existing) {
   const bool given = !arguments.projector.port.empty();
   const std::vector<std::string> ports =
@@ -103,14 +103,14 @@ Finding look_at(const protocol::Port& port, bool identify) {
 }
 
 /// Reads only, unless the user lets it send Power On.
-Finding test_port(Dialogue& dialogue, const Arguments& arguments, const protocol::Port& port) {
+Finding test_port(Dialogue& dialogue, const SetupArguments& arguments, const protocol::Port& port) {
   const bool identify = arguments.projector.model.empty() && arguments.projector.model_file.empty();
   print("Testing " + to_string(port) + ", with reads only.");
   if (!identify && config::load_model(arguments.projector)->silent_in_cooling) {
     print("This model answers nothing in standby, so silence is a fault only if it is on.");
   }
   Finding finding = look_at(port, identify);
-  const std::optional<bool> given = arguments.setup.power_on;
+  const std::optional<bool> given = arguments.power_on;
   const bool switch_on =
       finding.outcome == Outcome::silence
           ? dialogue.confirm("Send Power On, in case it is silent in standby?", given, Default::no)
@@ -131,7 +131,8 @@ Finding test_port(Dialogue& dialogue, const Arguments& arguments, const protocol
 }
 
 /// If not, and no other port can be asked for, it throws the `fault`.
-bool takes_port_anyway(Dialogue& dialogue, const Arguments& arguments, const std::string& fault) {
+bool takes_port_anyway(Dialogue& dialogue, const SetupArguments& arguments,
+                       const std::string& fault) {
   if (dialogue.confirm("Use this port all the same?", std::nullopt, Default::no)) {
     return true;
   }
@@ -141,7 +142,7 @@ bool takes_port_anyway(Dialogue& dialogue, const Arguments& arguments, const std
   return false;
 }
 
-std::string choose_model(Dialogue& dialogue, const Arguments& arguments,
+std::string choose_model(Dialogue& dialogue, const SetupArguments& arguments,
                          const std::vector<std::string>& candidates) {
   if (arguments.projector.model.empty() && candidates.empty()) {
     print("The models are " + base::join(protocol::built_in_model_names()) +
@@ -176,7 +177,7 @@ const config::Projector* projector_on(const protocol::Port& port,
   return found != projectors.end() ? &*found : nullptr;
 }
 
-NewProjector find_projector(Dialogue& dialogue, const Arguments& arguments,
+NewProjector find_projector(Dialogue& dialogue, const SetupArguments& arguments,
                             const std::vector<config::Projector>& existing) {
   NewProjector projector;
   Finding finding;
@@ -189,7 +190,7 @@ NewProjector find_projector(Dialogue& dialogue, const Arguments& arguments,
     if (projector_on(projector.port, existing) != nullptr) {
       return projector;
     }
-    if (!arguments.setup.probe) {
+    if (arguments.skips_probe) {
       break;
     }
     if (!obstacle.empty() &&
@@ -197,8 +198,7 @@ NewProjector find_projector(Dialogue& dialogue, const Arguments& arguments,
       continue;
     }
     finding = test_port(dialogue, arguments, projector.port);
-    const bool may_be_asleep =
-        finding.outcome == Outcome::silence && arguments.setup.power_on != true;
+    const bool may_be_asleep = finding.outcome == Outcome::silence && arguments.power_on != true;
     if (finding.projector_answers() ||
         takes_port_anyway(dialogue, arguments,
                           may_be_asleep ? "No projector answers there. --power-on wakes one that "
@@ -220,7 +220,7 @@ NewProjector find_projector(Dialogue& dialogue, const Arguments& arguments,
   return projector;
 }
 
-void name_projector(Dialogue& dialogue, const Arguments& arguments,
+void name_projector(Dialogue& dialogue, const SetupArguments& arguments,
                     const std::vector<config::Projector>& existing, NewProjector& projector) {
   const std::optional<std::string> given_id = unless_empty(arguments.projector_id);
   const auto name_gives_id = [&] {
@@ -230,7 +230,7 @@ void name_projector(Dialogue& dialogue, const Arguments& arguments,
   dialogue.ask(
       {.text = "A name for it",
        .flag = "--name",
-       .given = arguments.setup.name,
+       .given = arguments.name,
        .fallback = given_id.value_or(
            existing.empty() ? "Projector" : fmt::format("Projector {}", existing.size() + 1))},
       [&](const std::string& answer) {

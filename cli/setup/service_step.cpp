@@ -30,20 +30,20 @@ bool can_start_service(const std::string& config_file) {
   return geteuid() == 0 && systemd_runs_bridge_with(config_file);
 }
 
-int start_or_explain(Dialogue& dialogue, const Arguments& arguments, const std::string& id,
+int start_or_explain(Dialogue& dialogue, const SetupArguments& arguments, const std::string& id,
                      bool among_several) {
-  const std::string things_to_try = "  " + command_line(arguments, "status") + "\n  " +
-                                    command_line(arguments, "set") +
+  const std::string things_to_try = "  " + command_line(arguments.config_file, "status") + "\n  " +
+                                    command_line(arguments.config_file, "set") +
                                     (among_several ? " --id " + id : "") + " power on";
   if (!can_start_service(arguments.config_file)) {
     const auto reload = reload_command(arguments.config_file);
     print(reload ? "\nMake the running bridge read the file again:\n  " + *reload +
                        "\nThen try:\n" + things_to_try
-                 : "\nStart the bridge:\n  " + command_line(arguments, "run") +
+                 : "\nStart the bridge:\n  " + command_line(arguments.config_file, "run") +
                        "\nThen try these in another terminal:\n" + things_to_try);
     return exit_done;
   }
-  if (!dialogue.confirm("Start the service, now and at every boot?", arguments.setup.start,
+  if (!dialogue.confirm("Start the service, now and at every boot?", arguments.start,
                         Dialogue::Default::yes)) {
     print(
         "\nTo start it later:\n  sudo systemctl enable projector-bridge\n"
@@ -52,7 +52,7 @@ int start_or_explain(Dialogue& dialogue, const Arguments& arguments, const std::
     return exit_done;
   }
   const bool started = systemctl("enable") && systemctl("reload-or-restart");
-  if (!started || (arguments.setup.test_broker && !show_status({}).works)) {
+  if (!started || (!arguments.skips_broker_test && !show_status({}).works)) {
     print_failure(
         "The file is saved, but the service does not work yet. See \"journalctl -u "
         "projector-bridge\".");

@@ -6,6 +6,7 @@
 
 #include "base/bad_input.hpp"
 #include "bridge/topics/topics.hpp"
+#include "cli/commands/commands.hpp"
 #include "cli/commands/home_assistant.hpp"
 #include "cli/setup/steps.hpp"
 #include "cli/terminal/console.hpp"
@@ -72,7 +73,7 @@ std::optional<gid_t> group_of_service(const std::string& config_file) {
 }
 
 /// Everything up to the saving of the file. Returns the projector's id.
-std::string interview(Dialogue& dialogue, const Arguments& arguments,
+std::string interview(Dialogue& dialogue, const SetupArguments& arguments,
                       const std::vector<config::Projector>& existing, Draft& draft) {
   NewProjector projector = find_projector(dialogue, arguments, existing);
   if (const config::Projector* present = projector_on(projector.port, existing)) {
@@ -86,14 +87,8 @@ std::string interview(Dialogue& dialogue, const Arguments& arguments,
   return projector.id;
 }
 
-}  // namespace
-
-config::Config Draft::load() const {
-  return config::load_text(yaml.text(), path, config::Environment::of_process());
-}
-
-int setup(const Arguments& arguments) {
-  if (arguments.setup.start.value_or(false) && !can_start_service(arguments.config_file)) {
+int setup(const SetupArguments& arguments) {
+  if (arguments.start.value_or(false) && !can_start_service(arguments.config_file)) {
     throw BadInput(
         fmt::format("--start needs root, systemd and the installed service, which reads only {}.",
                     default_config_file));
@@ -129,6 +124,64 @@ int setup(const Arguments& arguments) {
     offer_home_assistant(dialogue, arguments, config, id);
   }
   return status;
+}
+
+std::vector<Option> setup_options(SetupArguments& given) {
+  return {
+      config_option(given.config_file),
+      port_option(given.projector),
+      {"--power-on", YesOrNo{&given.power_on, true},
+       "Switch the projector on if that is needed to find its model"},
+      Option{"--no-power-on", YesOrNo{&given.power_on, false}, "Never switch the projector on"}
+          .excluding({"--power-on"}),
+      {"--no-probe", &given.skips_probe, "Do not test the port, and send nothing to it"},
+      model_option(given.projector),
+      model_file_option(given.projector),
+      {"--name", &given.name, "The projector's name in Home Assistant", "NAME"},
+      {"--id", &given.projector_id,
+       "The projector's id in topics; by default it is made from the name", "ID"},
+      broker_option(given.broker, "The MQTT broker, such as mqtt://homeassistant.local:1883"),
+      {"--username", &given.username, "The user name for the broker", "NAME"},
+      {"--password-file", &given.password_file, "Copy the password for the broker from this file",
+       "FILE"},
+      {"--ca-file", &given.ca_file, "The certificate of the broker's CA, if that is a private one",
+       "FILE"},
+      {"--no-broker-test", &given.skips_broker_test,
+       "Save the broker's address without testing it"},
+      {"--start", YesOrNo{&given.start, true}, "Start the service, now and at every boot"},
+      Option{"--no-start", YesOrNo{&given.start, false}, "Do not start the service"}.excluding(
+          {"--start"}),
+      {.names = "--home-assistant",
+       .target = &given.home_assistant.url,
+       .help =
+           "Add the media player, blueprints and dashboard to the Home Assistant at this address",
+       .kind = "URL",
+       .is_secret = holds_secret},
+      Option{"--no-home-assistant", &given.skips_home_assistant,
+             "Do not offer to set up Home Assistant"}
+          .excluding({"--home-assistant"}),
+      token_file_option(given.home_assistant).needing("--home-assistant"),
+      night_off_option(given.home_assistant).needing("--home-assistant"),
+      {"-y,--yes", &given.assume_yes,
+       "Ask nothing, and take the default for each option that is not given"}};
+}
+
+}  // namespace
+
+config::Config Draft::load() const {
+  return config::load_text(yaml.text(), path, config::Environment::of_process());
+}
+
+Subcommand setup_command() {
+  const auto arguments = std::make_shared<SetupArguments>();
+  return {.name = "setup",
+          .summary = "Add a projector to the configuration, and start the bridge",
+          .options = setup_options(*arguments),
+          .footer =
+              "It asks for whatever the options do not say. Run it again to add another projector, "
+              "or to\ncorrect the name or the model of one.",
+          .if_extra_word = port_or_file_advice,
+          .run = [arguments] { return setup(*arguments); }};
 }
 
 }  // namespace cli

@@ -1,11 +1,30 @@
 #pragma once
 
-#include "cli/commands.hpp"
+#include "cli/commands/home_assistant.hpp"
 #include "cli/terminal/dialogue.hpp"
 #include "config/yaml_editor.hpp"
 
 /// The steps of `setup`, in their order. None of them writes the file.
 namespace cli {
+
+/// The answers that the options give in advance.
+struct SetupArguments {
+  std::string config_file = default_config_file;
+  config::Flags projector;
+  std::string projector_id;  ///< empty unless it is given, unlike `projector.id`
+  std::optional<std::string> name;
+  std::optional<bool> power_on;
+  std::string broker;
+  std::string username;
+  std::string password_file;
+  std::string ca_file;
+  std::optional<bool> start;
+  HomeAssistantArguments home_assistant;
+  bool skips_probe = false;
+  bool skips_broker_test = false;
+  bool skips_home_assistant = false;
+  bool assume_yes = false;
+};
 
 /// The configuration as it will be saved.
 struct Draft {
@@ -31,28 +50,28 @@ const config::Projector* projector_on(const protocol::Port& port,
 
 /// Asks for a port, tests it, and finds the model. It sends nothing to a port of `existing`, and
 /// gives no model for one.
-NewProjector find_projector(Dialogue& dialogue, const Arguments& arguments,
+NewProjector find_projector(Dialogue& dialogue, const SetupArguments& arguments,
                             const std::vector<config::Projector>& existing);
 
-void name_projector(Dialogue& dialogue, const Arguments& arguments,
+void name_projector(Dialogue& dialogue, const SetupArguments& arguments,
                     const std::vector<config::Projector>& existing, NewProjector& projector);
 
 /// Lets the user change the name or the model of a projector that the draft has already.
-void correct_projector(Dialogue& dialogue, const Arguments& arguments,
+void correct_projector(Dialogue& dialogue, const SetupArguments& arguments,
                        const config::Projector& present, Draft& draft);
 
 /// Asks until a broker and a login pass a round trip, and puts them into the draft. With
 /// `in_use`, those of the draft are tried first.
-void choose_broker(Dialogue& dialogue, const Arguments& arguments, bool in_use, Draft& draft);
+void choose_broker(Dialogue& dialogue, const SetupArguments& arguments, bool in_use, Draft& draft);
 
 /// Whether systemd runs the bridge with this file, and we may tell it to.
 bool can_start_service(const std::string& config_file);
 /// Starts the service if the user agrees, and else says how. Returns the exit status.
-int start_or_explain(Dialogue& dialogue, const Arguments& arguments, const std::string& id,
+int start_or_explain(Dialogue& dialogue, const SetupArguments& arguments, const std::string& id,
                      bool among_several);
 
 /// Installs the media player and the rest if the user agrees, and else says how.
-void offer_home_assistant(Dialogue& dialogue, const Arguments& arguments,
+void offer_home_assistant(Dialogue& dialogue, const SetupArguments& arguments,
                           const config::Config& config, const std::string& id);
 
 }  // namespace cli

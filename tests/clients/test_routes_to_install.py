@@ -34,7 +34,7 @@ def test_setup_offers_it_last_once_the_bridge_runs(home, new_bridge, terminal):
     home.mqtt.wait_for("projector/bridge/for-offered/availability", "online")
     setup = "setup", "-c", bridge.file, "--port", bridge.entries[0]["port"]
     for flags in ("--yes",), ():
-        assert "home-assistant install --config" in run(*setup, *flags, input="").stdout
+        assert "home-assistant install -c" in run(*setup, *flags, input="").stdout
     assert "home-assistant" not in run(*setup, "--no-home-assistant", input="y\n").stdout
     assert home.players() == []
 

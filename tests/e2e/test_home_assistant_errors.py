@@ -222,4 +222,4 @@ def test_setup_keeps_its_file_if_only_the_last_step_fails(world):
     assert not file.exists()
     done = run(*answers, f"127.0.0.1:{free_port()}", input=TOKEN)
     assert (done.returncode, file.exists()) == (1, True)
-    assert "Connection refused" in done.stderr and "home-assistant install --config" in done.stderr
+    assert "Connection refused" in done.stderr and "home-assistant install -c" in done.stderr

@@ -1,0 +1,73 @@
+#include "cli/common_options.hpp"
+
+#include <fmt/core.h>
+#include <unistd.h>
+
+#include <cstring>
+
+#include "base/bad_input.hpp"
+
+namespace cli {
+
+config::Config ConfigSource::load() const {
+  if (file == default_config_file && access(file.c_str(), R_OK) != 0) {
+    const int error = errno;
+    throw base::BadInput(fmt::format(
+        "Cannot read {}: {}. {}, or name another file with -c.", file, std::strerror(error),
+        error == ENOENT ? "Run \"sudo projector-bridge setup\" first"
+                        : "It is closed because it may hold the broker's password. Put sudo before "
+                          "the command"));
+  }
+  return config::load_file(file, config::Environment::of_process(), broker);
+}
+
+Option config_option(std::string& file) {
+  return {.names = "-c,--config",
+          .target = &file,
+          .help = "The configuration file",
+          .kind = "FILE",
+          .shows_default = true};
+}
+
+Option broker_option(std::string& url, std::string help) {
+  return {.names = "--broker",
+          .target = &url,
+          .help = std::move(help),
+          .kind = "URL",
+          .is_secret = holds_secret};
+}
+
+Option json_option(bool& json) { return {"--json", &json, "Print JSON, for scripts"}; }
+
+Option port_option(config::Flags& projector) {
+  return {"--port", &projector.port,
+          "The projector's serial device, or tcp://host:port for a serial server", "PORT"};
+}
+
+Option model_option(config::Flags& projector) {
+  return {"--model", &projector.model,
+          "The projector's model; \"projector-bridge models\" lists them", "MODEL"};
+}
+
+Option model_file_option(config::Flags& projector) {
+  return Option{"--model-file", &projector.model_file,
+                "A file that describes your model, in place of --model", "FILE"}
+      .excluding({"--model"});
+}
+
+Option allow_option(config::Flags& projector) {
+  return Option{"--allow", &projector.allow,
+                "Enable risky commands: any of factory_reset,passwords,raw", "LIST"}
+      .needing("--port",
+               "For a projector in a configuration file, add a line such as \"allow: [raw]\" to it "
+               "there.");
+}
+
+Option only_with_port(Option option) {
+  return std::move(option).needing("--port",
+                                   "A projector in a configuration file has its model there.");
+}
+
+bool holds_secret(std::string_view url) { return url.find_first_of("@?") != std::string::npos; }
+
+}  // namespace cli
