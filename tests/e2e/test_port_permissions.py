@@ -5,7 +5,6 @@ import re
 import pytest
 import yaml
 from harness.computer import FTDI, ComputerWithUsers, needs_own_users
-from harness.process import ROOT
 
 pytestmark = needs_own_users
 
@@ -73,9 +72,7 @@ def test_in_the_image_the_advice_is_for_compose(computer):
 @pytest.fixture
 def file(computer):
     """The configuration of the installed service, whose unit is the one that we ship."""
-    (computer / "/etc/systemd/system/projector-bridge.service.d").mkdir(parents=True)
-    unit = (ROOT / "packaging/projector-bridge.service.in").read_text()
-    (computer / "/etc/systemd/system/projector-bridge.service").write_text(unit)
+    computer.install_service()
     file = computer / "/etc/projector-bridge/projector-bridge.yaml"
     file.write_text("projectors: []\n")
     return file
@@ -119,18 +116,17 @@ def test_setup_saves_such_a_port_on_request_and_warns_again_later(computer, file
 @pytest.mark.parametrize(
     ("override", "advised_user"),
     [
-        ("SupplementaryGroups=plugdev", None),
-        ("SupplementaryGroups = tty 46", None),
-        ("Group=plugdev", None),
-        ("User=root", None),
-        ("User=owner", "owner"),
-        ("SupplementaryGroups=plugdev\nSupplementaryGroups=", "projector-bridge"),
-        ("# SupplementaryGroups=plugdev", "projector-bridge"),
+        ({"SupplementaryGroups": "dialout plugdev"}, None),
+        ({"SupplementaryGroups": "tty 46"}, None),
+        ({"Group": "plugdev"}, None),
+        ({"User": "root"}, None),
+        ({"User": ""}, None),
+        ({"User": "owner"}, "owner"),
+        ({"SupplementaryGroups": ""}, "projector-bridge"),
     ],
 )
 def test_setup_heeds_an_override_of_the_unit(computer, file, override, advised_user):
-    drop_in = computer / "/etc/systemd/system/projector-bridge.service.d/override.conf"
-    drop_in.write_text(f"[Service]\n{override}\n")
+    computer.install_service(**override)
     done = sudo_setup(computer)
     assert done.returncode == (1 if advised_user else 0)
     assert re.findall(r"usermod -aG plugdev ([\w-]+)", done.stdout) == [advised_user] * bool(

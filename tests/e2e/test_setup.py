@@ -157,13 +157,12 @@ def test_ports_are_listed_by_stable_name_and_only_the_chosen_one_is_used(world, 
 def test_as_root_it_starts_the_service_or_says_why_not(world, broker, projector, case):
     """A script stands in for systemctl, and the test for systemd."""
     etc, calls = world.folder / "etc", world.folder / "calls"
-    (etc / "systemd/system").mkdir(parents=True)
-    (etc / "systemd/system/projector-bridge.service").touch()
+    etc.mkdir()
     (etc / "group").write_text("projector-bridge:x:0:\n")
     calls.touch()
     systemctl = world.folder / "systemctl"
     systemctl.write_text(
-        f"#!/bin/sh\necho $1 >>{calls}\n"
+        f"#!/bin/sh\n[ $1 != show ] || exec echo LoadState=loaded\necho $1 >>{calls}\n"
         f"[ $1 = enable ] || {'false' if case == 'fails' else f'read -r _ <{world.folder}/started'}"
     )
     systemctl.chmod(0o755)

@@ -1,13 +1,14 @@
 """A computer with USB serial adapters, made of ptys and a private mount namespace."""
 
 import os
+import re
 import shlex
 import subprocess
 from typing import NamedTuple
 
 import pytest
 
-from harness.process import PROGRAM
+from harness.process import PROGRAM, ROOT
 
 
 def succeeds(*command):
@@ -130,6 +131,17 @@ class ComputerWithUsers(Computer):
             "".join(f"{name}:x:{id}:{members.get(name, '')}\n" for name, id in self.GROUPS.items())
         )
 
+    def install_service(self, **overrides):
+        """A script stands in for systemctl, and shows the unit that we ship with these changes."""
+        unit = (ROOT / "packaging/projector-bridge.service.in").read_text()
+        properties = dict(re.findall(r"^(User|Group|SupplementaryGroups)=(.*)", unit, re.M))
+        properties |= {"LoadState": "loaded"} | overrides
+        lines = [f"{name}={value}" for name, value in properties.items()]
+        (self / "/etc/bin").mkdir(exist_ok=True)
+        script = self / "/etc/bin/systemctl"
+        script.write_text(f"#!/bin/sh\n[ $1 = show ] && printf '%s\\n' {shlex.join(lines)}\n")
+        script.chmod(0o755)
+
     def set_permissions(self, device, group, mode):
         """The device is a pty that the test has made, so this changes nothing that outlasts it."""
         self.preparations += [["chown", f"0:{self.GROUPS.get(group, group)}", device]]
@@ -148,6 +160,7 @@ class ComputerWithUsers(Computer):
         )
         become = ["setpriv", f"--reuid={number}", f"--regid={number}", "--init-groups"]
         variables = ["env", "-u", "NOTIFY_SOCKET", "USER=caller", "SUDO_USER=caller"]
+        variables += [f"PATH=/etc/bin:{os.environ['PATH']}"]
         return run_to_end(
             [*AS_ROOT, "unshare", "-m", *script, *become, *variables, program, *arguments], answers
         )
