@@ -95,19 +95,6 @@ build_all_packages() {
   done
 }
 
-# package_of_commit COMMIT RELEASE FOLDER: the package that an earlier commit's own script makes.
-package_of_commit() (
-  root=$(build_root "$2" "$(dpkg --print-architecture)")
-  lock_root "$root"
-  as_root rm -rf "$root/source" "$root/package"
-  as_root mkdir "$root/source"
-  git -C "$source_dir" archive "$1" | as_root tar -x -C "$root/source"
-  in_root "$root" env CMAKE_CXX_COMPILER_LAUNCHER=ccache CCACHE_BASEDIR=/tmp \
-    /source/scripts/package /package >&2
-  mkdir -p "$3"
-  cp "$root"/package/*.deb "$3"
-)
-
 # image_archive RELEASE PACKAGE [TOOL...]: writes what image-files gathers, as a tar stream.
 image_archive() (
   root=$(minimal_root "$1")

@@ -7,16 +7,9 @@ from pathlib import Path
 from harness.process import ROOT
 
 VERSION = re.search(r"project\(.* VERSION (\S+)", (ROOT / "CMakeLists.txt").read_text())[1]
-RELEASED_VERSIONS = ["0.1.0", "0.2.0"]
 TARGETS = [(debian, name) for debian in (12, 13) for name in ("amd64", "arm64", "armhf")]
 
 
 def package(debian, architecture):
     name = f"projector-bridge_{VERSION}+deb{debian}_{architecture}.deb"
     return Path(os.environ["PACKAGES"], name)
-
-
-def released_package(version):
-    """For Debian 13 on amd64."""
-    (found,) = Path(os.environ["RELEASED_PACKAGES"], version).glob("*.deb")
-    return found

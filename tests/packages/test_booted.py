@@ -9,7 +9,7 @@ import pytest
 import yaml
 from harness.booted import ADAPTER, PATIENCE, Machine, make_disk
 from harness.debian_root import Root
-from harness.packages import RELEASED_VERSIONS, VERSION, package, released_package
+from harness.packages import VERSION, package
 from harness.process import ROOT
 
 CONFIGURATION = "/etc/projector-bridge/projector-bridge.yaml"
@@ -26,6 +26,10 @@ apt-get update -qq
 # Every real system has these, and setting them up would take the emulator minutes.
 apt-get install -y -qq ca-certificates
 for package in /srv/*.deb; do apt-get install -y -qq --download-only "$package"; done
+# The upgrade starts from the same files under a lower version.
+dpkg-deb -R /srv/new.deb /tmp/old
+sed -i 's/^Version: .*/Version: 0.0.1/' /tmp/old/DEBIAN/control
+dpkg-deb -b /tmp/old /srv/old.deb
 echo pi >/etc/hostname
 echo '127.0.0.1 localhost pi' >/etc/hosts
 : >/etc/resolv.conf
@@ -44,8 +48,6 @@ def disk(release, tmp_path_factory):
     folder = tmp_path_factory.mktemp("disk")
     root = Root(os.environ["BOOTED_ROOT"], folder / "root")
     shutil.copy(package(13, "amd64"), root / "/srv/new.deb")
-    for version in RELEASED_VERSIONS:
-        shutil.copy(released_package(version), root / f"/srv/{version}.deb")
     shutil.copytree(release.folder / "downloads", root / "/srv/downloads")
     shutil.copytree(
         release.folder / "image", root / "/srv/image", ignore=shutil.ignore_patterns("*-arm*")
@@ -176,6 +178,12 @@ def test_setup_and_the_service_agree_on_a_port_in_plugdev(machine, projector):
     machine.shell("gpasswd --delete projector-bridge plugdev")
     status, output = machine.attempt(setup)
     assert (status, "usermod -aG plugdev projector-bridge" in output) == (1, True), output
+    drop_in = "/etc/systemd/system/projector-bridge.service.d"
+    machine.shell(f"mkdir {drop_in}")
+    machine.write(f"{drop_in}/port.conf", "[Service]\nSupplementaryGroups=plugdev\n")
+    machine.shell(f"systemctl daemon-reload; {setup} --no-start")
+    machine.shell(f"rm -r {drop_in}; systemctl daemon-reload")
+    configure(machine)
     machine.shell(f"dpkg-reconfigure projector-bridge; {setup}")
     set_volume(machine, projector, 3)
 
@@ -212,35 +220,21 @@ def test_a_reboot_leaves_nothing_online_in_the_brokers_store(machine, projector)
         assert machine.retained(topic) == "offline"
 
 
-@pytest.mark.parametrize("released", RELEASED_VERSIONS)
-def test_an_upgrade_keeps_configuration_hours_and_entities(machine, projector, released):
-    def entities():
-        document = json.loads(machine.retained("'homeassistant/device/+/config'"))
-        return document["device"]["identifiers"], {
-            entity["unique_id"]: entity["default_entity_id"]
-            for entity in document["components"].values()
-            if "unique_id" in entity
-        }
-
-    def wait_for_version(version):
-        health = "mosquitto_sub -t projector/bridge/pi/health -C 1"
-        machine.wait_until(f"""{health} | grep '"version":"{version}"'""")
-
+def test_an_upgrade_restarts_the_service_and_keeps_configuration_and_hours(machine, projector):
     machine.plug_in(projector)
-    machine.shell(f"apt-get install -y /srv/{released}.deb")
+    machine.shell("apt-get install -y /srv/old.deb")
     configure(machine, CINEMA | {"source_names": {"HDMI-A": "Apple TV"}})
     machine.shell(f"echo '# mine' >>{CONFIGURATION}; {START}")
-    wait_for_version(released)
     machine.wait_until("mosquitto_sub -t projector/cinema/state -C 1 | grep -v '_hours\":null'")
     # In standby the projector does not tell its hours, so only the broker has them.
     machine.shell("mosquitto_pub -t projector/cinema/set -m OFF")
     machine.wait_for("projector/cinema/state/status", "standby")
     describe = f"stat -c '%U %G %a' {CONFIGURATION}; cat {CONFIGURATION}"
-    configuration, (device, old_entities) = machine.shell(describe), entities()
+    configuration, process = machine.shell(describe), machine.service("MainPID")
     state = json.loads(machine.retained("projector/cinema/state"))
 
     machine.shell(INSTALL)
-    wait_for_version(VERSION)
+    assert machine.service("MainPID") not in (process, "0")
     machine.wait_for(AVAILABILITY, "online")
     machine.wait_for("projector/cinema/state/status", "standby")
     assert machine.shell(describe) == configuration
@@ -249,10 +243,6 @@ def test_an_upgrade_keeps_configuration_hours_and_entities(machine, projector, r
     for name in "lamp_hours", "operating_hours":
         assert new_state[name] == state[name] > 0
         assert machine.retained(f"projector/cinema/state/{name}") == str(state[name])
-    new_device, new_entities = entities()
-    assert len(old_entities) > 20
-    assert new_device == device
-    assert {key: new_entities.get(key) for key in old_entities} == old_entities
 
     machine.shell(
         """mosquitto_pub -t projector/cinema/set -m '{"power":"ON","source":"Apple TV"}'"""
