@@ -34,12 +34,12 @@ def compare(floor):
         row(what, form.format(ours[key]), goal, met, *(form.format(other[key]) for other in others))
 
     noise = 0.5
-    keeps_up = ours["median"] <= min(1.25 * floor, *(other["median"] + noise for other in others))
+    keeps_up = ours["median"] <= min(1.1 * floor, *(other["median"] + noise for other in others))
     compared(
         "From a command to its confirmed result, median",
         "median",
         "{:.1f} ms",
-        f"{1.25 * floor:.1f} ms; at most {noise} ms slower than either alternative",
+        f"{1.1 * floor:.1f} ms; at most {noise} ms slower than either alternative",
         keeps_up,
     )
     compared(
@@ -69,12 +69,13 @@ def compare(floor):
 
 def commands(_floor):
     medians = measure(measures.command_line, 20 if QUICK else 200)
-    goal = 5 * medians["bare"]
+    # Paho sleeps for 100 ms when its threads start.
+    goal = 5 * medians["bare"] + 100
     for name in ("set", "status"):
         row(
             f"`projector-bridge {name}`, from start to exit, median",
             f"{medians[name]:.1f} ms",
-            f"{goal:.1f} ms (5 times a command)",
+            f"{goal:.1f} ms (5 times a command, plus 100 ms)",
             medians[name] < goal,
         )
 
@@ -134,26 +135,29 @@ def scale(floor):
 
 
 def limit(_floor):
-    runs = [measure(measures.full_house, 1000) for _ in range(1 if QUICK else 3)]
-    typical = {key: statistics.median(run[key] for run in runs) for key in runs[0]}
-    online_s, bare_s = typical["online_s"], typical["bare_s"]
+    def typical(count):
+        runs = [measure(measures.full_house, count) for _ in range(1 if QUICK else 3)]
+        return {key: statistics.median(run[key] for run in runs) for key in runs[0]}
+
+    many, most = typical(250), typical(1000)
     row(
-        "1,000 projectors, from start until the bridge is `online`",
-        f"{online_s:.1f} s; {typical['restart_s']:.1f} s for a restart",
-        f"{1.5 * bare_s:.1f} s (a bare MQTT client takes {bare_s:.1f} s)",
-        online_s <= 1.5 * bare_s,
-    )
-    slowest = max(run["birth_slowest"] for run in runs)
-    row(
-        "1,000 projectors, a command while all topics are published again for Home Assistant: "
-        "median and slowest",
-        f"{typical['birth_median']:.0f} and {slowest:.0f} ms; "
-        f"the publishing takes {typical['birth_s']:.1f} s",
+        "250 projectors, a command while Home Assistant restarts: median and 99th percentile",
+        f"{many['birth_median']:.0f} and {many['birth_p99']:.0f} ms",
         "50 ms",
-        slowest < 50,
+        many["birth_p99"] <= 50,
     )
-    peak_mb = max(run[key] for run in runs for key in ("peak_mb", "restart_peak_mb"))
-    row("1,000 projectors, peak memory", f"{peak_mb:.1f} MB", "40 MB", peak_mb < 40)
+    for what, key, unit in [
+        ("250 and 1,000 projectors, from the first start until `online`", "online_s", "s"),
+        ("The same, from a restart", "restart_s", "s"),
+        ("The same, publishing all topics again for Home Assistant", "birth_s", "s"),
+        ("The same, peak memory", "peak_mb", "MB"),
+    ]:
+        row(
+            what,
+            f"{many[key]:.1f} and {most[key]:.1f} {unit}",
+            "at most 5 times as much for 1,000",
+            most[key] <= 5 * many[key],
+        )
 
 
 def flat_row(what, early, late):

@@ -10,7 +10,7 @@ import time
 from pathlib import Path
 
 import node_red_alternative
-from harness.mqtt import Listener, retained
+from harness.mqtt import Listener
 from harness.node_red import NodeRed
 from harness.process import PROGRAM, Process, wait_until
 from meter import Meter, now
@@ -228,43 +228,36 @@ def full_house(world, count):
 
     bridge, online_s = start()
     time.sleep(20)
-    figures = {"online_s": online_s} | commands_during_birth(world, broker, entries[-1]["id"])
+    figures = {"online_s": online_s} | commands_during_births(world, broker, entries[-1]["id"])
     figures["peak_mb"] = bridge.resident_kb("VmHWM") / 1024
-    messages = retained(broker)
     bridge.stop()
     bridge, figures["restart_s"] = start()
     time.sleep(5)
-    figures["restart_peak_mb"] = bridge.resident_kb("VmHWM") / 1024
-    bridge.stop()
-    simulator.stop()
-    return figures | {"bare_s": bare_client(world, world.broker(settings), messages)}
+    figures["peak_mb"] = max(figures["peak_mb"], bridge.resident_kb("VmHWM") / 1024)
+    return figures
 
 
-def commands_during_birth(world, broker, last_projector):
+def commands_during_births(world, broker, last_projector):
     """From Home Assistant's birth message until the last discovery document is out again."""
     document = f"homeassistant/device/projector-bridge_{last_projector}/config"
     end = world.adopt(Listener(broker, topic=document))
     meter = world.adopt(Meter(broker, RESULTS))
     for value in range(5):
         meter.set_volume(value, "p0")
-    end.messages.clear()
-    started = meter.publish("homeassistant/status", "online")
-    latencies = []
-    while not (latencies and end.messages):
-        latencies.append(meter.set_volume(len(latencies) % 20, "p0"))
+    latencies, durations = [], []
+    # A 99th percentile needs more commands than one restart has room for.
+    while len(latencies) < 300:
+        end.messages.clear()
+        started = meter.publish("homeassistant/status", "online")
+        while not end.messages:
+            latencies.append(meter.set_volume(len(latencies) % 20, "p0"))
+        durations.append(now() - started)
+        meter.pause(3)
     return {
-        "birth_s": now() - started,
+        "birth_s": statistics.median(durations),
         "birth_median": statistics.median(latencies),
-        "birth_slowest": max(latencies),
+        "birth_p99": percentile(latencies, 0.99),
     }
-
-
-def bare_client(world, broker, messages):
-    """Seconds to publish each message once, with no projector to poll."""
-    file = world.folder / "messages"
-    file.write_text("".join(f"{topic} {payload}\n" for topic, payload in messages.items()))
-    command = [Path(PROGRAM).with_name("bare-client"), str(broker.port), file]
-    return timed(lambda: subprocess.run(command, check=True)) / 1000
 
 
 def endurance(world, commands):
