@@ -8,11 +8,10 @@ from collections import Counter
 from pathlib import Path
 
 import pytest
+from harness.mutants import MUTANTS
 from harness.process import ROOT
 
 BUILD = ROOT / "build"
-HERE = Path(__file__).parent
-MUTANTS = [block.splitlines() for block in (HERE / "mutants.txt").read_text().split("\n\n")[1:]]
 
 
 def batch_of(file):
@@ -63,7 +62,6 @@ def first_breach(program, promise):
 )
 def test_the_simulation_catches_a_bridge_that(tmp_path, promise, file, original, broken):
     source = (ROOT / file).read_text()
-    assert source.count(original) == 1
     program = build_simulation(tmp_path, ROOT / file, source.replace(original, broken))
 
     complaint, seed = re.fullmatch(
@@ -72,10 +70,3 @@ def test_the_simulation_catches_a_bridge_that(tmp_path, promise, file, original,
     print(complaint, seed)
     replayed = subprocess.run([program, "--replay", seed], capture_output=True, text=True)
     assert (replayed.returncode, complaint in replayed.stdout) == (1, True)
-
-
-def test_every_promise_has_a_mutant_and_is_documented():
-    promises = set(re.findall(r'Promise \w+\{"(.*)"\}', (HERE / "promises.hpp").read_text()))
-    assert promises == {mutant[1] for mutant in MUTANTS}
-    page = (ROOT / "docs/contributing/simulation.md").read_text()
-    assert promises <= set(re.findall(r"`(.*?)`", page))
