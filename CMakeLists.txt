@@ -22,6 +22,9 @@ set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
 # that cannot happen, and notes an ABI change from 2017 on every 32-bit Raspberry Pi build.
 add_compile_options(-Wall -Wextra -Wpedantic -Wshadow -Wno-missing-field-initializers
                     "$<$<CXX_COMPILER_ID:GNU>:-Wno-restrict;-Wno-maybe-uninitialized;-Wno-psabi>")
+# Code that nothing calls is left out, as it would sit in the same pages of memory as code that runs.
+add_compile_options(-ffunction-sections -fdata-sections)
+add_link_options(LINKER:--gc-sections)
 if(WARNINGS_AS_ERRORS)
   add_compile_options(-Werror)
 endif()
