@@ -58,6 +58,8 @@ std::optional<BrokerFault> Negotiation::on_failed(const BrokerFault& fault) {
       return std::nullopt;
     }
   }
+  // A broker that is down may come back at any attempt, so only rounds in a row show its limit.
+  last_qos_ = highest_qos_;
   // MQTT 5 says better what is wrong.
   BrokerFault reported = refusal_under_5_.value_or(fault);
   start_round();
