@@ -47,8 +47,7 @@ def test_three_drops_during_the_announcement_do_not_withhold_discovery(
     wait_until(lambda: mqtt.latest.get(DISCOVERY), "the discovery document", 60)
     mqtt.wait_for_json(HEALTH, lambda health: not health["refusals"])
     mqtt.wait_for(*ONLINE)
-    # Only MQTT 3.1.1 leaves the size limit to be guessed.
-    assert bool(bridge.lines("size limit")) == (version == "3.1.1")
+    assert not bridge.lines("size limit")
 
 
 @both_versions

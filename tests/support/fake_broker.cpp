@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "mqtt/size_limit.hpp"
+#include "mqtt/request.hpp"
 
 namespace tests {
 namespace {
@@ -147,7 +147,7 @@ void FakeBroker::on_connect(const ClientPtr& client, MqttVersion version) {
 }
 
 void FakeBroker::on_publish(const ClientPtr& client, const Message& message, Transport::Tag tag) {
-  if (mqtt::SizeLimit::packet_size(message, 1, MqttVersion::v3_1_1) > limits.packet_size ||
+  if (mqtt::packet_size(message, MqttVersion::v3_1_1) > limits.packet_size ||
       hangs_up_on(message.topic)) {
     break_connection(client, {});
     return;

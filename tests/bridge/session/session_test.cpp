@@ -1,3 +1,5 @@
+#include <set>
+
 #include "tests/support/household_test.hpp"
 
 namespace tests {
@@ -18,7 +20,7 @@ TEST_F(Session, SaysOnlineOnlyAfterTheState) {
   EXPECT_THAT(history(availability), ElementsAre("online"));
 }
 
-TEST_F(Session, IntroducesAllOfALargeFleetBeforeItAnnouncesAny) {
+TEST_F(Session, AnnouncesEveryProjectorOfALargeFleetBeforeItSaysOnline) {
   start();
   house.stop();
   house.device.set_mains(false, house.now());
@@ -29,11 +31,13 @@ TEST_F(Session, IntroducesAllOfALargeFleetBeforeItAnnouncesAny) {
   }
   published.clear();
   start();
-  std::size_t introduced = 0;
-  for (std::size_t next = 0; published.at(next).topic != document; ++next) {
-    introduced += published[next].topic.ends_with("/availability") ? 1 : 0;
+  std::set<std::string> announced;
+  for (std::size_t next = 0; published.at(next).topic != availability; ++next) {
+    if (published[next].topic.starts_with("homeassistant/device/projector-bridge_spare")) {
+      announced.insert(published[next].topic);
+    }
   }
-  EXPECT_EQ(introduced, 111U);
+  EXPECT_EQ(announced.size(), 110U);
   EXPECT_THAT(history(house.topic("state")), testing::Each(HasSubstr(R"("lamp_hours":800)")));
   EXPECT_THAT(history(availability), ElementsAre("online"));
 }
