@@ -93,7 +93,9 @@ def test_a_newcomer_gets_from_nothing_to_status_and_set(world, terminal, file, l
     assert stat.S_IMODE(file.stat().st_mode) == 0o600
     assert projector.console()["executed"] == {"01": 1}
 
-    start, status, power_on = map(shlex.split, re.findall(r"^  ('?/.* -c .*)", screen, re.M))
+    commands = re.findall(r"^  ('?/.* -c .*)", screen, re.M)
+    start, status, power_on, install = map(shlex.split, commands)
+    assert install[1:3] == ["home-assistant", "install"]
     world.adopt(Process(start, world.folder / "bridge.log", cwd=world.folder))
     assert re.search(r"^lodz +up +on ", run(*status[1:], cwd=world.folder).stdout, re.M)
     assert run(*power_on[1:], cwd=world.folder).stdout == "ok\n"
