@@ -37,8 +37,13 @@ struct Library {
 
 void prepare_for_new_client() {
   Library& library = Library::instance();
-  std::call_once(library.has_idle_client,
-                 [&] { library.idle_client.emplace("tcp://127.0.0.1:1", "idle"); });
+  std::call_once(library.has_idle_client, [&] {
+    // OpenSSL sets itself up on first use. Paho would do it now, and waste 1.4 MB if TLS is off.
+    MQTTAsync_init_options options = MQTTAsync_init_options_initializer;
+    options.do_openssl_init = 0;
+    MQTTAsync_global_init(&options);
+    library.idle_client.emplace("tcp://127.0.0.1:1", "idle");
+  });
   // A predecessor with our client id must say goodbye first, or its last will is published.
   wait_for_closing();
   const base::Time start = library.last_ending.load() + pause_after_ending;
