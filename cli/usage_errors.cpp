@@ -75,9 +75,8 @@ std::string explain_extra_word(const ParsedCommand& parsed, const std::string& w
     sentences = explain_unknown_option(parsed, word.substr(0, word.find('=')));
   } else if (parsed.full_name.empty()) {
     std::vector<std::string> known;
-    for (const Subcommand& command : parsed.command->subcommands) {
-      known.push_back(command.name);
-    }
+    std::ranges::transform(parsed.command->subcommands, std::back_inserter(known),
+                           &Subcommand::name);
     sentences = "There is no such command." + base::did_you_mean(word, known);
   } else if (parsed.command->subcommands.empty()) {
     sentences = "Too many arguments. " + sentences;
