@@ -1,9 +1,10 @@
 """Runs clang-tidy on C++ files, but skips what has passed with the very same input before.
 
-Usage: tidy.py BUILD_FOLDER CACHE_FOLDER JOBS FILE...
+Usage: tidy.py together|alone BUILD_FOLDER CACHE_FOLDER JOBS FILE...
 
 Most of clang-tidy's time goes into the libraries' headers, so the files of a folder are checked
-together. Each file is also read alone, which shows that it includes all that it needs.
+together. Reading each file alone takes longer, and adds only whether it includes all that it needs
+and uses all that it declares.
 """
 
 import functools
@@ -45,7 +46,7 @@ def read_compiler_options(build: Path) -> dict[Path, tuple[str, ...]]:
     return options
 
 
-def plan_jobs(build: Path, options_by_file: dict[Path, tuple[str, ...]]) -> list[Job]:
+def plan_batches(build: Path, options_by_file: dict[Path, tuple[str, ...]]) -> list[Job]:
     groups = defaultdict(list)
     for file, options in options_by_file.items():
         # A program's entry point cannot share a batch with another one.
@@ -57,7 +58,7 @@ def plan_jobs(build: Path, options_by_file: dict[Path, tuple[str, ...]]) -> list
         batch = build / f"batch-{digest(text)[:16]}.cpp"
         batch.write_text(text)
         together.append(Job(batch, "", options))
-    return together + [Job(file, MAIN_FILE_CHECKS, each) for file, each in options_by_file.items()]
+    return together
 
 
 class Passes:
@@ -103,13 +104,16 @@ def check(passes: Passes, job: Job) -> bool:
     return True
 
 
-def main(build_folder: str, cache_folder: str, workers: str, *names: str) -> int:
+def main(mode: str, build_folder: str, cache_folder: str, workers: str, *names: str) -> int:
     build, passes = Path(build_folder).resolve(), Passes(Path(cache_folder))
     options, files = read_compiler_options(build), [Path(name).resolve() for name in names]
     if strays := [str(file) for file in files if file not in options]:
         print(f"The build does not compile {', '.join(strays)}.")
         return 1
-    jobs = plan_jobs(build, {file: options[file] for file in files})
+    if mode == "alone":
+        jobs = [Job(file, MAIN_FILE_CHECKS, options[file]) for file in files]
+    else:
+        jobs = plan_batches(build, {file: options[file] for file in files})
     due = [job for job in jobs if not passes.contains(job)]
     with ThreadPoolExecutor(int(workers)) as pool:
         failures = list(pool.map(functools.partial(check, passes), due)).count(False)

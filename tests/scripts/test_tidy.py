@@ -26,14 +26,14 @@ class Project:
         for name, content in files.items():
             (self.folder / name).write_text(content)
 
-    def tidy(self, *more_files, option="-DNEW"):
+    def tidy(self, *more_files, mode="together", option="-DNEW"):
         files = [str(self.folder / name) for name in SOURCES if name.endswith(".cpp")]
         entries = [
             {"file": file, "command": shlex.join(["c++", option, "-o", "x.o", "-c", file])}
             for file in files
         ]
         self.write({"compile_commands.json": json.dumps(entries)})
-        script = [sys.executable, ROOT / "scripts/lib/tidy.py", ".", "cache", "1"]
+        script = [sys.executable, ROOT / "scripts/lib/tidy.py", mode, ".", "cache", "1"]
         done = subprocess.run(
             [*script, *files, *more_files], cwd=self.folder, capture_output=True, text=True
         )
@@ -43,34 +43,37 @@ class Project:
 @pytest.fixture
 def project(tmp_path):
     project = Project(tmp_path / "Kim's project")
-    assert project.tidy() == (0, "3 checks ran, 0 failed, 0 had passed before.\n")
+    assert project.tidy() == (0, "1 checks ran, 0 failed, 0 had passed before.\n")
+    assert project.tidy(mode="alone") == (0, "2 checks ran, 0 failed, 0 had passed before.\n")
     return project
 
 
 def test_a_file_is_not_checked_again_for_being_saved_as_it_was(project):
     project.write(SOURCES)
-    assert project.tidy() == (0, "0 checks ran, 0 failed, 3 had passed before.\n")
+    assert project.tidy() == (0, "0 checks ran, 0 failed, 1 had passed before.\n")
+    assert project.tidy(mode="alone") == (0, "0 checks ran, 0 failed, 2 had passed before.\n")
 
 
+ALONE = {"mode": "alone"}
 MORE_RULES = RULES.replace("  -*,\n", "  -*,\n  readability-uppercase-literal-suffix,\n")
 
 
 @pytest.mark.parametrize(
-    ("files", "option", "finding"),
+    ("files", "how", "finding"),
     [
-        ({"config/b.cpp": "int* pointer = 0;"}, "-DNEW", "use-nullptr"),
-        ({"config/a.hpp": "int* pointer = 0;"}, "-DNEW", "use-nullptr"),
-        ({"config/b.cpp": "int _Reserved;"}, "-DNEW", "reserved-identifier"),
-        ({"config/b.cpp": "int number = a::shared();"}, "-DNEW", "undeclared identifier"),
-        ({"config/b.cpp": '#include "a.hpp"\nusing a::shared;'}, "-DNEW", "unused-using-decls"),
-        ({".clang-tidy": MORE_RULES}, "-DNEW", "uppercase-literal-suffix"),
-        ({}, "-DOLD", "use-nullptr"),
+        ({"config/b.cpp": "int* pointer = 0;"}, {}, "use-nullptr"),
+        ({"config/a.hpp": "int* pointer = 0;"}, {}, "use-nullptr"),
+        ({"config/b.cpp": "int _Reserved;"}, {}, "reserved-identifier"),
+        ({"config/b.cpp": "int number = a::shared();"}, ALONE, "undeclared identifier"),
+        ({"config/b.cpp": '#include "a.hpp"\nusing a::shared;'}, ALONE, "unused-using-decls"),
+        ({".clang-tidy": MORE_RULES}, {}, "uppercase-literal-suffix"),
+        ({}, {"option": "-DOLD"}, "use-nullptr"),
     ],
 )
-def test_a_change_that_brings_a_finding_fails_every_time(project, files, option, finding):
+def test_a_change_that_brings_a_finding_fails_every_time(project, files, how, finding):
     project.write(files)
     for _ in range(2):
-        status, output = project.tidy(option=option)
+        status, output = project.tidy(**how)
         assert (status, finding in output) == (1, True), output
 
 
