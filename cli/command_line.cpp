@@ -83,7 +83,9 @@ void add_option(CLI::App& parser, const Option& option) {
 }
 
 void declare(CLI::App& parser, const Subcommand& command) {
-  parser.footer(command.footer);
+  if (!command.footer.empty()) {
+    parser.footer(command.footer);
+  }
   for (const Option& option : command.options) {
     add_option(parser, option);
   }
@@ -187,8 +189,7 @@ class CommandLine {
       .footer =
           "To get started, run \"sudo projector-bridge setup\". \"projector-bridge help COMMAND\" "
           "lists a\ncommand's options. The exit status is 0 for success, 1 for a failure, and 2 "
-          "for "
-          "a mistake in the\ncommand or the configuration.",
+          "for a mistake in the\ncommand or the configuration.",
       .subcommands = {setup_command(),
                       home_assistant_command(),
                       run_command(),
