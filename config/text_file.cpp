@@ -2,12 +2,13 @@
 
 #include <fmt/core.h>
 #include <rapidjson/encodedstream.h>
-#include <rapidjson/stringbuffer.h>
+#include <rapidjson/ostreamwrapper.h>
 
 #include <algorithm>
 #include <cstdio>
 #include <cstring>
 #include <memory>
+#include <sstream>
 
 #include "base/bad_input.hpp"
 
@@ -28,13 +29,15 @@ Decoded to_utf8(std::string bytes) {
   bytes.resize(std::max<std::size_t>(size, 4));
   rapidjson::MemoryStream memory(bytes.data(), bytes.size());
   rapidjson::AutoUTFInputStream<unsigned, rapidjson::MemoryStream> input(memory);
-  rapidjson::StringBuffer output;
+  // RapidJSON's own StringBuffer adds to a null pointer, which is undefined behaviour.
+  std::ostringstream text;
+  rapidjson::OStreamWrapper output(text);
   using Transcoder = rapidjson::Transcoder<rapidjson::AutoUTF<unsigned>, rapidjson::UTF8<>>;
   bool is_valid = true;
   while (is_valid && input.Peek() != 0) {
     is_valid = Transcoder::Transcode(input, output);
   }
-  return {output.GetString(), is_valid && memory.Tell() >= size};
+  return {text.str(), is_valid && memory.Tell() >= size};
 }
 
 std::string with_plain_line_ends(std::string_view text) {
