@@ -67,9 +67,10 @@ std::shared_ptr<spdlog::logger>& logger() {
   return instance;
 }
 
-void replace_logger(std::shared_ptr<spdlog::logger> next) {
+/// Returns the one that it replaces.
+std::shared_ptr<spdlog::logger> replace_logger(std::shared_ptr<spdlog::logger> next) {
   next->set_level(logger()->level());
-  logger() = std::move(next);
+  return std::exchange(logger(), std::move(next));
 }
 
 Sink& redirection() {
@@ -106,11 +107,13 @@ Background::Background()
 }
 
 Background::~Background() {
-  replace_logger(direct_logger());
+  // It is kept until the writer has ended, as TSan cannot see spdlog's own reference counts.
+  auto retired = replace_logger(direct_logger());
   // The writer's destructor waits until every line is out, which may be never.
   std::promise<void> finished;
   const std::future<void> all_written = finished.get_future();
-  std::thread closing([writer = std::move(writer_), finished = std::move(finished)]() mutable {
+  std::thread closing([writer = std::move(writer_), retired = std::move(retired),
+                       finished = std::move(finished)]() mutable {
     writer.reset();
     finished.set_value();
   });
