@@ -81,11 +81,14 @@ class House:
         return self.hass.registry(id)["media-player"]["entity_id"]
 
     def catch_up(self):
-        """Until Home Assistant has read all that the broker has had so far."""
+        """Until Home Assistant has read all that the broker has had so far, and our listener all
+        that Home Assistant has sent in return."""
         marker = f"m{uuid.uuid4().hex}"
         self.mqtt.publish("marker", marker, retain=True)
         self.hass.wait_for("sensor.marker", marker)
-        self.mqtt.wait_for("marker", marker)
+        # The broker keeps messages in order only for each sender.
+        self.hass.call("mqtt.publish", topic="marker/answer", payload=marker)
+        self.mqtt.wait_for("marker/answer", marker)
 
     def seen(self, name):
         """What automations have noted under this name so far."""
