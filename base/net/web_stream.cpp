@@ -1,7 +1,5 @@
 #include "base/net/web_stream.hpp"
 
-#include <netinet/tcp.h>
-
 #include <boost/asio/ssl/context.hpp>
 #include <boost/asio/write.hpp>
 #include <boost/beast/core/flat_buffer.hpp>
@@ -10,6 +8,7 @@
 #include <boost/beast/http/write.hpp>
 #include <boost/beast/websocket/stream.hpp>
 
+#include "base/net/acknowledge.hpp"
 #include "base/net/tcp_or_tls.hpp"
 
 namespace base {
@@ -111,11 +110,7 @@ class Relay {
 
   void pass_inwards() {
     web_.async_read_some(asio::buffer(inward_), then([this](std::size_t size) {
-                           // A server with Nagle's algorithm holds its next message back until we
-                           // acknowledge this one.
-                           const int yes = 1;
-                           setsockopt(beast::get_lowest_layer(web_).socket().native_handle(),
-                                      IPPROTO_TCP, TCP_QUICKACK, &yes, sizeof yes);
+                           acknowledge_now(beast::get_lowest_layer(web_).socket().native_handle());
                            asio::async_write(local_, asio::buffer(inward_, size),
                                              Handler{[this](error_code, std::size_t) {
                                                // If the local side has gone, its last words must

@@ -8,6 +8,8 @@
 #include <optional>
 #include <utility>
 
+#include "base/net/acknowledge.hpp"
+
 namespace mqtt::paho {
 namespace {
 
@@ -50,7 +52,7 @@ void BrokerSocket::find_and_tune(std::uint16_t port) {
 
 void BrokerSocket::acknowledge_now() const {
   if (const int descriptor = descriptor_; descriptor >= 0) {
-    setsockopt(descriptor, IPPROTO_TCP, TCP_QUICKACK, &yes, sizeof yes);
+    base::acknowledge_now(descriptor);
   }
 }
 

@@ -10,8 +10,7 @@ class BrokerSocket {
  public:
   /// Switches Nagle's algorithm off, which holds a second message back for 40 ms.
   void find_and_tune(std::uint16_t port);
-  /// A stock Mosquitto keeps Nagle on, and holds the next command back until we acknowledge
-  /// its last bytes. Linux would delay that by 40 ms.
+  /// Lets the broker send the next command at once.
   void acknowledge_now() const;
   void forget() { descriptor_ = -1; }
 
