@@ -111,19 +111,26 @@ debian_mirror() {
   echo "$mirror"
 }
 
+# lock_root FOLDER: waits for other users of a root, and keeps it until this shell ends.
+lock_root() {
+  exec {lock}>"$1.lock"
+  flock "$lock"
+}
+
 # bootstrap SUITE FOLDER [PACKAGE,...]: a minimal Debian root, unless a finished one is there.
-bootstrap() {
+bootstrap() (
+  mkdir -p "$cache_dir/debs" "$(dirname "$2")"
+  lock_root "$2"
   [[ -e $2/.complete ]] && return
   need roots
   say "Making a Debian $1 root in $2"
   apt_get update
   as_root rm -rf --one-file-system "$2"
-  mkdir -p "$cache_dir/debs" "$(dirname "$2")"
   # Every Debian suite shares the script "sid"; an older debootstrap lacks the newer names for it.
   as_root debootstrap --variant=minbase --cache-dir="$cache_dir/debs" ${3:+"--include=$3"} \
     "$1" "$2" "$(debian_mirror)" sid >"$2.log" || die "debootstrap failed: $(tail -n 3 "$2.log")"
   as_root touch "$2/.complete"
-}
+)
 
 # Debian's Python, which sees Debian's python3-* packages whatever else is on the PATH.
 python() { PYTHONPATH=$source_dir/tests PYTHONDONTWRITEBYTECODE=1 /usr/bin/python3 "$@"; }

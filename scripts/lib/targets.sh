@@ -27,12 +27,6 @@ minimal_root() {
   echo "$cache_dir/roots/${suites[$1]}"
 }
 
-# lock_root FOLDER: waits for other users of a root, and keeps it until this shell ends.
-lock_root() {
-  exec {lock}>"$1.lock"
-  flock "$lock"
-}
-
 # What a build for this architecture needs, in apt's words.
 build_packages() {
   local package
@@ -83,16 +77,6 @@ install_in_root() {
     apt-get install -y -qq --no-install-recommends -o Dpkg::Options::=--force-unsafe-io "$@"
     apt-get clean && rm /usr/sbin/policy-rc.d' - "$@" >"$root.log" 2>&1 ||
     die "cannot install packages in $root: $(tail -n 8 "$root.log")"
-}
-
-# build_all_packages FOLDER
-build_all_packages() {
-  local debian architecture
-  for debian in "${debian_releases[@]}"; do
-    for architecture in "${architectures[@]}"; do
-      "$source_dir/scripts/package" --debian "$debian" --architecture "$architecture" "$1" >&2
-    done
-  done
 }
 
 # image_archive RELEASE PACKAGE [TOOL...]: writes what image-files gathers, as a tar stream.
