@@ -228,7 +228,9 @@ def full_house(world, count):
 
     bridge, online_s = start()
     time.sleep(20)
-    figures = {"online_s": online_s} | commands_during_births(world, broker, entries[-1]["id"])
+    # The bridge publishes in the alphabetical order of the ids, where p99 comes after p249.
+    last_projector = max(entry["id"] for entry in entries)
+    figures = {"online_s": online_s} | commands_during_births(world, broker, last_projector)
     figures["peak_mb"] = bridge.resident_kb("VmHWM") / 1024
     bridge.stop()
     bridge, figures["restart_s"] = start()
