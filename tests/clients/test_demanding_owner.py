@@ -2,7 +2,6 @@
 
 import pytest
 from harness.home_assistant import note, step
-from harness.process import wait_until
 
 POWER_ON = "01"
 
@@ -13,11 +12,6 @@ def automation(alias, trigger, *actions, mode="queued"):
 
 def when(entity, **details):
     return {"trigger": "state", "entity_id": entity} | details
-
-
-def wait_until_seen(house, name, expected):
-    wait_until(lambda: len(house.seen(name)) >= len(expected), name, 90, 0.5)
-    assert house.seen(name) == expected
 
 
 def test_the_screen_stays_down_for_a_change_of_mind(house, hass, automate, new_room):
@@ -37,7 +31,7 @@ def test_the_lights_dim_once_the_picture_is_there(house, hass, automate, new_roo
     room.wait_for("on")
     house.silence(room.id, room.projector, 1)
     room.wait_for("on")
-    assert house.seen("lights") == ["dim"]
+    house.wait_until_seen("lights", ["dim"])
 
 
 def test_a_limit_on_screen_time_counts_through_an_outage(house, hass, automate, new_room):
@@ -47,7 +41,7 @@ def test_a_limit_on_screen_time_counts_through_an_outage(house, hass, automate, 
     room.projector.console("remote power on")
     room.wait_for("on")
     room.server.stop()
-    wait_until_seen(house, "children", ["enough"])
+    house.wait_until_seen("children", ["enough"])
 
 
 def test_the_receiver_follows_the_source_from_the_first_moment(house, hass, automate, new_room):
@@ -59,7 +53,7 @@ def test_the_receiver_follows_the_source_from_the_first_moment(house, hass, auto
     )
     room.wait_for_results()
     # The projector starts on VGA-A, which the receiver must not be switched to in passing.
-    assert house.seen("receiver") == ["HDMI"]
+    house.wait_until_seen("receiver", ["HDMI"])
 
 
 def test_a_volume_limit_acts_before_anything_is_heard(house, hass, automate, new_room):

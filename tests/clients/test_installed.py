@@ -173,7 +173,7 @@ def test_no_outage_restart_or_repair_switches_the_player(home, new_bridge, world
     assert home.seen("went_off") == home.seen("came_on") == []
     projector.console("remote power off")
     hass.wait_for(player, "off")
-    assert home.seen("went_off") == ["off"]
+    home.wait_until_seen("went_off", ["off"])
 
 
 def test_the_night_automation_switches_the_projector_off(home, new_bridge):

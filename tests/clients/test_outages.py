@@ -34,7 +34,8 @@ def test_a_silent_link_moves_neither_screen_nor_player(house, hass, automate):
         house.silence("cinema", projector, seconds)
     assert [house.seen(name) for name in ("cinema", "player", "source")] == [[], [], []]
     house.switch("cinema", False)
-    assert house.seen("cinema") == house.seen("player") == ["off"]
+    house.wait_until_seen("cinema", ["off"])
+    house.wait_until_seen("player", ["off"])
 
 
 def test_a_serial_server_that_reconnects_moves_no_screen(house, hass, automate, new_room):
@@ -57,7 +58,7 @@ def test_a_command_for_a_dead_link_does_not_show_and_the_hold_ends(house, hass, 
     hass.call("switch.turn_off", room.power)
     hass.wait_for_attribute(room.failures, "reason", "link_down")
     hass.wait_for(room.power, "unknown")
-    assert house.seen("cut") == ["unknown"]
+    house.wait_until_seen("cut", ["unknown"])
 
 
 def test_the_player_is_a_projector_that_no_restart_switches_off(house, hass, automate):
@@ -76,7 +77,7 @@ def test_the_player_is_a_projector_that_no_restart_switches_off(house, hass, aut
     hass.wait_for(player, "on")
     assert house.seen("player_off") == []
     house.switch("cinema", False)
-    assert house.seen("player_off") == ["off"]
+    house.wait_until_seen("player_off", ["off"])
 
 
 def test_a_silent_standby_is_remembered_across_a_restart(house, hass, automate, new_room):
@@ -91,4 +92,4 @@ def test_a_silent_standby_is_remembered_across_a_restart(house, hass, automate, 
     room.wait_for_results()
     assert hass.entity(room.failures)["state"] == "unknown"
     room.projector.console("remote power on")
-    assert wait_until(lambda: house.seen("quiet"), "the trigger", 60, 0.5) == ["on"]
+    house.wait_until_seen("quiet", ["on"])

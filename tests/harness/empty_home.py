@@ -11,6 +11,7 @@ DASHBOARD = "projector-bridge"
 
 class EmptyHome:
     catch_up, seen, silence = House.catch_up, House.seen, House.silence
+    wait_until_seen = House.wait_until_seen
 
     def __init__(self, world):
         self.world = world

@@ -95,6 +95,11 @@ class House:
         self.catch_up()
         return self.mqtt.history(f"seen/{name}")
 
+    def wait_until_seen(self, name, expected):
+        """An automation's note comes some time after the state that triggers it."""
+        wait_until(lambda: len(self.seen(name)) >= len(expected), name, 90, 0.5)
+        assert self.seen(name) == expected
+
     def silence(self, id, projector, seconds):
         """For at least so long, and until Home Assistant has seen the link go and come back."""
         projector.send_signal(signal.SIGSTOP)
