@@ -9,12 +9,13 @@ namespace base {
 namespace {
 
 std::optional<double> seconds_per(std::string_view unit) {
-  constexpr std::array<std::pair<std::string_view, double>, 5> units{
+  constexpr std::array<std::pair<std::string_view, double>, 6> units{
       {{" ms msec msecs millis millisecond milliseconds ", 0.001},
        {" s sec secs second seconds ", 1},
        {" m min mins minute minutes ", 60},
        {" h hr hrs hour hours ", 3600},
-       {" d day days ", 86400}}};
+       {" d day days ", 86400},
+       {" w week weeks ", 7 * 86400}}};
   const std::string word = fmt::format(" {} ", unit);
   for (const auto& [names, seconds] : units) {
     if (names.find(word) != std::string_view::npos) {
@@ -79,7 +80,7 @@ std::optional<Duration> parse_duration(std::string_view text) {
   const std::string lower = to_lower(trim(text));
   const auto seconds =
       lower.find(':') != std::string::npos ? seconds_on_clock(lower) : seconds_in_units(lower);
-  if (!seconds || *seconds >= 1e8) {
+  if (!seconds || *seconds >= 1e9) {
     return std::nullopt;
   }
   return std::chrono::round<std::chrono::microseconds>(std::chrono::duration<double>(*seconds));

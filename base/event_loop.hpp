@@ -16,6 +16,7 @@ class EventLoop final : public Scheduler {
   ~EventLoop() override;
 
   Time now() const override { return Clock::now(); }
+  WallTime wall_time() const override { return wall_clock(); }
   std::unique_ptr<Alarm> make_alarm(std::function<void()> callback) override;
 
   void run();

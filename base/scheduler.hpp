@@ -24,6 +24,7 @@ class Scheduler {
   virtual ~Scheduler() = default;
 
   virtual Time now() const = 0;
+  virtual WallTime wall_time() const = 0;
   virtual std::unique_ptr<Alarm> make_alarm(std::function<void()> callback) = 0;
 };
 

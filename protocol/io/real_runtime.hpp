@@ -11,6 +11,7 @@ class RealRuntime final : public Runtime {
   explicit RealRuntime(base::EventLoop& loop) : loop_(loop) {}
 
   Time now() const override { return loop_.now(); }
+  base::WallTime wall_time() const override { return loop_.wall_time(); }
   std::unique_ptr<Alarm> make_alarm(std::function<void()> callback) override {
     return loop_.make_alarm(std::move(callback));
   }

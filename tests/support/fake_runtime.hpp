@@ -19,6 +19,9 @@ class FakeRuntime final : public protocol::Runtime {
   static constexpr Time start = Time{} + 1h;
 
   Time now() const override { return now_; }
+  base::WallTime wall_time() const override {
+    return wall_time_at_start + std::chrono::floor<std::chrono::seconds>(now_ - start);
+  }
   std::unique_ptr<Alarm> make_alarm(std::function<void()> callback) override;
   std::unique_ptr<protocol::Channel> open_channel(const protocol::Port& port,
                                                   protocol::Channel::Events events) override {
@@ -32,6 +35,8 @@ class FakeRuntime final : public protocol::Runtime {
   std::function<std::unique_ptr<protocol::Channel>(const protocol::Port&,
                                                    protocol::Channel::Events)>
       on_open;
+  /// Changing it steps the wall clock. The middle of a month is in that month in any time zone.
+  base::WallTime wall_time_at_start = std::chrono::sys_days(std::chrono::January / 15 / 2027) + 12h;
 
  private:
   class FakeAlarm;
