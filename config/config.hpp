@@ -76,6 +76,7 @@ struct Config {
   Bridge bridge;
   HomeAssistant home_assistant;
   std::string log_level = "info";
+  std::string state_dir;      ///< empty if it is not given, and the user has no home
   protocol::Timings timings;  ///< the projectors' defaults
   std::vector<Projector> projectors;
   /// False for flags, which say nothing of the projectors that a file on this machine may list.

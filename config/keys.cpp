@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <filesystem>
 
 #include "base/bad_input.hpp"
 #include "base/text.hpp"
@@ -56,6 +57,15 @@ std::string to_log_level(const std::string& text) {
                    base::did_you_mean(text, levels));
   }
   return level;
+}
+
+std::string to_folder(const std::string& text) {
+  // Only a shell expands these, and a folder of such a name would go unnoticed.
+  if (text.starts_with('~') || text.find("/~/") != std::string::npos ||
+      text.find('$') != std::string::npos) {
+    throw BadInput("A ~ or a variable is not expanded here. Write the folder's whole path.");
+  }
+  return std::filesystem::absolute(text).lexically_normal();
 }
 
 std::string as_typed(const std::string& text) { return text; }
@@ -186,6 +196,7 @@ std::vector<Key> make_scalar_keys() {
       free_text(
           text_key("home_assistant.status_topic", FIELD(home_assistant.status_topic), to_topic)),
       text_key("log.level", FIELD(log_level), to_log_level),
+      text_key("state_dir", FIELD(state_dir), to_folder),
   };
   for (const TimingKey& timing : timing_keys()) {
     keys.push_back(duration_key(

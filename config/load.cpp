@@ -12,6 +12,7 @@
 #include "config/ids.hpp"
 #include "config/keys.hpp"
 #include "config/projectors.hpp"
+#include "config/state_dir.hpp"
 #include "config/text_file.hpp"
 #include "protocol/model/catalogue.hpp"
 
@@ -56,7 +57,7 @@ void assign(const Key& key, const Place& place, Layer& layer, std::vector<std::s
   if (node.may_be_cut && (key.path == "mqtt.password" || ends_login)) {
     place.fail("The password is cut short." + place.note_on_comment());
   }
-  const bool is_file = key.path.ends_with("_file");
+  const bool is_file = key.path.ends_with("_file") || key.path.ends_with("_dir");
   const bool is_blank = key.is_free_text ? place.is_blank_text() : place.is_blank();
   if (node.may_be_cut && (key.is_free_text || is_file || is_blank || key.path == "mqtt.url")) {
     warnings.push_back(place.warning_about_comment());
@@ -328,6 +329,7 @@ Environment Environment::of_process() {
   std::array<char, 256> name{};
   gethostname(name.data(), name.size() - 1);
   environment.host_name = name.data();
+  environment.state_home = state_home_of_process();
   return environment;
 }
 
@@ -346,7 +348,11 @@ Config load_text(const std::string& yaml, const std::string& file_name,
                  const Environment& environment, const std::string& broker_url) {
   const Node root = parse_with_dotted_keys(yaml, file_name);
   refuse_swallowed_keys(root, yaml, file_name);
-  return assemble(Place(file_name, root), environment, broker_url);
+  Config config = assemble(Place(file_name, root), environment, broker_url);
+  if (config.state_dir.empty()) {
+    config.state_dir = state_dir_of_file(file_name, environment.state_home);
+  }
+  return config;
 }
 
 std::shared_ptr<const protocol::Model> load_model(const Flags& flags) {
@@ -381,6 +387,9 @@ Config load_flags(const Flags& flags, const Environment& environment,
   Config config = assemble(Place(no_file, root), environment, broker_url);
   config.lists_every_projector = false;
   config.mqtt.has_file = false;
+  if (config.state_dir.empty()) {
+    config.state_dir = state_dir_of_port(config.projectors.front().port, environment.state_home);
+  }
   return config;
 }
 

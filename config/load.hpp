@@ -8,6 +8,7 @@ namespace config {
 struct Environment {
   std::map<std::string, std::string> variables;
   std::string host_name;
+  std::string state_home;  ///< $XDG_STATE_HOME, or its default
 
   static Environment of_process();
 };

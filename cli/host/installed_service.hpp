@@ -1,11 +1,12 @@
 #pragma once
 
+#include "config/state_dir.hpp"
 #include "protocol/io/port.hpp"
 
 /// What the installed systemd service is, and may do.
 namespace cli {
 
-inline constexpr const char* default_config_file = "/etc/projector-bridge/projector-bridge.yaml";
+inline constexpr const char* default_config_file = config::installed_file;
 inline constexpr const char* service_unit = "projector-bridge.service";
 
 /// Whether the service is installed, and this is the file that it reads.

@@ -38,8 +38,8 @@ def test_the_example_is_valid_and_every_key_is_documented():
     del sections["projectors"]
     assert [
         key
-        for section in sections.values()
-        for key in section
+        for name, section in sections.items()
+        for key in (section if isinstance(section, dict) else [name])
         if f"{key}`" not in reference and key != "tls"
     ] == []
 
