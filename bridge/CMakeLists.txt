@@ -1,1 +1,3 @@
-add_folder_library(bridge discovery mqtt)
+find_package(SQLiteCpp REQUIRED)
+
+add_folder_library(bridge discovery mqtt SQLiteCpp)

@@ -9,7 +9,9 @@
 #include "mqtt/paho/transport.hpp"
 
 int main(int argc, char** argv) {
+  // Either would end the process over a write that fails.
   std::signal(SIGPIPE, SIG_IGN);
+  std::signal(SIGXFSZ, SIG_IGN);
   // Paho would send even plain MQTT to a web proxy.
   unsetenv("http_proxy");
   unsetenv("https_proxy");
