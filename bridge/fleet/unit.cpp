@@ -56,7 +56,7 @@ void Unit::inherit_from(const Unit& earlier) {
   if (earlier_model.name != config_.model->name) {
     return;
   }
-  projector_.restore(earlier.engine().lamp().knowledge());
+  projector_.restore(earlier.engine().recollection());
   for (const protocol::Setting& setting : config_.model->settings) {
     const protocol::Setting* same = earlier_model.find(setting.name);
     if (same != nullptr && same->type == setting.type) {

@@ -30,11 +30,8 @@ class Unit {
   /// Takes over from the unit that it replaces: the silence after Power On and, with the same
   /// model, all that was known of the projector.
   void inherit_from(const Unit& earlier);
-  /// These give it what an earlier run knew, unless it has found out for itself by now.
-  void restore(const protocol::power::Lamp::Knowledge& lamp) { projector_.restore(lamp); }
-  void restore(const protocol::Setting& setting, const protocol::Value& value) {
-    projector_.restore(setting, value);
-  }
+  /// Gives it what an earlier run knew, unless it has found out for itself by now.
+  void restore(const protocol::Recollection& earlier) { projector_.restore(earlier); }
   /// Since the last call.
   News take_news();
 

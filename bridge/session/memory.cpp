@@ -2,7 +2,7 @@
 
 #include <nlohmann/json.hpp>
 
-#include "bridge/topics/payloads.hpp"
+#include "protocol/model/value_json.hpp"
 
 namespace bridge {
 
@@ -39,13 +39,12 @@ Lamp::Knowledge knowledge_in(const Memory& memory, const protocol::Model& model)
 }  // namespace
 
 void restore(Unit& unit, const Memory& memory) {
-  unit.restore(knowledge_in(memory, *unit.config().model));
+  protocol::Recollection earlier{.lamp = knowledge_in(memory, *unit.config().model)};
   // The state goes first, as the target may show a command that was never carried out.
   for (const std::string* payload : {&memory.state, &memory.target}) {
-    for (const auto& [setting, value] : persistent_values(*unit.config().model, *payload)) {
-      unit.restore(*setting, value);
-    }
+    earlier.values.merge(protocol::values_in(base::parse_object(*payload)));
   }
+  unit.restore(earlier);
 }
 
 }  // namespace bridge

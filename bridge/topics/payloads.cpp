@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <nlohmann/json.hpp>
 
-#include "base/bad_input.hpp"
 #include "base/text.hpp"
 #include "discovery/document.hpp"
 #include "protocol/engine/target.hpp"
@@ -82,32 +81,6 @@ std::optional<Claim> parse_info(const std::string& projector_id, std::string_vie
     claim.discovery_topic = topic;
   }
   return claim;
-}
-
-std::vector<std::pair<const protocol::Setting*, protocol::Value>> persistent_values(
-    const protocol::Model& model, std::string_view payload) {
-  const Json state = base::parse_object(payload);
-  std::vector<std::pair<const protocol::Setting*, protocol::Value>> values;
-  for (const protocol::Setting& setting : model.settings) {
-    const bool is_stored = setting.writable() && !protocol::Target::is_lost_with_contact(setting);
-    if (!(setting.persistent || is_stored) || !setting.has_state() ||
-        !state.contains(setting.name)) {
-      continue;
-    }
-    const Json& value = state[setting.name];
-    const auto number = value.is_number() ? base::parse_integer(value.dump()) : std::nullopt;
-    const std::string text = base::text_member(state, setting.name.c_str());
-    if (setting.type == protocol::Type::number && number &&
-        setting.readable_range.contains(*number)) {
-      values.emplace_back(&setting, *number);
-    } else if (setting.type == protocol::Type::text && !text.empty() &&
-               std::ssize(text) <= setting.size.max) {
-      values.emplace_back(&setting, text);
-    } else if (const protocol::Option* option = setting.find_option(text)) {
-      values.emplace_back(&setting, option->label);
-    }
-  }
-  return values;
 }
 
 }  // namespace bridge

@@ -24,8 +24,4 @@ struct Claim {
 };
 std::optional<Claim> parse_info(const std::string& projector_id, std::string_view payload);
 
-/// The values in a retained `state` or `target` that outlive a restart.
-std::vector<std::pair<const protocol::Setting*, protocol::Value>> persistent_values(
-    const protocol::Model& model, std::string_view payload);
-
 }  // namespace bridge

@@ -191,6 +191,36 @@ void Engine::restore(const Setting& setting, const Value& value) {
   }
 }
 
+void Engine::restore(const Recollection& earlier, Time now) {
+  const Model& model = job_context_.model;
+  lamp().restore(earlier.lamp, now);
+  for (const Setting& setting : model.settings) {
+    const auto found = earlier.values.find(setting.name);
+    if (found != earlier.values.end() && outlasts_restart(setting)) {
+      restore(setting, checked_value(setting, found->second));
+    }
+  }
+  dialect_.framings.insert(earlier.framings.begin(), earlier.framings.end());
+  // Every read is tried again whenever the projector comes on, so new firmware is noticed.
+  for (const Code code : earlier.missing_reads) {
+    if (model.read_by(code) != nullptr && !state().was_read(code)) {
+      dialect_.missing_reads.insert(code);
+    }
+  }
+}
+
+Recollection Engine::recollection() const {
+  Recollection known{.lamp = lamp().knowledge(),
+                     .framings = dialect_.framings,
+                     .missing_reads = dialect_.missing_reads};
+  for (const Setting& setting : job_context_.model.settings) {
+    if (outlasts_restart(setting) && is_known(target_.last_known(setting))) {
+      known.values[setting.name] = target_.last_known(setting);
+    }
+  }
+  return known;
+}
+
 void Engine::advance(Time now) {
   if (const auto reply = line_.poll(now)) {
     on_reply(*reply, now);

@@ -4,6 +4,7 @@
 #include "protocol/engine/jobs/job.hpp"
 #include "protocol/engine/observer.hpp"
 #include "protocol/engine/power/rules.hpp"
+#include "protocol/engine/recollection.hpp"
 #include "protocol/engine/target.hpp"
 
 namespace protocol {
@@ -41,6 +42,9 @@ class Engine {
   /// Sets a value from before a restart, unless it has been read since. Only a persistent one goes
   /// into the state; any other may have changed meanwhile, and goes into the target alone.
   void restore(const Setting& setting, const Value& value);
+  /// Takes from an earlier run what this one has not found out for itself.
+  void restore(const Recollection& earlier, Time now);
+  Recollection recollection() const;
 
   /// For the counters: a command was rejected before it got here.
   void count_rejection() { ++counters_.results[static_cast<std::size_t>(Status::rejected)]; }

@@ -55,8 +55,8 @@ void Projector::restore(const Setting& setting, const Value& value) {
   advance();
 }
 
-void Projector::restore(const power::Lamp::Knowledge& earlier) {
-  engine_.lamp().restore(earlier, runtime_.now());
+void Projector::restore(const Recollection& earlier) {
+  engine_.restore(earlier, runtime_.now());
   advance();
 }
 

@@ -23,7 +23,7 @@ class Projector {
   void submit(std::vector<Command> commands);
   void refresh(const Setting* setting);
   void restore(const Setting& setting, const Value& value);
-  void restore(const power::Lamp::Knowledge& earlier);
+  void restore(const Recollection& earlier);
   void set_silent_in_standby(std::optional<bool> is_silent) {
     engine_.lamp().declare_silent_in_standby(is_silent);
   }

@@ -2,6 +2,8 @@
 
 #include <nlohmann/json.hpp>
 
+#include "base/text.hpp"
+
 namespace protocol {
 
 base::Json to_json(const Value& value) {
@@ -9,6 +11,18 @@ base::Json to_json(const Value& value) {
     return *number;
   }
   return is_known(value) ? base::Json(std::get<std::string>(value)) : base::Json();
+}
+
+std::map<std::string, Value> values_in(const base::Json& object) {
+  std::map<std::string, Value> values;
+  for (auto member = object.begin(); object.is_object() && member != object.end(); ++member) {
+    if (member->is_string()) {
+      values[member.key()] = member->get<std::string>();
+    } else if (const auto number = base::parse_integer(member->dump())) {
+      values[member.key()] = *number;
+    }
+  }
+  return values;
 }
 
 base::Json state_json(const Model& model, const std::function<Value(const Setting&)>& value_of,

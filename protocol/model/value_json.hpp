@@ -8,6 +8,8 @@
 namespace protocol {
 
 base::Json to_json(const Value& value);
+/// The members of an object that are text or whole numbers. Anything else gives none.
+std::map<std::string, Value> values_in(const base::Json& object);
 
 /// Every setting that has state, or those that `includes` picks; null when unknown.
 base::Json state_json(const Model& model, const std::function<Value(const Setting&)>& value_of,

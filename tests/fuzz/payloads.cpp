@@ -5,7 +5,9 @@
 #include "bridge/topics/payloads.hpp"
 #include "bridge/topics/requests.hpp"
 #include "discovery/document.hpp"
+#include "protocol/engine/recollection.hpp"
 #include "protocol/model/catalogue.hpp"
+#include "protocol/model/value_json.hpp"
 
 extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
   using protocol::Guard;
@@ -33,7 +35,9 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
     }
   }
   bridge::parse_info("a", payload);
-  bridge::persistent_values(*projector.model, payload);
+  for (const auto& [name, value] : protocol::values_in(base::parse_object(payload))) {
+    protocol::checked_value(settings[size % settings.size()], value);
+  }
   discovery::removal_document({projector}, payload);
   return 0;
 }

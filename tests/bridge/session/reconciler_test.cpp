@@ -102,7 +102,7 @@ TEST_F(Reconciling, PublishesNothingBeforeItHasReadAndNothingTwice) {
 TEST_F(Reconciling, PublishesOnlyWhatHasChanged) {
   bridge::Unit& unit = add("cinema", "4220");
   announce();
-  unit.restore(unit.config().model->at("lamp_hours"), 800);
+  unit.restore({.values = {{"lamp_hours", 800}}});
   reconciler->on_changed(unit, unit.take_news());
   EXPECT_THAT(settle(), ElementsAre("projector/cinema/state/lamp_hours", "projector/cinema/state"));
 
