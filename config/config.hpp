@@ -63,6 +63,8 @@ struct Projector {
   protocol::Guards allow;
   protocol::Timings timings;
   std::optional<bool> silent_in_standby;  ///< if it is not given, a model file may say
+  std::optional<int> lamp_life;           ///< in hours
+  bool has_derived_id = false;            ///< the file gives none, so it was made from the name
 
   /// Nothing if neither says, so that the bridge has to learn it.
   std::optional<bool> is_silent_in_standby() const {

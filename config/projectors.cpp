@@ -72,6 +72,22 @@ protocol::Guards read_allow(const Place& list) {
   return guards;
 }
 
+int read_lamp_life(const Place& place, const protocol::Model& model) {
+  if (model.with_role(protocol::Role::hours) == nullptr) {
+    place.fail(fmt::format("The model {} does not tell its hours. Remove lamp_life.", model.name));
+  }
+  const std::string& text = place.text();
+  const auto life = base::parse_duration(base::parse_integer(text) ? text + "h" : text);
+  const auto hours = life.value_or(base::Duration{}) / std::chrono::hours(1);
+  // The lower limit catches "3.000h" and "3000m".
+  if (hours < 100 || hours > 0xffff) {
+    place.fail(quote(text) +
+               " is not a life of 100 to 65535 hours. Write it like 3000h, without a separator "
+               "for thousands.");
+  }
+  return static_cast<int>(hours);
+}
+
 void read_timings(const Place& map, protocol::Timings& timings) {
   std::vector<std::string> names;
   for (const TimingKey& key : timing_keys()) {
@@ -133,6 +149,9 @@ class Entry {
     if (const auto silent = get("silent_in_standby")) {
       projector.silent_in_standby =
           silent->check([&text = silent->text()] { return parse_flag(text); });
+    }
+    if (const auto life = get("lamp_life")) {
+      projector.lamp_life = read_lamp_life(*life, *projector.model);
     }
     if (const auto timings = get("timings")) {
       read_timings(*timings, projector.timings);
@@ -206,6 +225,7 @@ class Entry {
       place_.fail("This projector has no \"name\" and no \"id\". Add at least one of them.");
     }
     projector.id = id ? id->text() : id_from_name(projector.name);
+    projector.has_derived_id = !id;
     if (!id && projector.id.empty()) {
       id_place().fail(
           "No id can be made of this name. Add an \"id\" of the characters a-z, 0-9, _ and -.");
@@ -222,9 +242,10 @@ class Entry {
 }  // namespace
 
 const std::vector<std::string>& projector_keys() {
-  static const std::vector<std::string> keys{
-      "id",   "name",         "model", "model_file",        "port",
-      "area", "source_names", "allow", "silent_in_standby", "timings"};
+  static const std::vector<std::string> keys{"id",           "name",   "model",
+                                             "model_file",   "port",   "area",
+                                             "source_names", "allow",  "silent_in_standby",
+                                             "lamp_life",    "timings"};
   return keys;
 }
 

@@ -32,6 +32,9 @@ Json show_projector(const Projector& projector, const protocol::Timings& default
   if (projector.silent_in_standby) {
     shown["silent_in_standby"] = *projector.silent_in_standby;
   }
+  if (projector.lamp_life) {
+    shown["lamp_life"] = std::to_string(*projector.lamp_life) + "h";
+  }
   for (const TimingKey& key : timing_keys()) {
     if (projector.timings.*key.member != defaults.*key.member) {
       shown["timings"][key.name] = base::format_duration(projector.timings.*key.member);

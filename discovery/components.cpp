@@ -32,7 +32,7 @@ Json new_component(const Device& device, const std::string& name, const std::str
   }
   if (group != Group::control) {
     const bool may_configure = group == Group::config && !platform.ends_with("sensor");
-    component["entity_category"] = may_configure ? "config" : "diagnostic";
+    component[key::category] = may_configure ? "config" : "diagnostic";
   }
   return component;
 }
@@ -77,7 +77,8 @@ void describe_number(const Setting& setting, Json& component) {
     component[key::unit] = setting.unit;
   }
   if (!setting.writable()) {
-    component[key::state_class] = setting.persistent ? "total_increasing" : "measurement";
+    const bool counts_up = setting.persistent && setting.role != Role::hours_left;
+    component[key::state_class] = counts_up ? "total_increasing" : "measurement";
     component[key::precision] = 0;
     return;
   }

@@ -11,6 +11,7 @@ namespace key {
 constexpr const char* availability = "avty";
 constexpr const char* attributes_template = "json_attr_tpl";
 constexpr const char* attributes_topic = "json_attr_t";
+constexpr const char* category = "ent_cat";
 constexpr const char* device_class = "dev_cla";
 constexpr const char* enabled_by_default = "en";
 constexpr const char* event_types = "evt_typ";

@@ -29,7 +29,10 @@ std::string Device::source_name(const std::string& label) const {
 std::vector<Entity> entities_of(const Device& device) {
   std::vector<Entity> entities;
   for (const protocol::Setting& setting : device.model().settings) {
-    if (!setting.is_allowed_by(device.projector.allow)) {
+    const bool needs_life =
+        setting.role == protocol::Role::hours_left || setting.role == protocol::Role::lamp_due;
+    if (!setting.is_allowed_by(device.projector.allow) ||
+        (needs_life && !device.projector.lamp_life)) {
       continue;
     }
     if (setting.type != Type::key) {

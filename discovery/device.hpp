@@ -33,7 +33,7 @@ struct Entity {
   const protocol::Option* button = nullptr;
 };
 
-/// Guarded settings are left out unless they are allowed.
+/// Guarded settings are left out unless they are allowed, and what needs `lamp_life` without it.
 std::vector<Entity> entities_of(const Device& device);
 
 /// The keys of the entities that stand for no setting.

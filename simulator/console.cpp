@@ -60,14 +60,15 @@ std::string run_console_line(Server& server, std::string_view line) {
   for (const auto& [code, count] : server.device().executed()) {
     executed[protocol::to_hex({&code, 1})] = count;
   }
-  return base::dump_json({{"state", protocol::state_json(server.model(),
-                                                         [&](const Setting& setting) {
-                                                           return server.device().value(setting);
-                                                         })},
-                          {"executed", executed},
-                          {"requests", server.wire().requests()},
-                          {"bytes", server.wire().bytes_carried()},
-                          {"breaches", server.wire().breaches()}});
+  return base::dump_json(
+      {{"state",
+        protocol::state_json(
+            server.model(), [&](const Setting& setting) { return server.device().value(setting); },
+            [](const Setting& setting) { return setting.has_state() && !setting.is_own(); })},
+       {"executed", executed},
+       {"requests", server.wire().requests()},
+       {"bytes", server.wire().bytes_carried()},
+       {"breaches", server.wire().breaches()}});
 }
 
 }  // namespace simulator

@@ -19,7 +19,7 @@ std::string table_of(const protocol::Model& model, Readings& readings) {
   std::vector<std::vector<std::string>> rows{{"SETTING", "VALUE"}};
   for (const Setting& setting : model.settings) {
     const protocol::Value& value = readings[setting.name];
-    if (setting.read) {
+    if (setting.read || (setting.is_own() && protocol::is_known(value))) {
       rows.push_back({setting.name, protocol::is_known(value)
                                         ? protocol::to_text(value) + " " + setting.unit
                                         : "-"});
@@ -39,7 +39,11 @@ int get(const SettingArguments& arguments) {
   const Setting* setting = !arguments.words.empty() && !arguments.words[0].empty()
                                ? &model.at(arguments.words[0])
                                : nullptr;
-  if (setting != nullptr && !setting->read) {
+  if (setting != nullptr && setting->is_own() && is_direct(arguments)) {
+    throw base::BadInput("Only the running bridge knows " + setting->name +
+                         ". Leave out --port and --model.");
+  }
+  if (setting != nullptr && !setting->readable()) {
     throw base::BadInput(fmt::format("The model {} cannot read {}.", model.name, setting->name));
   }
 
@@ -55,7 +59,8 @@ int get(const SettingArguments& arguments) {
   const protocol::Value value = readings[setting->name];
   print(arguments.json ? base::dump_json({{setting->name, protocol::to_json(value)}})
                        : protocol::to_text(value));
-  if (protocol::is_known(value)) {
+  // For one of the bridge's own, no value is an answer too, as for `on_since` in standby.
+  if (protocol::is_known(value) || setting->is_own()) {
     return exit_done;
   }
   print_failure(

@@ -84,7 +84,8 @@ std::string basis_of(const protocol::Model& model, std::size_t longest = SIZE_MA
   return basis;
 }
 
-void print_model(const protocol::Model& model, bool json) {
+void print_model(protocol::Model model, bool json) {
+  std::erase_if(model.settings, std::mem_fn(&protocol::Setting::is_own));
   Json described = summary_of(model);
   described["settings"] = protocol::settings_json(model);
   std::vector<std::vector<std::string>> rows{{"SETTING", "ACCESS", "VALUES"}};

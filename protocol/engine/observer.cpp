@@ -186,7 +186,7 @@ void Observer::on_finished(const Command& command, Status status, Time now) {
   }
   if (commanded.guard == Guard::factory_reset) {
     for (const Setting& setting : model_.settings) {
-      if (!setting.read || dialect_.missing_reads.contains(*setting.read)) {
+      if (setting.read ? dialect_.missing_reads.contains(*setting.read) : !setting.is_own()) {
         state_.assume(setting, {});
       }
     }

@@ -6,7 +6,7 @@ namespace protocol {
 
 bool outlasts_restart(const Setting& setting) {
   const bool is_stored = setting.writable() && !Target::is_lost_with_contact(setting);
-  return setting.has_state() && (setting.persistent || is_stored);
+  return setting.has_state() && !setting.is_own() && (setting.persistent || is_stored);
 }
 
 Value checked_value(const Setting& setting, const Value& value) {

@@ -18,7 +18,8 @@ class Target {
 
   /// Whether the setting is part of this view. Measurements and the status are not.
   static bool includes(const Setting& setting) {
-    return setting.has_state() && (setting.writable() || setting.type == Type::on_off);
+    return setting.has_state() && !setting.is_own() &&
+           (setting.writable() || setting.type == Type::on_off);
   }
   /// Whether the state loses this value when the projector stops answering.
   static bool is_lost_with_contact(const Setting& setting);

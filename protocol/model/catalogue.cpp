@@ -119,7 +119,7 @@ bool uses_later_keys(const base::Json& own) {
   };
   const base::Json settings = own.contains("settings") ? own["settings"] : base::Json();
   return has_any(own, {"documentation", "generic", "keep", "dashboard", "film", "silent_in_standby",
-                       "silent_in_cooling"}) ||
+                       "silent_in_cooling", "laser"}) ||
          std::any_of(settings.begin(), settings.end(), [&](const base::Json& setting) {
            return has_any(setting, {"role", "assumed", "derived", "needs", "typical",
                                     "short_replies", "special"});

@@ -4,6 +4,7 @@
 
 #include "base/text.hpp"
 #include "protocol/model/field.hpp"
+#include "protocol/model/own_settings.hpp"
 #include "protocol/model/roles.hpp"
 #include "protocol/model/safety.hpp"
 #include "protocol/model/validation.hpp"
@@ -218,13 +219,14 @@ Model read_description(const base::Json& description, Hazards hazards) {
   }
   root.allow_only({"format", "name", "manufacturer", "connector", "settings", "misprints",
                    "dashboard", "film", "documentation", "generic", "silent_in_standby",
-                   "silent_in_cooling"});
+                   "silent_in_cooling", "laser"});
   Model model{.name = root.at("name").text(),
               .manufacturer = root.text_or("manufacturer", "Dell"),
               .connector = root.text_or("connector"),
               .generic = root.flag("generic"),
               .silent_in_standby = root.flag("silent_in_standby"),
-              .silent_in_cooling = root.flag("silent_in_cooling")};
+              .silent_in_cooling = root.flag("silent_in_cooling"),
+              .has_laser = root.flag("laser")};
   if (const auto documentation = root.get("documentation")) {
     model.documentation =
         static_cast<Documentation>(1 + documentation->one_of({"full", "partial", "reported"}));
@@ -248,6 +250,7 @@ Model read_description(const base::Json& description, Hazards hazards) {
   }
   model.dashboard = read_dashboard(root, model);
   model.film = read_film(root, model);
+  add_own_settings(model);
   return model;
 }
 

@@ -56,6 +56,13 @@ enum class Role {
   firmware,
   unlock,  ///< the password that a locked projector wants before any other command
   keys,    ///< the remote control
+  // The bridge works these out itself: see own_settings.hpp.
+  on_since,
+  power_cause,
+  hours_left,
+  lamp_due,
+  lamp_changed,
+  hours_this_month,
 };
 
 /// What must be on screen for a setting to have a value. The projector refuses it otherwise.
@@ -114,7 +121,7 @@ struct Setting {
 
   bool live = false;        ///< describes the picture, so is unknown while the projector is off
   bool fast = false;        ///< polled every few seconds
-  bool persistent = false;  ///< restored from retained state after a restart
+  bool persistent = false;  ///< still true while the projector or the bridge is away
   Guard guard = Guard::none;
 
   Appearance appearance;
@@ -130,6 +137,10 @@ struct Setting {
   bool derived = false;              ///< worked out from a document that is not known whole
 
   bool writable() const;
+  /// Whether it is the bridge's own, which the projector knows nothing of.
+  bool is_own() const { return role >= Role::on_since; }
+  /// Whether `get` can ask for it.
+  bool readable() const { return read || is_own(); }
   bool is_allowed_by(const Guards& allowed) const {
     return guard == Guard::none || allowed.contains(guard);
   }
@@ -184,7 +195,9 @@ struct Model {
   std::vector<std::string> warnings;
   /// It may fall silent as soon as it is switched off, and is silent in standby too.
   bool silent_in_cooling = false;
+  bool has_laser = false;
 
+  std::string_view light_source() const { return has_laser ? "laser" : "lamp"; }
   /// Null if this model has no such setting.
   const Setting* with_role(Role role) const;
   const Setting& power() const { return *with_role(Role::power); }

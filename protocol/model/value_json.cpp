@@ -44,7 +44,7 @@ base::Json settings_json(const Model& model) {
   for (const Setting& setting : model.settings) {
     base::Json& entry = settings[setting.name];
     entry["type"] = to_string(setting.type);
-    entry["readable"] = setting.read.has_value();
+    entry["readable"] = setting.readable();
     entry["writable"] = setting.writable();
     if (setting.type == Type::number) {
       entry["min"] = setting.range.min;

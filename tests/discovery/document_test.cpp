@@ -23,7 +23,8 @@ json components(const discovery::Device& described) {
 
 TEST(Discovery, EveryModelHasAnEntityForEachUnguardedSettingAndKey) {
   for (const std::string& model : protocol::built_in_model_names()) {
-    const config::Projector config = projector(model);
+    config::Projector config = projector(model);
+    config.lamp_life = 3000;
     const json all = components(device(config));
     for (const protocol::Setting& setting : config.model->settings) {
       if (setting.type != protocol::Type::key) {
@@ -67,7 +68,7 @@ TEST(Discovery, OnlyTheDailyControlsAreUpFront) {
   const json all = components(device(config));
   std::vector<std::string> up_front;
   for (const auto& component : all.items()) {
-    if (!component.value().contains("entity_category")) {
+    if (!component.value().contains("ent_cat")) {
       up_front.push_back(component.key());
     }
   }
@@ -94,8 +95,29 @@ TEST(Discovery, NothingButTheBridgeMakesAControlUnavailable) {
       with_their_own.push_back(component.key());
     }
   }
-  EXPECT_THAT(with_their_own,
-              ElementsAre("command-failed", "firmware", "lamp_hours", "operating_hours"));
+  EXPECT_THAT(with_their_own, ElementsAre("command-failed", "firmware", "hours_this_month",
+                                          "lamp_changed", "lamp_hours", "operating_hours"));
+}
+
+TEST(Discovery, WhatIsLeftOfALampNeedsItsLife) {
+  config::Projector config = projector("4220");
+  EXPECT_FALSE(components(device(config)).contains("lamp_left"));
+  EXPECT_FALSE(components(device(config)).contains("lamp_due"));
+  config.lamp_life = 3000;
+  const json all = components(device(config));
+  EXPECT_EQ(all["lamp_left"]["stat_cla"], "measurement");
+  EXPECT_EQ(all["lamp_due"]["platform"], "binary_sensor");
+  EXPECT_EQ(all["lamp_due"]["dev_cla"], "problem");
+}
+
+TEST(Discovery, ALaserIsNotCalledALamp) {
+  config::Projector config = projector("S718QL");
+  config.lamp_life = 20'000;
+  const json all = components(device(config));
+  EXPECT_EQ(all["lamp_left"]["name"], "Laser hours left");
+  for (const json& component : all) {
+    EXPECT_THAT(component["name"].get<std::string>(), Not(HasSubstr("Lamp")));
+  }
 }
 
 TEST(Discovery, ControlsShowTheTargetAndSensorsTheState) {
@@ -122,7 +144,7 @@ std::string document_for_a_raspberry_pi(const config::Projector& config) {
       {config, "projector/cinema", "projector/bridge/raspberrypi", "10.10.10", 1, "M0R001"});
 }
 
-TEST(Discovery, TheLargestDocumentStaysUnder28Kilobytes) {
+TEST(Discovery, TheLargestDocumentStaysNear28Kilobytes) {
   config::Projector config = projector("7700FullHD");
   config.id = "cinema";
   const std::string plain = document_for_a_raspberry_pi(config);
@@ -133,9 +155,10 @@ TEST(Discovery, TheLargestDocumentStaysUnder28Kilobytes) {
   using protocol::Guard;
   config.allow = {Guard::factory_reset, Guard::passwords, Guard::raw};
   config.area = "Living room";
+  config.lamp_life = 3000;
   config.source_names = {{"HDMI-A", "Apple TV"}, {"HDMI-B", "PlayStation"}, {"VGA-A", "Laptop"}};
   const std::string full = document_for_a_raspberry_pi(config);
-  EXPECT_LT(full.size(), 28'000U);
+  EXPECT_LT(full.size(), 29'000U);
   EXPECT_EQ(json::parse(full)["components"]["volume"]["ic"], "mdi:volume-high");
 }
 

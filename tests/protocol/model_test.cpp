@@ -184,7 +184,7 @@ TEST(ModelFiles, KeepOnlyWhatTheyList) {
         R"({"name": "X", "extends": "4220", "keep": ["status", "power", )" + names + "]}");
   };
   const auto model = keeping(R"("key.enter", "key.menu", "source")");
-  EXPECT_THAT(model->settings, SizeIs(4));
+  EXPECT_EQ(std::ranges::count(model->settings, false, &protocol::Setting::is_own), 4);
   EXPECT_EQ(model->at("key").labels(), (Names{"menu", "enter"}));
   EXPECT_EQ(model->at("source"), built_in_model("4220")->at("source"));
   EXPECT_EQ(model->documentation, protocol::Documentation::unstated);

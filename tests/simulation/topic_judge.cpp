@@ -41,7 +41,8 @@ void TopicJudge::on_sent(const Message& message) {
   if (message.payload.empty()) {
     return;
   }
-  if (const Setting* setting = setting_of(message.topic)) {
+  if (const Setting* setting = setting_of(message.topic);
+      setting != nullptr && !setting->is_own()) {
     check_value(*setting, message.payload);
   } else if (message.topic.ends_with("/cinema/availability")) {
     if (std::exchange(online_, message.payload == "online") && !online_) {

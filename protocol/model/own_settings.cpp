@@ -1,0 +1,50 @@
+#include "protocol/model/own_settings.hpp"
+
+namespace protocol {
+
+void add_own_settings(Model& model) {
+  const auto add = [&model](Role role, Setting setting) {
+    setting.role = role;
+    setting.group = Group::diagnostic;
+    if (model.find(setting.name) == nullptr) {
+      model.settings.push_back(std::move(setting));
+    }
+  };
+  add(Role::on_since, {.name = "on_since",
+                       .type = Type::text,
+                       .appearance = {"On since"},
+                       .device_class = "timestamp"});
+  add(Role::power_cause, {.name = "power_cause",
+                          .type = Type::choice,
+                          .options = {{"command"}, {"projector"}},
+                          .appearance = {"Power cause", "mdi:history"}});
+  if (model.with_role(Role::hours) == nullptr) {
+    return;
+  }
+  const auto hours = [](std::string name, std::string title) {
+    return Setting{.name = std::move(name),
+                   .range = {0, 0xffff},
+                   .persistent = true,
+                   .appearance = {std::move(title)},
+                   .unit = "h",
+                   .device_class = "duration"};
+  };
+  const std::string light = model.has_laser ? "Laser" : "Lamp";
+  add(Role::hours_this_month, hours("hours_this_month", "Hours this month"));
+  add(Role::hours_left, hours("lamp_left", light + " hours left"));
+  add(Role::lamp_due, {.name = "lamp_due",
+                       .type = Type::on_off,
+                       .options = {{"OFF"}, {"ON"}},
+                       .persistent = true,
+                       .appearance = {light + " due"},
+                       .device_class = "problem"});
+  if (!model.has_laser) {
+    add(Role::lamp_changed, {.name = "lamp_changed",
+                             .type = Type::text,
+                             .persistent = true,
+                             .appearance = {"Lamp changed"},
+                             .device_class = "date"});
+  }
+}
+
+}  // namespace protocol
