@@ -69,6 +69,7 @@ void Engine::link_lost(const std::string& reason, Time now) {
 }
 
 void Engine::stop(const std::string& reason, Time now) {
+  abort_exchange(now);
   if (running_) {
     queue_.push_front(take_running());
   }
@@ -84,7 +85,7 @@ void Engine::stop(const std::string& reason, Time now) {
 
 void Engine::abort_exchange(Time now) {
   if (const auto reply = line_.abort(now)) {
-    line_.keep_quiet_until(now + power::silence_after(job_context_.model, reply->request));
+    end_exchange(*reply, now);
     lamp().on_reply(*reply, now);
   }
   if (running_) {
@@ -221,6 +222,17 @@ Recollection Engine::recollection() const {
   return known;
 }
 
+void Engine::forget_restored() {
+  for (const Setting& setting : job_context_.model.settings) {
+    if (outlasts_restart(setting) && !(setting.read && state().has_reading(*setting.read))) {
+      observer_.state().assume(setting, {});
+    }
+  }
+  target_.forget_restored();
+  dialect_.silent_in_standby = dialect_.answers_in_standby = false;
+  dialect_.needs_second_power_off = false;
+}
+
 void Engine::advance(Time now) {
   if (const auto reply = line_.poll(now)) {
     on_reply(*reply, now);
@@ -276,8 +288,21 @@ void Engine::make_way_for_off(Time now) {
   }
 }
 
+void Engine::end_exchange(const Reply& reply, Time now) {
+  const Model& model = job_context_.model;
+  line_.keep_quiet_until(now + power::silence_after(model, reply.request));
+  // By its code, as a raw command can switch the projector too.
+  const bool is_on = power::is_power_on(model, reply.request);
+  const bool switches = is_on || reply.request.code == model.power().options.front().command;
+  if (switches && running_ && (reply.accepted() || reply.answer == Answer::none)) {
+    const Command& command = running_->ticket.command;
+    power_frame_ = {power_frame_.number + 1, is_on, reply.accepted(), command.transaction,
+                    command.origin};
+  }
+}
+
 void Engine::on_reply(const Reply& reply, Time now) {
-  line_.keep_quiet_until(now + power::silence_after(job_context_.model, reply.request));
+  end_exchange(reply, now);
   counters_.count(reply);
   if (reply.accepted()) {
     link_.failing_since = never;

@@ -19,6 +19,15 @@ class Engine {
     std::function<void(const Result&)> result;
   };
 
+  /// A Power On or Power Off that the projector has accepted, or has not answered.
+  struct PowerFrame {
+    unsigned number = 0;  ///< counts from 1
+    bool is_on = false;
+    bool was_accepted = false;
+    std::string transaction;  ///< these two are its command's
+    std::string origin;
+  };
+
   Engine(const Model& model, const Timings& timings, Outputs outputs);
   Engine(const Engine&) = delete;
   Engine& operator=(const Engine&) = delete;
@@ -45,6 +54,10 @@ class Engine {
   /// Takes from an earlier run what this one has not found out for itself.
   void restore(const Recollection& earlier, Time now);
   Recollection recollection() const;
+  /// For when another projector turns out to be on the line: drops all that it has not shown.
+  void forget_restored();
+  /// Sets one of the bridge's own values.
+  void show(const Setting& own, const Value& value) { observer_.state().assume(own, value); }
 
   /// For the counters: a command was rejected before it got here.
   void count_rejection() { ++counters_.results[static_cast<std::size_t>(Status::rejected)]; }
@@ -61,6 +74,7 @@ class Engine {
   const power::Lamp& lamp() const { return observer_.lamp(); }
   const Dialect& dialect() const { return dialect_; }
   const Counters& counters() const { return counters_; }
+  const PowerFrame& last_power_frame() const { return power_frame_; }
   unsigned failed_warm_ups() const { return observer_.failed_warm_ups(); }
   bool online() const { return state().phase() != Phase::unknown; }
   bool refreshing() const { return observer_.wants_any(); }
@@ -95,6 +109,7 @@ class Engine {
   void make_way_for_off(Time now);
   bool head_may_go(Time now);
   void abort_exchange(Time now);
+  void end_exchange(const Reply& reply, Time now);
   void on_reply(const Reply& reply, Time now);
   void show_what_is_under_way(bool write_was_accepted);
   Ticket take_running();
@@ -120,6 +135,7 @@ class Engine {
   Time unconfirmed_off_ = long_ago;
   Time off_goes_by_ = never;
   bool job_had_last_turn_ = false;
+  PowerFrame power_frame_;
   Counters counters_;
 };
 

@@ -36,13 +36,19 @@ void Link::on_time() {
         explain_failure({.message = "the name lookup or the host does not answer" + advice}));
     return;
   }
+  const std::variant<Port, LinkError> found = events_.locate ? events_.locate() : port_;
+  if (const auto* error = std::get_if<LinkError>(&found)) {
+    fail(*error);
+    return;
+  }
   stage_ = Stage::opening;
   timer_.after(slow_attempt);
   channel_ = runtime_.open_channel(
-      port_, {.opened = [this] { on_opened(); },
-              .failed = [this](const LinkError& error) { fail(explain_failure(error)); },
-              .received = [this](ByteView bytes) { on_received(bytes); },
-              .closed = [this](const std::string& cause) { on_closed(cause); }});
+      std::get<Port>(found),
+      {.opened = [this] { on_opened(); },
+       .failed = [this](const LinkError& error) { fail(explain_failure(error)); },
+       .received = [this](ByteView bytes) { on_received(bytes); },
+       .closed = [this](const std::string& cause) { on_closed(cause); }});
 }
 
 void Link::on_opened() {

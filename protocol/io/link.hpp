@@ -9,10 +9,13 @@ namespace protocol {
 /// Keeps the way to one projector open, serial or TCP, for ever. It does no I/O of its own.
 class Link {
  public:
+  /// Optional. Asked before each attempt: the port to open, or why none may be opened.
+  using Locate = std::function<std::variant<Port, LinkError>()>;
   struct Events {
     std::function<void()> opened;
     std::function<void(ByteView)> received;
     std::function<void(const LinkError&)> lost;  ///< also for each attempt that fails
+    Locate locate;
   };
 
   Link(Runtime& runtime, Port port, Events events);

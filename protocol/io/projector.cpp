@@ -32,7 +32,8 @@ Projector::Projector(Runtime& runtime, std::shared_ptr<const Model> model, Port 
                    link_error_ = error;
                    engine_.link_lost(error.message, runtime_.now());
                    advance();
-                 }}) {}
+                 },
+             .locate = events_.locate}) {}
 
 void Projector::submit(std::vector<Command> commands) {
   const bool has_power =

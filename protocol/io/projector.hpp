@@ -14,6 +14,7 @@ class Projector {
     std::function<void(const Result&)> result;
     /// Optional. Bytes on the wire as text, with passwords masked.
     std::function<void(std::string_view direction, const std::string& bytes)> trace;
+    Link::Locate locate;
   };
 
   Projector(Runtime& runtime, std::shared_ptr<const Model> model, Port port, const Timings& timings,
@@ -24,6 +25,9 @@ class Projector {
   void refresh(const Setting* setting);
   void restore(const Setting& setting, const Value& value);
   void restore(const Recollection& earlier);
+  /// These two report no change, so they may be called from `Events::changed`.
+  void forget_restored() { engine_.forget_restored(); }
+  void show(const Setting& own, const Value& value) { engine_.show(own, value); }
   void set_silent_in_standby(std::optional<bool> is_silent) {
     engine_.lamp().declare_silent_in_standby(is_silent);
   }

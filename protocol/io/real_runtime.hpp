@@ -16,6 +16,7 @@ class RealRuntime final : public Runtime {
     return loop_.make_alarm(std::move(callback));
   }
   std::unique_ptr<Channel> open_channel(const Port& port, Channel::Events events) override;
+  SerialNames serial_names() const override { return SerialNames(); }
 
  private:
   base::EventLoop& loop_;

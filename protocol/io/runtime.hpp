@@ -5,6 +5,7 @@
 
 #include "base/scheduler.hpp"
 #include "protocol/io/port.hpp"
+#include "protocol/io/serial_names.hpp"
 #include "protocol/time.hpp"
 #include "protocol/wire/bytes.hpp"
 
@@ -31,6 +32,7 @@ class Channel {
 class Runtime : public base::Scheduler {
  public:
   virtual std::unique_ptr<Channel> open_channel(const Port& port, Channel::Events events) = 0;
+  virtual SerialNames serial_names() const = 0;
 };
 
 }  // namespace protocol

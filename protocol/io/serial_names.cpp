@@ -196,6 +196,14 @@ std::vector<std::string> SerialNames::ports_sharing(const std::string& name) con
   return names;
 }
 
+std::string SerialNames::adapter_at(const std::string& name) const {
+  std::error_code missing;
+  const auto port =
+      std::ranges::find(ports_, fs::canonical(name, missing).string(), &Names::device);
+  const bool has_lasting_name = port != ports_.end() && !(port->by_id + port->by_path).empty();
+  return has_lasting_name ? best_name(*port) : "";
+}
+
 std::vector<std::string> list_serial_ports(const std::string& dev) {
   return SerialNames(dev).list();
 }

@@ -26,6 +26,8 @@ class SerialNames {
   Stability stability(const std::string& name) const;
   /// The ports that this by-id name may lead to, as `list` names them. Empty unless it is shared.
   std::vector<std::string> ports_sharing(const std::string& name) const;
+  /// The name of the adapter behind `name` that outlasts a boot. Empty if there is none.
+  std::string adapter_at(const std::string& name) const;
 
  private:
   struct UsbDevice {

@@ -27,6 +27,7 @@ class FakeRuntime final : public protocol::Runtime {
                                                   protocol::Channel::Events events) override {
     return on_open(port, std::move(events));
   }
+  protocol::SerialNames serial_names() const override { return protocol::SerialNames("/no/dev"); }
 
   /// Throws std::logic_error if alarms keep each other going without time passing.
   void run_for(Duration duration);
