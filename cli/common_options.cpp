@@ -6,8 +6,49 @@
 #include <cstring>
 
 #include "base/bad_input.hpp"
+#include "bridge/fleet/memory/kept_ids.hpp"
+#include "bridge/fleet/memory/memory.hpp"
+#include "bridge/fleet/store/database.hpp"
+#include "cli/terminal/console.hpp"
 
 namespace cli {
+
+bridge::Remembered remembered_by(const config::Config& config) {
+  try {
+    return bridge::read_memory(config.state_dir);
+  } catch (const std::runtime_error&) {
+    return {};
+  }
+}
+
+bridge::Remembered read_store_of(const config::Config& config) {
+  using bridge::database::StoreError;
+  try {
+    bridge::Remembered remembered = bridge::read_memory(config.state_dir);
+    if (remembered.records.empty()) {
+      print_warning(fmt::format(
+          "There is no store in {} yet. The bridge makes it when it starts. If it runs as another "
+          "user, run this command as that user too.",
+          config.state_dir));
+    }
+    return remembered;
+  } catch (const StoreError& error) {
+    throw std::runtime_error(
+        fmt::format("Cannot read the store {}: {}. {}", bridge::database::file_in(config.state_dir),
+                    error.what(),
+                    error.kind == StoreError::Kind::newer ? "Install the newer version again."
+                    : error.kind == StoreError::Kind::damaged
+                        ? "The bridge sets it aside when it starts."
+                        : "Run this command as the bridge's user, or with sudo."));
+  }
+}
+
+config::Config with_kept_ids(config::Config config) {
+  if (std::ranges::any_of(config.projectors, &config::Projector::has_derived_id)) {
+    bridge::keep_ids(config.projectors, remembered_by(config).records);
+  }
+  return config;
+}
 
 config::Config ConfigSource::load() const {
   if (file == default_config_file && access(file.c_str(), R_OK) != 0) {
@@ -18,7 +59,7 @@ config::Config ConfigSource::load() const {
                         : "It is closed because it may hold the broker's password. Put sudo before "
                           "the command"));
   }
-  return config::load_file(file, config::Environment::of_process(), broker);
+  return with_kept_ids(config::load_file(file, config::Environment::of_process(), broker));
 }
 
 Option config_option(std::string& file) {

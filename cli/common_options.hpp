@@ -1,5 +1,6 @@
 #pragma once
 
+#include "bridge/fleet/memory/record.hpp"
 #include "cli/host/installed_service.hpp"
 #include "cli/subcommand.hpp"
 #include "config/load.hpp"
@@ -12,6 +13,14 @@ inline constexpr const char* login_without_file =
     "PROJECTOR_BRIDGE_MQTT_PASSWORD.";
 inline constexpr const char* port_or_file_advice =
     "Put --port before a port, and -c before the name of a configuration file.";
+
+/// What the store has. If that cannot be read, it is empty, as for a bridge on another machine.
+bridge::Remembered remembered_by(const config::Config& config);
+/// The same for a command that is about the store. It warns if there is none, and throws
+/// std::runtime_error if it cannot be read.
+bridge::Remembered read_store_of(const config::Config& config);
+/// Gives the projectors the ids under which the bridge runs them.
+config::Config with_kept_ids(config::Config config);
 
 /// Where a command takes its configuration from.
 struct ConfigSource {

@@ -75,7 +75,9 @@ TypedLine read_typed_line(const Subcommand& program, const Words& words) {
 std::vector<config::Projector> configured_projectors(const TypedLine& line) {
   const std::string file = line.option("--config");
   try {
-    return config::load_file(file.empty() ? default_config_file : file, {}).projectors;
+    return with_kept_ids(config::load_file(file.empty() ? default_config_file : file,
+                                           {.state_home = config::state_home_of_process()}))
+        .projectors;
   } catch (const base::BadInput&) {
     return {};
   }
@@ -103,7 +105,7 @@ Words setting_names(const TypedLine& line, const std::string& ending) {
   Words names;
   for (const config::Projector& projector : projectors_meant(line)) {
     for (const protocol::Setting& setting : projector.model->settings) {
-      if (line.command == "set" ? setting.writable() : setting.read.has_value()) {
+      if (line.command == "set" ? setting.writable() : setting.readable()) {
         names.push_back(setting.name + ending);
       }
     }

@@ -81,8 +81,6 @@ struct Config {
   std::string state_dir;      ///< empty if it is not given, and the user has no home
   protocol::Timings timings;  ///< the projectors' defaults
   std::vector<Projector> projectors;
-  /// False for flags, which say nothing of the projectors that a file on this machine may list.
-  bool lists_every_projector = true;
   std::vector<std::string> warnings;
 };
 

@@ -385,7 +385,6 @@ Config load_flags(const Flags& flags, const Environment& environment,
       .children = {{.kind = Node::Kind::list, .key = "projectors", .children = {entry}}}};
   const std::string no_file;
   Config config = assemble(Place(no_file, root), environment, broker_url);
-  config.lists_every_projector = false;
   config.mqtt.has_file = false;
   if (config.state_dir.empty()) {
     config.state_dir = state_dir_of_port(config.projectors.front().port, environment.state_home);

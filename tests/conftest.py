@@ -20,6 +20,12 @@ def leak_check(request, monkeypatch):
         monkeypatch.setenv("LSAN_OPTIONS", f"suppressions='{suppressions}':print_suppressions=0")
 
 
+@pytest.fixture(autouse=True)
+def own_state_home(tmp_path, monkeypatch):
+    """No test leaves a store in the home folder of whoever runs it."""
+    monkeypatch.setenv("XDG_STATE_HOME", str(tmp_path / "state"))
+
+
 @pytest.fixture
 def world(tmp_path):
     with World(tmp_path) as parts:

@@ -8,8 +8,8 @@ constexpr auto time_for_last_reply = std::chrono::milliseconds(200);
 constexpr auto gap_between_starts = std::chrono::milliseconds(1);
 
 bool looks_the_same(const config::Projector& a, const config::Projector& b) {
-  return std::tie(a.name, a.area, a.source_names, a.allow) ==
-         std::tie(b.name, b.area, b.source_names, b.allow);
+  return std::tie(a.name, a.area, a.source_names, a.allow, a.lamp_life) ==
+         std::tie(b.name, b.area, b.source_names, b.allow, b.lamp_life);
 }
 
 }  // namespace
@@ -34,11 +34,12 @@ void Fleet::apply(const std::vector<config::Projector>& projectors) {
   for (const std::string& id : outdated) {
     earlier[id] = take(id, wanted.contains(id) ? Leaving::replaced : Leaving::removed);
   }
+  memory_.configure(projectors);
   int started = 0;
   for (const config::Projector& projector : projectors) {
     std::unique_ptr<Unit>& unit = units_[projector.id];
     if (!unit) {
-      unit = std::make_unique<Unit>(runtime_, projector, events_.unit);
+      unit = std::make_unique<Unit>(runtime_, memory_, projector, events_.unit);
       unit->projector_.keep_quiet_until(runtime_.now() + started++ * gap_between_starts);
       if (const auto quiet = quiet_until_.extract(to_string(projector.port))) {
         unit->projector_.keep_quiet_until(quiet.mapped());

@@ -24,10 +24,11 @@ class Fleet {
     std::function<void(const Unit&, Leaving)> leaving;
   };
 
-  Fleet(protocol::Runtime& runtime, Events events)
-      : runtime_(runtime), events_(std::move(events)) {}
+  Fleet(protocol::Runtime& runtime, Memory& memory, Events events)
+      : runtime_(runtime), memory_(memory), events_(std::move(events)) {}
 
   const Units& units() const { return units_; }
+  Memory& memory() const { return memory_; }
   void apply(const std::vector<config::Projector>& projectors);
   /// The one door for commands, whoever gives them. Each command and each rejection comes back
   /// through `Unit::Events::result`, with the order's origin. The id must be that of a unit.
@@ -43,6 +44,7 @@ class Fleet {
   std::unique_ptr<Unit> take(const std::string& id, Leaving why);
 
   protocol::Runtime& runtime_;
+  Memory& memory_;
   Events events_;
   Units units_;
   std::map<std::string, base::Time> quiet_until_;  ///< by port, for a unit's successor

@@ -13,27 +13,35 @@ namespace bridge {
 using protocol::Phase;
 using protocol::Status;
 
-Unit::Unit(protocol::Runtime& runtime, config::Projector config, Events events)
+Unit::Unit(protocol::Runtime& runtime, Memory& memory, config::Projector config, Events events)
     : runtime_(runtime),
+      memory_(memory),
       config_(std::move(config)),
       events_(std::move(events)),
+      adapter_(runtime, memory, config_),
       projector_(runtime, config_.model, config_.port, config_.timings,
-                 {.changed =
-                      [this] {
-                        log_reachability();
-                        log_dialect();
-                        const auto alert = take_alert();
-                        events_.changed(*this);
-                        if (alert) {
-                          events_.result(*this, *alert);
-                        }
-                      },
+                 {.changed = [this] { on_changed(); },
                   .result = [this](const protocol::Result& result) { report(result); },
                   .trace =
                       [this](std::string_view direction, const std::string& bytes) {
                         base::log::trace(fmt::format("{}: {} {}", config_.id, direction, bytes));
-                      }}) {
+                      },
+                  .locate = [this] { return adapter_.locate(); }}),
+      logbook_(runtime, memory, config_, projector_) {
   projector_.set_silent_in_standby(config_.is_silent_in_standby());
+  projector_.restore(memory.record_of(config_.id).recollection);
+}
+
+void Unit::on_changed() {
+  log_reachability();
+  log_dialect();
+  logbook_.follow(lessons_seen_);
+  const auto alert = take_alert();
+  events_.changed(*this);
+  if (alert) {
+    logbook_.on_result(*alert);
+    events_.result(*this, *alert);
+  }
 }
 
 bool Unit::adopt(const config::Projector& config) {
@@ -56,12 +64,19 @@ void Unit::inherit_from(const Unit& earlier) {
   if (earlier_model.name != config_.model->name) {
     return;
   }
-  projector_.restore(earlier.engine().recollection());
   for (const protocol::Setting& setting : config_.model->settings) {
     const protocol::Setting* same = earlier_model.find(setting.name);
-    if (same != nullptr && same->type == setting.type) {
+    if (same != nullptr && same->type == setting.type &&
+        protocol::Target::is_lost_with_contact(setting)) {
       projector_.restore(setting, earlier.engine().target().last_known(*same));
     }
+  }
+}
+
+void Unit::import_once(const protocol::Recollection& earlier) {
+  if (!has_imported()) {
+    projector_.restore(earlier);
+    memory_.set(config_.id, &Record::has_imported, true);
   }
 }
 
@@ -89,6 +104,9 @@ Unit::News Unit::take_news() {
 
 void Unit::report(const protocol::Result& result) {
   log_result(result);
+  // A projector that is being stopped reports no change, though a Power On may just have gone out.
+  logbook_.follow(lessons_seen_);
+  logbook_.on_result(result);
   events_.result(*this, result);
 }
 
@@ -97,11 +115,13 @@ void Unit::log_problem(const std::string& problem) {
   // Any other silence may hide a burning lamp, whatever this projector does in standby.
   const bool is_in_standby = !link_error && engine().lamp().is_silent_because_off();
   if (!is_in_standby) {
+    logbook_.on_outage(problem);
     last_error_ = problem;
     outage_.report(
         link_error ? "link " + std::to_string(static_cast<int>(link_error->kind)) : "silence",
         config_.id + ": " + problem);
   } else if (!has_logged_silent_standby_) {
+    logbook_.on_reached();
     const bool refuses = engine().presence().refusing_since() != base::never;
     base::log::info(fmt::format("{}: {}{}, as some models {} when they are off.", config_.id,
                                 refuses ? "Refuses to tell its status" : "Silent",
@@ -123,6 +143,8 @@ void Unit::log_reachability() {
   const std::string status =
       phase == Phase::unlisted ? "not one that Dell lists"
                                : protocol::to_text(engine().state().value(config_.model->status()));
+  adapter_.on_answer();
+  logbook_.on_reached();
   if (logged_phase_ == Phase::unknown) {
     base::log::info(fmt::format("{}: The projector answers{} on {}; its status is {}.", config_.id,
                                 outage_.end() ? " again" : "", to_string(config_.port), status));

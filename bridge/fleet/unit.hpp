@@ -1,8 +1,8 @@
 #pragma once
 
 #include "base/log.hpp"
-#include "config/config.hpp"
-#include "protocol/io/projector.hpp"
+#include "bridge/fleet/memory/adapter_follower.hpp"
+#include "bridge/fleet/memory/logbook.hpp"
 
 namespace bridge {
 
@@ -23,15 +23,17 @@ class Unit {
     bool dialect = false;
   };
 
-  Unit(protocol::Runtime& runtime, config::Projector config, Events events);
+  /// It starts with what `memory` has of it.
+  Unit(protocol::Runtime& runtime, Memory& memory, config::Projector config, Events events);
 
   /// Takes on a new configuration unless its model or port differs.
   bool adopt(const config::Projector& config);
   /// Takes over from the unit that it replaces: the silence after Power On and, with the same
-  /// model, all that was known of the projector.
+  /// model, the values that the target holds through an outage.
   void inherit_from(const Unit& earlier);
-  /// Gives it what an earlier run knew, unless it has found out for itself by now.
-  void restore(const protocol::Recollection& earlier) { projector_.restore(earlier); }
+  /// Gives it what a bridge without a store knew, unless it has found out for itself by now.
+  void import_once(const protocol::Recollection& earlier);
+  bool has_imported() const { return memory_.record_of(config_.id).has_imported; }
   /// Since the last call.
   News take_news();
 
@@ -46,6 +48,7 @@ class Unit {
   /// Only the fleet gives the projector commands.
   friend class Fleet;
 
+  void on_changed();
   void report(const protocol::Result& result);
   void log_reachability();
   void log_problem(const std::string& problem);
@@ -56,6 +59,7 @@ class Unit {
   bool is_due_for_warning(const protocol::Result& result);
 
   protocol::Runtime& runtime_;
+  Memory& memory_;
   config::Projector config_;
   Events events_;
   base::log::Outage outage_;
@@ -69,7 +73,9 @@ class Unit {
   std::tuple<bool, bool, bool, bool, protocol::power::Lamp::Knowledge, std::string> reported_link_;
   std::size_t reported_lessons_ = 0;
   std::map<std::pair<protocol::Value, protocol::Reason>, base::Time> next_power_warnings_;
+  AdapterFollower adapter_;
   protocol::Projector projector_;
+  Logbook logbook_;
 };
 
 using Units = std::map<std::string, std::unique_ptr<Unit>>;

@@ -2,13 +2,16 @@
 
 #include <utility>
 
+#include "bridge/fleet/memory/kept_ids.hpp"
+
 namespace bridge {
 
 Bridge::Bridge(Platform platform, config::Config config)
     : platform_(std::move(platform)),
       started_(platform_.runtime.now()),
       config_(std::move(config)),
-      fleet_(platform_.runtime,
+      memory_(platform_.store),
+      fleet_(platform_.runtime, memory_,
              {.unit = {.changed = [this](Unit& unit) { session_->on_changed(unit); },
                        .result =
                            [this](Unit& unit, const protocol::Result& result) {
@@ -17,6 +20,7 @@ Bridge::Bridge(Platform platform, config::Config config)
               .new_or_renamed = [this](Unit& unit) { session_->attach(unit); },
               .leaving = [this](const Unit& unit, Leaving why) { session_->detach(unit, why); }}),
       stop_timer_(platform_.runtime, [this] { std::exchange(stopped_, nullptr)(); }) {
+  keep_ids(config_.projectors, memory_.records());
   start_session();
   fleet_.apply(config_.projectors);
 }
@@ -28,6 +32,7 @@ void Bridge::reload(config::Config config) {
     waiting_config_ = std::move(config);
     return;
   }
+  keep_ids(config.projectors, memory_.records());
   fleet_.apply(config.projectors);
   if (Session::can_continue(config_, config)) {
     session_->reconfigure(config);

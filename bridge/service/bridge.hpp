@@ -11,6 +11,8 @@ class Bridge {
 
   const Units& units() const { return fleet_.units(); }
   void reload(config::Config config);
+  /// Call when the store's problem has come or gone.
+  void on_store_changed() { session_->on_store_changed(); }
   /// `stopped` may destroy the bridge.
   void shut_down(bool clear_topics, std::function<void()> stopped);
 
@@ -26,6 +28,7 @@ class Bridge {
   config::Config config_;
   std::optional<config::Config> waiting_config_;  ///< came while the session was being replaced
   Stage stage_ = Stage::running;
+  Memory memory_;
   Fleet fleet_;
   std::optional<Session> session_;
   base::Time quiet_until_;

@@ -19,6 +19,7 @@ class Service {
 
  private:
   config::Config load_and_log() const;
+  void start();
   void reload();
   void shut_down();
 
@@ -29,6 +30,11 @@ class Service {
   bool temporary_;
   bool stopping_ = false;
   Supervisor supervisor_;
+  config::Config first_config_;  ///< until the bridge has started
+  std::string state_dir_;
+  base::Timer start_timer_;
+  base::log::Outage wait_for_store_;
+  std::unique_ptr<Store> store_;
   std::optional<Bridge> bridge_;
 };
 

@@ -50,17 +50,19 @@ void HealthReporter::report(bool is_periodic) {
 
 std::string HealthReporter::payload() const {
   const mqtt::Connection& connection = parts_.client.connection();
+  const std::string store_error = parts_.fleet.memory().store().problem();
   base::Json health{{"version", base::version()},
                     {"uptime_s", (scheduler_.now() - started_) / std::chrono::seconds(1)},
                     {"protocol", to_string(connection.version())},
                     {"connections", connection.count()},
                     {"dropped_results", connection.requests().outbox().dropped()},
+                    {"store_error", store_error.empty() ? base::Json() : base::Json(store_error)},
                     {"conflicts", parts_.others.conflicts()},
                     {"leftovers", parts_.others.leftovers()},
                     {"refusals", connection.requests().refusals().sentences()},
                     {"unconfigured", parts_.reconciler.inventory().unconfigured()}};
   base::Json& projectors = health["projectors"] = base::Json::object();
-  for (const auto& [id, unit] : parts_.units) {
+  for (const auto& [id, unit] : parts_.fleet.units()) {
     projectors[id] = health_of(*unit);
   }
   return base::dump_json(health);

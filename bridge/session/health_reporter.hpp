@@ -1,5 +1,6 @@
 #pragma once
 
+#include "bridge/fleet/fleet.hpp"
 #include "bridge/session/other_bridges.hpp"
 #include "bridge/session/reconciler.hpp"
 #include "mqtt/client.hpp"
@@ -14,7 +15,7 @@ class HealthReporter {
     mqtt::Client& client;
     Reconciler& reconciler;
     const OtherBridges& others;
-    const Units& units;
+    const Fleet& fleet;
   };
 
   HealthReporter(base::Scheduler& scheduler, base::Time started, Parts parts);

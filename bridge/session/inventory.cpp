@@ -8,10 +8,10 @@
 
 namespace bridge {
 
-void Inventory::Entry::restore_memory() {
-  const Memory found = std::exchange(memory, Memory{}).value_or(Memory{});
-  if (!found.is_empty() && (!held.claim || held.claim->model == unit->config().model->name)) {
-    restore(*unit, found);
+void Inventory::Entry::import_payloads() {
+  if (const auto found = std::exchange(payloads, std::nullopt)) {
+    const bool is_the_same = !held.claim || held.claim->model == unit->config().model->name;
+    unit->import_once(is_the_same ? recollection_of(*found) : protocol::Recollection());
   }
 }
 
@@ -55,14 +55,15 @@ std::vector<std::string> Inventory::start_reading() {
   for (auto& [id, entry] : entries_) {
     if (entry.stage == Stage::unread) {
       entry.stage = Stage::reading;
-      entry.memory.reset();
+      entry.payloads.reset();
       reads.push_back(topics_.of(id, "info"));
       if (topics_.home_assistant().enabled) {
         reads.push_back(topics_.discovery(id));
       }
     }
-    if (entry.stage == Stage::reading && entry.unit != nullptr && !entry.memory) {
-      entry.memory.emplace();
+    if (entry.stage == Stage::reading && entry.unit != nullptr && !entry.unit->has_imported() &&
+        !entry.payloads) {
+      entry.payloads.emplace();
       reads.insert(reads.end(),
                    {topics_.of(id, "state"), topics_.target_of(id), topics_.health_of(id)});
     }
@@ -112,17 +113,13 @@ void Inventory::on_stored(const mqtt::Message& message) {
     if (has_old_entities) {
       entry->old_entities = {message.payload};
     }
-  } else if (auto& memory = entry->memory) {
+  } else if (auto& payloads = entry->payloads) {
     if (is_health) {
-      memory->health = message.payload;
+      payloads->health = message.payload;
     } else if (topic == topics_.target_of(id)) {
-      memory->target = message.payload;
+      payloads->target = message.payload;
     } else if (topic == topics_.of(id, "state")) {
-      memory->state = message.payload;
-    }
-    // The payloads of many projectors would add up to megabytes before the reading ends.
-    if (memory->is_complete() && entry->held.claim) {
-      entry->restore_memory();
+      payloads->state = message.payload;
     }
   }
 }

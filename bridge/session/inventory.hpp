@@ -1,6 +1,6 @@
 #pragma once
 
-#include "bridge/session/memory.hpp"
+#include "bridge/session/import.hpp"
 #include "bridge/session/retained.hpp"
 
 namespace bridge {
@@ -15,11 +15,12 @@ class Inventory {
     Stage stage = Stage::unread;
     Holdings held;
     OldEntities old_entities;
-    std::optional<Memory> memory;  ///< once it is being read; emptied when the unit gets it
+    std::optional<RetainedPayloads> payloads;  ///< only while they are needed
     Revisions revisions;
     bool is_shared = false;  ///< another running bridge has a projector with this id
 
-    void restore_memory();
+    /// On its first start, a unit takes over what the broker has of it.
+    void import_payloads();
   };
 
   explicit Inventory(const Topics& topics) : topics_(topics) {}

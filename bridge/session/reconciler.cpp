@@ -47,7 +47,7 @@ void Reconciler::remove(const std::string& id, bool is_shared) {
   Inventory::Entry& entry = inventory_.find_or_add(id);
   const Unit& unit = *std::exchange(entry.unit, nullptr);
   entry.is_shared = is_shared;
-  entry.memory.reset();
+  entry.payloads.reset();
   if (!entry.held.claim) {
     // It has to be read first, and then goes with the leftovers of earlier runs.
     entry.stage = Stage::unread;
@@ -202,7 +202,7 @@ std::vector<mqtt::Message> Reconciler::step(const std::string& id, Detail up_to)
       return {};
     }
     if (entry->stage == Stage::read) {
-      entry->restore_memory();
+      entry->import_payloads();
       entry->revisions.description = digest_of_firmware(*entry->unit);
       entry->held.claim = claim_of(topics_, entry->unit->config());
       entry->stage = Stage::published;

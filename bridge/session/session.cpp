@@ -76,7 +76,7 @@ Session::Session(const Platform& platform, const config::Config& config, Fleet& 
               topics_.of_bridge("control")),
       reconciler_(topics_, [this] { return health_.payload(); }),
       others_(topics_),
-      health_(runtime_, started, {client_, reconciler_, others_, units_}),
+      health_(runtime_, started, {client_, reconciler_, others_, fleet}),
       leftovers_timer_(runtime_, [this] { remove_leftovers(); }),
       answers_timer_(runtime_,
                      [this] {
@@ -108,7 +108,6 @@ void Session::take_settings(const config::Config& config) {
   topics_ = Topics(config);
   health_.set_interval(config.bridge.health_interval);
   inbox_.set_refuses_retained_commands(config.mqtt.refuses_retained_commands);
-  removes_leftovers_ = config.lists_every_projector;
   low_latency_ = config.mqtt.low_latency;
   client_.stay_alert(low_latency_ && !lit_.empty());
 }
@@ -242,8 +241,7 @@ void Session::send(std::vector<mqtt::Message> messages) {
 }
 
 void Session::remove_leftovers() {
-  if (removes_leftovers_ && !others_.bridge_id_is_shared() &&
-      !reconciler_.inventory().unconfigured().empty()) {
+  if (!others_.bridge_id_is_shared() && !reconciler_.inventory().unconfigured().empty()) {
     reconciler_.remove_unconfigured();
     health_.report_soon();
     client_.offer_more();

@@ -15,6 +15,7 @@ struct Platform {
   protocol::Runtime& runtime;
   mqtt::TransportFactory make_transport;
   std::string host_name;
+  Store& store;
 };
 
 /// The bridge's presence on one broker. It joins the connection to the reconciler and to the
@@ -33,6 +34,7 @@ class Session {
   /// Call before the unit is destroyed.
   void detach(const Unit& unit, Leaving why);
 
+  void on_store_changed() { health_.report_soon(); }
   void on_changed(Unit& unit);
   void on_result(Unit& unit, const protocol::Result& result);
   /// Passes the results that could not be delivered from one session to the next.
@@ -102,7 +104,6 @@ class Session {
   std::function<void()> closed_;
   Mode mode_ = Mode::active;
   bool low_latency_ = false;
-  bool removes_leftovers_ = false;
   bool after_outage_ = false;
   bool is_announcing_ = false;
 };

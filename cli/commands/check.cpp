@@ -8,7 +8,8 @@ namespace cli {
 namespace {
 
 int check(const std::string& file) {
-  const config::Config config = config::load_file(file, config::Environment::of_process());
+  const config::Config config =
+      with_kept_ids(config::load_file(file, config::Environment::of_process()));
   for (const std::string& warning : config.warnings) {
     print_warning(warning);
   }

@@ -15,7 +15,7 @@ struct ExportArguments {
 
 int export_for_client(const ExportArguments& arguments) {
   const config::Config config =
-      config::load_file(arguments.config_file, config::Environment::of_process());
+      with_kept_ids(config::load_file(arguments.config_file, config::Environment::of_process()));
   const std::vector<discovery::Device> devices = bridge::Topics(config).devices(config.projectors);
   print(arguments.what == "dashboard" ? discovery::export_dashboard(devices)
         : arguments.what == "media-player"

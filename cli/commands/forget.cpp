@@ -271,9 +271,10 @@ int forget(const ForgetArguments& arguments) {
   const auto environment = config::Environment::of_process();
   const bool has_file = arguments.config_file || arguments.broker.empty();
   config::Config config =
-      has_file ? config::load_file(arguments.config_file.value_or(default_config_file), environment,
-                                   arguments.broker)
-               : config::load_text("projectors: []", "", environment, arguments.broker);
+      has_file
+          ? with_kept_ids(config::load_file(arguments.config_file.value_or(default_config_file),
+                                            environment, arguments.broker))
+          : config::load_text("projectors: []", "", environment, arguments.broker);
   config.mqtt.has_file = has_file;
   if (!arguments.bridge_id.empty() && arguments.bridge_id != config.bridge.id) {
     config::check_id(arguments.bridge_id);

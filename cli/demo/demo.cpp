@@ -95,6 +95,7 @@ int demo(const DemoArguments& arguments) {
   // It clears its bridge's topics at the end, and a real bridge may run on this machine.
   config.bridge.id = "demo-" + config.bridge.id.substr(0, 59);
   config.projectors.front().name = "Demo projector";
+  config.state_dir = folder.path() / "state";
 
   base::EventLoop loop;
   simulator::Quirks quirks{.warm_up = 8s, .cooling = 5s};

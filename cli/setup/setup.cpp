@@ -169,7 +169,7 @@ std::vector<Option> setup_options(SetupArguments& given) {
 }  // namespace
 
 config::Config Draft::load() const {
-  return config::load_text(yaml.text(), path, config::Environment::of_process());
+  return with_kept_ids(config::load_text(yaml.text(), path, config::Environment::of_process()));
 }
 
 Subcommand setup_command() {

@@ -124,7 +124,9 @@ def test_help_is_a_command_too(command):
 def test_a_command_without_a_file_says_how_to_give_it_a_login(world, command):
     broker = world.broker(password_file(world.folder / "passwords", bridge="secret"))
     words = [PROGRAM, *command.split(), "--broker", broker.url]
-    advice = world.adopt(Process(words, world.folder / "refused.log")).wait_for_log("the login")
+    refused = world.adopt(Process(words, world.folder / "refused.log"))
+    advice = refused.wait_for_log("the login")
+    refused.stop()
     login = dict(zip(re.findall(r"PROJECTOR_\w+", advice), ["bridge", "secret"], strict=True))
     assert "mqtt." not in advice
     accepted = world.adopt(Process(words, world.folder / "accepted.log", login))

@@ -117,10 +117,15 @@ class World(contextlib.ExitStack):
         self.callback(self._end, simulator)
         return simulator
 
+    def state_dir(self, name="pi"):
+        return self.folder / f"store-{name}"
+
     def configure(self, broker, *projectors, bridge_id="pi", **sections):
+        """Files with one bridge id are one installation, unless they give their own state_dir."""
         self.bridges += 1
         file = self.folder / f"bridge-{self.bridges}.yaml"
-        settings = sections | {"projectors": list(projectors)}
+        settings = {"state_dir": str(self.state_dir(bridge_id))} | sections
+        settings["projectors"] = list(projectors)
         settings["mqtt"] = {"url": broker.url} | sections.get("mqtt", {})
         settings["bridge"] = {"id": bridge_id} | sections.get("bridge", {})
         file.write_text(yaml.safe_dump(settings, allow_unicode=True))

@@ -28,8 +28,9 @@ void BrokerStories::start_neighbour() {
                                .model = Household::model_named("generic"),
                                .port = Cable::dead_port});
   judge_.topics.expect_neighbour(config);
-  neighbour_.emplace(bridge::Platform{house_.runtime, house_.broker.transports(false), "shed"},
-                     config);
+  neighbour_.emplace(
+      bridge::Platform{house_.runtime, house_.broker.transports(false), "shed", neighbours_store_},
+      config);
 }
 
 void BrokerStories::play_one() {
@@ -110,8 +111,10 @@ void BrokerStories::run_a_rival() {
   config.projectors = {house_.config.projectors.front()};
   config.projectors.front().port = Cable::dead_port;
   judge_.topics.expect_conflict(true);
+  FakeStore store(house_.runtime);
   std::optional<bridge::Bridge> rival;
-  rival.emplace(bridge::Platform{house_.runtime, house_.broker.transports(false), "rival"}, config);
+  rival.emplace(bridge::Platform{house_.runtime, house_.broker.transports(false), "rival", store},
+                config);
   run_for(8s);
   for (const config::Config& each : {house_.config, config}) {
     const std::string health = house_.retained(bridge::Topics(each).of_bridge("health"));

@@ -30,6 +30,7 @@ class BrokerStories {
   Judge& judge_;
   Troubles& troubles_;
   simulator::Random& random_;
+  FakeStore neighbours_store_{house_.runtime};
   std::optional<bridge::Bridge> neighbour_;
 };
 

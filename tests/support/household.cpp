@@ -35,7 +35,7 @@ Household::~Household() {
 }
 
 void Household::start() {
-  bridge.emplace(bridge::Platform{runtime, broker.transports(), "pi"}, config);
+  bridge.emplace(bridge::Platform{runtime, broker.transports(), "pi", store}, config);
 }
 
 void Household::stop() {

@@ -3,6 +3,7 @@
 #include "bridge/service/bridge.hpp"
 #include "tests/support/cable.hpp"
 #include "tests/support/fake_broker.hpp"
+#include "tests/support/fake_store.hpp"
 
 namespace tests {
 
@@ -41,6 +42,7 @@ class Household {
   simulator::Wire wire;
   Cable cable;
   FakeBroker broker;
+  FakeStore store{runtime};
   config::Config config;
   std::optional<bridge::Bridge> bridge;
   base::log::Sink on_log = [](std::string_view, const std::string&) {};

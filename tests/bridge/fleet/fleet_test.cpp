@@ -21,8 +21,10 @@ class FleetAlone : public testing::Test {
 
   Household house{"7700FullHD", {}, true};
   std::vector<std::string> results;
+  bridge::Memory memory{house.store};
   bridge::Fleet fleet{
       house.runtime,
+      memory,
       {.unit = {[](bridge::Unit&) {},
                 [this](bridge::Unit&, const protocol::Result& result) { note(result); }},
        .new_or_renamed = [](bridge::Unit&) {},

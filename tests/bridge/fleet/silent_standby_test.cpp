@@ -325,7 +325,8 @@ TEST_F(SilentCooling, WhatVersion030LeftOnTheBrokerCountsOnlyAsFarAsItIsEvidence
        {std::pair{R"({"may_be_lit":false,"dialect":{"silent_in_standby":true}})", "OFF standby"},
         {R"({"may_be_lit":true,"dialect":{"silent_in_standby":true}})", "None None"},
         {R"({"may_be_lit":false,"dialect":{"silent_in_standby":false}})", "None None"}}) {
-    house.broker.retained[bridge_topic("health/cinema")] = health;
+    house.store.lose();
+    house.broker.retained = {{bridge_topic("health/cinema"), health}};
     house.broker.retained[house.topic("state")] = R"({"power":"OFF","status":"standby"})";
     start();
     house.run_for(1min);

@@ -17,7 +17,7 @@ class Reconciling : public testing::Test {
 
   bridge::Unit& add(const std::string& id, const std::string& model = "generic") {
     auto unit = std::make_unique<bridge::Unit>(
-        house.runtime,
+        house.runtime, memory,
         config::Projector{
             .id = id, .name = id, .model = Household::model_named(model), .port = Cable::dead_port},
         bridge::Unit::Events{[](bridge::Unit&) {}, [](bridge::Unit&, const protocol::Result&) {}});
@@ -79,6 +79,7 @@ class Reconciling : public testing::Test {
 
   const std::string document = "homeassistant/device/projector-bridge_cinema/config";
   Household house{"generic", {}, false};
+  bridge::Memory memory{house.store};
   bridge::Topics topics{house.config};
   bridge::Units units;
   std::optional<bridge::Reconciler> reconciler{std::in_place, topics,
@@ -102,14 +103,10 @@ TEST_F(Reconciling, PublishesNothingBeforeItHasReadAndNothingTwice) {
 TEST_F(Reconciling, PublishesOnlyWhatHasChanged) {
   bridge::Unit& unit = add("cinema", "4220");
   announce();
-  unit.restore({.values = {{"lamp_hours", 800}}});
+  memory.record_of("cinema").has_imported = false;
+  unit.import_once({.values = {{"lamp_hours", 800}}});
   reconciler->on_changed(unit, unit.take_news());
   EXPECT_THAT(settle(), ElementsAre("projector/cinema/state/lamp_hours", "projector/cinema/state"));
-
-  restart();
-  add("cinema", "4220");
-  announce();
-  EXPECT_EQ(broker["projector/cinema/state/lamp_hours"], "800");
 }
 
 TEST_F(Reconciling, TakesOneProjectorAStepEvenWhenHomeAssistantStarts) {

@@ -1,4 +1,4 @@
-#include "bridge/session/memory.hpp"
+#include "bridge/session/import.hpp"
 
 #include <nlohmann/json.hpp>
 
@@ -14,8 +14,8 @@ bool is_true(const base::Json& object, const char* key) {
   return object.contains(key) && object[key] == true;
 }
 
-Lamp::Knowledge knowledge_in(const Memory& memory, const protocol::Model& model) {
-  const base::Json health = base::parse_object(memory.health);
+Lamp::Knowledge knowledge_in(const RetainedPayloads& payloads) {
+  const base::Json health = base::parse_object(payloads.health);
   const base::Json dialect = health.value("dialect", base::Json());
   Lamp::Knowledge known{protocol::power::parse_sign(base::text_member(health, "last_sign")),
                         is_true(dialect, "silent_in_standby"),
@@ -30,7 +30,7 @@ Lamp::Knowledge knowledge_in(const Memory& memory, const protocol::Model& model)
   }
   // The state may be newer than the health. After Power Off, it takes a while to leave ON.
   if (known.sign != Lamp::Sign::power_off_taken &&
-      base::text_member(base::parse_object(memory.state), model.power().name.c_str()) == "ON") {
+      base::text_member(base::parse_object(payloads.state), "power") == "ON") {
     known.sign = Lamp::Sign::lit;
   }
   return known;
@@ -38,13 +38,13 @@ Lamp::Knowledge knowledge_in(const Memory& memory, const protocol::Model& model)
 
 }  // namespace
 
-void restore(Unit& unit, const Memory& memory) {
-  protocol::Recollection earlier{.lamp = knowledge_in(memory, *unit.config().model)};
+protocol::Recollection recollection_of(const RetainedPayloads& payloads) {
+  protocol::Recollection earlier{.lamp = knowledge_in(payloads)};
   // The state goes first, as the target may show a command that was never carried out.
-  for (const std::string* payload : {&memory.state, &memory.target}) {
+  for (const std::string* payload : {&payloads.state, &payloads.target}) {
     earlier.values.merge(protocol::values_in(base::parse_object(*payload)));
   }
-  unit.restore(earlier);
+  return earlier;
 }
 
 }  // namespace bridge
