@@ -196,6 +196,8 @@ class CommandLine {
                       demo_command(),
                       status_command(),
                       watch_command(),
+                      history_command(),
+                      lamps_command(),
                       check_command(),
                       export_command(),
                       forget_command(),

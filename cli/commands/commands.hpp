@@ -11,6 +11,8 @@ Subcommand run_command();
 Subcommand demo_command();
 Subcommand status_command();
 Subcommand watch_command();
+Subcommand history_command();
+Subcommand lamps_command();
 Subcommand check_command();
 Subcommand export_command();
 Subcommand forget_command();

@@ -63,21 +63,16 @@ Json summary_of(const RunningBridge& bridge, const config::Projector& projector)
           {"last_error", bridge.health_of(projector.id).value("last_error", Json())}};
 }
 
-std::string cell(const Json& value) {
-  return value.is_null()     ? "-"
-         : value.is_string() ? printable(value.get<std::string>())
-                             : base::dump_json(value);
-}
-
 std::string describe(const RunningBridge& bridge, const Json& report,
                      const std::string& config_file) {
-  std::string text = bridge.online()
-                         ? fmt::format("The bridge \"{}\" is {}, version {}.\n", bridge.id(),
-                                       coloured_state("online"), cell(report["bridge"]["version"]))
-                         : coloured(bridge.why_not_online(config_file), Colour::red) + "\n";
+  std::string text =
+      bridge.online()
+          ? fmt::format("The bridge \"{}\" is {}, version {}.\n", bridge.id(),
+                        coloured_state("online"), table_cell(report["bridge"]["version"]))
+          : coloured(bridge.why_not_online(config_file), Colour::red) + "\n";
   for (const char* kind : {"conflicts", "leftovers"}) {
     for (const Json& sentence : report["bridge"][kind]) {
-      text += coloured(cell(sentence), Colour::yellow) + "\n";
+      text += coloured(table_cell(sentence), Colour::yellow) + "\n";
     }
   }
   std::vector<std::vector<std::string>> rows{
@@ -86,14 +81,16 @@ std::string describe(const RunningBridge& bridge, const Json& report,
   std::string lamps;
   for (const Json& projector : report["projectors"]) {
     const Json& error = projector["last_error"];
-    rows.push_back({cell(projector["id"]), coloured_state(cell(projector["link"])),
-                    coloured_state(cell(projector["status"])), cell(projector["source"]),
-                    cell(projector["hours"]),
-                    error.is_null() ? cell(error) : coloured(cell(error), Colour::red)});
+    rows.push_back(
+        {table_cell(projector["id"]), coloured_state(table_cell(projector["link"])),
+         coloured_state(table_cell(projector["status"])), table_cell(projector["source"]),
+         table_cell(projector["hours"]),
+         error.is_null() ? table_cell(error) : coloured(table_cell(error), Colour::red)});
     needs_reload = needs_reload || projector["link"] == not_running;
     if (projector["may_be_lit"] == true) {
-      lamps += "\n" + coloured(cell(projector["id"]) + " is out of reach, and its lamp may be on.",
-                               Colour::red);
+      lamps +=
+          "\n" + coloured(table_cell(projector["id"]) + " is out of reach, and its lamp may be on.",
+                          Colour::red);
     }
   }
   return text + "\n" +

@@ -2,12 +2,16 @@
 
 #include <fmt/core.h>
 #include <unistd.h>
+#include <utf8proc.h>
 
 #include <algorithm>
 #include <cstdio>
 #include <cstdlib>
+#include <nlohmann/json.hpp>
 #include <system_error>
 #include <utility>
+
+#include "base/text.hpp"
 
 namespace cli {
 namespace {
@@ -37,9 +41,10 @@ std::string coloured_for(int descriptor, std::string_view text, Colour colour) {
 std::size_t width_on_screen(std::string_view text) {
   std::size_t width = 0;
   bool is_in_code = false;
-  for (const char c : text) {
+  while (!text.empty()) {
+    const auto c = static_cast<utf8proc_int32_t>(base::take_character(text).value_or(' '));
     is_in_code = is_in_code || c == '\x1b';
-    width += is_in_code ? 0 : 1;
+    width += is_in_code ? 0 : static_cast<std::size_t>(utf8proc_charwidth(c));
     is_in_code = is_in_code && c != 'm';
   }
   return width;
@@ -100,6 +105,12 @@ std::string printable(std::string text) {
     }
   }
   return text;
+}
+
+std::string table_cell(const base::Json& value) {
+  return value.is_null()     ? "-"
+         : value.is_string() ? printable(value.get<std::string>())
+                             : base::dump_json(value);
 }
 
 std::string format_table(const std::vector<std::vector<std::string>>& rows) {

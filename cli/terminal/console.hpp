@@ -3,6 +3,7 @@
 #include <string>
 #include <vector>
 
+#include "base/json.hpp"
 #include "base/time.hpp"
 
 namespace cli {
@@ -27,6 +28,8 @@ std::string coloured_state(std::string_view word);
 /// Text from the broker, without the control characters that would steer a terminal.
 std::string printable(std::string text);
 
+/// A dash stands for null.
+std::string table_cell(const base::Json& value);
 std::string format_table(const std::vector<std::vector<std::string>>& rows);
 
 /// On standard error: one line that rewrites itself on a terminal, and a line now and then

@@ -46,7 +46,7 @@ def test_the_example_is_valid_and_every_key_is_documented():
 
 def test_the_manual_page_and_completion_know_every_command_and_model():
     commands = re.findall(r"^  ([a-z][a-z-]+)  ", run("--help").stdout, re.M)
-    assert len(commands) == 15
+    assert len(commands) == 17
     manual = (ROOT / "packaging/projector-bridge.1.in").read_text().replace("\\-", "-")
     assert [command for command in commands if f"\n\\fB{command}" not in manual] == []
 
