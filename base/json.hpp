@@ -20,6 +20,8 @@ Json parse_object(std::string_view text);
 /// Empty if the member is absent or no string.
 std::string text_member(const Json& object, const char* key);
 
+Json text_or_null(std::string_view text);
+
 /// Never throws: malformed UTF-8 becomes the replacement character.
 std::string dump_json(const Json& json, int indent = -1);
 

@@ -15,7 +15,7 @@ std::vector<Request> Subscriptions::follow(const Plan& plan) {
   for (const Subscription& subscription : plan.standing) {
     standing_[subscription.filter] = subscription;
     const auto before = earlier.extract(subscription.filter);
-    if (!reads.contains(subscription.filter) && (!before || before.mapped() != subscription)) {
+    if (reads.erase(subscription.filter) > 0 || !before || before.mapped() != subscription) {
       ask(subscription);
     }
   }
@@ -24,8 +24,7 @@ std::vector<Request> Subscriptions::follow(const Plan& plan) {
   }
   for (const std::string& filter : plan.reads) {
     if (reads.erase(filter) > 0) {
-      const auto standing = standing_.find(filter);
-      ask(standing != standing_.end() ? standing->second : Subscription{filter});
+      ask({filter});
     }
   }
   return requests;

@@ -26,8 +26,8 @@ class Subscriptions {
  public:
   struct Plan {
     std::vector<Subscription> standing;
-    /// Filters whose retained messages are wanted now, in this order. They are dropped after the
-    /// replay, unless they are standing too.
+    /// Filters whose retained messages are wanted now. Those that are not standing too are asked
+    /// for last, and are dropped after the replay.
     std::vector<std::string> reads;
   };
 

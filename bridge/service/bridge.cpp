@@ -1,31 +1,70 @@
 #include "bridge/service/bridge.hpp"
 
+#include <fmt/core.h>
+
 #include <utility>
 
+#include "base/text.hpp"
 #include "bridge/fleet/memory/kept_ids.hpp"
 
 namespace bridge {
 
 Bridge::Bridge(Platform platform, config::Config config)
     : platform_(std::move(platform)),
-      started_(platform_.runtime.now()),
+      started_{platform_.runtime.now(), platform_.runtime.wall_time()},
       config_(std::move(config)),
       memory_(platform_.store),
-      fleet_(platform_.runtime, memory_,
-             {.unit = {.changed = [this](Unit& unit) { session_->on_changed(unit); },
-                       .result =
-                           [this](Unit& unit, const protocol::Result& result) {
-                             session_->on_result(unit, result);
-                           }},
-              .new_or_renamed = [this](Unit& unit) { session_->attach(unit); },
-              .leaving = [this](const Unit& unit, Leaving why) { session_->detach(unit, why); }}),
+      fleet_(platform_.runtime, memory_, events_for_session()),
       stop_timer_(platform_.runtime, [this] { std::exchange(stopped_, nullptr)(); }) {
   keep_ids(config_.projectors, memory_.records());
-  start_session();
   fleet_.apply(config_.projectors);
+  start_session();
 }
 
-void Bridge::start_session() { session_.emplace(platform_, config_, fleet_, started_); }
+Fleet::Events Bridge::events_for_session() {
+  const auto pass_to = [this](auto member) {
+    return [this, member](auto&&... arguments) {
+      if (session_) {
+        std::invoke(member, *session_, arguments...);
+      }
+    };
+  };
+  return {.unit = {pass_to(&Session::on_changed), pass_to(&Session::on_result)},
+          .new_or_renamed = pass_to(&Session::attach),
+          .leaving = pass_to(&Session::detach)};
+}
+
+void Bridge::start_session() {
+  memory_.use_bridge_id(config_.bridge.id);
+  session_.emplace(platform_, config_, fleet_, started_,
+                   [this](const Namesake& namesake) { give_way(namesake); });
+  vigil_.reset();
+}
+
+void Bridge::give_way(const Namesake& namesake) {
+  const std::string host = base::quote(namesake.host);
+  if (!namesake.installation.empty() && namesake.installation == memory_.installation().id) {
+    base::log::warning(fmt::format(
+        "A bridge on the host {} runs with a copy of this one's store, so this one draws a new "
+        "identity.",
+        host));
+    memory_.draw_new_identity();
+  }
+  if (namesake.has_our_id) {
+    base::log::error(fmt::format(
+        "Another bridge, on the host {}, is running with the same bridge id \"{}\". This one "
+        "neither publishes nor obeys until the id is free. Give each its own bridge.id.",
+        host, config_.bridge.id));
+  }
+  stage_ = namesake.has_our_id ? Stage::giving_way : Stage::replacing_session;
+  session_->close({}, [this] { on_session_closed(); });
+}
+
+void Bridge::on_store_changed() {
+  if (session_) {
+    session_->on_store_changed();
+  }
+}
 
 void Bridge::reload(config::Config config) {
   if (stage_ != Stage::running) {
@@ -34,26 +73,30 @@ void Bridge::reload(config::Config config) {
   }
   keep_ids(config.projectors, memory_.records());
   fleet_.apply(config.projectors);
-  if (Session::can_continue(config_, config)) {
-    session_->reconfigure(config);
+  const config::Config earlier = std::exchange(config_, std::move(config));
+  if (!session_) {
+    start_session();
+  } else if (Session::can_continue(earlier, config_)) {
+    session_->reconfigure(config_);
   } else {
-    close_session_for(config);
+    close_session_of(earlier);
   }
-  config_ = std::move(config);
 }
 
-void Bridge::close_session_for(const config::Config& next) {
+void Bridge::close_session_of(const config::Config& earlier) {
   stage_ = Stage::replacing_session;
-  const bool moves = config_.mqtt.base_topic != next.mqtt.base_topic;
+  const bool moves = earlier.mqtt.base_topic != config_.mqtt.base_topic;
   const bool keeps_discovery =
-      next.home_assistant.enabled &&
-      next.home_assistant.discovery_prefix == config_.home_assistant.discovery_prefix;
-  Farewell farewell{.clear_bridge = moves || config_.bridge.id != next.bridge.id,
+      config_.home_assistant.enabled &&
+      config_.home_assistant.discovery_prefix == earlier.home_assistant.discovery_prefix;
+  Farewell farewell{.clear_bridge = moves || earlier.bridge.id != config_.bridge.id,
                     .clear_projectors = moves,
                     .clear_discovery = !keeps_discovery};
-  if (farewell.clear_bridge && config_.mqtt.url == next.mqtt.url &&
-      config_.mqtt.username == next.mqtt.username) {
-    farewell.successor.emplace(next);
+  if (farewell.clear_bridge && earlier.mqtt.url == config_.mqtt.url &&
+      earlier.mqtt.username == config_.mqtt.username) {
+    farewell.successor.emplace(config_, session_->signature());
+    // From now on, claims carry the new id, even if the process ends before its next session.
+    memory_.use_bridge_id(config_.bridge.id);
   }
   session_->close(farewell, [this] { on_session_closed(); });
 }
@@ -64,10 +107,17 @@ void Bridge::on_session_closed() {
     stop_timer_.at(quiet_until_);
     return;
   }
-  stage_ = Stage::running;
-  std::vector<mqtt::Message> results = session_->take_results();
-  start_session();
-  session_->inherit(std::move(results));
+  if (std::exchange(stage_, Stage::running) == Stage::giving_way) {
+    session_.reset();
+    vigil_.emplace(platform_, config_, [this] {
+      base::log::info("The other bridge no longer answers, so this one takes over its id.");
+      start_session();
+    });
+  } else {
+    std::vector<mqtt::Message> results = session_->take_results();
+    start_session();
+    session_->inherit(std::move(results));
+  }
   if (auto config = std::exchange(waiting_config_, std::nullopt)) {
     reload(std::move(*config));
   }
@@ -80,7 +130,10 @@ void Bridge::shut_down(bool clear_topics, std::function<void()> stopped) {
   }
   stopped_ = std::move(stopped);
   quiet_until_ = fleet_.stop("The bridge is shutting down before the command was confirmed.");
-  if (before == Stage::running) {
+  if (!session_) {
+    vigil_.reset();
+    on_session_closed();
+  } else if (before == Stage::running) {
     session_->close({clear_topics, clear_topics, clear_topics}, [this] { on_session_closed(); });
   }
 }

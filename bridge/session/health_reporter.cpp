@@ -8,9 +8,11 @@
 
 namespace bridge {
 
-HealthReporter::HealthReporter(base::Scheduler& scheduler, base::Time started, Parts parts)
+HealthReporter::HealthReporter(base::Scheduler& scheduler, base::Time started, std::string host,
+                               Parts parts)
     : scheduler_(scheduler),
       started_(started),
+      host_(std::move(host)),
       parts_(parts),
       interval_timer_(scheduler, [this] { report(true); }),
       news_timer_(scheduler, [this] { report(false); }) {}
@@ -50,20 +52,32 @@ void HealthReporter::report(bool is_periodic) {
 
 std::string HealthReporter::payload() const {
   const mqtt::Connection& connection = parts_.client.connection();
-  const std::string store_error = parts_.fleet.memory().store().problem();
+  const Inventory& inventory = parts_.reconciler.inventory();
+  const auto both = [](std::vector<std::string> first, const std::vector<std::string>& second) {
+    first.insert(first.end(), second.begin(), second.end());
+    return first;
+  };
   base::Json health{{"version", base::version()},
                     {"uptime_s", (scheduler_.now() - started_) / std::chrono::seconds(1)},
+                    {"host", host_},
+                    {"installation", base::text_or_null(parts_.topics.signature().installation)},
+                    {"instance", parts_.client.instance()},
                     {"protocol", to_string(connection.version())},
                     {"connections", connection.count()},
                     {"dropped_results", connection.requests().outbox().dropped()},
-                    {"store_error", store_error.empty() ? base::Json() : base::Json(store_error)},
-                    {"conflicts", parts_.others.conflicts()},
-                    {"leftovers", parts_.others.leftovers()},
+                    {"store_error", base::text_or_null(parts_.fleet.memory().store().problem())},
+                    {"conflicts", both(parts_.namesakes.conflicts(), parts_.rivals.conflicts())},
+                    {"leftovers", both(parts_.rivals.leftovers(), inventory.orphans())},
                     {"refusals", connection.requests().refusals().sentences()},
-                    {"unconfigured", parts_.reconciler.inventory().unconfigured()}};
-  base::Json& projectors = health["projectors"] = base::Json::object();
+                    {"unconfigured", inventory.unconfigured()},
+                    {"withheld", base::Json::array()},
+                    {"projectors", base::Json::object()}};
   for (const auto& [id, unit] : parts_.fleet.units()) {
-    projectors[id] = health_of(*unit);
+    if (parts_.rivals.is_withheld(id)) {
+      health["withheld"].push_back(id);
+    } else {
+      health["projectors"][id] = health_of(*unit);
+    }
   }
   return base::dump_json(health);
 }

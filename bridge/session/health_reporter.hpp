@@ -1,7 +1,8 @@
 #pragma once
 
 #include "bridge/fleet/fleet.hpp"
-#include "bridge/session/other_bridges.hpp"
+#include "bridge/session/ids/namesakes.hpp"
+#include "bridge/session/ids/rivals.hpp"
 #include "bridge/session/reconciler.hpp"
 #include "mqtt/client.hpp"
 
@@ -14,11 +15,13 @@ class HealthReporter {
   struct Parts {
     mqtt::Client& client;
     Reconciler& reconciler;
-    const OtherBridges& others;
+    const Topics& topics;
+    const Namesakes& namesakes;
+    const Rivals& rivals;
     const Fleet& fleet;
   };
 
-  HealthReporter(base::Scheduler& scheduler, base::Time started, Parts parts);
+  HealthReporter(base::Scheduler& scheduler, base::Time started, std::string host, Parts parts);
 
   void set_interval(base::Duration interval);
   /// Reports now, and at every interval until `stop`.
@@ -33,6 +36,7 @@ class HealthReporter {
 
   base::Scheduler& scheduler_;
   base::Time started_;
+  std::string host_;
   Parts parts_;
   base::Duration interval_{};
   base::Timer interval_timer_;

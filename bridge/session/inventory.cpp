@@ -1,5 +1,7 @@
 #include "bridge/session/inventory.hpp"
 
+#include <fmt/core.h>
+
 #include <utility>
 
 #include "base/text.hpp"
@@ -10,7 +12,9 @@ namespace bridge {
 
 void Inventory::Entry::import_payloads() {
   if (const auto found = std::exchange(payloads, std::nullopt)) {
-    const bool is_the_same = !held.claim || held.claim->model == unit->config().model->name;
+    // Another installation had another projector, for all that we know.
+    const bool is_the_same = !held.claim || (held.claim->model == unit->config().model->name &&
+                                             (held.is_ours || held.claim->installation.empty()));
     unit->import_once(is_the_same ? recollection_of(*found) : protocol::Recollection());
   }
 }
@@ -49,9 +53,17 @@ void Inventory::forget_holdings() {
 }
 
 /// Some brokers replay nothing to a filter with a wildcard. So whatever can be named is read by
-/// its name, and the bridge's health names its projectors.
-std::vector<std::string> Inventory::start_reading() {
+/// its name. The store names our own projectors, and the bridge's health those of its last run.
+std::vector<std::string> Inventory::start_reading(const Records& records) {
   std::vector<std::string> reads;
+  if (!std::exchange(has_searched_, true)) {
+    reads = {topics_.of_bridge("health"), topics_.health_of("+")};
+    for (const auto& [id, record] : records) {
+      if (record.may_be_on_broker && !record.is_configured) {
+        find_or_add(id).stage = Stage::unread;
+      }
+    }
+  }
   for (auto& [id, entry] : entries_) {
     if (entry.stage == Stage::unread) {
       entry.stage = Stage::reading;
@@ -61,31 +73,43 @@ std::vector<std::string> Inventory::start_reading() {
         reads.push_back(topics_.discovery(id));
       }
     }
-    if (entry.stage == Stage::reading && entry.unit != nullptr && !entry.unit->has_imported() &&
-        !entry.payloads) {
+    const bool needs_payloads =
+        entry.unit != nullptr ? !entry.unit->has_imported() : entry.held.is_orphan(topics_);
+    if (entry.stage == Stage::reading && needs_payloads && !entry.payloads) {
       entry.payloads.emplace();
       reads.insert(reads.end(),
                    {topics_.of(id, "state"), topics_.target_of(id), topics_.health_of(id)});
     }
   }
-  // These go last, as they may bring megabytes. Paho holds up any request while it receives, and
-  // the messages would pile up behind that request.
-  if (!std::exchange(has_searched_, true)) {
-    reads.insert(reads.end(),
-                 {topics_.of_bridge("health"), topics_.health_of("+"), topics_.of("+", "info")});
-  }
   return reads;
 }
 
+std::vector<std::string> Inventory::orphans() const {
+  std::vector<std::string> sentences;
+  for (const auto& [id, entry] : entries_) {
+    if (entry.unit == nullptr && entry.held.is_orphan(topics_)) {
+      sentences.push_back(fmt::format(
+          "The projector {0} was left on the broker by another bridge with our bridge id, so it "
+          "shows as offline. If it is gone for good, remove it with \"projector-bridge forget "
+          "--bridge={1} {0}\".",
+          id, topics_.bridge_id()));
+    }
+  }
+  return sentences;
+}
+
 void Inventory::on_claim(const std::string& id, Claim claim) {
-  const bool is_ours = claim.bridge_id == topics_.bridge_id();
-  Entry* entry = is_ours ? &find_or_add(id) : find(id);
-  if (entry != nullptr && entry->unit == nullptr && !is_ours) {
-    // It has moved to another bridge, whose topics and entities we must leave alone.
+  Entry* entry = find(id);
+  if (entry == nullptr) {
+    return;
+  }
+  if (entry->unit == nullptr && !claim.is_of(topics_)) {
+    // It belongs to another bridge, whose entities we must leave alone.
     entry->old_entities = {};
-    entry->held.claim.reset();
-  } else if (entry != nullptr && (entry->unit == nullptr || entry->stage < Stage::read)) {
-    // A later claim comes from a running bridge, and clearing its topics would start a fight.
+    entry->held.is_ours = false;
+  }
+  // A later claim comes from a running bridge, and clearing its topics would start a fight.
+  if (entry->stage < Stage::read) {
     entry->held.add(topics_, id, std::move(claim));
   }
 }
@@ -109,7 +133,7 @@ void Inventory::on_stored(const mqtt::Message& message) {
         entry->unit != nullptr
             ? !discovery::removal_document(device_of(topics_, *entry->unit), message.payload)
                    .empty()
-            : message.payload.find(topics_.of_bridge("availability")) != std::string::npos;
+            : entry->held.is_ours;
     if (has_old_entities) {
       entry->old_entities = {message.payload};
     }

@@ -1,6 +1,5 @@
 #pragma once
 
-#include "bridge/session/import.hpp"
 #include "bridge/session/retained.hpp"
 
 namespace bridge {
@@ -17,7 +16,6 @@ class Inventory {
     OldEntities old_entities;
     std::optional<RetainedPayloads> payloads;  ///< only while they are needed
     Revisions revisions;
-    bool is_shared = false;  ///< another running bridge has a projector with this id
 
     /// On its first start, a unit takes over what the broker has of it.
     void import_payloads();
@@ -28,14 +26,16 @@ class Inventory {
   std::map<std::string, Entry>& entries() { return entries_; }
   Entry* find(const std::string& id);
   Entry& find_or_add(const std::string& id);
-  /// The projectors of ours that are still on the broker, but not in the configuration.
+  /// The projectors that may still be on the broker under our bridge id, but that we do not run.
   std::vector<std::string> unconfigured() const;
 
   /// For a new connection, on which the broker may hold anything.
   void forget_holdings();
   /// The topics and filters to read, which then count as being read. Call it again after each
   /// replay, which may have named more projectors, until it gives none.
-  std::vector<std::string> start_reading();
+  std::vector<std::string> start_reading(const Records& records);
+  /// A sentence for each projector that another installation has left under our bridge id.
+  std::vector<std::string> orphans() const;
   void on_claim(const std::string& id, Claim claim);
   /// Takes any other message that the broker has replayed.
   void on_stored(const mqtt::Message& message);

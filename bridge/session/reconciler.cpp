@@ -26,6 +26,9 @@ void Reconciler::forget_holdings() {
 }
 
 void Reconciler::finish_reading() {
+  for (const std::string& id : inventory_.unconfigured()) {
+    queue_removal(id, *inventory_.find(id));
+  }
   for (auto& [id, entry] : inventory_.entries()) {
     if (entry.stage == Stage::reading) {
       entry.stage = Stage::read;
@@ -40,34 +43,33 @@ void Reconciler::attach(Unit& unit) {
   Inventory::Entry& entry = inventory_.find_or_add(unit.config().id);
   entry.unit = &unit;
   entry.stage = Stage::unread;
-  entry.is_shared = false;
 }
 
-void Reconciler::remove(const std::string& id, bool is_shared) {
+void Reconciler::remove(const std::string& id) {
   Inventory::Entry& entry = inventory_.find_or_add(id);
-  const Unit& unit = *std::exchange(entry.unit, nullptr);
-  entry.is_shared = is_shared;
+  const Unit* unit = std::exchange(entry.unit, nullptr);
   entry.payloads.reset();
-  if (!entry.held.claim) {
+  if (unit == nullptr || !entry.held.is_ours) {
     // It has to be read first, and then goes with the leftovers of earlier runs.
     entry.stage = Stage::unread;
     return;
   }
-  if (entry.held.is_claimed_by(topics_) && !is_shared &&
-      !entry.held.claim->discovery_topic.empty()) {
-    entry.old_entities = {discovery::device_document(device_of(topics_, unit))};
+  if (!entry.held.claim->discovery_topic.empty()) {
+    entry.old_entities = {discovery::device_document(device_of(topics_, *unit))};
   }
   queue_removal(id, entry);
 }
 
-void Reconciler::remove_unconfigured() {
-  for (const std::string& id : inventory_.unconfigured()) {
-    queue_removal(id, *inventory_.find(id));
+void Reconciler::withhold(const std::string& id) {
+  inventory_.entries().erase(id);
+  inventory_.find_or_add(id).stage = Stage::published;
+  if (has_read_) {
+    backlog_.insert(id);
   }
 }
 
 void Reconciler::queue_removal(const std::string& id, Inventory::Entry& entry) {
-  if (entry.held.is_claimed_by(topics_) && !entry.is_shared) {
+  if (entry.held.is_ours && !backlog_.contains(id)) {
     base::log::info(id + ": No longer configured; removing its topics and entities.");
   }
   entry.stage = Stage::published;
@@ -205,18 +207,20 @@ std::vector<mqtt::Message> Reconciler::step(const std::string& id, Detail up_to)
       entry->import_payloads();
       entry->revisions.description = digest_of_firmware(*entry->unit);
       entry->held.claim = claim_of(topics_, entry->unit->config());
+      entry->held.is_ours = true;
       entry->stage = Stage::published;
     }
   }
+  const bool is_orphan = entry->unit == nullptr && entry->payloads.has_value();
   const Situation situation{topics_,          id,
                             entry->unit,      farewell_ ? &*farewell_ : nullptr,
-                            entry->revisions, entry->is_shared};
+                            entry->revisions, is_orphan ? &*entry->payloads : nullptr};
   std::vector<mqtt::Message> messages;
   if (up_to == Detail::discovery && !farewell_) {
     messages = remove_entities(situation, entry->old_entities);
   }
   append(messages, close_difference(what_to_retain(situation, entry->held), entry->held, up_to));
-  if (entry->unit == nullptr) {
+  if (entry->unit == nullptr && !is_orphan) {
     entry->held = {};
     if (entry->old_entities.document.empty()) {
       inventory_.entries().erase(id);

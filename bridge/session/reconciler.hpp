@@ -20,14 +20,14 @@ class Reconciler {
   Inventory& inventory() { return inventory_; }
   /// Publishes nothing more until everything has been read again.
   void forget_holdings();
-  /// Call once the inventory has nothing more to read.
+  /// Call once the inventory has nothing more to read. It publishes, and removes what is left over.
   void finish_reading();
 
   /// For a unit that is new or looks different. It is published once its topics have been read.
   void attach(Unit& unit);
-  /// Its topics are removed, unless `is_shared` says that another running bridge has that id too.
-  void remove(const std::string& id, bool is_shared);
-  void remove_unconfigured();
+  void remove(const std::string& id);
+  /// Leaves the projector's id to another bridge, until the next `attach`.
+  void withhold(const std::string& id);
   void set_online(bool online);
   bool is_online() const { return online_.value_or(false); }
   void leave(Farewell farewell);

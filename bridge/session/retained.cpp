@@ -48,7 +48,7 @@ std::vector<Retained> topics_while_running(const Situation& situation) {
   std::vector<Retained> wanted;
   wanted.reserve(model.settings.size() + 6);
   wanted.push_back({topics.of(id, "info"), situation.revisions.description, [&topics, &unit] {
-                      return info_payload(unit.config(), topics.bridge_id(), firmware_of(unit),
+                      return info_payload(unit.config(), topics, firmware_of(unit),
                                           claim_of(topics, unit.config()).discovery_topic);
                     }});
   if (topics.home_assistant().enabled) {
@@ -75,20 +75,30 @@ std::vector<Retained> topics_while_running(const Situation& situation) {
   return wanted;
 }
 
+/// Our availability vouches for every projector under our bridge id, so one that we do not run must
+/// stop saying that it is reachable, or off.
+std::vector<Retained> topics_of_orphan(const Situation& situation) {
+  const Topics& topics = situation.topics;
+  const std::string& id = situation.id;
+  return {retained_text(topics.of(id, "availability"), "offline"),
+          retained_text(topics.of(id, "state/power"), "None"),
+          retained_text(topics.of(id, "state/status"), "None"),
+          retained_text(topics.of(id, "state"), without_power(situation.orphan->state)),
+          retained_text(topics.target_of(id), without_power(situation.orphan->target))};
+}
+
 /// For a projector that is gone, or whose bridge is leaving.
 bool stays(const std::string& topic, const Situation& situation, const Holdings& held) {
   const Topics& topics = situation.topics;
   const bool is_under_bridge = std::ranges::count(topics.under_bridge(situation.id), topic) > 0;
   if (situation.unit == nullptr) {
-    // An empty info makes the other bridge announce its projector anew.
-    return !is_under_bridge && (situation.is_shared ? topic != topics.of(situation.id, "info")
-                                                    : !held.is_claimed_by(situation.topics));
+    return situation.orphan != nullptr || (!is_under_bridge && !held.is_ours);
   }
   const Farewell& farewell = *situation.farewell;
   if (is_under_bridge) {
     return !farewell.clear_bridge;
   }
-  if (!held.is_claimed_by(situation.topics)) {
+  if (!held.is_ours) {
     return true;
   }
   if (topic == held.claim->discovery_topic) {
@@ -118,15 +128,23 @@ std::vector<Retained> what_to_retain(const Situation& situation, const Holdings&
     std::erase_if(wanted, [&](const Retained& each) { return each.topic == retained.topic; });
     wanted.push_back(std::move(retained));
   };
-  if (unit != nullptr && held.claim && !farewell->clear_projectors) {
+  if (situation.orphan != nullptr) {
+    for (Retained& retained : topics_of_orphan(situation)) {
+      // What we could not read stays as it is.
+      if (!retained.payload().empty()) {
+        put(std::move(retained));
+      }
+    }
+  }
+  if (unit != nullptr && held.is_ours && !farewell->clear_projectors) {
     put(retained_text(situation.topics.of(situation.id, "availability"), "offline"));
   }
   // The claim goes where the bridge will look next, so that nothing is left untraced if the
   // configuration changes again before the projector is announced there.
-  if (unit != nullptr && farewell->successor && held.is_claimed_by(situation.topics)) {
+  if (unit != nullptr && farewell->successor && held.is_ours) {
     put(retained_text(farewell->successor->of(situation.id, "info"),
-                      info_payload(unit->config(), farewell->successor->bridge_id(),
-                                   firmware_of(*unit), held.claim->discovery_topic)));
+                      info_payload(unit->config(), *farewell->successor, firmware_of(*unit),
+                                   held.claim->discovery_topic)));
   }
   return wanted;
 }
@@ -204,6 +222,7 @@ void Holdings::add(const Topics& names, const std::string& id, Claim found) {
   for (const char* suffix : {"state", "availability", "info"}) {
     add(names.of(id, suffix));
   }
+  is_ours = found.is_of(names);
   claim = std::move(found);
 }
 
@@ -220,6 +239,7 @@ Retained retained_text(std::string topic, std::string text) {
 
 Claim claim_of(const Topics& topics, const config::Projector& projector) {
   return {.bridge_id = topics.bridge_id(),
+          .installation = topics.signature().installation,
           .model = projector.model->name,
           .discovery_topic = topics.home_assistant().enabled ? topics.discovery(projector.id) : ""};
 }

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "bridge/fleet/unit.hpp"
+#include "bridge/session/import.hpp"
 #include "bridge/topics/payloads.hpp"
 #include "bridge/topics/topics.hpp"
 #include "mqtt/outbox.hpp"
@@ -27,7 +28,7 @@ struct Retained {
 };
 
 /// What the broker holds of one projector, or of the bridge itself, as far as we know. The bridge
-/// keeps no files: it learns that from each projector's retained `info`, which is called its claim.
+/// learns that from each projector's retained `info`, which is called its claim.
 struct Holdings {
   struct Topic {
     std::string name;
@@ -40,12 +41,14 @@ struct Holdings {
   void add(const Topics& names, const std::string& id, Claim found);
   /// Makes the next difference include this topic again.
   void forget_payload(const std::string& topic);
-  bool is_claimed_by(const Topics& bridge) const {
-    return claim && claim->bridge_id == bridge.bridge_id();
+  /// Whether another installation has left it behind under our bridge id.
+  bool is_orphan(const Topics& bridge) const {
+    return claim && !is_ours && claim->bridge_id == bridge.bridge_id();
   }
 
   std::vector<Topic> topics;
   std::optional<Claim> claim;  ///< without its settings, which are among the topics
+  bool is_ours = false;        ///< the claim is, so that we may remove the topics
 };
 
 /// Entities that Home Assistant may still have, although the projector no longer does. It drops
@@ -80,7 +83,7 @@ struct Situation {
   const Unit* unit = nullptr;          ///< null if it is not configured, or is to be forgotten
   const Farewell* farewell = nullptr;  ///< null unless the bridge is leaving
   Revisions revisions;
-  bool is_shared = false;  ///< another running bridge has a projector with this id
+  const RetainedPayloads* orphan = nullptr;  ///< what the broker has, if it is an orphan
 };
 
 /// The result refers to the topics and the unit, and is valid until either changes.

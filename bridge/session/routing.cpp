@@ -1,6 +1,4 @@
 // What the session does with each message from the broker, and with each event of a projector.
-#include <nlohmann/json.hpp>
-
 #include "bridge/session/session.hpp"
 
 namespace bridge {
@@ -12,9 +10,7 @@ void Session::on_message(const mqtt::Message& message) {
   const auto topic = topics_.split(message.topic);
   const bool is_for_bridge = topic && topic->owner == "bridge";
   if (topic && !is_for_bridge && (topic->kind == "set" || topic->kind == "get")) {
-    if (const auto unit = units_.find(topic->owner); unit != units_.end()) {
-      on_command(*unit->second, *topic, message, origin);
-    }
+    on_command(*topic, message, origin);
     return;
   }
   if (mode_ != Mode::active) {
@@ -29,20 +25,28 @@ void Session::on_message(const mqtt::Message& message) {
     // one entity. It does so once for each entity, and if the device returned before the last, the
     // entities would get new ids.
     repeat_later(*id, std::chrono::seconds(5));
-  } else if (is_for_bridge && topic->rest == "availability") {
-    on_availability(topic->kind, message, origin);
-  } else if (topic && !is_for_bridge && topic->kind == "info") {
+  } else if (is_for_bridge) {
+    on_bridge_topic(*topic, message, origin);
+    settle_ids();
+  } else if (topic && topic->kind == "info") {
     on_info(topic->owner, message, origin);
+    settle_ids();
   } else if (mqtt::is_replay(origin)) {
     reconciler_.inventory().on_stored(message);
-  } else if (message.topic == topics_.of_bridge("control")) {
-    on_control(message);
   }
-  report_other_bridges();
 }
 
-void Session::on_command(const Unit& unit, const Topics::Parts& topic, const mqtt::Message& message,
+void Session::on_command(const Topics::Parts& topic, const mqtt::Message& message,
                          mqtt::Origin origin) {
+  const auto found = units_.find(topic.owner);
+  if (found == units_.end() || has_given_way_ || rivals_.is_withheld(topic.owner)) {
+    return;
+  }
+  if (may_not_be_ours(topic.owner)) {
+    held_.push_back({message, origin});
+    return;
+  }
+  const Unit& unit = *found->second;
   Inbox::Contents contents = inbox_.open(unit.config(), topic, message, origin, runtime_.now());
   if (contents.read) {
     open_reads_[&unit].insert(*contents.read);
@@ -59,68 +63,6 @@ void Session::on_command(const Unit& unit, const Topics::Parts& topic, const mqt
   }
   fleet_.submit(topic.owner,
                 {message.topic, std::move(contents.commands), std::move(contents.rejections)});
-}
-
-void Session::on_info(const std::string& id, const mqtt::Message& message, mqtt::Origin origin) {
-  const Inventory::Entry* entry = reconciler_.inventory().find(id);
-  const bool is_configured = entry != nullptr && entry->unit != nullptr;
-  // Our own info comes back without MQTT 5's No Local, and is replayed for two filters.
-  if (is_configured && entry->held.claim &&
-      message.payload.find(R"("bridge_id":")" + topics_.bridge_id() + '"') != std::string::npos) {
-    return;
-  }
-  auto claim = parse_info(id, message.payload);
-  if (is_configured && claim && claim->bridge_id != topics_.bridge_id()) {
-    others_.on_claim(id, claim->bridge_id, !mqtt::is_replay(origin));
-    if (!mqtt::is_replay(origin) && reconciler_.is_online()) {
-      reconciler_.repeat_availability();
-    }
-  } else if (is_configured && message.payload.empty()) {
-    others_.release(id);
-    repeat_later(id);
-  }
-  if (claim) {
-    reconciler_.inventory().on_claim(id, std::move(*claim));
-  }
-}
-
-void Session::on_availability(const std::string& bridge_id, const mqtt::Message& message,
-                              mqtt::Origin origin) {
-  if (bridge_id != topics_.bridge_id()) {
-    for (const std::string& id :
-         others_.on_availability(bridge_id, message.payload, !mqtt::is_replay(origin))) {
-      repeat_later(id);
-    }
-  } else if (message.payload != "online" && reconciler_.is_online()) {
-    // This is the last will of a bridge with our id, or of an earlier connection of our own.
-    reconciler_.repeat_availability();
-    if (others_.bridge_id_is_shared()) {
-      others_.forget_same_bridge_id();
-      for (const auto& [id, unit] : units_) {
-        repeat_later(id);
-      }
-    }
-  }
-}
-
-void Session::on_control(const mqtt::Message& message) {
-  const base::Json said = base::parse_object(message.payload);
-  const std::string word = base::text_member(said, "say");
-  if (word == "forget") {
-    const std::string id = base::text_member(said, "id");
-    if (id.empty()) {
-      mode_ = Mode::forgotten;
-      stop_timers();
-    }
-    fleet_.forget(id);
-    subscribe();
-  } else if ((word == "hello" || word == "here") &&
-             base::text_member(said, "from") != client_.instance()) {
-    others_.on_same_bridge_id(base::text_member(said, "host"));
-    if (word == "hello") {
-      say("here");
-    }
-  }
 }
 
 void Session::on_changed(Unit& unit) {
@@ -173,6 +115,9 @@ void Session::answer_reads(const Unit& unit) {
 
 void Session::on_result(Unit& unit, const protocol::Result& result) {
   const std::string& id = unit.config().id;
+  if (has_given_way_ || rivals_.is_withheld(id)) {
+    return;
+  }
   const protocol::Setting* setting = unit.config().model->find(result.name);
   if (setting != nullptr && result.status != Status::ok) {
     correct_dashboards(unit, *setting, result);
@@ -235,12 +180,6 @@ void Session::end_pause(const Unit& unit) {
   if (const auto echoes = echoes_.find(&unit); echoes != echoes_.end()) {
     echoes->second.end_pause();
   }
-}
-
-void Session::say(std::string_view word) {
-  client_.publish(
-      {topics_.of_bridge("control"),
-       base::dump_json({{"say", word}, {"from", client_.instance()}, {"host", host_name_}})});
 }
 
 /// For a projector whose topics someone else is overwriting or clearing, once they have finished.

@@ -10,12 +10,6 @@ namespace {
 using namespace std::chrono_literals;
 using base::never;
 
-/// A bridge with our id has this long to speak up before we take its projectors for leftovers.
-constexpr auto same_id_timeout = 1s;
-/// After an outage, it may still be waiting to reconnect.
-constexpr auto same_id_timeout_after_outage = 10s;
-/// A bridge that has claimed one of our projectors gets this much longer to answer.
-constexpr auto answer_timeout = 4s;
 constexpr auto farewell_timeout = 1500ms;
 constexpr auto farewell_timeout_per_projector = 10ms;
 
@@ -26,16 +20,19 @@ auto terms_of_connection(const config::Config& config) {
                   mqtt.keep_alive, mqtt.qos, mqtt.base_topic, config.bridge.id);
 }
 
-std::vector<mqtt::Subscription> standing_subscriptions(const Topics& topics, const Units& units,
-                                                       const mqtt::Connection& connection,
-                                                       bool needs_flag) {
+/// A projector's claim comes before its commands, so that we know whether to obey them.
+std::vector<mqtt::Subscription> subscriptions_of_projectors(const Topics& topics,
+                                                            const Units& units,
+                                                            const mqtt::Connection& connection,
+                                                            bool needs_flag) {
   // A broker that fails the probe may flag any message, so there the flag says nothing of the
   // sender. Where replays may come at any time, it has to go on meaning a replay.
   const bool sees_flag =
       connection.version() == config::MqttVersion::v5 && !connection.has_failed_probe() &&
       (connection.subscriptions().style() == mqtt::ReplayStyle::standard || needs_flag);
-  std::vector<mqtt::Subscription> all{{topics.of_bridge("control"), topics.qos()}};
+  std::vector<mqtt::Subscription> all;
   for (const auto& [id, unit] : units) {
+    all.push_back({.filter = topics.of(id, "info"), .no_local = true});
     if (connection.has_failed_probe()) {
       // A broker that stores every message matches filters in its own way, in which `set/#` may
       // leave `set` out. No two of these overlap, so no command comes twice.
@@ -46,14 +43,6 @@ std::vector<mqtt::Subscription> standing_subscriptions(const Topics& topics, con
       all.push_back({topics.of(id, "set/#"), topics.qos(), sees_flag});
       all.push_back({topics.of(id, "get/#"), topics.qos()});
     }
-    if (topics.home_assistant().enabled) {
-      all.push_back({topics.discovery(id)});
-    }
-  }
-  all.push_back({topics.availability_of_bridge("+")});
-  all.push_back({.filter = topics.of("+", "info"), .no_local = true});
-  if (topics.home_assistant().enabled) {
-    all.push_back({.filter = topics.home_assistant().status_topic, .skips_replay = true});
   }
   return all;
 }
@@ -61,13 +50,14 @@ std::vector<mqtt::Subscription> standing_subscriptions(const Topics& topics, con
 }  // namespace
 
 Session::Session(const Platform& platform, const config::Config& config, Fleet& fleet,
-                 base::Time started)
+                 Start started, std::function<void(const Namesake&)> give_way)
     : runtime_(platform.runtime),
       fleet_(fleet),
       units_(fleet.units()),
       url_(to_string(config.mqtt.url)),
-      host_name_(platform.host_name),
-      topics_(config),
+      give_way_(std::move(give_way)),
+      topics_(config, {fleet.memory().installation().id, started.wall_time,
+                       fleet.memory().installation().former_bridge_ids}),
       client_(runtime_, platform.make_transport, config.mqtt, topics_.of_bridge("availability"),
               {.connected = [this] { on_connected(); },
                .fault = [this](const mqtt::BrokerFault& fault) { on_fault(fault); },
@@ -75,14 +65,27 @@ Session::Session(const Platform& platform, const config::Config& config, Fleet& 
                .notice = [this](mqtt::Client::Notice notice) { on_notice(notice); }},
               topics_.of_bridge("control")),
       reconciler_(topics_, [this] { return health_.payload(); }),
-      others_(topics_),
-      health_(runtime_, started, {client_, reconciler_, others_, fleet}),
-      leftovers_timer_(runtime_, [this] { remove_leftovers(); }),
-      answers_timer_(runtime_,
-                     [this] {
-                       others_.stop_waiting_for_answers();
-                       report_other_bridges();
-                     }),
+      namesakes_(runtime_, topics_, client_, platform.host_name,
+                 {.changed =
+                      [this] {
+                        health_.report_soon();
+                        settle_ids();
+                      },
+                  .found = [this](const Namesake& namesake) { on_namesake(namesake); }}),
+      rivals_(runtime_, topics_, client_, platform.host_name,
+              {.withheld = [this](const std::string& id) { on_withheld(id); },
+               .freed =
+                   [this](const std::string& id) {
+                     attach(*units_.at(id));
+                     subscribe();
+                   },
+               .changed =
+                   [this] {
+                     health_.report_soon();
+                     settle_ids();
+                   }}),
+      health_(runtime_, started.time, platform.host_name,
+              {client_, reconciler_, topics_, namesakes_, rivals_, fleet}),
       repeat_timer_(runtime_, [this] {
         for (const std::string& id : std::exchange(overwritten_, {})) {
           reconciler_.repeat(id, Detail::discovery);
@@ -91,6 +94,12 @@ Session::Session(const Platform& platform, const config::Config& config, Fleet& 
       }) {
   take_settings(config);
   attach_all();
+}
+
+void Session::attach(Unit& unit) {
+  if (!rivals_.is_withheld(unit.config().id)) {
+    reconciler_.attach(unit);
+  }
 }
 
 void Session::attach_all() {
@@ -105,7 +114,7 @@ bool Session::can_continue(const config::Config& from, const config::Config& to)
 }
 
 void Session::take_settings(const config::Config& config) {
-  topics_ = Topics(config);
+  topics_ = Topics(config, topics_.signature());
   health_.set_interval(config.bridge.health_interval);
   inbox_.set_refuses_retained_commands(config.mqtt.refuses_retained_commands);
   low_latency_ = config.mqtt.low_latency;
@@ -120,6 +129,7 @@ void Session::reconfigure(const config::Config& config) {
   }
   if (std::exchange(mode_, Mode::active) == Mode::forgotten) {
     reconciler_.forget_holdings();
+    rivals_.on_connected();
   } else if (tries_again || config.home_assistant != topics_.home_assistant()) {
     attach_all();
   }
@@ -135,9 +145,10 @@ void Session::detach(const Unit& unit, Leaving why) {
   lit_.erase(&unit);
   client_.stay_alert(low_latency_ && !lit_.empty());
   if (why == Leaving::removed) {
-    reconciler_.remove(id, others_.release(id));
+    rivals_.release(id);
+    reconciler_.remove(id);
   } else if (why == Leaving::forgotten) {
-    others_.release(id);
+    rivals_.release(id);
     // The command line clears its topics.
     reconciler_.inventory().entries().erase(id);
     health_.report_soon();
@@ -152,16 +163,15 @@ void Session::inherit(std::vector<mqtt::Message> results) {
 
 void Session::on_connected() {
   const unsigned connections = client_.connection().count();
-  after_outage_ = outage_.end();
+  rivals_.on_connected();
   base::log::info(fmt::format("Connected{} to the broker at {} as the bridge \"{}\", with MQTT {}.",
-                              after_outage_ && connections > 1 ? " again" : "", url_,
+                              outage_.end() && connections > 1 ? " again" : "", url_,
                               topics_.bridge_id(), to_string(client_.version())));
 }
 
 void Session::on_fault(const mqtt::BrokerFault& fault) {
   outage_.report(fault.cause, fault.message);
   stop_timers();
-  others_.forget_answers();
   reconciler_.forget_holdings();
 }
 
@@ -179,51 +189,65 @@ void Session::on_notice(mqtt::Client::Notice notice) {
     attach_all();
     subscribe();
   } else if (notice == replayed) {
-    on_replayed();
+    settle_ids();
   } else if (notice == refusals_changed) {
     health_.report_soon();
   }
 }
 
-std::vector<std::string> Session::start_reading() {
-  std::vector<std::string> reads = reconciler_.inventory().start_reading();
-  std::ranges::move(others_.take_topics_to_read(), std::back_inserter(reads));
-  return reads;
-}
-
 void Session::subscribe() {
   const mqtt::Connection::Stage stage = client_.connection().stage();
-  if (stage == mqtt::Connection::Stage::running || stage == mqtt::Connection::Stage::reading) {
-    subscribe_and_read(start_reading());
+  const bool may =
+      stage == mqtt::Connection::Stage::running || stage == mqtt::Connection::Stage::reading;
+  if (may && !read_more()) {
+    subscribe_and_read({});
   }
+}
+
+/// Returns false if there is nothing more to read.
+bool Session::read_more() {
+  std::vector<std::string> reads = namesakes_.start();
+  std::ranges::move(reconciler_.inventory().start_reading(fleet_.memory().records()),
+                    std::back_inserter(reads));
+  std::ranges::move(rivals_.take_topics_to_read(), std::back_inserter(reads));
+  if (reads.empty()) {
+    return false;
+  }
+  subscribe_and_read(std::move(reads));
+  return true;
 }
 
 void Session::subscribe_and_read(std::vector<std::string> reads) {
-  leftovers_timer_.at(never);
-  answers_timer_.at(never);
   is_announcing_ = false;
-  const mqtt::Subscriptions::Plan plan{standing_subscriptions(topics_, units_, client_.connection(),
-                                                              inbox_.refuses_retained_commands()),
-                                       std::move(reads)};
-  client_.handle(mqtt::Connection::Subscribe{plan});
-}
-
-void Session::on_replayed() {
-  if (std::vector<std::string> reads = start_reading(); !reads.empty()) {
-    subscribe_and_read(std::move(reads));
-    return;
+  has_reading_to_announce_ = true;
+  mqtt::Subscriptions::Plan plan{.reads = std::move(reads)};
+  std::vector<mqtt::Subscription>& all = plan.standing;
+  for (const std::string& topic : namesakes_.control_topics()) {
+    all.push_back({topic, topics_.qos()});
   }
-  others_.forget_same_bridge_id();
-  say("hello");
-  reconciler_.finish_reading();
-  is_announcing_ = true;
+  all.push_back({topics_.of_other("+").of_bridge("availability")});
+  std::ranges::move(subscriptions_of_projectors(topics_, units_, client_.connection(),
+                                                inbox_.refuses_retained_commands()),
+                    std::back_inserter(all));
+  // Another bridge may take over a projector that we have removed, along with its entities.
+  for (const auto& [id, entry] : reconciler_.inventory().entries()) {
+    if (!units_.contains(id)) {
+      all.push_back({.filter = topics_.of(id, "info"), .no_local = true});
+    }
+  }
+  // These go last, as they may bring megabytes. Paho holds up any request while it receives.
+  if (topics_.home_assistant().enabled) {
+    all.push_back({.filter = topics_.home_assistant().status_topic, .skips_replay = true});
+    for (const auto& [id, unit] : units_) {
+      all.push_back({topics_.discovery(id)});
+    }
+  }
+  client_.handle(mqtt::Connection::Subscribe{plan});
 }
 
 void Session::send_more() {
   if (is_announcing_ && !reconciler_.is_announcing()) {
     is_announcing_ = false;
-    leftovers_timer_.after(std::exchange(after_outage_, false) ? same_id_timeout_after_outage
-                                                               : same_id_timeout);
     health_.start();
     // Last, so that nobody takes the state of an earlier run for the present.
     reconciler_.set_online(true);
@@ -231,6 +255,11 @@ void Session::send_more() {
   send(reconciler_.next());
   if (reconciler_.has_work() || is_announcing_) {
     client_.offer_more();
+  } else if (!topics_.signature().former_bridge_ids.empty() && reconciler_.is_online() &&
+             client_.connection().requests().is_idle()) {
+    // The broker has taken it all. Whatever comes under those ids from now on is not ours.
+    topics_.forget_former_bridge_ids();
+    fleet_.memory().forget_former_bridge_ids();
   }
 }
 
@@ -240,32 +269,14 @@ void Session::send(std::vector<mqtt::Message> messages) {
   }
 }
 
-void Session::remove_leftovers() {
-  if (!others_.bridge_id_is_shared() && !reconciler_.inventory().unconfigured().empty()) {
-    reconciler_.remove_unconfigured();
-    health_.report_soon();
-    client_.offer_more();
-  }
-  // A claim that came during the announcement has had no answer yet.
-  if (!others_.conflicts().empty()) {
-    reconciler_.repeat_availability();
-    client_.offer_more();
-  }
-  answers_timer_.after(answer_timeout);
-}
-
-void Session::report_other_bridges() {
-  if (others_.take_news()) {
-    health_.report_soon();
-  }
-}
-
 void Session::stop_timers() {
   is_announcing_ = false;
   health_.stop();
-  for (base::Timer* timer : {&leftovers_timer_, &answers_timer_, &repeat_timer_}) {
-    timer->at(never);
-  }
+  namesakes_.stop();
+  rivals_.stop();
+  repeat_timer_.at(never);
+  // Nobody has spoken up so far, and an OFF must not be lost.
+  release_held_commands();
 }
 
 void Session::close(const Farewell& farewell, std::function<void()> closed) {

@@ -72,7 +72,7 @@ Json health_of(const Unit& unit) {
   const double reply_ms = std::chrono::duration<double, std::milli>(counters.reply_time).count();
   return {{"link", link_state(unit.projector())},
           {"may_be_lit", unit.may_be_lit_unseen()},
-          {"last_sign", last_sign.empty() ? Json() : Json(last_sign)},
+          {"last_sign", base::text_or_null(last_sign)},
           {"port", to_string(unit.config().port)},
           {"requests", counters.requests},
           {"timeouts", counters.timeouts},
@@ -80,8 +80,12 @@ Json health_of(const Unit& unit) {
           {"results", results},
           {"queued", engine.pending_commands()},
           {"reply_time_ms", reply_ms > 0 ? Json(std::round(reply_ms * 10) / 10) : Json()},
-          {"last_error", unit.last_error().empty() ? Json() : Json(unit.last_error())},
+          {"last_error", base::text_or_null(unit.last_error())},
           {"dialect", dialect_json(*unit.config().model, engine.dialect())}};
+}
+
+bool health_has(std::string_view payload, std::string_view key, std::string_view text) {
+  return payload.find(fmt::format(R"("{}":"{}")", key, text)) != std::string_view::npos;
 }
 
 std::vector<std::string> projectors_in_health(std::string_view payload) {

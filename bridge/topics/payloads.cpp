@@ -12,8 +12,13 @@ namespace bridge {
 namespace {
 
 using base::Json;
+using base::text_or_null;
 
-Json text_or_null(const std::string& text) { return text.empty() ? Json() : Json(text); }
+Json signature_json(const Topics& bridge) {
+  return {{"bridge_id", bridge.bridge_id()},
+          {"installation", text_or_null(bridge.signature().installation)},
+          {"started", bridge.signature().started.time_since_epoch().count()}};
+}
 
 }  // namespace
 
@@ -22,7 +27,7 @@ std::string result_payload(const protocol::Result& result) {
       {"name", text_or_null(result.name)},
       {"value", protocol::to_json(result.value)},
       {"status", to_string(result.status)},
-      {"reason", text_or_null(std::string(to_string(result.reason)))},
+      {"reason", text_or_null(to_string(result.reason))},
       {"error", text_or_null(result.error)},
       {"transaction", result.transaction.empty() ? Json() : Json::parse(result.transaction)}};
   if (!result.reply.empty()) {
@@ -42,16 +47,16 @@ std::string target_payload(const protocol::Model& model, const protocol::Target&
       protocol::Target::includes));
 }
 
-std::string info_payload(const config::Projector& projector, const std::string& bridge_id,
+std::string info_payload(const config::Projector& projector, const Topics& bridge,
                          const protocol::Value& firmware, const std::string& discovery_topic) {
   Json info{{"id", projector.id},
             {"name", projector.name},
             {"model", projector.model->name},
-            {"firmware", protocol::to_json(firmware)},
-            {"bridge_id", bridge_id},
-            {"discovery_topic", text_or_null(discovery_topic)},
-            {"source_names", projector.source_names},
-            {"allow", Json::array()}};
+            {"firmware", protocol::to_json(firmware)}};
+  info.update(signature_json(bridge));
+  info["discovery_topic"] = text_or_null(discovery_topic);
+  info["source_names"] = projector.source_names;
+  info["allow"] = Json::array();
   for (const protocol::Guard guard : projector.allow) {
     info["allow"].push_back(to_string(guard));
   }
@@ -62,7 +67,11 @@ std::string info_payload(const config::Projector& projector, const std::string& 
 std::optional<Claim> parse_info(const std::string& projector_id, std::string_view payload) {
   const Json info = base::parse_object(payload);
   Claim claim{.bridge_id = base::text_member(info, "bridge_id"),
+              .installation = base::text_member(info, "installation"),
               .model = base::text_member(info, "model")};
+  if (const Json started = info.value("started", Json()); started.is_number_integer()) {
+    claim.started = base::WallTime(std::chrono::seconds(started.get<std::int64_t>()));
+  }
   if (!base::is_identifier(projector_id) || !base::is_identifier(claim.bridge_id) ||
       !info.contains("settings")) {
     return std::nullopt;
@@ -81,6 +90,28 @@ std::optional<Claim> parse_info(const std::string& projector_id, std::string_vie
     claim.discovery_topic = topic;
   }
   return claim;
+}
+
+bool Claim::is_of(const Topics& bridge) const {
+  const Signature& signature = bridge.signature();
+  // A copy of a store has the same identity, but one that is in use beside it has another id.
+  return !installation.empty() && installation == signature.installation &&
+         (bridge_id == bridge.bridge_id() || signature.former_bridge_ids.contains(bridge_id));
+}
+
+bool is_info_of(const Topics& bridge, std::string_view payload) {
+  const std::string signature = base::dump_json(signature_json(bridge));
+  return payload.find(signature.substr(1, signature.size() - 2) + ",") != std::string_view::npos;
+}
+
+std::string without_power(std::string_view payload) {
+  Json values = base::parse_object(payload);
+  for (const char* name : {"power", "status"}) {
+    if (values.contains(name)) {
+      values[name] = nullptr;
+    }
+  }
+  return values.empty() ? "" : base::dump_json(values);
 }
 
 }  // namespace bridge

@@ -5,11 +5,19 @@
 
 namespace bridge {
 
-Topics::Topics(const config::Config& config)
+Topics::Topics(const config::Config& config, Signature signature)
     : base_(config.mqtt.base_topic + "/"),
       bridge_id_(config.bridge.id),
+      signature_(std::move(signature)),
       home_assistant_(config.home_assistant),
       qos_(config.mqtt.qos) {}
+
+Topics Topics::of_other(const std::string& bridge_id) const {
+  Topics other = *this;
+  other.bridge_id_ = bridge_id;
+  other.signature_ = {};
+  return other;
+}
 
 std::string Topics::of(std::string_view projector_id, std::string_view suffix) const {
   std::string topic;

@@ -7,6 +7,13 @@
 
 namespace bridge {
 
+/// What tells a bridge from another with the same id.
+struct Signature {
+  std::string installation;  ///< empty if the bridge has no store to keep one in
+  base::WallTime started;
+  std::set<std::string> former_bridge_ids;
+};
+
 /// The names of one bridge's topics; docs/topics.md is their reference.
 class Topics {
  public:
@@ -17,14 +24,13 @@ class Topics {
     std::optional<std::string> rest;
   };
 
-  explicit Topics(const config::Config& config);
+  explicit Topics(const config::Config& config, Signature signature = {});
+  /// Those of another bridge under the same base topic.
+  Topics of_other(const std::string& bridge_id) const;
 
   std::string of(std::string_view projector_id, std::string_view suffix) const;
   std::string of_bridge(std::string_view suffix) const {
     return of("bridge", bridge_id_) + "/" + std::string(suffix);
-  }
-  std::string availability_of_bridge(const std::string& bridge_id) const {
-    return of("bridge", bridge_id + "/availability");
   }
   std::string health_of(std::string_view projector_id) const {
     return of_bridge("health/") + std::string(projector_id);
@@ -38,6 +44,8 @@ class Topics {
   }
   std::string discovery(std::string_view projector_id) const;
   const std::string& bridge_id() const { return bridge_id_; }
+  const Signature& signature() const { return signature_; }
+  void forget_former_bridge_ids() { signature_.former_bridge_ids.clear(); }
   const config::HomeAssistant& home_assistant() const { return home_assistant_; }
   int qos() const { return qos_; }
 
@@ -53,6 +61,7 @@ class Topics {
  private:
   std::string base_;
   std::string bridge_id_;
+  Signature signature_;
   config::HomeAssistant home_assistant_;
   int qos_;
 };

@@ -21,7 +21,12 @@ class RunningBridge {
   std::vector<std::string> running_projectors() const;
 
   const std::string& id() const { return topics_.bridge_id(); }
+  /// False also if the bridge that has the id is another installation.
   bool online() const;
+  /// A sentence on that other bridge; empty if there is none.
+  std::string describe_namesake() const;
+  /// Whether the bridge leaves this id to another one.
+  bool withholds(const std::string& projector_id) const;
   /// Sentences for when it is not, which say how to start it.
   std::string why_not_online(const std::string& config_file) const;
   /// Each is an empty object if the broker has none.
@@ -33,7 +38,10 @@ class RunningBridge {
   BrokerVisit& broker() { return broker_; }
 
  private:
+  bool is_another_installation() const;
+
   std::string url_;
+  std::string installation_;  ///< empty if we have no store to ask
   bridge::Topics topics_;
   BrokerVisit broker_;
 };

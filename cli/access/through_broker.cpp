@@ -48,6 +48,12 @@ class ProjectorRequest {
               : bridge_.why_not_online(config_file) +
                     " To reach the projector without a bridge, give only --port and --model.");
     }
+    if (bridge_.withholds(projector.id)) {
+      throw std::runtime_error(fmt::format(
+          "Another bridge uses the projector id {}, so this would reach that bridge's projector. "
+          "Give each projector its own id.",
+          projector.id));
+    }
   }
 
   std::string topic(const std::string& suffix) const {

@@ -28,11 +28,29 @@ constexpr int most_rounds = 3;
 /// Tells a running bridge to stop publishing, finds its topics, clears them, and reads them back.
 class Forgetting {
  public:
-  Forgetting(BrokerVisit& broker, const config::Config& config, std::string only_id)
-      : config_(config), only_id_(std::move(only_id)), topics_(config), broker_(broker) {}
+  Forgetting(BrokerVisit& broker, const config::Config& config, std::string installation,
+             std::string only_id)
+      : config_(config),
+        installation_(std::move(installation)),
+        only_id_(std::move(only_id)),
+        topics_(config),
+        broker_(broker) {
+    const std::string health = topics_.of_bridge("health");
+    has_bridge_id_ = installation_.empty() ||
+                     is_our_identity(base::text_member(
+                         base::parse_object(broker_.read({health})[health]), "installation"));
+    if (!has_bridge_id_ && only_id_.empty()) {
+      report_.errors.push_back(fmt::format(
+          "Another installation has the bridge id \"{0}\", and its topics are left alone. If it is "
+          "gone for good, run this again with --bridge={0}.",
+          config_.bridge.id));
+    }
+  }
 
   ForgetReport run() {
-    tell_bridge();
+    if (has_bridge_id_) {
+      tell_bridge();
+    }
     find_projectors();
 
     const std::map<std::string, bridge::Holdings> before = find_topics();
@@ -137,10 +155,11 @@ class Forgetting {
         throw std::runtime_error("Neither the configuration nor the broker knows a projector " +
                                  id + ".");
       } else if (claim && (is_configured || id == only_id_)) {
-        report_.errors.push_back(
-            fmt::format("{0} belongs to the bridge \"{1}\", and is left alone. If that "
-                        "bridge is gone for good, run this again with --bridge={1}.",
-                        id, claim->bridge_id));
+        report_.errors.push_back(fmt::format(
+            "{0} belongs to {2} \"{1}\", and is left alone. If that "
+            "bridge is gone for good, run this again with --bridge={1}.",
+            id, claim->bridge_id,
+            claim->bridge_id == config_.bridge.id ? "another bridge with the id" : "the bridge"));
       }
     }
   }
@@ -157,14 +176,16 @@ class Forgetting {
         // Stray commands go too.
         wildcards.push_back(topics_.of(id, "#"));
       }
-      for (const std::string& topic : topics_.under_bridge(id)) {
-        named.add(topic);
+      if (!claim || is_ours(*claim) || claim->bridge_id != config_.bridge.id) {
+        for (const std::string& topic : topics_.under_bridge(id)) {
+          named.add(topic);
+        }
       }
       for (bridge::Holdings::Topic& topic : named.topics) {
         owners[std::move(topic.name)] = id;
       }
     }
-    if (only_id_.empty()) {
+    if (only_id_.empty() && has_bridge_id_) {
       owners[topics_.of_bridge("availability")] = owners[topics_.of_bridge("health")] = "";
     }
     std::vector<std::string> filters = std::move(wildcards);
@@ -217,25 +238,33 @@ class Forgetting {
     }
     if (before.empty() && report_.errors.empty()) {
       report_.done.push_back(describe_nothing());
-    } else if (only_id_.empty() && !before.empty() && left.empty()) {
+    } else if (only_id_.empty() && has_bridge_id_ && !before.empty() && left.empty()) {
       report_.done.push_back(
           fmt::format("Removed the topics of the bridge \"{}\".", config_.bridge.id));
     }
   }
 
-  bool is_ours(const bridge::Claim& claim) const { return claim.bridge_id == config_.bridge.id; }
+  /// A bridge without a store has no identity.
+  bool is_our_identity(const std::string& identity) const {
+    return installation_.empty() || identity.empty() || identity == installation_;
+  }
+  bool is_ours(const bridge::Claim& claim) const {
+    return claim.bridge_id == config_.bridge.id && is_our_identity(claim.installation);
+  }
   bool is_ours(const std::string& id) const {
     const auto found = claims_.find(id);
     return found != claims_.end() && found->second && is_ours(*found->second);
   }
 
   const config::Config& config_;
+  std::string installation_;
   std::string only_id_;
   bridge::Topics topics_;
   BrokerVisit& broker_;
   std::map<std::string, std::optional<bridge::Claim>> claims_;  ///< by projector id
   std::vector<std::string> stored_claims_;  ///< the ids whose claim is ours and on the broker
   ForgetReport report_;
+  bool has_bridge_id_ = false;  ///< no other installation has it
   bool may_publish_again_ = false;
 };
 
@@ -246,9 +275,10 @@ int print_report(const ForgetReport& report) {
 }
 
 /// It leaves the broker before it returns, as a question may wait for any length of time.
-int print_preview(const config::Config& config, const std::string& id) {
+int print_preview(const config::Config& config, const std::string& installation,
+                  const std::string& id) {
   BrokerVisit broker(config.mqtt);
-  return print_report(Forgetting(broker, config, id).preview());
+  return print_report(Forgetting(broker, config, installation, id).preview());
 }
 
 struct ForgetArguments {
@@ -281,8 +311,10 @@ int forget(const ForgetArguments& arguments) {
     config.bridge.id = arguments.bridge_id;
     config.projectors.clear();
   }
+  const std::string installation =
+      arguments.bridge_id.empty() ? remembered_by(config).installation.id : "";
   if (arguments.dry_run) {
-    return print_preview(config, arguments.projector_id);
+    return print_preview(config, installation, arguments.projector_id);
   }
   if (arguments.projector_id.empty() && !arguments.assume_yes) {
     Dialogue dialogue(false);
@@ -293,7 +325,7 @@ int forget(const ForgetArguments& arguments) {
                       "add --yes to forget the whole bridge \"{}\".",
                       config.bridge.id));
     }
-    print_preview(config, "");
+    print_preview(config, installation, "");
     if (!dialogue.confirm(fmt::format("Forget the whole bridge \"{}\"?", config.bridge.id),
                           std::nullopt, Dialogue::Default::no)) {
       print("Nothing was removed.");
@@ -301,13 +333,14 @@ int forget(const ForgetArguments& arguments) {
     }
   }
   BrokerVisit broker(config.mqtt);
-  return print_report(forget_on(broker, config, arguments.projector_id));
+  return print_report(forget_on(broker, config, installation, arguments.projector_id));
 }
 
 }  // namespace
 
-ForgetReport forget_on(BrokerVisit& broker, const config::Config& config, const std::string& id) {
-  return Forgetting(broker, config, id).run();
+ForgetReport forget_on(BrokerVisit& broker, const config::Config& config,
+                       const std::string& installation, const std::string& id) {
+  return Forgetting(broker, config, installation, id).run();
 }
 
 Subcommand forget_command() {

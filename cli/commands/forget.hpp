@@ -10,8 +10,10 @@ struct ForgetReport {
   std::vector<std::string> errors;
 };
 
-/// Clears one projector's retained topics or, with an empty id, the whole bridge's. Throws
+/// Clears one projector's retained topics or, with an empty id, the whole bridge's. It leaves
+/// alone what carries another identity than `installation`, unless that is empty. Throws
 /// std::runtime_error.
-ForgetReport forget_on(BrokerVisit& broker, const config::Config& config, const std::string& id);
+ForgetReport forget_on(BrokerVisit& broker, const config::Config& config,
+                       const std::string& installation, const std::string& id);
 
 }  // namespace cli

@@ -35,7 +35,7 @@ Json lamp_row(const config::Projector& projector, const bridge::Record& record,
   const bridge::LampFigures figures = bridge::lamp_figures(projector, record, month);
   return {{"id", projector.id},
           {"name", projector.name},
-          {"area", projector.area.empty() ? Json() : Json(projector.area)},
+          {"area", base::text_or_null(projector.area)},
           {"model", projector.model->name},
           {"light_source", projector.model->light_source()},
           {"hours", figure_or_null(figures.hours)},

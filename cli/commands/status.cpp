@@ -19,6 +19,7 @@ using base::Json;
 using protocol::Role;
 
 constexpr const char* not_running = "not running";
+constexpr const char* withheld = "withheld";
 
 /// The configured projectors, and then any that the bridge still runs from an earlier file.
 std::vector<config::Projector> projectors_to_show(const config::Config& config,
@@ -41,11 +42,18 @@ std::vector<config::Projector> projectors_to_show(const config::Config& config,
 
 std::string link_of(const RunningBridge& bridge, const std::string& id) {
   const std::string link = base::text_member(bridge.health_of(id), "link");
-  return !bridge.online() ? "unknown" : link.empty() ? not_running : link;
+  if (!bridge.online()) {
+    return "unknown";
+  }
+  return !link.empty() ? link : bridge.withholds(id) ? withheld : not_running;
 }
 
 Json summary_of(const RunningBridge& bridge, const config::Projector& projector) {
-  const Json state = bridge.state_of(projector.id);
+  // What another bridge publishes under the id is another projector's.
+  const bool is_ours =
+      link_of(bridge, projector.id) != withheld && bridge.describe_namesake().empty();
+  const Json state = is_ours ? bridge.state_of(projector.id) : Json::object();
+  const Json health = is_ours ? bridge.health_of(projector.id) : Json::object();
   const auto value_of = [&](Role role) {
     const protocol::Setting* setting = projector.model->with_role(role);
     // What an offline bridge left behind is no longer true, but for the hours.
@@ -58,9 +66,8 @@ Json summary_of(const RunningBridge& bridge, const config::Projector& projector)
           {"status", value_of(Role::status)},
           {"source", value_of(Role::source)},
           {"hours", value_of(Role::hours)},
-          {"may_be_lit",
-           bridge.online() ? bridge.health_of(projector.id).value("may_be_lit", Json()) : Json()},
-          {"last_error", bridge.health_of(projector.id).value("last_error", Json())}};
+          {"may_be_lit", bridge.online() ? health.value("may_be_lit", Json()) : Json()},
+          {"last_error", health.value("last_error", Json())}};
 }
 
 std::string describe(const RunningBridge& bridge, const Json& report,
@@ -74,6 +81,9 @@ std::string describe(const RunningBridge& bridge, const Json& report,
     for (const Json& sentence : report["bridge"][kind]) {
       text += coloured(table_cell(sentence), Colour::yellow) + "\n";
     }
+  }
+  if (const Json& error = report["bridge"]["store_error"]; !error.is_null()) {
+    text += coloured(table_cell(error), Colour::yellow) + "\n";
   }
   std::vector<std::vector<std::string>> rows{
       {"PROJECTOR", "LINK", "STATUS", "SOURCE", "HOURS", "LAST ERROR"}};
@@ -118,13 +128,13 @@ StatusVerdict show_status(const ConfigSource& source, bool as_json) {
   // A link is "connecting" until its first answer or its first few time-outs.
   bridge.broker().wait_until(
       [&] {
-        return every_link_is({"up", "silent", "down", "connecting"});
+        return every_link_is({"up", "silent", "down", "connecting", withheld});
       },
       RunningBridge::start_up_time);
-  if (every_link_is({"up", "silent", "down", "connecting"})) {
+  if (every_link_is({"up", "silent", "down", "connecting", withheld})) {
     bridge.broker().wait_until(
         [&] {
-          return every_link_is({"up", "silent", "down"});
+          return every_link_is({"up", "silent", "down", withheld});
         },
         std::chrono::seconds(10));
   }
@@ -137,8 +147,12 @@ StatusVerdict show_status(const ConfigSource& source, bool as_json) {
                 {"online", bridge.online()},
                 {"version", health.value("version", Json())},
                 {"conflicts", health.value("conflicts", Json::array())},
-                {"leftovers", health.value("leftovers", Json::array())}}},
+                {"leftovers", health.value("leftovers", Json::array())},
+                {"store_error", health.value("store_error", Json())}}},
               {"projectors", Json::array()}};
+  if (const std::string namesake = bridge.describe_namesake(); as_json && !namesake.empty()) {
+    report["bridge"]["conflicts"].push_back(namesake);
+  }
   for (const config::Projector& projector : projectors) {
     report["projectors"].push_back(summary_of(bridge, projector));
   }

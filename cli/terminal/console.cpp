@@ -89,7 +89,7 @@ std::string coloured_state(std::string_view word) {
   if (is_one_of({"warming_up", "cooling", "connecting", "silent", "not running", "superseded"})) {
     return coloured(word, Colour::yellow);
   }
-  if (is_one_of({"down", "offline", "rejected", "refused", "failed", "expired"})) {
+  if (is_one_of({"down", "offline", "withheld", "rejected", "refused", "failed", "expired"})) {
     return coloured(word, Colour::red);
   }
   return std::string(word);

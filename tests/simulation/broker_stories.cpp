@@ -86,7 +86,7 @@ void BrokerStories::forget(const config::Config& config, const std::string& id,
   };
   cli::BrokerVisit visit(
       config.mqtt, {{house_.runtime, house_.broker.transports(false), run, [&] { runs = false; }}});
-  require(promise::topics_settle, forget_on(visit, config, id).errors.empty(), "forget fails");
+  require(promise::topics_settle, forget_on(visit, config, "", id).errors.empty(), "forget fails");
   run_for(2s);
   for (const auto& [topic, payload] : house_.broker.retained) {
     if (topic.find(word) != std::string::npos && !topic.ends_with("/set")) {
@@ -99,15 +99,15 @@ void BrokerStories::forget_and_reload() {
   judge_.commands.on_process_ending(true);
   judge_.excuses.projector.extend(house_.now(), 15s);
   forget(house_.config, random_.chance(0.5) ? Household::id : "", Household::id);
-  troubles_.on_projector_ended(false);
+  troubles_.on_projector_ended();
   judge_.line.on_process_started();
   judge_.line.on_event();
   house_.reload();
 }
 
 void BrokerStories::run_a_rival() {
-  judge_.say("another bridge starts with our projector's id");
-  config::Config config = other_bridge("rival");
+  config::Config config = other_bridge(random_.chance(0.5) ? "rival" : house_.config.bridge.id);
+  judge_.say("another bridge starts with our projector's id, as " + config.bridge.id);
   config.projectors = {house_.config.projectors.front()};
   config.projectors.front().port = Cable::dead_port;
   judge_.topics.expect_conflict(true);
@@ -115,12 +115,16 @@ void BrokerStories::run_a_rival() {
   std::optional<bridge::Bridge> rival;
   rival.emplace(bridge::Platform{house_.runtime, house_.broker.transports(false), "rival", store},
                 config);
-  run_for(8s);
-  for (const config::Config& each : {house_.config, config}) {
-    const std::string health = house_.retained(bridge::Topics(each).of_bridge("health"));
-    require(promise::log_is_true, health.find("uses the projector id") != std::string::npos,
-            "a running bridge with the same projector id is not named");
+  const bridge::Topics topics(config);
+  for (int looks = 0; looks < 80; ++looks) {
+    run_for(100ms);
+    require(promise::topics_settle,
+            house_.retained(house_.topic("info")).find(installation()) != std::string::npos,
+            "another bridge has taken a projector from one that is running");
   }
+  require(promise::log_is_true,
+          house_.retained(topics.of_bridge("health")).find("Give each") != std::string::npos,
+          "a running bridge with the same id is not named");
   rival->shut_down(false, [&rival] { rival.reset(); });
   run_for(random_.milliseconds(100, 2000));
   judge_.topics.expect_conflict(false);
@@ -129,19 +133,13 @@ void BrokerStories::run_a_rival() {
 }
 
 void BrokerStories::cut_the_power_and_rename_the_host() {
-  const config::Config former = other_bridge(house_.config.bridge.id);
-  house_.config.projectors.resize(1);
-  house_.reload();
-  run_for(1s);
   troubles_.cut_power_of_bridge_and_broker();
-  house_.config.bridge.id = former.bridge.id + "2";
+  house_.config.bridge.id += "2";
   troubles_.start_bridge();
-  run_for(8s);
-  require(promise::log_is_true,
-          house_.retained(own_topic("health")).find("--bridge=" + former.bridge.id) !=
-              std::string::npos,
-          "the leftovers of the bridge's former self are not named");
-  forget(former, "", "/bridge/" + former.bridge.id + "/");
+}
+
+std::string BrokerStories::installation() const {
+  return bridge::parse_documents(house_.store.saved).installation.id;
 }
 
 }  // namespace tests

@@ -24,6 +24,7 @@ class BrokerStories {
   void forget(const config::Config& config, const std::string& id, const std::string& word);
   config::Config other_bridge(const std::string& id) const;
   std::string own_topic(const std::string& suffix) const;
+  std::string installation() const;
   void run_for(Duration duration);
 
   Household& house_;

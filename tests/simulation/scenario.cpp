@@ -104,7 +104,7 @@ class Scenario {
       judge_.target.check();
     }
     if (has_hiccups) {
-      // Only a projector that is off leaves the bridge to find its hours on the broker.
+      // Only a projector that is off leaves the bridge to find its hours in the store.
       users_.switch_off();
       house_.run_for(30s);
       troubles_.restart_bridge();

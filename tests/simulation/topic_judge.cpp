@@ -129,25 +129,16 @@ void TopicJudge::on_log(std::string_view level, const std::string& line) {
           "the log blames a line that is sound");
 }
 
-bool TopicJudge::hours_are_stored() const {
-  const std::string state = house_.retained(house_.topic("state"));
-  return hours_ != nullptr && !state.empty() && !holds(state, '"' + hours_->name + "\":null");
-}
-
 void TopicJudge::on_received(const Message& message) {
   if (hours_ == nullptr || !message.topic.ends_with("/cinema/state") || message.payload.empty()) {
     return;
   }
   const bool known = !holds(message.payload, '"' + hours_->name + "\":null");
   require(promise::hours_are_kept, known || !hours_must_be_known_, "the stored hours were lost");
-  hours_must_be_known_ = process_knows_hours_ = known;
+  hours_must_be_known_ = known;
 }
 
-void TopicJudge::on_store_lost() { hours_must_be_known_ = process_knows_hours_; }
-
 void TopicJudge::on_process_ended() {
-  hours_must_be_known_ = hours_must_be_known_ && hours_are_stored() && !house_.broker.is_stalled();
-  process_knows_hours_ = false;
   published_.clear();
   online_ = false;
 }

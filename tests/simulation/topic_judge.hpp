@@ -19,7 +19,7 @@ class TopicJudge {
   void expect_conflict(bool expected) { expects_conflict_ = expected; }
   /// Call often: what was true when it was published must not stay once the lamp is lit.
   void check_off();
-  void on_store_lost();
+  void on_store_lost() { hours_must_be_known_ = false; }
   void on_process_ended();
 
   /// The first way in which the retained topics differ from the truth; empty if there is none.
@@ -34,7 +34,6 @@ class TopicJudge {
   std::string list_topics(const config::Config& config, std::vector<std::string>& expected) const;
   std::string find_wrong_topic() const;
   std::string find_wrong_value() const;
-  bool hours_are_stored() const;
 
   Household& house_;
   const Truth& truth_;
@@ -50,7 +49,6 @@ class TopicJudge {
   bool last_seen_on_ = false;
   bool has_warned_ = false;
   bool hours_must_be_known_ = false;
-  bool process_knows_hours_ = false;
 };
 
 }  // namespace tests

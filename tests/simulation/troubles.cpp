@@ -21,18 +21,15 @@ Duration Troubles::any_length() {
 }
 
 void Troubles::excuse_broker(Duration length) {
-  // A bridge that has just started may not have read its memory from the broker yet.
-  if (house_.now() < started_ + broker_recovery) {
-    judge_.witness.on_memory_at_risk();
-  }
   judge_.excuses.broker.extend(house_.now(), length + broker_recovery);
   judge_.excuses.publishing.extend(house_.now(), length + broker_recovery);
 }
 
 void Troubles::start_bridge() {
   judge_.say("the bridge starts");
-  excuse_broker(-4s);
-  started_ = house_.now();
+  // An "online" that is still on the broker may be a namesake's, which has 3 s to say so.
+  const std::string availability = bridge::Topics(house_.config).of_bridge("availability");
+  excuse_broker(house_.retained(availability) == "offline" ? -4s : 0s);
   judge_.line.on_process_started();
   judge_.line.on_event();
   house_.start();
@@ -119,9 +116,6 @@ void Troubles::upset_broker() {
     house_.broker.stop(kind == 4);
     house_.runtime.later(length, [this] { house_.broker.start(); });
   }
-  if (kind == 4) {
-    judge_.topics.on_store_lost();
-  }
 }
 
 void Troubles::begin_hiccups() {
@@ -138,20 +132,9 @@ void Troubles::end_hiccups() {
   judge_.excuses.publishing.end_at(calm);
 }
 
-/// This is a known problem, which docs/reliability.md lists: without wildcards, only the bridge's
-/// health names a removed projector, and just after a move there is no health yet.
-bool Troubles::would_lose_track_of(const std::string& id) const {
-  const bridge::Topics topics(house_.config);
-  return !house_.broker.replays_to_wildcards && !house_.retained(topics.of(id, "info")).empty() &&
-         house_.retained(topics.of_bridge("health")).empty();
-}
-
 /// A second projector, which is never there.
 void Troubles::change_spare_projector() {
   std::vector<config::Projector>& projectors = house_.config.projectors;
-  if (projectors.size() > 1 && would_lose_track_of(projectors.back().id)) {
-    return;
-  }
   const bool removes = projectors.size() > 1 && random_.chance(0.6);
   projectors.resize(1);
   if (!removes) {
@@ -228,10 +211,7 @@ void Troubles::reload() {
   house_.run_for({});
 }
 
-void Troubles::on_projector_ended(bool has_stored_all) {
-  if (!has_stored_all) {
-    judge_.witness.on_memory_at_risk();
-  }
+void Troubles::on_projector_ended() {
   judge_.commands.on_process_ended();
   judge_.topics.on_process_ended();
   judge_.target.on_process_ended();
@@ -244,15 +224,28 @@ void Troubles::cut_power_of_bridge_and_broker() {
   excuse_broker(9s);
   house_.broker.stop(false);
   house_.kill({});
-  on_projector_ended(false);
+  on_projector_ended();
   house_.run_for(9s);
   house_.broker.start();
+}
+
+void Troubles::upset_store(Time stopped) {
+  const int kind = random_.between(1, 3);
+  judge_.say(std::array{"", "the store is lost", "the store loses its last second",
+                        "an old copy of the store is restored"}
+                 .at(kind));
+  house_.store.go_back_to(kind == 1   ? base::long_ago
+                          : kind == 2 ? stopped - 1s
+                                      : stopped - random_.milliseconds(1000, 120'000));
+  judge_.witness.on_memory_at_risk();
+  judge_.topics.on_store_lost();
 }
 
 void Troubles::restart_bridge() {
   const bool kills = random_.chance(0.5);
   judge_.say(kills ? "the bridge is killed" : "the bridge is stopped");
   const bool has_broker = !judge_.excuses.broker.touched_since(house_.now());
+  const Time stopped = house_.now();
   judge_.commands.on_process_ending(!kills && has_broker);
   judge_.excuses.projector.extend(house_.now(), {});
   Duration pause = random_.milliseconds(300, 3000);
@@ -265,9 +258,11 @@ void Troubles::restart_bridge() {
   } else {
     house_.stop();
   }
-  on_projector_ended(has_broker);
+  on_projector_ended();
   house_.run_for(pause);
-  if (random_.chance(0.2)) {
+  if (has_broker && random_.chance(0.1)) {
+    upset_store(stopped);
+  } else if (random_.chance(0.2)) {
     judge_.say("the configuration's projectors change");
     change_spare_projector();
   }

@@ -24,7 +24,7 @@ class Troubles {
   /// The broker keeps its store, and publishes no last will. The caller starts the bridge again.
   void cut_power_of_bridge_and_broker();
   /// Tells the judge that the bridge has stopped running our projector.
-  void on_projector_ended(bool has_stored_all);
+  void on_projector_ended();
   void excuse_broker(Duration length);
   /// From now until `end_hiccups`, the network to the broker stalls every so often.
   void begin_hiccups();
@@ -35,7 +35,7 @@ class Troubles {
   /// False, and nothing happens, while another fault of the projector lasts.
   bool begin_projector_fault(const std::string& name, Duration length);
   void change_spare_projector();
-  bool would_lose_track_of(const std::string& id) const;
+  void upset_store(Time stopped);
   void change_connection(std::string& changes);
 
   Household& house_;
@@ -43,7 +43,6 @@ class Troubles {
   simulator::Random& random_;
   Time projector_fault_ends_;
   Time broker_returns_;
-  Time started_;
   int renamings_ = 0;
 };
 

@@ -155,7 +155,9 @@ void FakeBroker::on_publish(const ClientPtr& client, const Message& message, Tra
   if (client->is_watched) {
     on_received(message);
   }
-  distribute(message, client);
+  if (!drops(message)) {
+    distribute(message, client);
+  }
   answer(client, tag);
 }
 

@@ -40,6 +40,8 @@ class FakeBroker {
   std::function<bool()> loses_answer = [] { return false; };
   /// Asked for each topic that is published to, and each filter that is subscribed to.
   std::function<bool(const std::string&)> hangs_up_on = [](const std::string&) { return false; };
+  /// Asked for each message: whether an access rule drops it without a word.
+  std::function<bool(const Message&)> drops = [](const Message&) { return false; };
 
   std::map<std::string, std::string> retained;
   /// The bridge has handed this to its transport.

@@ -41,8 +41,8 @@ class Reconciling : public testing::Test {
   /// Like RabbitMQ, it replays only what is asked for by name.
   void read() {
     bridge::Inventory& inventory = reconciler->inventory();
-    for (auto reads = inventory.start_reading(); !reads.empty();
-         reads = inventory.start_reading()) {
+    for (auto reads = inventory.start_reading(memory.records()); !reads.empty();
+         reads = inventory.start_reading(memory.records())) {
       for (const std::string& topic : reads) {
         const std::string id = topics.projector_of(topic);
         if (auto claim = bridge::parse_info(id, broker.contains(topic) ? broker[topic] : "")) {
@@ -80,7 +80,7 @@ class Reconciling : public testing::Test {
   const std::string document = "homeassistant/device/projector-bridge_cinema/config";
   Household house{"generic", {}, false};
   bridge::Memory memory{house.store};
-  bridge::Topics topics{house.config};
+  bridge::Topics topics{house.config, {"ours"}};
   bridge::Units units;
   std::optional<bridge::Reconciler> reconciler{std::in_place, topics,
                                                [this] { return write_health(); }};
@@ -125,7 +125,7 @@ TEST_F(Reconciling, TakesOneProjectorAStepEvenWhenHomeAssistantStarts) {
 
 TEST_F(Reconciling, RemovesDiscoveryFirstAndTheClaimLast) {
   announce();
-  reconciler->remove("cinema", false);
+  reconciler->remove("cinema");
   const std::vector<std::string> sent = settle();
   EXPECT_EQ(sent.front(), "-" + document);
   EXPECT_EQ(sent.back(), "-projector/cinema/info");
@@ -136,30 +136,24 @@ TEST_F(Reconciling, FindsALeftoverWithoutAWildcard) {
   announce();
   restart();
   announce();
-  EXPECT_THAT(reconciler->inventory().unconfigured(), ElementsAre("cinema"));
-  EXPECT_THAT(broker, Contains(Key(document)));
-  reconciler->remove_unconfigured();
-  settle();
   EXPECT_THAT(broker, ElementsAre(Key("projector/bridge/pi/health")));
 }
 
 TEST_F(Reconciling, LeavesALeftoverThatAnotherBridgeHasClaimed) {
   announce();
   broker["projector/cinema/info"] =
-      bridge::info_payload(units["cinema"]->config(), "attic", {}, document);
+      bridge::info_payload(units["cinema"]->config(), topics.of_other("attic"), {}, document);
   restart();
-  announce();
-  reconciler->remove_unconfigured();
-  EXPECT_THAT(settle(), ElementsAre("-projector/bridge/pi/target/cinema",
-                                    "-projector/bridge/pi/health/cinema"));
+  EXPECT_THAT(announce(),
+              ElementsAre("projector/bridge/pi/health", "-projector/bridge/pi/target/cinema",
+                          "-projector/bridge/pi/health/cinema"));
 }
 
-TEST_F(Reconciling, HandsASharedProjectorBackByClearingOnlyItsClaim) {
+TEST_F(Reconciling, ClearsOnlyItsOwnTopicsOfAProjectorThatItWithholds) {
   announce();
-  reconciler->remove("cinema", true);
-  EXPECT_THAT(settle(),
-              ElementsAre("-projector/bridge/pi/target/cinema",
-                          "-projector/bridge/pi/health/cinema", "-projector/cinema/info"));
+  reconciler->withhold("cinema");
+  EXPECT_THAT(settle(), ElementsAre("-projector/bridge/pi/target/cinema",
+                                    "-projector/bridge/pi/health/cinema"));
 }
 
 TEST_F(Reconciling, ANewModelLeavesWhatAFreshStartWould) {
@@ -189,7 +183,7 @@ TEST_F(Reconciling, LeavingSaysOfflineFirstAndKeepsTheRest) {
 TEST_F(Reconciling, AMoveLeavesOnlyDiscoveryAndAClaimInTheNewPlace) {
   announce();
   house.config.mqtt.base_topic = "av";
-  reconciler->leave({true, true, false, bridge::Topics(house.config)});
+  reconciler->leave({true, true, false, bridge::Topics(house.config, {"ours"})});
   settle();
   EXPECT_THAT(broker, ElementsAre(Key("av/cinema/info"), Key(document)));
 }
