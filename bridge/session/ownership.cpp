@@ -41,7 +41,8 @@ void Session::on_bridge_topic(const Topics::Parts& topic, const mqtt::Message& m
   if (topic.rest == "control") {
     const Remark remark = parse_remark(message.payload);
     namesakes_.on_remark(bridge_id, remark, !mqtt::is_replay(origin));
-    if (is_ours && (remark.say == "ask" || !mqtt::is_replay(origin))) {
+    // Some brokers mark every message like a replay, and a needless answer does no harm.
+    if (is_ours && (!mqtt::is_replay(origin) || (remark.say == "ask" && !remark.is_waiting))) {
       on_control(remark);
     }
     return;
@@ -75,9 +76,12 @@ void Session::on_own_availability(const std::string& payload) {
 
 void Session::on_control(const Remark& remark) {
   if (remark.say == "ask" && is_published(remark.id)) {
-    rivals_.on_asked(remark);
-    reconciler_.repeat(remark.id, topics_.of(remark.id, "info"));
-    client_.offer_more();
+    if (remark.is_waiting) {
+      rivals_.on_asked(remark);
+    } else {
+      reconciler_.repeat(remark.id, topics_.of(remark.id, "info"));
+      client_.offer_more();
+    }
   } else if (remark.say == "forget") {
     if (remark.id.empty()) {
       mode_ = Mode::forgotten;

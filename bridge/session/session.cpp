@@ -72,7 +72,7 @@ Session::Session(const Platform& platform, const config::Config& config, Fleet& 
                         settle_ids();
                       },
                   .found = [this](const Namesake& namesake) { on_namesake(namesake); }}),
-      rivals_(runtime_, topics_, client_, platform.host_name,
+      rivals_(runtime_, topics_, client_,
               {.withheld = [this](const std::string& id) { on_withheld(id); },
                .freed =
                    [this](const std::string& id) {

@@ -10,12 +10,12 @@ struct Remark {
   /// "hello": is anybody using this bridge id? "here" is the answer. "ask": do you run the
   /// projector `id`? Its `info` is the answer. "forget" comes from the command line.
   std::string say;
-  std::string from;  ///< the MQTT client's instance
+  std::string from;  ///< the MQTT client's instance; for "ask", the bridge id
   std::string host;
   std::string installation;
   std::string to;  ///< the `from` of the "hello" that it answers
   std::string id;
-  bool is_waiting = false;  ///< the "hello" comes from a bridge that has given way
+  bool is_waiting = false;  ///< the question comes from a bridge that has given way already
 };
 
 Remark parse_remark(std::string_view payload);

@@ -13,22 +13,24 @@ namespace {
 constexpr auto time_to_claim_again = std::chrono::seconds(4);
 /// Longer than a restart or a reconnection. Otherwise each would hand the id to another room.
 constexpr auto time_to_return = std::chrono::seconds(10);
+constexpr auto reminder_interval = std::chrono::seconds(3);
 
 }  // namespace
 
-Rivals::Rivals(base::Scheduler& clock, const Topics& topics, mqtt::Client& client, std::string host,
-               Events events)
+Rivals::Rivals(base::Scheduler& clock, const Topics& topics, mqtt::Client& client, Events events)
     : clock_(clock),
       topics_(topics),
       client_(client),
-      host_(std::move(host)),
       events_(std::move(events)),
-      timer_(clock, [this] {
-        end_due_contests();
-        events_.changed();
-      }) {}
+      timer_(clock,
+             [this] {
+               end_due_contests();
+               events_.changed();
+             }),
+      waiters_timer_(clock, [this] { follow_waiters(); }) {}
 
 void Rivals::on_connected() {
+  waiters_timer_.after(reminder_interval);
   for (auto& [id, contest] : contests_) {
     contest.stage = Contest::Stage::waiting;
     end_after(contest, time_to_return);
@@ -39,6 +41,7 @@ void Rivals::stop() {
   std::erase_if(contests_, [](const auto& each) { return !each.second.is_withheld; });
   availability_.clear();
   timer_.at(base::never);
+  waiters_timer_.at(base::never);
 }
 
 bool Rivals::on_claim(const std::string& id, const Claim& claim, mqtt::Origin origin,
@@ -69,6 +72,7 @@ void Rivals::withhold(const std::string& id, Contest& contest) {
   contest.ends = base::never;
   if (!std::exchange(contest.is_withheld, true)) {
     base::log::error(describe(id, contest));
+    waiters_timer_.after({});
     events_.withheld(id);
   }
 }
@@ -100,11 +104,29 @@ void Rivals::on_availability(const std::string& bridge_id, const std::string& pa
 }
 
 void Rivals::on_asked(const Remark& question) {
-  if (asked_for_.insert(question.id).second) {
-    base::log::warning(
-        fmt::format("Another bridge, on the host {}, has the projector id \"{}\" too. This one "
-                    "keeps it, so the other has to wait. Give each projector its own id.",
-                    base::quote(question.host), question.id));
+  const Waiter waiter{question.from, clock_.now() + 2 * reminder_interval};
+  if (waiters_.insert_or_assign(question.id, waiter).second) {
+    base::log::warning(describe(question.id, waiter));
+    waiters_timer_.after({});
+    events_.changed();
+  }
+}
+
+/// Reminds those whom we wait for, and forgets those who have stopped reminding us.
+void Rivals::follow_waiters() {
+  for (const auto& [id, contest] : contests_) {
+    if (contest.is_withheld && contest.can_be_asked) {
+      client_.publish(
+          remark_to(topics_.of_other(contest.bridge_id),
+                    {.say = "ask", .from = topics_.bridge_id(), .id = id, .is_waiting = true}));
+    }
+  }
+  const auto has_left = [this](const auto& each) { return each.second.until <= clock_.now(); };
+  if (std::erase_if(waiters_, has_left) > 0) {
+    events_.changed();
+  }
+  if (!contests_.empty() || !waiters_.empty()) {
+    waiters_timer_.after(reminder_interval);
   }
 }
 
@@ -122,8 +144,8 @@ void Rivals::ask() {
     if (availability_[contest.bridge_id] != "online") {
       end_after(contest, contest.is_withheld ? time_to_return : base::Duration{});
     } else if (contest.can_be_asked) {
-      client_.publish(
-          remark_to(topics_.of_other(contest.bridge_id), {.say = "ask", .host = host_, .id = id}));
+      client_.publish(remark_to(topics_.of_other(contest.bridge_id),
+                                {.say = "ask", .from = topics_.bridge_id(), .id = id}));
       end_after(contest, contest.is_withheld ? time_to_return : time_to_claim_again);
     } else {
       withhold(id, contest);
@@ -174,6 +196,9 @@ std::vector<std::string> Rivals::conflicts() const {
       found.push_back(describe(id, contest));
     }
   }
+  for (const auto& [id, waiter] : waiters_) {
+    found.push_back(describe(id, waiter));
+  }
   return found;
 }
 
@@ -195,6 +220,14 @@ std::string Rivals::describe(const std::string& id, const Contest& contest) {
                            : fmt::format(" If that bridge is gone for good, run \"projector-bridge "
                                          "forget --bridge={}\".",
                                          contest.bridge_id));
+}
+
+std::string Rivals::describe(const std::string& id, const Waiter& waiter) {
+  return fmt::format(
+      "The bridge {} uses the projector id \"{}\" too. This one keeps it, so the other has to "
+      "wait. "
+      "Give each projector its own id.",
+      base::quote(waiter.bridge_id), id);
 }
 
 std::string Rivals::describe_leftovers(const std::string& bridge_id) const {

@@ -19,8 +19,7 @@ class Rivals {
   };
 
   /// `topics` and `client` must outlive it.
-  Rivals(base::Scheduler& clock, const Topics& topics, mqtt::Client& client, std::string host,
-         Events events);
+  Rivals(base::Scheduler& clock, const Topics& topics, mqtt::Client& client, Events events);
 
   void on_connected();
   void stop();
@@ -29,7 +28,7 @@ class Rivals {
   bool on_claim(const std::string& id, const Claim& claim, mqtt::Origin origin, bool is_published);
   void on_claim_cleared(const std::string& id);
   void on_availability(const std::string& bridge_id, const std::string& payload);
-  /// Another bridge wants an id that we have.
+  /// Another bridge wants an id that we have. It goes on saying so while it waits.
   void on_asked(const Remark& question);
   /// For a projector that we no longer run.
   void release(const std::string& id) { contests_.erase(id); }
@@ -44,7 +43,8 @@ class Rivals {
   }
   bool is_any_in_doubt() const;
 
-  /// One sentence for each withheld id, and for each dead bridge whose topics are still there.
+  /// One sentence for each id that we wait for or that another bridge does, and for each dead
+  /// bridge whose topics are still there.
   std::vector<std::string> conflicts() const;
   std::vector<std::string> leftovers() const;
 
@@ -59,23 +59,30 @@ class Rivals {
     base::Time ends = base::never;  ///< then the id is ours, unless it is claimed again before
   };
 
+  struct Waiter {
+    std::string bridge_id;
+    base::Time until;
+  };
+
   void withhold(const std::string& id, Contest& contest);
   void end_after(Contest& contest, base::Duration delay);
   void end_due_contests();
+  void follow_waiters();
+  static std::string describe(const std::string& id, const Waiter& waiter);
   static std::string describe(const std::string& id, const Contest& contest);
   std::string describe_leftovers(const std::string& bridge_id) const;
 
   base::Scheduler& clock_;
   const Topics& topics_;
   mqtt::Client& client_;
-  std::string host_;
   Events events_;
   std::map<std::string, Contest> contests_;          ///< by projector id
   std::map<std::string, std::string> availability_;  ///< by bridge id
   std::set<std::string> unread_;
   std::set<std::string> dead_;
-  std::set<std::string> asked_for_;
+  std::map<std::string, Waiter> waiters_;  ///< by projector id
   base::Timer timer_;
+  base::Timer waiters_timer_;
 };
 
 }  // namespace bridge

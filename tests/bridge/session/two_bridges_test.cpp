@@ -176,9 +176,11 @@ TEST_F(TwoBridges, OnlyTheContestedProjectorIsWithheld) {
   house.run_for(2s);
   EXPECT_THAT(who_obeys("hall"), ElementsAre("second"));
   EXPECT_THAT(health_of("attic"), HasSubstr(R"("withheld":["cinema"],"projectors":{"hall")"));
+  EXPECT_THAT(health_of("pi"), HasSubstr("the other has to wait"));
   second_config.projectors.erase(second_config.projectors.begin());
   second->reload(second_config);
-  house.run_for(5s);
+  house.run_for(10s);
+  EXPECT_THAT(health_of("pi"), HasSubstr(R"("conflicts":[],)"));
   EXPECT_THAT(health_of("attic"), HasSubstr(R"("conflicts":[],)"));
   EXPECT_EQ(house.retained(house.topic("state/power")), "ON");
 }
@@ -217,8 +219,7 @@ TEST_F(TwoBridges, TheProjectorOfADeadNamesakeStaysButDoesNotPassForReachable) {
 }
 
 TEST_F(TwoBridges, ANewHostNameLeavesNothingUnderTheOldOne) {
-  house.config.projectors.push_back(
-      {.id = "shed", .model = house.model, .port = Cable::dead_port});
+  house.config.projectors.push_back({.id = "shed", .model = house.model, .port = Cable::dead_port});
   house.broker.replays_to_wildcards = false;
   start();
   house.stop();
@@ -244,8 +245,7 @@ TEST_F(TwoBridges, TheOldHostNameIsLeftAloneIfAnotherBridgeHasItByNow) {
 
 TEST_F(TwoBridges, WithoutAStoreItGoesByTheBrokerAndRemovesNothing) {
   house.store.trouble = "The disk is read-only.";
-  house.config.projectors.push_back(
-      {.id = "shed", .model = house.model, .port = Cable::dead_port});
+  house.config.projectors.push_back({.id = "shed", .model = house.model, .port = Cable::dead_port});
   start();
   send("power", "OFF");
   house.run_for(3min);
