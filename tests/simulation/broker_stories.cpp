@@ -1,6 +1,6 @@
 #include "tests/simulation/broker_stories.hpp"
 
-#include "cli/commands/forget.hpp"
+#include "cli/access/forgetting.hpp"
 #include "tests/simulation/promises.hpp"
 
 namespace tests {

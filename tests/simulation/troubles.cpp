@@ -135,6 +135,13 @@ void Troubles::end_hiccups() {
 /// A second projector, which is never there.
 void Troubles::change_spare_projector() {
   std::vector<config::Projector>& projectors = house_.config.projectors;
+  // A bridge that has lost its store must leave alone what it has not yet claimed again.
+  const std::string claim =
+      house_.retained(bridge::Topics(house_.config).of(projectors.back().id, "info"));
+  const std::string installation = bridge::parse_documents(house_.store.saved).installation.id;
+  if (!claim.empty() && (installation.empty() || claim.find(installation) == std::string::npos)) {
+    return;
+  }
   const bool removes = projectors.size() > 1 && random_.chance(0.6);
   projectors.resize(1);
   if (!removes) {
