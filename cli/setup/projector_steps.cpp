@@ -159,15 +159,21 @@ std::string choose_model(Dialogue& dialogue, const SetupArguments& arguments,
 
 void check_id_is_free(const std::string& id, const std::vector<config::Projector>& existing) {
   config::check_projector_id(id);
-  for (const config::Projector& other : existing) {
-    if (config::identity_of_id(other.id) == config::identity_of_id(id)) {
-      throw BadInput(fmt::format("The projector {} has the id {} already.", base::quote(other.name),
-                                 other.id));
-    }
+  if (const config::Projector* other = projector_with_id(id, existing)) {
+    throw BadInput(fmt::format("The projector {} has the id {} already.", base::quote(other->name),
+                               other->id));
   }
 }
 
 }  // namespace
+
+const config::Projector* projector_with_id(const std::string& id,
+                                           const std::vector<config::Projector>& projectors) {
+  const auto found = std::ranges::find_if(projectors, [&](const config::Projector& each) {
+    return config::identity_of_id(each.id) == config::identity_of_id(id);
+  });
+  return found != projectors.end() ? &*found : nullptr;
+}
 
 const config::Projector* projector_on(const protocol::Port& port,
                                       const std::vector<config::Projector>& projectors) {

@@ -12,7 +12,6 @@
 #include "cli/terminal/console.hpp"
 #include "config/dotted_keys.hpp"
 #include "config/editable_file.hpp"
-#include "config/ids.hpp"
 #include "config/keys.hpp"
 #include "config/yaml_tree.hpp"
 
@@ -40,23 +39,22 @@ Draft draft_of(const config::EditableFile& file) {
   return draft;
 }
 
-/// The id defaults to the host name, and a new host name would leave the bridge's topics behind.
-void pin_bridge_id(Draft& draft) {
+/// The id defaults to the host name, which may change, and which other machines may have too.
+/// Returns whether the file has left the choice to us.
+bool pin_bridge_id(Draft& draft) {
   const config::Config config = draft.load();
   const config::Node root = config::parse_with_dotted_keys(draft.yaml.text(), draft.path);
   const config::Node* bridge = root.find("bridge");
   const config::Node* id = bridge != nullptr ? bridge->find("id") : nullptr;
-  if (config.projectors.empty() && (id == nullptr || id->text.empty())) {
-    draft.yaml.set({"bridge", "id"}, config.bridge.id);
+  if (!config.projectors.empty() || (id != nullptr && !id->text.empty())) {
+    return false;
   }
+  draft.yaml.set({"bridge", "id"}, config.bridge.id);
+  return true;
 }
 
 Json entry_of(const NewProjector& projector) {
-  Json entry{{"name", projector.name}};
-  if (projector.id != config::id_from_name(projector.name) ||
-      config::id_loses_letters(projector.name)) {
-    entry["id"] = projector.id;
-  }
+  Json entry{{"name", projector.name}, {"id", projector.id}};
   if (projector.model.empty()) {
     entry["model_file"] = projector.model_file;
   } else {
@@ -74,7 +72,8 @@ std::optional<gid_t> group_of_service(const std::string& config_file) {
 
 /// Everything up to the saving of the file. Returns the projector's id.
 std::string interview(Dialogue& dialogue, const SetupArguments& arguments,
-                      const std::vector<config::Projector>& existing, Draft& draft) {
+                      const std::vector<config::Projector>& existing, bool chooses_bridge_id,
+                      Draft& draft) {
   NewProjector projector = find_projector(dialogue, arguments, existing);
   if (const config::Projector* present = projector_on(projector.port, existing)) {
     correct_projector(dialogue, arguments, *present, draft);
@@ -83,6 +82,9 @@ std::string interview(Dialogue& dialogue, const SetupArguments& arguments,
   }
   name_projector(dialogue, arguments, existing, projector);
   choose_broker(dialogue, arguments, !existing.empty(), draft);
+  if (!arguments.skips_broker_test) {
+    choose_free_ids(arguments, chooses_bridge_id, draft, projector);
+  }
   draft.yaml.append({"projectors"}, entry_of(projector));
   return projector.id;
 }
@@ -100,15 +102,14 @@ int setup(const SetupArguments& arguments) {
   const config::EditableFile file(arguments.config_file);
   Draft draft = draft_of(file);
   // The package installs the default file, so that one is as good as new until it has a projector.
-  if (!file.exists() || file.path() == default_config_file) {
-    pin_bridge_id(draft);
-  }
+  const bool chooses_bridge_id =
+      (!file.exists() || file.path() == default_config_file) && pin_bridge_id(draft);
   Dialogue dialogue(arguments.assume_yes);
   const std::vector<config::Projector> existing = draft.load().projectors;
   print(fmt::format(
       "This sets up a projector in {}. Until it is saved, Ctrl-C changes nothing there.\n",
       file.path()));
-  const std::string id = interview(dialogue, arguments, existing, draft);
+  const std::string id = interview(dialogue, arguments, existing, chooses_bridge_id, draft);
 
   const config::Config config = draft.load();
   for (const std::string& warning : config.warnings) {

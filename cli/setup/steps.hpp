@@ -48,6 +48,10 @@ struct NewProjector {
 const config::Projector* projector_on(const protocol::Port& port,
                                       const std::vector<config::Projector>& projectors);
 
+/// The one whose id Home Assistant would take for this one; or null.
+const config::Projector* projector_with_id(const std::string& id,
+                                           const std::vector<config::Projector>& projectors);
+
 /// Asks for a port, tests it, and finds the model. It sends nothing to a port of `existing`, and
 /// gives no model for one.
 NewProjector find_projector(Dialogue& dialogue, const SetupArguments& arguments,
@@ -63,6 +67,10 @@ void correct_projector(Dialogue& dialogue, const SetupArguments& arguments,
 /// Asks until a broker and a login pass a round trip, and puts them into the draft. With
 /// `in_use`, those of the draft are tried first.
 void choose_broker(Dialogue& dialogue, const SetupArguments& arguments, bool in_use, Draft& draft);
+
+/// Replaces the ids that another installation has on the draft's broker.
+void choose_free_ids(const SetupArguments& arguments, bool chooses_bridge_id, Draft& draft,
+                     NewProjector& projector);
 
 /// Whether systemd runs the bridge with this file, and we may tell it to.
 bool can_start_service(const std::string& config_file);

@@ -149,7 +149,12 @@ def test_ports_are_listed_by_stable_name_and_only_the_chosen_one_is_used(world, 
         done = with_own_dev("setup", "-c", file, "--broker", broker.url, answers=answers)
         assert done.returncode == 0, done.stdout + done.stderr
         assert yaml.safe_load(file.read_text())["projectors"] == [
-            {"name": "Projector", "model": "1610HD", "port": "/dev/serial/by-id/usb-FTDI"}
+            {
+                "name": "Projector",
+                "id": "projector",
+                "model": "1610HD",
+                "port": "/dev/serial/by-id/usb-FTDI",
+            }
         ]
     assert select.select([stick], [], [], 0)[0] == []
 
@@ -359,7 +364,7 @@ def test_an_existing_file_keeps_its_comments_and_values(world, file, style):
         "password": PASSWORD,
     }
     expected["mqtt"].pop("password_file", None)
-    entry = {"name": "no: 'x' #1", "model": "4220", "port": "/dev/hall"}
+    entry = {"name": "no: 'x' #1", "id": "no_x_1", "model": "4220", "port": "/dev/hall"}
     expected["projectors"] = [*(expected.get("projectors") or []), entry]
     assert yaml.safe_load(file.read_text()) == expected
     assert [c for c in comments(STYLES[style]) if c not in file.read_text()] == []
