@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include "base/text.hpp"
+#include "config/projectors.hpp"
 #include "protocol/io/serial_names.hpp"
 
 namespace config {
@@ -29,6 +30,15 @@ std::vector<std::string> warnings_about_ports(const Place& list,
     }
     unstable.push_back(fmt::format("{} ({})", projectors[i].id, *path));
     any_is_numbered = any_is_numbered || stability == Stability::numbered;
+    for (const Projector& other : projectors) {
+      if (stability == Stability::numbered && other.port != projectors[i].port &&
+          identity_of_port(other.port) == identity_of_port(projectors[i].port)) {
+        warnings.push_back(fmt::format(
+            "{}: {} leads to the port of {} at the moment, so the bridge does not use it for {}. "
+            "Replace it with a name that \"projector-bridge probe\" lists.",
+            entry.member(*entry.node().find("port")).label(), *path, other.id, projectors[i].id));
+      }
+    }
     if (stability == Stability::shared) {
       const std::vector<std::string> sharing = names.ports_sharing(*path);
       warnings.push_back(fmt::format(
@@ -41,8 +51,9 @@ std::vector<std::string> warnings_about_ports(const Place& list,
   // Different by-id names belong to different kinds of adapter, which cannot swap with each other.
   if (unstable.size() > 1 && any_is_numbered) {
     warnings.push_back(fmt::format(
-        "These projectors have unstable port names, which a boot can swap, so commands may reach "
-        "the wrong projector: {}. Use the names under /dev/serial/by-id or /dev/serial/by-path "
+        "These projectors have unstable port names, which a boot can swap: {}. The bridge can "
+        "follow an adapter only once its projector has answered there. Use the names under "
+        "/dev/serial/by-id or /dev/serial/by-path "
         "that \"projector-bridge probe\" lists.",
         base::join(unstable)));
   }

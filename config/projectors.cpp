@@ -10,6 +10,7 @@
 #include "config/keys.hpp"
 #include "config/port_warnings.hpp"
 #include "config/text_file.hpp"
+#include "protocol/io/serial_names.hpp"
 #include "protocol/model/catalogue.hpp"
 
 namespace config {
@@ -159,17 +160,11 @@ class Entry {
     return projector;
   }
 
-  std::vector<std::string> warnings_about_typing(const Projector& projector) const {
+  std::vector<std::string> warnings_about_typing() const {
     std::vector<std::string> warnings;
     for (const Place& place : free_texts()) {
-      if (!place.node().may_be_cut) {
-        continue;
-      }
-      warnings.push_back(place.warning_about_comment());
-      if (&place.node() == &id_place().node()) {
-        warnings.back() += fmt::format(
-            " A new name gives a new id, so add \"id: {}\" to keep its topics and entities.",
-            projector.id);
+      if (place.node().may_be_cut) {
+        warnings.push_back(place.warning_about_comment());
       }
     }
     return warnings;
@@ -291,7 +286,8 @@ std::vector<Projector> read_projectors(const Place& list, const protocol::Timing
     projectors.push_back(Entry(place).read(defaults, model_files));
   }
   std::map<std::string, int> id_lines;
-  std::map<std::string, int> port_lines;
+  std::map<std::pair<std::string, bool>, int> port_lines;
+  const protocol::SerialNames serial_names;
   for (std::size_t i = 0; i < places.size(); ++i) {
     const Entry entry(places[i]);
     const Projector& projector = projectors[i];
@@ -303,8 +299,12 @@ std::vector<Projector> read_projectors(const Place& list, const protocol::Timing
                       "the same). Give this one another \"id\".{}",
                       quote(projector.id), first->second, entry.id_place().note_on_comment()));
     }
+    // Where a number leads may change with every boot, and must not keep the bridge from starting.
+    const bool is_numbered =
+        serial_names.stability(to_string(projector.port)) == protocol::Stability::numbered;
     const std::string device = identity_of_port(projector.port);
-    if (const auto [first, added] = port_lines.emplace(device, entry.get("port")->node().line);
+    if (const auto [first, added] =
+            port_lines.emplace(std::pair(device, is_numbered), entry.get("port")->node().line);
         !added) {
       const bool has_same_name =
           std::count_if(projectors.begin(), projectors.begin() + static_cast<std::ptrdiff_t>(i) + 1,
@@ -332,7 +332,7 @@ std::vector<std::string> warnings_about(const Place& list,
       }
     }
     const Entry entry(places[i]);
-    std::ranges::move(entry.warnings_about_typing(projector), std::back_inserter(warnings));
+    std::ranges::move(entry.warnings_about_typing(), std::back_inserter(warnings));
     if (!entry.get("id") && id_loses_letters(projector.name)) {
       const std::string better = suggest_id(projector.name);
       warnings.push_back(fmt::format(

@@ -64,6 +64,57 @@ def test_off_reaches_its_own_room_after_a_boot_that_swaps_the_adapters(
     assert (hall["status"] != "on", attic["status"]) == (True, "on")
 
 
+def start_on(world, computer, broker, mqtt, *entries):
+    file = world.configure(broker, *entries)
+    command = computer.command(PROGRAM, "run", "-c", file)
+    bridge = world.adopt(Process(command, file.with_suffix(".log")))
+    mqtt.wait_for("projector/bridge/pi/availability", "online")
+    return bridge
+
+
+@pytest.mark.parametrize("attics_port", ["/dev/ttyUSB1", by_path(2)])
+def test_numbered_ports_follow_their_adapters(
+    world, computer, twins, rooms, broker, mqtt, attics_port
+):
+    hall, attic = rooms
+    attic.console("force lamp_hours 2500")
+    entries = hall.entry("hall", port="/dev/ttyUSB0"), attic.entry("attic", port=attics_port)
+
+    def boot(*adapters):
+        bridge.stop()
+        mqtt.wait_for("projector/bridge/pi/availability", "offline")
+        computer.reboot()
+        for projector, socket in adapters:
+            computer.plug_in(CH340, projector, socket)
+        return start_on(world, computer, broker, mqtt, *entries)
+
+    bridge = start_on(world, computer, broker, mqtt, *entries)
+    mqtt.wait_for("projector/hall/state/lamp_hours", "800")
+    mqtt.wait_for("projector/attic/state/lamp_hours", "2500")
+
+    bridge = boot((attic, 2))
+    assert "adapter of attic" in mqtt.scene("hall", volume=1)["volume"]["error"]
+    assert mqtt.statuses("attic", volume=2) == {"ok"}
+
+    bridge = boot((attic, 2), (hall, 1))
+    assert mqtt.statuses("hall", power="OFF") == {"ok"}
+    assert (hall["power"], attic["power"], attic["volume"]) == ("OFF", "ON", 2)
+    assert "2500" not in mqtt.history("projector/hall/state/lamp_hours")
+    assert by_path(1) in bridge.wait_for_log("hall: /dev/ttyUSB0 no longer leads")
+
+
+def test_an_adapter_that_replaces_a_lost_one_is_taken(world, computer, projector, broker, mqtt):
+    entry = projector.entry(port="/dev/ttyUSB0")
+    for adapter in CH340, FTDI:
+        computer.reboot()
+        computer.plug_in(adapter, projector, socket=1)
+        bridge = start_on(world, computer, broker, mqtt, entry)
+        assert mqtt.statuses(volume=1) == {"ok"}
+        bridge.stop()
+        mqtt.wait_for("projector/bridge/pi/availability", "offline")
+    assert FTDI.by_id in bridge.wait_for_log("takes its place")
+
+
 @pytest.mark.parametrize("typed", [by_path(1), FTDI.by_id, "/dev/projector"])
 def test_a_stable_name_is_kept_as_typed(computer, projector, file, typed):
     (computer / "/dev/projector").symlink_to(computer.plug_in(FTDI, projector, socket=1))

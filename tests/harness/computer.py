@@ -88,6 +88,8 @@ class Computer:
     def reboot(self):
         """The adapters must be plugged in again, in the order in which the kernel finds them."""
         self.ptys = {}
+        for name in (*self.root.glob("dev/serial/*/*"), *self.root.glob("dev/ttyUSB*")):
+            name.unlink()
 
     def mounts(self):
         return [

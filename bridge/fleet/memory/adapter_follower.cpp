@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "base/log.hpp"
+#include "config/projectors.hpp"
 
 namespace bridge {
 
@@ -44,11 +45,12 @@ std::variant<protocol::Port, protocol::LinkError> AdapterFollower::locate() {
 std::string AdapterFollower::owner_of(const std::string& adapter,
                                       const protocol::SerialNames& names) const {
   for (const auto& [id, other] : memory_.records()) {
-    if (adapter.empty() || id == config_.id || !other.is_configured) {
+    if (id == config_.id || !other.is_configured) {
       continue;
     }
-    const bool has_stable_port = names.stability(other.port) == protocol::Stability::stable;
-    if (adapter == (has_stable_port ? names.adapter_at(other.port) : other.adapter)) {
+    if (names.stability(other.port) == protocol::Stability::stable
+            ? config::identity_of_port(other.port) == config::identity_of_port(config_.port)
+            : !adapter.empty() && adapter == other.adapter) {
       return id;
     }
   }

@@ -19,7 +19,8 @@ class AdapterFollower {
   void on_answer();
 
  private:
-  /// The id of the other projector whose adapter this is; empty if there is none.
+  /// The id of the other projector to which our port leads, through this adapter; empty if there is
+  /// none.
   std::string owner_of(const std::string& adapter, const protocol::SerialNames& names) const;
 
   protocol::Runtime& runtime_;
