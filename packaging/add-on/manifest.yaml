@@ -26,6 +26,7 @@ schema:
       source_names: str?
       allow: str?
       silent_in_standby: bool?
+      lamp_life: str?
       model_file: str?
       timings: str?
   home_assistant_setup: list(auto|install|skip|remove)?

@@ -22,7 +22,7 @@ def pairs($option; $example):
 
 def projector:
   given
-  | {id, name, area, port: port, allow: (.allow | parts(",")),
+  | {id, name, area, lamp_life, port: port, allow: (.allow | parts(",")),
      source_names: (.source_names | pairs("source_names"; "HDMI-A=Apple TV; VGA-A=Laptop")),
      # In a form, a switch that is off says nothing, and must not stop the bridge from learning it.
      silent_in_standby: (.silent_in_standby // null),
@@ -39,6 +39,8 @@ walk(if type == "string" then unquoted else . end) | {
   } | given),
   bridge: ({id: .bridge_id} | given),
   home_assistant: ({discovery_prefix} | given),
+  # Unlike /data, this folder outlasts an uninstall. Only tests set ADD_ON_ROOT.
+  state_dir: "\($ENV.ADD_ON_ROOT // "")/config/state",
   log: {level: .log_level},
   timings: (.timings // {} | given),
   projectors: (.projectors | map(projector))

@@ -7,5 +7,7 @@ RUN /source/scripts/lib/image-files /package/*.deb /image
 FROM scratch AS runtime
 COPY --from=build /image /
 USER projector-bridge
+ENV XDG_STATE_HOME=/var/lib
+VOLUME /var/lib/projector-bridge
 ENTRYPOINT ["projector-bridge"]
 CMD ["run"]

@@ -11,8 +11,11 @@ services:
       PROJECTOR_BRIDGE_MQTT_URL: ${MQTT_URL:-}
       PROJECTOR_BRIDGE_MQTT_USERNAME: ${MQTT_USERNAME:-}
       PROJECTOR_BRIDGE_MQTT_PASSWORD: ${MQTT_PASSWORD:-}
+      TZ: ${TZ:-UTC}
     volumes:
       - ./projector-bridge.yaml:/etc/projector-bridge/projector-bridge.yaml:ro
+      # The store: lamp hours, history and the bridge's identity.
+      - state:/var/lib/projector-bridge
       # Unlike "devices", this needs no adapter at the start, and shows one that is plugged in later.
       - /dev:/dev:ro
     # Hides the host's shared memory, which would come with /dev.
@@ -24,3 +27,5 @@ services:
     read_only: true
     cap_drop: [ALL]
     security_opt: ["no-new-privileges:true"]
+volumes:
+  state:

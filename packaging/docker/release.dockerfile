@@ -10,5 +10,7 @@ FROM scratch AS runtime
 ARG TARGETARCH
 ADD runtime-$TARGETARCH.tar /
 USER projector-bridge
+ENV XDG_STATE_HOME=/var/lib
+VOLUME /var/lib/projector-bridge
 ENTRYPOINT ["projector-bridge"]
 CMD ["run"]

@@ -67,6 +67,12 @@ def test_every_option_is_labelled_and_documented(manifest):
     assert [name for name in names if f"`{name}`" not in page] == []
 
 
+def test_the_store_outlasts_an_uninstall_and_a_lamp_has_its_life(tmp_path):
+    settings = understood(tmp_path, projectors=[HALL | {"lamp_life": "3000"}])
+    assert settings["state_dir"] == "/config/state"
+    assert settings["projectors"][0]["lamp_life"] == "3000h"
+
+
 def test_options_saved_by_0_1_0_keep_their_meaning(tmp_path):
     saved = [
         HALL | {"id": "a", "area": "Up", "source_names": "HDMI = TV; VGA-A=PC", "allow": "raw"},

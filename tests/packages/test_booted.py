@@ -248,7 +248,9 @@ def test_an_upgrade_restarts_the_service_and_keeps_configuration_and_hours(machi
         """mosquitto_pub -t projector/cinema/set -m '{"power":"ON","source":"Apple TV"}'"""
     )
     machine.wait_for("projector/cinema/state/source", "HDMI-A")
+    assert "power ON" in machine.shell("projector-bridge history")
     machine.shell("projector-bridge forget --yes; apt-get purge -y projector-bridge")
+    assert machine.attempt("ls -d /var/lib/projector-bridge")[0] != 0
     assert machine.attempt("pidof projector-bridge || ls -d /etc/projector-bridge")[0] != 0
     assert machine.attempt("mosquitto_sub -t 'projector/cinema/#' -W 3")[1] == "Timed out"
 
@@ -273,6 +275,8 @@ def test_compose_runs_the_image_and_follows_the_adapter(machine, projector, rele
     assert machine.shell("docker inspect -f {{.RestartCount}} downloads-projector-bridge-1") == "0"
     assert "Connected" in machine.shell("cd /srv/downloads; docker compose logs")
     machine.shell("cd /srv/downloads; docker compose stop")
+    history = "docker compose run --rm projector-bridge history"
+    assert "outage" in machine.shell(f"cd /srv/downloads; {history}"), "a new container has it"
     machine.wait_for("projector/bridge/projector-bridge/availability", "offline")
     machine.shell("docker rm --force broker")
     machine.shell("cd /srv/downloads; docker compose down")

@@ -77,6 +77,8 @@ def test_the_image_does_the_main_job_without_root_or_a_compiler(stages, world, b
     )
     mqtt.wait_for("projector/cinema/availability", "online")
     assert mqtt.statuses(power="ON", source="HDMI-A", volume=8) == {"ok"}
+    assert mqtt.wait_for_json("projector/cinema/info")["installation"], "it can write its store"
+    assert "power ON" in image.shell("projector-bridge history")
     assert int(image.shell("id -u")) != 0
     programs = [path.name for path in (image / "/usr/bin").iterdir() if not path.is_symlink()]
     assert sorted(programs) == ["busybox", "projector-bridge"]
@@ -126,6 +128,7 @@ def test_the_add_on_takes_its_broker_from_the_supervisor(stages, world, supervis
     assert mqtt.statuses(source="A=B", raw="ff") == {"ok"}
     assert mqtt.wait_for_json("projector/cinema/info")["name"] == 'Зал "A": #1'
     assert "switch.hall_power" in (image / "/config/exports/dashboard.yaml").read_text()
+    assert (image / "/config/state/store.sqlite").exists()
     # No Home Assistant stands behind this Supervisor. The client tests have one.
     started.wait_for_log("HTTP status 502")
     started.wait_for_log("Trying again")

@@ -128,7 +128,10 @@ def test_an_upgrade_keeps_the_configuration_and_a_purge_removes_it(root):
         "dpkg-deb -b later; dpkg -i later.deb"
     )
     assert (root / CONFIGURATION).read_text() == "# mine\n"
+    root.shell("mkdir /var/lib/projector-bridge; touch /var/lib/projector-bridge/store.sqlite")
+    root.shell("dpkg --remove projector-bridge; ls /var/lib/projector-bridge/store.sqlite")
     root.shell("dpkg --purge projector-bridge")
+    assert not (root / "/var/lib/projector-bridge").exists()
     assert os.listdir(root / "/etc/projector-bridge") == ["password"]
 
 

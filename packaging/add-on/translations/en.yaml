@@ -12,6 +12,9 @@ configuration:
       silent_in_standby:
         name: Silent in standby
         description: Counts silence as off even if the bridge has not seen the projector go off.
+      lamp_life:
+        name: Life of the lamp or laser
+        description: Such as 3000h. It adds sensors for the hours that are left, and for when it is due.
       timings:
         name: Timings for this projector
         description: Such as reply_gap=200ms; reply_timeout=2s
