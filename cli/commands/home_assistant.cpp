@@ -6,6 +6,7 @@
 
 #include "base/bad_input.hpp"
 #include "base/text.hpp"
+#include "cli/access/running_bridge.hpp"
 #include "cli/commands/commands.hpp"
 #include "cli/terminal/console.hpp"
 #include "config/text_file.hpp"
@@ -112,6 +113,25 @@ void visit_home_assistant(Dialogue& dialogue, const HomeAssistantArguments& flag
   }
 }
 
+/// An installed item names only its bridge's id, so those of a namesake would pass for ours.
+void refuse_beside_a_namesake(const config::Config& config) {
+  if (remembered_by(config).installation.id.empty()) {
+    return;
+  }
+  std::string namesake;
+  try {
+    RunningBridge bridge(config);
+    bridge.watch({});
+    namesake = bridge.describe_namesake();
+  } catch (const BrokerError&) {
+    // `remove` has to work without the broker.
+    return;
+  }
+  if (!namesake.empty()) {
+    throw std::runtime_error(namesake);
+  }
+}
+
 /// One of the two subcommands, which takes `more` beside the options that they share.
 Subcommand action(std::string name, std::string summary,
                   void (*work)(Dialogue&, const HomeAssistantArguments&, const config::Config&),
@@ -137,7 +157,9 @@ Subcommand action(std::string name, std::string summary,
           .if_extra_word = "Put --url before Home Assistant's address.",
           .run = [=] {
             Dialogue dialogue(false);
-            work(dialogue, *flags, source->load());
+            const config::Config config = source->load();
+            refuse_beside_a_namesake(config);
+            work(dialogue, *flags, config);
             return exit_done;
           }};
 }
