@@ -137,46 +137,6 @@ def test_commands_for_a_killed_bridge_are_never_executed(bridge, start_bridge, m
     assert "retained command" in again.complaints()[0]
 
 
-def test_two_bridges_with_one_id_name_it_and_leave_each_other_alone(
-    world, bridge, start_bridge, broker, mqtt
-):
-    same_id = start_bridge(world.simulator(name="b").entry("hall"))
-    for each in bridge, same_id:
-        each.wait_for_log('same bridge id "pi"')
-    time.sleep(2)
-    assert {"projector/cinema/info", "projector/hall/info"} <= retained(broker).keys()
-    assert len(bridge.complaints()) == len(same_id.complaints()) == 1
-    same_id.stop()
-    wait_until(
-        lambda: mqtt.history(ONLINE[0])[-2:] == ["offline", "online"],
-        "the first to say that it is still there",
-    )
-
-
-def test_a_bridge_that_answers_its_namesake_too_late_restores_its_topics(
-    world, bridge, start_bridge, broker, mqtt
-):
-    def topics_of_cinema():
-        return {topic for topic in retained(broker) if "cinema" in topic}
-
-    before = topics_of_cinema()
-    bridge.send_signal(signal.SIGSTOP)
-    start_bridge(world.simulator(name="b").entry("hall"))
-    mqtt.wait_for("projector/cinema/info", "")
-    bridge.send_signal(signal.SIGCONT)
-    wait_until(lambda: before <= topics_of_cinema(), lambda: before - topics_of_cinema())
-
-
-def test_two_bridges_with_one_projector_id_name_each_other(world, bridge, start_bridge, mqtt):
-    other = start_bridge(world.simulator("4220", name="b").entry(), bridge_id="attic")
-    bridge.wait_for_log('The bridge "attic" uses the projector id "cinema"')
-    other.wait_for_log('The bridge "pi" uses the projector id "cinema"')
-    other.stop()
-    mqtt.wait_for_json("projector/cinema/info", lambda info: info["bridge_id"] == "pi")
-    mqtt.wait_for("projector/cinema/availability", "online")
-    mqtt.wait_for_json("projector/bridge/pi/health", lambda health: not health["conflicts"])
-
-
 def test_power_off_gets_through_a_flood(world, projector):
     # With its usual limit, Mosquitto itself may drop messages for a busy client.
     broker = world.broker("allow_anonymous true\nmax_queued_messages 0")

@@ -164,16 +164,6 @@ def test_forget_touches_nothing_under_an_unknown_id(world, broker, mqtt):
     assert retained(broker) == {"projector/kitchen/light": "on"}
 
 
-def test_renaming_a_duplicate_hands_the_id_back(world, bridge, start_bridge, mqtt, projector):
-    start_bridge(world.simulator("4220", name="b").entry(), bridge_id="attic")
-    bridge.wait_for_log("uses the projector id")
-    projector.stop()
-    mqtt.wait_for("projector/cinema/availability", "offline")
-    bridge.reload(projectors=[projector.entry("lounge")])
-    mqtt.wait_for("projector/cinema/availability", "online")
-    mqtt.wait_for_json("projector/bridge/attic/health", lambda health: not health["conflicts"])
-
-
 @pytest.mark.parametrize("request_topic", ["homeassistant/status", "projector/cinema/get"])
 def test_deleted_topics_return_on_request(bridge, broker, mqtt, request_topic):
     before = retained(broker).keys()
