@@ -33,7 +33,7 @@ def test_an_upgrade_keeps_hours_and_entities(world, broker, mqtt, start_bridge, 
 
     # In standby the projector does not tell its hours, so only the broker has them.
     projector = world.simulator(on=False)
-    start_bridge(projector.entry(source_names={"HDMI-A": "Apple TV"}))
+    bridge = start_bridge(projector.entry(source_names={"HDMI-A": "Apple TV"}))
     after = retained(broker)
 
     for name in "lamp_hours", "operating_hours":
@@ -45,3 +45,9 @@ def test_an_upgrade_keeps_hours_and_entities(world, broker, mqtt, start_bridge, 
     assert len(old_entities) > 20
     assert new_device == old_device
     assert {key: new_entities.get(key) for key in old_entities} == old_entities
+
+    bridge.stop()
+    empty = world.broker()
+    listener = world.listener(empty)
+    world.bridge(empty, projector.entry())
+    listener.wait_for(f"{STATE}/operating_hours", str(hours))
