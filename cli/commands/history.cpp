@@ -71,7 +71,7 @@ class EventsAsJson {
 
 void print_as_json(const std::string& file, const bridge::database::Selection& selection) {
   EventsAsJson json;
-  // The last line waits, as nobody knows yet whether it needs a comma.
+  // The last event waits for the next batch, as nobody knows yet whether it needs a comma.
   std::string text = "[";
   bridge::database::read_events(file, selection, [&](const std::vector<Event>& events) {
     for (const Event& event : events) {
@@ -95,19 +95,18 @@ void print_as_table(const std::string& file, const bridge::database::Selection& 
     text.append(cell).append(std::max(width, cell.size()) + 2 - cell.size(), ' ');
   };
   const auto add_row = [&](std::string_view time, std::string_view id, std::string_view kind,
-                           std::string_view cause, const std::string& details) {
+                           std::string_view cause, std::string details) {
     add_cell(time, 25);
     add_cell(id, id_width);
     add_cell(kind, 18);
     add_cell(cause, 14);
-    text += printable(details);
+    text += printable(std::move(details));
     text.erase(text.find_last_not_of(' ') + 1).push_back('\n');
   };
   add_row("TIME", "PROJECTOR", "EVENT", "CAUSE", "DETAILS");
   bridge::database::read_events(file, selection, [&](const std::vector<Event>& events) {
     for (const Event& event : events) {
-      add_row(base::iso_time(event.time), event.projector,
-              event.kind + " " + printable(event.power),
+      add_row(base::iso_time(event.time), event.projector, event.kind + " " + event.power,
               event.cause.empty() ? std::string_view("-") : event.cause,
               event.transaction.empty() ? event.note
                                         : "Transaction " + event.transaction + ". " + event.note);

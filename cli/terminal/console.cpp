@@ -21,7 +21,7 @@ bool reader_has_gone = false;
 
 bool write_line(std::FILE* file, std::string_view text) {
   Progress::clear();
-  const std::string line = std::string(text) + (text.ends_with('\n') ? "" : "\n");
+  const std::string line = fmt::format("{}{}", text, text.ends_with('\n') ? "" : "\n");
   return std::fwrite(line.data(), 1, line.size(), file) == line.size() && std::fflush(file) == 0;
 }
 
@@ -99,8 +99,8 @@ std::string printable(std::string text) {
   std::replace_if(
       text.begin(), text.end(), [](unsigned char c) { return c < ' ' || c == 0x7f; }, ' ');
   // These are U+0080 to U+009F, the control characters beyond ASCII.
-  for (std::size_t i = 0; i + 1 < text.size(); ++i) {
-    if (text[i] == '\xc2' && (static_cast<unsigned char>(text[i + 1]) & 0xe0) == 0x80) {
+  for (std::size_t i = text.find('\xc2'); i < text.size(); i = text.find('\xc2', i + 1)) {
+    if ((static_cast<unsigned char>(text[i + 1]) & 0xe0) == 0x80) {
       text.replace(i, 2, " ");
     }
   }

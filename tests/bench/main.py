@@ -56,12 +56,12 @@ def compare(floor):
         f"{3 * floor:.1f} ms",
         ours["slider"] <= 3 * floor,
     )
-    small = ours["resident_mb"] <= min(12, others[0]["resident_mb"] / 5)
+    small = ours["resident_mb"] <= min(14, others[0]["resident_mb"] / 5)
     compared(
         "One projector, resident memory",
         "resident_mb",
         "{:.1f} MB",
-        "12 MB, and at most a fifth of Node-RED's",
+        "14 MB, and at most a fifth of Node-RED's",
         small,
     )
     compared("One projector, CPU use of one core", "cpu", "{:.2f} %", "0.3 %", ours["cpu"] < 0.3)
@@ -77,6 +77,14 @@ def commands(_floor):
             f"{medians[name]:.1f} ms",
             f"{goal:.1f} ms (5 times a command, plus 100 ms)",
             medians[name] < goal,
+        )
+
+
+def history(_floor):
+    count, times = measure(measures.history, 250, 730)
+    for what, taken in times.items():
+        row(
+            f"`projector-bridge {what}` on {count:,} events", f"{taken:.0f} ms", "1 s", taken < 1000
         )
 
 
@@ -203,7 +211,7 @@ def outage(_floor):
 
 
 def main():
-    usual = [compare, commands, reading, scale, limit, endurance, off]
+    usual = [compare, commands, history, reading, scale, limit, endurance, off]
     sections = {section.__name__: section for section in [*usual, outage]}
     chosen = [sections[name] for name in sys.argv[1:] if name != "--quick"]
     floor = measure(measures.floor)

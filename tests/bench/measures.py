@@ -1,8 +1,10 @@
 """One function for each experiment. Times are in milliseconds unless the name says otherwise."""
 
+import contextlib
 import json
 import random
 import signal
+import sqlite3
 import statistics
 import subprocess
 import sys
@@ -121,6 +123,41 @@ def command_line(world, runs):
         samples["set"].append(timed(call, "set", "volume", str(10 + count % 10)))
         samples["status"].append(timed(call, "status"))
     return {name: statistics.median(times) for name, times in samples.items()}
+
+
+def history(world, projectors, days):
+    """Each projector is switched on and off twice a day, and has an outage each week."""
+    entries = [
+        {"id": f"room-{n}", "model": "4220", "port": f"/dev/none-{n}"} for n in range(projectors)
+    ]
+    bridge = world.bridge(world.broker(start=False), *entries)
+    bridge.wait_for_log("starts with")
+    bridge.stop()
+    command = ("command", '"timetable"', 'The command came from "projector/room/set".')
+    daily = [("power", "ON", *command), ("power", "OFF", "projector", "", "")] * 2
+    weekly = [
+        ("outage", "", "", "", "The projector does not answer. " * 3),
+        ("outage_over", *[""] * 4),
+    ]
+    start = int(time.time()) - days * 86400
+    rows = [
+        (start + day * 86400 + place * 7200 + number, entry["id"], *event)
+        for day in range(days)
+        for place, event in enumerate(daily + weekly * (day % 7 == 0))
+        for number, entry in enumerate(entries)
+    ]
+    with contextlib.closing(sqlite3.connect(world.state_dir() / "store.sqlite")) as store, store:
+        store.executemany("INSERT INTO event VALUES (NULL, ?, ?, ?, ?, ?, ?, ?)", rows)
+
+    def call(words):
+        subprocess.run(
+            [PROGRAM, *words.split(), "-c", bridge.file], stdout=subprocess.DEVNULL, check=True
+        )
+
+    commands = "history", "history --json", "history --id room-7 --since 30d", "lamps"
+    return len(rows), {
+        words: statistics.median(timed(call, words) for _ in range(5)) for words in commands
+    }
 
 
 def reading_everything(world):

@@ -78,15 +78,14 @@ void read(const std::string& file, const std::function<void(SQLite::Database&)>&
   });
 }
 
-Event event_in(const SQLite::Statement& row) {
-  const auto text = [&row](int column) { return row.getColumn(column).getString(); };
-  return {base::WallTime(std::chrono::seconds(row.getColumn(1).getInt64())),
-          text(2),
-          text(3),
-          text(4),
-          text(5),
-          text(6),
-          text(7)};
+/// It fills the texts of an earlier event, as allocating them would slow a long history down.
+void read_event(const SQLite::Statement& row, Event& event) {
+  event.time = base::WallTime(std::chrono::seconds(row.getColumn(1).getInt64()));
+  int index = 2;
+  for (std::string* text : {&event.projector, &event.kind, &event.power, &event.cause,
+                            &event.transaction, &event.note}) {
+    *text = row.getColumn(index++).getText();
+  }
 }
 
 void append_events(SQLite::Database& connection, const std::deque<Event>& events) {
@@ -135,13 +134,15 @@ void read_events(const std::string& file, const Selection& selection,
     std::int64_t last = 0;
     std::vector<Event> batch;
     do {
-      batch.clear();
+      batch.resize(events_in_a_batch);
+      std::size_t count = 0;
       SQLite::bind(row, last, std::int64_t{selection.since.time_since_epoch().count()},
                    selection.projector, events_in_a_batch);
       while (row.executeStep()) {
         last = row.getColumn(0).getInt64();
-        batch.push_back(event_in(row));
+        read_event(row, batch[count++]);
       }
+      batch.resize(count);
       row.reset();
     } while (!batch.empty() && take(batch));
   });
