@@ -52,9 +52,9 @@ def test_every_value_that_info_offers_can_be_set(world, start_bridge, mqtt, mode
 def test_it_publishes_everything_retained_and_then_only_changes(bridge, broker, mqtt, projector):
     kept = retained(broker)
     state = json.loads(kept["projector/cinema/state"])
-    assert {name for name, value in projector.console()["state"].items() if value != state[name]} == {
-        *("tint", "auto_source", "closed_captions", "quick_shutdown", "wireless")
-    }
+    assert {
+        name for name, value in projector.console()["state"].items() if value != state[name]
+    } == {*("tint", "auto_source", "closed_captions", "quick_shutdown", "wireless")}
     assert all(
         kept[f"projector/cinema/state/{name}"] == str(value) for name, value in state.items()
     )
