@@ -205,7 +205,8 @@ def test_without_the_bridge_only_hours_firmware_and_the_last_failure_show(house,
         if hass.entity(entry["entity_id"])["state"] not in ("unavailable", None)
     }
     house.start_bridge()
-    assert showing == {"lamp_hours", "operating_hours", "firmware", "command-failed"}
+    hours = {"lamp_hours", "operating_hours", "hours_this_month", "lamp_changed"}
+    assert showing == hours | {"firmware", "command-failed"}
     hass.wait_for(house.player("cinema"), "on")
 
 

@@ -116,7 +116,7 @@ def test_an_upgrade_from_the_first_release_keeps_every_entity(house, hass, tmp_p
         )
         hass.wait_for("number.upgraded_brightness", 8)
         wait_until(lambda: projector.presses("02") == 1, "the key")
-        assert identities() == before
+        assert {key: identities()[key] for key in before} == before
 
         # Home Assistant takes on a new category only when it sets an entity up.
         hass.call("homeassistant.reload_config_entry", entry_id=hass.mqtt_entry)
@@ -124,7 +124,7 @@ def test_an_upgrade_from_the_first_release_keeps_every_entity(house, hass, tmp_p
         house.catch_up()
         for key in "mute", "blank", "freeze":
             before[key][-1] = "config"
-        assert identities() == before
+        assert {key: identities()[key] for key in before} == before
         assert run("forget", "--yes", "-c", bridge.file).returncode == 0
 
 
