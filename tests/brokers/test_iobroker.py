@@ -94,10 +94,15 @@ def test_under_any_settings_only_new_commands_run(start_bridge, broker, mqtt, pr
 
 
 @on(case(6), case(8))
-def test_a_second_bridge_that_does_exist_is_reported(world, start_bridge, projector):
-    first = start_bridge(projector.entry())
-    start_bridge(world.simulator(name="hall").entry("hall"))
-    first.wait_for_log("Another bridge")
+@pytest.mark.parametrize("bridge_id", ["pi", "attic"])
+def test_a_second_bridge_gives_way(world, start_bridge, broker, mqtt, projector, bridge_id):
+    first, other = start_bridge(projector.entry()), world.simulator(name="hall")
+    folder = str(world.state_dir("second"))
+    second = world.bridge(broker, other.entry(), bridge_id=bridge_id, state_dir=folder)
+    second.wait_for_log("neither publishes nor obeys")
+    first.wait_for_log("has to wait")
+    assert mqtt.statuses(volume=3) == {"refused"}
+    assert other.console()["executed"] == {}
 
 
 @on(case(6))

@@ -36,7 +36,11 @@ std::vector<std::string> Namesakes::start() {
   if (has_id_ || !tenants_.empty()) {
     return {};
   }
-  say(topics_.bridge_id(), "hello");
+  // A broker that stores every message has yet to replay our probe, which hello would replace.
+  owes_hello_ = client_.connection().has_failed_probe();
+  if (!owes_hello_) {
+    say(topics_.bridge_id(), "hello");
+  }
   tenants_[topics_.bridge_id()];
   std::vector<std::string> reads{topics_.of_bridge("availability")};
   for (const std::string& former : topics_.signature().former_bridge_ids) {
@@ -124,6 +128,9 @@ bool Namesakes::may_be_running(const std::string& bridge_id, const Tenant& tenan
 }
 
 void Namesakes::ask() {
+  if (std::exchange(owes_hello_, false)) {
+    say(topics_.bridge_id(), "hello");
+  }
   for (auto& [bridge_id, tenant] : tenants_) {
     if (may_be_running(bridge_id, tenant) && !std::exchange(tenant.is_asked, true)) {
       say(bridge_id, "hello");

@@ -68,6 +68,7 @@ class Namesakes {
   std::string host_;
   Events events_;
   std::map<std::string, Tenant> tenants_;  ///< by bridge id
+  bool owes_hello_ = false;
   bool has_id_ = false;
   std::string waiting_host_;
   base::Timer answer_timer_;
