@@ -65,7 +65,7 @@ void Session::on_own_availability(const std::string& payload) {
     return;
   }
   if (namesakes_.has_been_asked()) {
-    // It may have published, if our answer came late.
+    // It may have published, if our answer came late, or it is too old to give way.
     reconciler_.forget_holdings();
     subscribe();
   } else {
@@ -94,6 +94,10 @@ void Session::on_control(const Remark& remark) {
 
 void Session::on_namesake(const Namesake& namesake) {
   has_given_way_ = true;
+  // What the broker has under our projectors' ids may be the other bridge's.
+  for (const auto& [id, unit] : units_) {
+    fleet_.memory().set(id, &Record::has_imported, true);
+  }
   // Only a bridge that has published under the id says farewell under it.
   if (!namesakes_.has_id()) {
     mode_ = Mode::forgotten;

@@ -172,7 +172,7 @@ std::vector<std::string> Namesakes::conflicts() const {
   return {fmt::format(
       "Another bridge, on the host {}, has the same bridge id \"{}\". This one keeps it, so the "
       "other has to wait. Give each its own bridge.id.",
-      base::quote(waiting_host_), topics_.bridge_id())};
+      base::quote(waiting_host_.value_or("")), topics_.bridge_id())};
 }
 
 void Namesakes::say(const std::string& bridge_id, const std::string& word, const std::string& to) {

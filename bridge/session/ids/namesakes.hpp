@@ -43,9 +43,9 @@ class Namesakes {
   /// From now until `stop`, the id is ours. It clears what we have left under former ids.
   void take_id(const Records& records);
   bool has_id() const { return has_id_; }
-  /// Whether another bridge has lately asked for it.
-  bool has_been_asked() const { return waiting_timer_.pending(); }
-  /// A sentence on that bridge.
+  /// Whether another bridge has ever asked for it.
+  bool has_been_asked() const { return waiting_host_.has_value(); }
+  /// A sentence on one that has asked lately.
   std::vector<std::string> conflicts() const;
 
  private:
@@ -70,7 +70,7 @@ class Namesakes {
   std::map<std::string, Tenant> tenants_;  ///< by bridge id
   bool owes_hello_ = false;
   bool has_id_ = false;
-  std::string waiting_host_;
+  std::optional<std::string> waiting_host_;
   base::Timer answer_timer_;
   base::Timer waiting_timer_;
 };

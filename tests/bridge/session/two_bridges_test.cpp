@@ -218,6 +218,30 @@ TEST_F(TwoBridges, TheProjectorOfADeadNamesakeStaysButDoesNotPassForReachable) {
   EXPECT_LT(place_of(house.topic("state")), place_of(bridge_topic("availability")));
 }
 
+TEST_F(TwoBridges, NothingIsImportedFromANamesakeOfAnOlderVersion) {
+  house.broker.retained[house.topic("state")] = R"({"power":"OFF","lamp_hours":2900})";
+  house.broker.retained[bridge_topic("availability")] = "online";
+  start_second();
+  house.run_for(1s);
+  house.broker.publish({bridge_topic("control"), R"({"say":"here","from":"old","host":"pi"})"});
+  house.run_for(30s);
+  EXPECT_THAT(complaints, Contains(HasSubstr("neither publishes nor obeys")));
+  EXPECT_EQ(house.retained(house.topic("state/lamp_hours")), "None");
+}
+
+TEST_F(TwoBridges, TheProjectorOfAnOlderNamesakeShowsAsOfflineOnceThatHasDied) {
+  start();
+  house.broker.publish({bridge_topic("control"), R"({"say":"hello","from":"old","host":"pi"})"});
+  house.broker.retained["projector/hall/info"] = R"({"bridge_id":"pi","settings":{}})";
+  house.broker.retained["projector/hall/availability"] = "online";
+  house.broker.retained[bridge_topic("health/hall")] = "{}";
+  house.run_for(1min);
+  house.broker.publish({bridge_topic("availability"), "offline", true});
+  house.run_for(5s);
+  EXPECT_EQ(house.retained("projector/hall/availability"), "offline");
+  EXPECT_EQ(house.retained(bridge_topic("availability")), "online");
+}
+
 TEST_F(TwoBridges, ANewHostNameLeavesNothingUnderTheOldOne) {
   house.config.projectors.push_back({.id = "shed", .model = house.model, .port = Cable::dead_port});
   house.broker.replays_to_wildcards = false;
