@@ -118,6 +118,18 @@ def test_a_damaged_store_is_set_aside(world, start_bridge, mqtt, projector):
     wait_until(lambda: events(bridge) == [("power", "ON")], "the new store")
 
 
+def test_what_could_be_read_of_a_damaged_store_is_written_again_at_once(world, start_bridge):
+    entry, file = world.simulator(on=False).entry(), world.state_dir() / "store.sqlite"
+    start_bridge(entry).stop()
+    with contextlib.closing(sqlite3.connect(file)) as database:
+        (page,) = database.execute("SELECT rootpage FROM sqlite_master WHERE type = 'index'").fetchone()
+    with file.open("r+b") as stream:
+        stream.seek((page - 1) * 4096)
+        stream.write(b"\xff" * 4096)
+    world.bridge(world.broker(start=False), entry).wait_for_log("set aside")
+    wait_until(lambda: file.exists() and b"installation" in file.read_bytes(), "the new store")
+
+
 def test_a_store_from_a_newer_release_is_left_untouched(world, bridge, projector):
     bridge.stop()
     file = world.state_dir() / "store.sqlite"

@@ -57,7 +57,11 @@ class DiskStore::Writer {
   }
 
   void run() {
-    attempt([this] { unless_damaged([this] { database::check(folder_.file()); }); });
+    attempt([this] {
+      if (!unless_damaged([this] { database::check(folder_.file()); })) {
+        write();
+      }
+    });
     for (bool is_last = false; !is_last;) {
       std::unique_lock lock(mutex_);
       wake_.wait(lock, [this] { return is_closing_ || !waiting_.is_empty() || !problem_.empty(); });
