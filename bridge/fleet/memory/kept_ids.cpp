@@ -30,17 +30,32 @@ void keep_ids(std::vector<config::Projector>& projectors, const Records& records
       return false;
     });
   };
-  // The name goes before the port, so that a device also stays when only its port changes.
-  give_ids_where([](const config::Projector& projector, const std::string&, const Record& record) {
+  const auto has_name = [](const config::Projector& projector, const std::string&,
+                           const Record& record) {
     return record.has_derived_id && record.name == projector.name;
-  });
+  };
+  const auto has_port = [](const config::Projector& projector, const std::string&,
+                           const Record& record) {
+    return record.has_derived_id && record.model == projector.model->name &&
+           record.port == to_string(projector.port);
+  };
+  const auto all_are_known_by = [&](const auto& is_the_same) {
+    return std::ranges::all_of(open, [&](const config::Projector* projector) {
+      return std::ranges::any_of(records, [&](const auto& each) {
+        return each.second.is_configured && is_the_same(*projector, each.first, each.second);
+      });
+    });
+  };
+  // Only names have changed, and one room may have been given the old name of another.
+  if (all_are_known_by(has_port) && !all_are_known_by(has_name)) {
+    give_ids_where(has_port);
+  }
+  // Otherwise the name goes first, so that a device also stays when its port changes.
+  give_ids_where(has_name);
   give_ids_where([](const config::Projector& projector, const std::string& id, const Record&) {
     return id == projector.id;
   });
-  give_ids_where([](const config::Projector& projector, const std::string&, const Record& record) {
-    return record.has_derived_id && record.model == projector.model->name &&
-           record.port == to_string(projector.port);
-  });
+  give_ids_where(has_port);
   // A new projector may have the name that another one had first.
   for (config::Projector* projector : open) {
     const std::string stem = projector->id.substr(0, 59);

@@ -35,6 +35,12 @@ TEST_F(KeptIds, OutlastANewNameAndThenANewPort) {
   EXPECT_THAT(start_with({"name: Attic, port: /c"}), ElementsAre("attic"));
 }
 
+TEST_F(KeptIds, StayInTheirRoomsWhenTheRoomsAreNumberedAnew) {
+  start_with({"name: Room 1, port: /a", "name: Room 2, port: /b"});
+  EXPECT_THAT(start_with({"name: Room 2, port: /a", "name: Room 3, port: /b"}),
+              ElementsAre("room_1", "room_2"));
+}
+
 TEST_F(KeptIds, FollowTheNamesWhenThePortsAreSwapped) {
   start_with({"name: Hall, port: /a", "name: Attic, port: /b"});
   EXPECT_THAT(start_with({"name: Hall, port: /b", "name: Attic, port: /a"}),
