@@ -76,7 +76,7 @@ void Unit::inherit_from(const Unit& earlier) {
 void Unit::import_once(const protocol::Recollection& earlier) {
   if (!has_imported()) {
     projector_.restore(earlier);
-    memory_.set(config_.id, &Record::has_imported, true);
+    logbook_.on_imported();
   }
 }
 

@@ -51,8 +51,13 @@ std::optional<Meters> read_meters(const protocol::Model& model, const protocol::
 
 MeterChange book_meters(HoursRecord& record, const Meters& meters, const protocol::Model& model,
                         bool had_break, base::WallTime now) {
-  const Meters before = std::exchange(record.meters, meters).value_or(meters);
-  const std::int64_t elapsed = (now - std::exchange(record.read_at, now)) / std::chrono::hours(1);
+  Meters before = std::exchange(record.meters, meters).value_or(meters);
+  // Imported hours are of an unknown age, so only a drop says anything.
+  if (!record.read_at) {
+    before.hours = std::max(before.hours, meters.hours);
+  }
+  const std::int64_t elapsed =
+      (now - std::exchange(record.read_at, now).value_or(now)) / std::chrono::hours(1);
   const std::int64_t most = std::max<std::int64_t>(elapsed, 0) + hours_of_slack;
   int burned = meters.hours - before.hours;
   MeterChange change = MeterChange::none;

@@ -78,7 +78,11 @@ bool Logbook::follow_meters() {
   }
   const bool had_break =
       std::exchange(had_break_, had_break_ && engine.state().phase() != protocol::Phase::on);
-  if (meters == record_.hours.meters) {
+  if (meters == record_.hours.meters && record_.hours.read_at) {
+    // This is worth no write of its own. An outage saves it, and that is when it is needed.
+    if (!had_break) {
+      record_.hours.read_at = clock_.wall_time();
+    }
     return false;
   }
   const Meters before = record_.hours.meters.value_or(*meters);
@@ -120,6 +124,14 @@ void Logbook::show_own_values() {
   show(Role::hours_left, lamp.hours_left);
   show(Role::lamp_due, only_if(lamp.hours_left.has_value(), lamp.hours_left == 0 ? "ON" : "OFF"));
   show(Role::lamp_changed, lamp.changed);
+}
+
+void Logbook::on_imported() {
+  const auto hours = lamp_figures(config_, record_, "").hours;
+  if (hours && !record_.hours.meters) {
+    record_.hours.meters = {*hours};
+  }
+  memory_.set(config_.id, &Record::has_imported, true);
 }
 
 void Logbook::on_outage(const std::string& problem) {

@@ -16,6 +16,8 @@ class Logbook {
   /// Call after anything has happened. Most calls find nothing new, and take little time.
   /// `lessons` changes whenever the engine has learned something of the firmware.
   void follow(std::size_t lessons);
+  /// Call once the projector has what the broker had of it.
+  void on_imported();
   /// These two may be called again and again.
   void on_outage(const std::string& problem);
   void on_reached();

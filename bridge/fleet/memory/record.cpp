@@ -33,7 +33,9 @@ std::optional<WallTime> time_in(const Json& object, const char* key) {
              : std::nullopt;
 }
 
-Json time_json(WallTime time) { return time.time_since_epoch().count(); }
+Json time_json(std::optional<WallTime> time) {
+  return time ? Json(time->time_since_epoch().count()) : Json();
+}
 
 Json recollection_json(const protocol::Recollection& known) {
   Json json{{"last_sign", to_string(known.lamp.sign)},
@@ -109,7 +111,7 @@ PowerRecord power_in(const Json& json) {
 
 Json hours_json(const HoursRecord& hours) {
   Json json{{"read_at", time_json(hours.read_at)},
-            {"lamp_changed", hours.lamp_changed ? time_json(*hours.lamp_changed) : Json()},
+            {"lamp_changed", time_json(hours.lamp_changed)},
             {"by_month", hours.by_month}};
   if (const auto& meters = hours.meters) {
     json["hours"] = meters->hours;
@@ -120,7 +122,7 @@ Json hours_json(const HoursRecord& hours) {
 }
 
 HoursRecord hours_in(const Json& json) {
-  HoursRecord hours{.read_at = time_in(json, "read_at").value_or(WallTime{}),
+  HoursRecord hours{.read_at = time_in(json, "read_at"),
                     .lamp_changed = time_in(json, "lamp_changed")};
   if (const auto count = count_in(member_of(json, "hours"))) {
     hours.meters = {*count, count_in(member_of(json, "total")), text_member(json, "firmware")};

@@ -45,7 +45,7 @@ struct Meters {
 
 struct HoursRecord {
   std::optional<Meters> meters;
-  base::WallTime read_at;  ///< when the meters first said that
+  std::optional<base::WallTime> read_at;  ///< when they were true; nothing if they were imported
   std::optional<base::WallTime> lamp_changed;
   std::map<std::string, int> by_month;  ///< the hours burned, by a key such as "2027-01"
 };

@@ -133,6 +133,34 @@ TEST_F(HoursWithOneCounter, ALampThatIsNotNewIsAnotherProjectors) {
   EXPECT_THAT(events(), Contains("lamp_change"));
 }
 
+TEST_F(HoursWithOneCounter, WeeksInStandbyDoNotMakeAUsedLampNew) {
+  switch_to("OFF");
+  house.runtime.wall_time_at_start += std::chrono::days(60);
+  unplug_and_set({{"lamp_hours", 300}});
+  EXPECT_THAT(events(), Contains("another_projector"));
+}
+
+class ImportedHours : public Remembering {
+ protected:
+  void upgrade_from(int hours) {
+    house.broker.retained[house.topic("state")] = "{\"lamp_hours\":" + std::to_string(hours) + "}";
+    start();
+    switch_to("ON");
+  }
+};
+
+TEST_F(ImportedHours, ShowALampChangeStraightAfterTheUpgrade) {
+  set_counter("lamp_hours", 0);
+  upgrade_from(2900);
+  EXPECT_THAT(events(), Contains("lamp_change"));
+}
+
+TEST_F(ImportedHours, ThatAreOutOfDateCountForNothing) {
+  upgrade_from(100);
+  EXPECT_THAT(events(), ElementsAre("power ON command"));
+  EXPECT_EQ(state("lamp_hours") + " " + state("hours_this_month"), "800 0");
+}
+
 class HoursOfALaser : public Hours {
  protected:
   HoursOfALaser() : Hours("S518WL") {}
