@@ -122,7 +122,9 @@ def test_what_could_be_read_of_a_damaged_store_is_written_again_at_once(world, s
     entry, file = world.simulator(on=False).entry(), world.state_dir() / "store.sqlite"
     start_bridge(entry).stop()
     with contextlib.closing(sqlite3.connect(file)) as database:
-        (page,) = database.execute("SELECT rootpage FROM sqlite_master WHERE type = 'index'").fetchone()
+        (page,) = database.execute(
+            "SELECT rootpage FROM sqlite_master WHERE type = 'index'"
+        ).fetchone()
     with file.open("r+b") as stream:
         stream.seek((page - 1) * 4096)
         stream.write(b"\xff" * 4096)
