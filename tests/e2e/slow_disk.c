@@ -2,12 +2,13 @@
 #include <stdlib.h>
 #include <unistd.h>
 
-static int hang(void) {
+static int hang(int descriptor) {
+  (void)descriptor;
   while (access(getenv("DISK_HANGS"), F_OK) == 0) {
     usleep(10000);
   }
   return 0;
 }
 
-int fsync(int descriptor) { return hang(); }
-int fdatasync(int descriptor) { return hang(); }
+int fsync(int descriptor) { return hang(descriptor); }
+int fdatasync(int descriptor) { return hang(descriptor); }
