@@ -104,10 +104,15 @@ class Scenario {
       judge_.target.check();
     }
     if (has_hiccups) {
-      // Only a projector that is off leaves the bridge to find its hours in the store.
+      // Only a projector that is off leaves the bridge to find its hours in the store or on the
+      // broker.
       users_.switch_off();
       house_.run_for(30s);
-      troubles_.restart_bridge();
+      if (judge_.topics.find_untruth().empty()) {
+        troubles_.upgrade_bridge();
+      } else {
+        troubles_.restart_bridge();
+      }
       house_.run_for(5s);
       troubles_.end_hiccups();
     }

@@ -248,6 +248,26 @@ void Troubles::upset_store(Time stopped) {
   judge_.topics.on_store_lost();
 }
 
+void Troubles::upgrade_bridge() {
+  judge_.say("the bridge is upgraded");
+  judge_.commands.on_process_ending(false);
+  judge_.excuses.projector.extend(house_.now(), {});
+  excuse_broker(12s);
+  house_.stop();
+  on_projector_ended();
+  house_.run_for(3s);
+  house_.store.lose();
+  judge_.witness.on_memory_at_risk();
+  for (auto& [topic, payload] : house_.broker.retained) {
+    if (const std::size_t key = payload.find(R"("installation")");
+        key != std::string::npos &&
+        payload.find(R"("bridge_id":")" + house_.config.bridge.id + '"') != std::string::npos) {
+      payload.insert(key + 1, "no_");
+    }
+  }
+  start_bridge();
+}
+
 void Troubles::restart_bridge() {
   const bool kills = random_.chance(0.5);
   judge_.say(kills ? "the bridge is killed" : "the bridge is stopped");

@@ -21,6 +21,8 @@ class Troubles {
   void upset_broker();
   void reload();
   void restart_bridge();
+  /// A restart as from version 0.3, which had no store and no identity.
+  void upgrade_bridge();
   /// The broker keeps its store, and publishes no last will. The caller starts the bridge again.
   void cut_power_of_bridge_and_broker();
   /// Tells the judge that the bridge has stopped running our projector.
