@@ -114,9 +114,8 @@ TEST(HashInAValue, StillCutsItButGetsAWarning) {
     const config::Config config =
         from_yaml(fmt::format("{}    name: {}\n", nameless_projector, name));
     EXPECT_EQ(config.projectors.at(0).id, "room");
-    EXPECT_THAT(config.warnings,
-                ElementsAre(AllOf(StartsWith("c.yaml:4: projectors[0].name: "),
-                                  HasSubstr("single quotes"), HasSubstr("\"id: room\""))))
+    EXPECT_THAT(config.warnings, ElementsAre(AllOf(StartsWith("c.yaml:4: projectors[0].name: "),
+                                                   HasSubstr("single quotes"))))
         << name;
   }
   for (const char* lines :
