@@ -1,5 +1,4 @@
 #include <fmt/format.h>
-#include <rapidjson/stringbuffer.h>
 #include <rapidjson/writer.h>
 
 #include "base/bad_input.hpp"
@@ -34,43 +33,39 @@ base::WallTime parse_since(const std::string& text) {
   return *time;
 }
 
-/// RapidJSON, as years of events would take the other library several seconds.
-class EventsAsJson {
- public:
-  void add(const Event& event, std::string& text) {
-    buffer_.Clear();
-    writer_.Reset(buffer_);
-    writer_.StartObject();
-    member("time", base::iso_time(event.time));
-    member("projector", event.projector);
-    member("event", event.kind);
-    member("power", event.power);
-    member("cause", event.cause);
-    const std::string_view transaction =
-        event.transaction.empty() ? std::string_view("null") : event.transaction;
-    writer_.Key("transaction");
-    writer_.RawValue(transaction.data(), transaction.size(), rapidjson::kStringType);
-    member("note", event.note);
-    writer_.EndObject();
-    text.append(buffer_.GetString(), buffer_.GetSize());
-  }
+/// Lets RapidJSON write to a string. Its own buffer computes with a null pointer in version 1.1.
+struct StringSink {
+  using Ch = char;
+  std::string& text;
 
- private:
-  void member(const char* key, const std::string& text) {
-    writer_.Key(key);
-    if (text.empty()) {
-      writer_.Null();
-    } else {
-      writer_.String(text.data(), static_cast<rapidjson::SizeType>(text.size()));
-    }
-  }
-
-  rapidjson::StringBuffer buffer_;
-  rapidjson::Writer<rapidjson::StringBuffer> writer_;
+  // NOLINTBEGIN(readability-identifier-naming): RapidJSON asks for these names.
+  void Put(char c) const { text.push_back(c); }
+  static void Flush() {}
+  // NOLINTEND(readability-identifier-naming)
 };
 
+/// RapidJSON quotes the texts, as years of events would take the other library several seconds.
+void append_as_json(const Event& event, std::string& text) {
+  const auto add = [&text](std::string_view start, const std::string& value) {
+    StringSink sink{text.append(start)};
+    if (value.empty()) {
+      text += "null";
+    } else {
+      rapidjson::Writer<StringSink>(sink).String(value.data(),
+                                                 static_cast<rapidjson::SizeType>(value.size()));
+    }
+  };
+  add(R"({"time":)", base::iso_time(event.time));
+  add(R"(,"projector":)", event.projector);
+  add(R"(,"event":)", event.kind);
+  add(R"(,"power":)", event.power);
+  add(R"(,"cause":)", event.cause);
+  text.append(R"(,"transaction":)").append(event.transaction.empty() ? "null" : event.transaction);
+  add(R"(,"note":)", event.note);
+  text += '}';
+}
+
 void print_as_json(const std::string& file, const bridge::database::Selection& selection) {
-  EventsAsJson json;
   // The last event waits for the next batch, as nobody knows yet whether it needs a comma.
   std::string text = "[";
   bridge::database::read_events(file, selection, [&](const std::vector<Event>& events) {
@@ -80,7 +75,7 @@ void print_as_json(const std::string& file, const bridge::database::Selection& s
         print(text);
         text.clear();
       }
-      json.add(event, text);
+      append_as_json(event, text);
     }
     return !output_is_closed();
   });
