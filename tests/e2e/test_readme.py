@@ -146,7 +146,7 @@ def test_the_examples_work_on_the_models_that_it_says(world, shell, broker, mqtt
 
 
 def test_the_commands_without_a_projector(world, shell, broker, mqtt):
-    simulate, setup, bridge, status, volume = block("Without a projector", "sh").splitlines()
+    simulate, setup, bridge, status, volume, lamps = block("Without a projector", "sh").splitlines()
     shell.start(simulate, "simulator")
     wait_until((world.folder / "tty").exists, "the simulator's port")
     answers = {
@@ -162,3 +162,4 @@ def test_the_commands_without_a_projector(world, shell, broker, mqtt):
     assert re.search("^projector +up +on ", shell.output(status), re.M)
     shell.output(volume)
     mqtt.wait_for("projector/projector/state/volume", "8")
+    wait_until(lambda: re.search("^Projector .* 800 ", shell.output(lamps), re.M), "the hours")
