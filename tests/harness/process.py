@@ -8,6 +8,7 @@ import subprocess
 import sys
 import time
 from collections import deque
+from contextlib import suppress
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[2]
@@ -109,7 +110,11 @@ class Process:
         return int(status.split(f"{field}:")[1].split()[0])
 
     def descriptors(self):
-        return [os.readlink(link) for link in Path(f"/proc/{self.popen.pid}/fd").iterdir()]
+        names = []
+        for link in Path(f"/proc/{self.popen.pid}/fd").iterdir():
+            with suppress(FileNotFoundError):  # The process has closed it in the meantime.
+                names.append(os.readlink(link))
+        return names
 
     def cpu_seconds(self):
         threads = Path(f"/proc/{self.popen.pid}/task").iterdir()
