@@ -96,10 +96,7 @@ def test_a_new_add_on_sets_home_assistant_up_by_itself(home, world):
     assert files_that_hold(Supervisor.TOKEN.encode(), add_on.root) == []
 
     # The bridge itself holds the serial port and one connection, which is the broker's.
-    sockets = {link for link in started.descriptors() if link.startswith("socket:")}
-    tables = [path.read_text() for path in Path("/proc/net").glob("[tu][cd]p*")]
-    rows = [line.split() for table in tables for line in table.splitlines()[1:]]
-    peers = [int(row[2].split(":")[1], 16) for row in rows if f"socket:[{row[9]}]" in sockets]
+    peers = [int(row[2].split(":")[1], 16) for row in started.sockets()]
     assert peers == [home.broker.port]
 
     add_on.start(home_assistant_setup="auto").wait_for_log("nothing to change")

@@ -2,7 +2,6 @@
 client, and its WebSocket code keeps half a message for as long as any client lives."""
 
 import socket
-from pathlib import Path
 
 import pytest
 from harness.process import free_port, run, wait_until
@@ -37,9 +36,7 @@ def connect(world, certificates, projector, preload):
 
 
 def listening_addresses(bridge):
-    own = {name[8:-1] for name in bridge.descriptors() if name.startswith("socket:")}
-    rows = [line.split() for line in Path("/proc/net/tcp").read_text().splitlines()[1:]]
-    return [row[1] for row in rows if row[9] in own and row[3] == "0A"]
+    return [row[1] for row in bridge.sockets() if row[3] == "0A"]
 
 
 @pytest.mark.breaks_connection

@@ -1,6 +1,5 @@
 import re
 import signal
-from pathlib import Path
 
 import pytest
 import yaml
@@ -187,13 +186,5 @@ def test_everything_works_under_the_documented_acl(world, projector):
 
 
 def test_the_bridge_listens_on_no_port(bridge):
-    own = {name[8:-1] for name in bridge.descriptors() if name.startswith("socket:")}
-    tables = [Path("/proc/net", name) for name in ("tcp", "tcp6", "udp", "udp6")]
-    rows = [
-        line.split()
-        for table in tables
-        if table.exists()
-        for line in table.read_text().splitlines()[1:]
-    ]
     established = "01"
-    assert [row[3] for row in rows if row[9] in own] == [established]
+    assert [row[3] for row in bridge.sockets()] == [established]

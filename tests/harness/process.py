@@ -116,6 +116,13 @@ class Process:
                 names.append(os.readlink(link))
         return names
 
+    def sockets(self):
+        """The fields of each row in the kernel's TCP and UDP tables that is this process's."""
+        own = self.descriptors()
+        tables = [path.read_text() for path in Path("/proc/net").glob("[tu][cd]p*")]
+        rows = [line.split() for table in tables for line in table.splitlines()[1:]]
+        return [row for row in rows if f"socket:[{row[9]}]" in own]
+
     def cpu_seconds(self):
         threads = Path(f"/proc/{self.popen.pid}/task").iterdir()
         return sum(int((thread / "schedstat").read_text().split()[0]) for thread in threads) / 1e9
