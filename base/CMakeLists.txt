@@ -1,7 +1,8 @@
 find_package(spdlog REQUIRED)
 find_library(UTF8PROC_LIBRARY utf8proc REQUIRED)
+find_library(CCTZ_LIBRARY cctz REQUIRED)
 
-add_folder_library(base Threads::Threads ${UTF8PROC_LIBRARY})
+add_folder_library(base Threads::Threads ${UTF8PROC_LIBRARY} ${CCTZ_LIBRARY})
 target_link_libraries(base PRIVATE spdlog::spdlog OpenSSL::SSL)
 target_include_directories(base SYSTEM PUBLIC ${ASIO_INCLUDE_DIR})
 set_source_files_properties(version.cpp PROPERTIES COMPILE_DEFINITIONS VERSION="${PROJECT_VERSION}")

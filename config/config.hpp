@@ -3,6 +3,7 @@
 #include <memory>
 
 #include "base/net/tls.hpp"
+#include "base/time_zone.hpp"
 #include "config/broker_url.hpp"
 #include "protocol/engine/timings.hpp"
 #include "protocol/model/model.hpp"
@@ -65,6 +66,7 @@ struct Projector {
   std::optional<bool> silent_in_standby;  ///< if it is not given, a model file may say
   std::optional<int> lamp_life;           ///< in hours
   bool has_derived_id = false;            ///< the file gives none, so it was made from the name
+  base::TimeZone time_zone;               ///< the bridge's
 
   /// Nothing if neither says, so that the bridge has to learn it.
   std::optional<bool> is_silent_in_standby() const {
@@ -80,6 +82,7 @@ struct Config {
   std::string log_level = "info";
   std::string state_dir;      ///< empty if it is not given, and the user has no home
   protocol::Timings timings;  ///< the projectors' defaults
+  base::TimeZone time_zone;
   std::vector<Projector> projectors;
   std::vector<std::string> warnings;
 };

@@ -57,6 +57,7 @@ constexpr auto foreign_keys = std::to_array<ForeignKeys>({
     {"", " broker server host ", "mqtt.url"},
     {"", " advanced logger logging ", "log.level"},
     {"", " version ", "format"},
+    {"", " tz zone ", "time_zone"},
     {"", " serial serialport device uart ", "",
      "The serial device is the \"port\" of an entry under \"projectors\"."},
     {"", " name friendlyname model modelfile port area sourcenames allow silentinstandby ", "",

@@ -197,6 +197,14 @@ std::vector<Key> make_scalar_keys() {
           text_key("home_assistant.status_topic", FIELD(home_assistant.status_topic), to_topic)),
       text_key("log.level", FIELD(log_level), to_log_level),
       text_key("state_dir", FIELD(state_dir), to_folder),
+      {"time_zone",
+       [](Config& config, const std::string& text) {
+         config.time_zone = base::TimeZone::parse(text);
+       },
+       [](const Config& config) {
+         // The machine's zone may be known only as a file, which the key does not take.
+         return config.time_zone.name().starts_with('/') ? "" : config.time_zone.name();
+       }},
   };
   for (const TimingKey& timing : timing_keys()) {
     keys.push_back(duration_key(

@@ -159,6 +159,20 @@ class Assembler {
     check_tls();
   }
 
+  void take_zone_of_machine(const std::string& name) {
+    if (in_force_.contains("time_zone")) {
+      return;
+    }
+    if (const auto zone = base::TimeZone::find(name)) {
+      config_.time_zone = *zone;
+    } else {
+      config_.warnings.push_back(fmt::format(
+          "The machine's time zone {} is not a name such as Europe/London, so times are in UTC. "
+          "Correct the variable TZ, or set time_zone.",
+          base::quote(name)));
+    }
+  }
+
  private:
   std::string origin_of(const std::string& path) const {
     return in_force_.contains(path) ? in_force_.at(path).origin : "";
@@ -297,6 +311,7 @@ Config assemble(const Place& root, const Environment& environment, const std::st
     assembler.apply({{"mqtt.url", {broker_url, broker_flag}}});
   }
   assembler.finish();
+  assembler.take_zone_of_machine(environment.time_zone);
   if (std::string hint = hint_about_port(config.mqtt.url); !hint.empty()) {
     config.warnings.push_back(std::move(hint));
   }
@@ -305,7 +320,8 @@ Config assemble(const Place& root, const Environment& environment, const std::st
   if (list == nullptr) {
     root.fail(std::string("There is no \"projectors\" list. ") + setup_adds_one);
   }
-  config.projectors = read_projectors(root.member(*list), config.timings);
+  config.projectors = read_projectors(root.member(*list),
+                                      {.timings = config.timings, .time_zone = config.time_zone});
   for (std::string& warning : warnings_about(root.member(*list), config.projectors)) {
     config.warnings.push_back(std::move(warning));
   }
@@ -330,6 +346,7 @@ Environment Environment::of_process() {
   gethostname(name.data(), name.size() - 1);
   environment.host_name = name.data();
   environment.state_home = state_home_of_process();
+  environment.time_zone = base::TimeZone::name_on_machine();
   return environment;
 }
 

@@ -8,7 +8,8 @@ namespace config {
 struct Environment {
   std::map<std::string, std::string> variables;
   std::string host_name;
-  std::string state_home;  ///< $XDG_STATE_HOME, or its default
+  std::string state_home;         ///< $XDG_STATE_HOME, or its default
+  std::string time_zone = "UTC";  ///< the machine's
 
   static Environment of_process();
 };

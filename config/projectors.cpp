@@ -127,8 +127,8 @@ class Entry {
 
   Place id_place() const { return get("id") ? *get("id") : *get("name"); }
 
-  Projector read(const protocol::Timings& defaults, ModelFiles& model_files) const {
-    Projector projector{.timings = defaults};
+  Projector read(const Projector& defaults, ModelFiles& model_files) const {
+    Projector projector = defaults;
     read_model(projector, model_files);
     const auto port = get("port");
     if (!port) {
@@ -273,7 +273,7 @@ std::string identity_of_id(std::string id) {
   return id_from_name(id);
 }
 
-std::vector<Projector> read_projectors(const Place& list, const protocol::Timings& defaults) {
+std::vector<Projector> read_projectors(const Place& list, const Projector& defaults) {
   if (list.node().children.size() > max_projectors) {
     list.fail(fmt::format("One bridge takes up to {} projectors. Run a second bridge for the rest.",
                           max_projectors));

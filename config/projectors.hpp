@@ -19,8 +19,8 @@ std::string identity_of_port(const protocol::Port& port);
 /// The same for two ids that Home Assistant would give the same entity ids.
 std::string identity_of_id(std::string id);
 
-/// Reads the `projectors` list. Throws BadInput.
-std::vector<Projector> read_projectors(const Place& list, const protocol::Timings& defaults);
+/// Reads the `projectors` list. Each starts as a copy of `defaults`. Throws BadInput.
+std::vector<Projector> read_projectors(const Place& list, const Projector& defaults);
 
 /// What deserves a word about the `projectors` that were read from `list`.
 std::vector<std::string> warnings_about(const Place& list,

@@ -22,9 +22,9 @@ struct HistoryArguments {
   bool json = false;
 };
 
-base::WallTime parse_since(const std::string& text) {
+base::WallTime parse_since(const std::string& text, const base::TimeZone& zone) {
   const auto time =
-      text.empty() ? base::WallTime{} : base::parse_past_time(text, base::wall_clock());
+      text.empty() ? base::WallTime{} : base::parse_past_time(text, base::wall_clock(), zone);
   if (!time) {
     throw base::BadInput("--since: " + base::quote(text) +
                          " is not a time. Write it like today, yesterday, 12h, 7d, 2027-01-31 or "
@@ -45,7 +45,7 @@ struct StringSink {
 };
 
 /// RapidJSON quotes the texts, as years of events would take the other library several seconds.
-void append_as_json(const Event& event, std::string& text) {
+void append_as_json(const Event& event, const base::TimeZone& zone, std::string& text) {
   const auto add = [&text](std::string_view start, const std::string& value) {
     StringSink sink{text.append(start)};
     if (value.empty()) {
@@ -55,7 +55,7 @@ void append_as_json(const Event& event, std::string& text) {
                                                  static_cast<rapidjson::SizeType>(value.size()));
     }
   };
-  add(R"({"time":)", base::iso_time(event.time));
+  add(R"({"time":)", base::iso_time(event.time, zone));
   add(R"(,"projector":)", event.projector);
   add(R"(,"event":)", event.kind);
   add(R"(,"power":)", event.power);
@@ -65,7 +65,8 @@ void append_as_json(const Event& event, std::string& text) {
   text += '}';
 }
 
-void print_as_json(const std::string& file, const bridge::database::Selection& selection) {
+void print_as_json(const std::string& file, const bridge::database::Selection& selection,
+                   const base::TimeZone& zone) {
   // The last event waits for the next batch, as nobody knows yet whether it needs a comma.
   std::string text = "[";
   bridge::database::read_events(file, selection, [&](const std::vector<Event>& events) {
@@ -75,7 +76,7 @@ void print_as_json(const std::string& file, const bridge::database::Selection& s
         print(text);
         text.clear();
       }
-      append_as_json(event, text);
+      append_as_json(event, zone, text);
     }
     return !output_is_closed();
   });
@@ -84,7 +85,7 @@ void print_as_json(const std::string& file, const bridge::database::Selection& s
 
 /// The columns have fixed widths, so that the first lines need not wait for the last.
 void print_as_table(const std::string& file, const bridge::database::Selection& selection,
-                    std::size_t id_width) {
+                    const base::TimeZone& zone, std::size_t id_width) {
   std::string text;
   const auto add_cell = [&text](std::string_view cell, std::size_t width) {
     text.append(cell).append(std::max(width, cell.size()) + 2 - cell.size(), ' ');
@@ -101,7 +102,7 @@ void print_as_table(const std::string& file, const bridge::database::Selection& 
   add_row("TIME", "PROJECTOR", "EVENT", "CAUSE", "DETAILS");
   bridge::database::read_events(file, selection, [&](const std::vector<Event>& events) {
     for (const Event& event : events) {
-      add_row(base::iso_time(event.time), event.projector, event.kind + " " + event.power,
+      add_row(base::iso_time(event.time, zone), event.projector, event.kind + " " + event.power,
               event.cause.empty() ? std::string_view("-") : event.cause,
               event.transaction.empty() ? event.note
                                         : "Transaction " + event.transaction + ". " + event.note);
@@ -116,11 +117,12 @@ void print_as_table(const std::string& file, const bridge::database::Selection& 
 }
 
 int history(const HistoryArguments& arguments) {
-  const bridge::database::Selection selection{arguments.id, parse_since(arguments.since)};
   const bool has_file = arguments.projector.port.empty();
   const config::Config config =
       has_file ? arguments.source.load()
                : config::load_flags(arguments.projector, config::Environment::of_process());
+  const bridge::database::Selection selection{arguments.id,
+                                              parse_since(arguments.since, config.time_zone)};
   // A projector that has been removed still has its history.
   std::set<std::string> ids;
   for (const auto& [id, record] : read_store_of(config).records) {
@@ -141,9 +143,9 @@ int history(const HistoryArguments& arguments) {
   }
   const std::string file = bridge::database::file_in(config.state_dir);
   if (arguments.json) {
-    print_as_json(file, selection);
+    print_as_json(file, selection, config.time_zone);
   } else {
-    print_as_table(file, selection, id_width);
+    print_as_table(file, selection, config.time_zone, id_width);
   }
   return exit_done;
 }

@@ -77,13 +77,13 @@ std::string lamp_table(const Json& rows, const std::string& month) {
 }
 
 int lamps(const LampsArguments& arguments) {
-  const auto month = arguments.month.empty() ? base::iso_month(base::wall_clock())
+  const config::Config config = arguments.source.load();
+  const auto month = arguments.month.empty() ? base::iso_month(base::wall_clock(), config.time_zone)
                                              : base::parse_month(arguments.month);
   if (!month) {
     throw base::BadInput("--month: " + base::quote(arguments.month) +
                          " is not a month. Write the year and then the month, as in 2027-01.");
   }
-  const config::Config config = arguments.source.load();
   if (config.projectors.empty()) {
     throw base::BadInput(
         "The configuration has no projector. Add one with \"projector-bridge setup\".");

@@ -11,9 +11,11 @@ services:
       PROJECTOR_BRIDGE_MQTT_URL: ${MQTT_URL:-}
       PROJECTOR_BRIDGE_MQTT_USERNAME: ${MQTT_USERNAME:-}
       PROJECTOR_BRIDGE_MQTT_PASSWORD: ${MQTT_PASSWORD:-}
-      TZ: ${TZ:-UTC}
+      # Without TZ, the container has the host's time zone.
+      TZ: ${TZ:-:/etc/host-localtime}
     volumes:
       - ./projector-bridge.yaml:/etc/projector-bridge/projector-bridge.yaml:ro
+      - /etc/localtime:/etc/host-localtime:ro
       # The store: lamp hours, history and the bridge's identity.
       - state:/var/lib/projector-bridge
       # Unlike "devices", this needs no adapter at the start, and shows one that is plugged in later.

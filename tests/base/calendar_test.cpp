@@ -2,37 +2,26 @@
 
 #include <gtest/gtest.h>
 
-#include <cstdlib>
-#include <ctime>
-
 namespace tests {
 namespace {
 
 /// In Newfoundland, whose offset is negative and no whole hour.
 class Calendar : public testing::Test {
  protected:
-  Calendar() {
-    setenv("TZ", "NST3:30NDT,M3.2.0,M11.1.0", 1);
-    tzset();
-  }
-  ~Calendar() override {
-    unsetenv("TZ");
-    tzset();
-  }
-
   std::string past(std::string_view text) const {
-    const auto time = base::parse_past_time(text, now);
-    return time ? base::iso_time(*time) : "refused";
+    const auto time = base::parse_past_time(text, now, zone);
+    return time ? base::iso_time(*time, zone) : "refused";
   }
 
+  const base::TimeZone zone = base::TimeZone::parse("America/St_Johns");
   const base::WallTime now =
       std::chrono::sys_days(std::chrono::April / 2 / 2027) + std::chrono::hours(1);
 };
 
 TEST_F(Calendar, WritesLocalTimeWithItsOffset) {
-  EXPECT_EQ(base::iso_time(now), "2027-04-01T22:30:00-02:30");
-  EXPECT_EQ(base::iso_date(now), "2027-04-01");
-  EXPECT_EQ(base::iso_month(now - std::chrono::hours(24)), "2027-03");
+  EXPECT_EQ(base::iso_time(now, zone), "2027-04-01T22:30:00-02:30");
+  EXPECT_EQ(base::iso_date(now, zone), "2027-04-01");
+  EXPECT_EQ(base::iso_month(now - std::chrono::hours(24), zone), "2027-03");
 }
 
 TEST_F(Calendar, ReadsThePastAsPeopleTypeIt) {
@@ -44,7 +33,7 @@ TEST_F(Calendar, ReadsThePastAsPeopleTypeIt) {
   EXPECT_EQ(past(" 2027-1-5 "), "2027-01-05T00:00:00-03:30");
   EXPECT_EQ(past("2027-01-05 18:00"), "2027-01-05T18:00:00-03:30");
   EXPECT_EQ(past("2027-01-05T18:00:00Z"), "2027-01-05T14:30:00-03:30");
-  EXPECT_EQ(past(base::iso_time(now)), base::iso_time(now));
+  EXPECT_EQ(past(base::iso_time(now, zone)), base::iso_time(now, zone));
 }
 
 TEST_F(Calendar, RefusesWhatIsAmbiguousOrDoesNotExist) {

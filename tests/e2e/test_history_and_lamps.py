@@ -21,7 +21,7 @@ def test_history_says_who_switched_it_with_the_bridge_running_or_without_a_broke
     world, start_bridge, broker, mqtt
 ):
     projector, hall = world.simulator(on=False), world.simulator(name="hall")
-    india = {"TZ": "IST-5:30"}
+    india = {"TZ": "Asia/Kolkata"}
     bridge = start_bridge(projector.entry(), hall.entry("hall"), env=india)
     mqtt.publish("projector/cinema/set", {"power": "ON", "transaction": "film\x1b[2J"})
     state = mqtt.wait_for_json(STATE, lambda state: state["status"] == "on")

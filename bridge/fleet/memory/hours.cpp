@@ -49,8 +49,9 @@ std::optional<Meters> read_meters(const protocol::Model& model, const protocol::
                 protocol::is_known(firmware) ? protocol::to_text(firmware) : ""};
 }
 
-MeterChange book_meters(HoursRecord& record, const Meters& meters, const protocol::Model& model,
-                        bool had_break, base::WallTime now) {
+MeterChange book_meters(HoursRecord& record, const Meters& meters,
+                        const config::Projector& projector, bool had_break, base::WallTime now) {
+  const protocol::Model& model = *projector.model;
   Meters before = std::exchange(record.meters, meters).value_or(meters);
   // Imported hours are of an unknown age, so only a drop says anything.
   if (!record.read_at) {
@@ -70,7 +71,8 @@ MeterChange book_meters(HoursRecord& record, const Meters& meters, const protoco
     record.lamp_changed = now;
     burned = meters.hours;
   }
-  record.by_month[base::iso_month(now)] += burned > 0 && burned <= most ? burned : 0;
+  record.by_month[base::iso_month(now, projector.time_zone)] +=
+      burned > 0 && burned <= most ? burned : 0;
   if (record.by_month.size() > most_months) {
     record.by_month.erase(record.by_month.begin());
   }
@@ -94,7 +96,7 @@ LampFigures lamp_figures(const config::Projector& projector, const Record& recor
     figures.hours_in_month = months.contains(month) ? months.at(month) : 0;
   }
   if (record.hours.lamp_changed && !projector.model->has_laser) {
-    figures.changed = base::iso_date(*record.hours.lamp_changed);
+    figures.changed = base::iso_date(*record.hours.lamp_changed, projector.time_zone);
   }
   return figures;
 }

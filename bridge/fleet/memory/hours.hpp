@@ -13,8 +13,8 @@ std::optional<Meters> read_meters(const protocol::Model& model, const protocol::
 enum class MeterChange { none, new_lamp, another_projector };
 
 /// Books new readings. `had_break` says that the projector has been out of sight since the last.
-MeterChange book_meters(HoursRecord& record, const Meters& meters, const protocol::Model& model,
-                        bool had_break, base::WallTime now);
+MeterChange book_meters(HoursRecord& record, const Meters& meters,
+                        const config::Projector& projector, bool had_break, base::WallTime now);
 
 /// What is unknown is empty.
 struct LampFigures {

@@ -87,7 +87,7 @@ bool Logbook::follow_meters() {
   }
   const Meters before = record_.hours.meters.value_or(*meters);
   const MeterChange change =
-      book_meters(record_.hours, *meters, model, had_break, clock_.wall_time());
+      book_meters(record_.hours, *meters, config_, had_break, clock_.wall_time());
   if (change == MeterChange::new_lamp) {
     const std::string note = fmt::format(
         "The lamp was changed: its counter went from {} to {} hours.", before.hours, meters->hours);
@@ -117,9 +117,10 @@ void Logbook::show_own_values() {
     return holds ? std::optional(text) : std::nullopt;
   };
   const PowerRecord& power = record_.power;
-  show(Role::on_since, only_if(power.is_lit(), base::iso_time(power.lit_since)));
+  show(Role::on_since, only_if(power.is_lit(), base::iso_time(power.lit_since, config_.time_zone)));
   show(Role::power_cause, only_if(!power.cause.empty(), power.cause));
-  const LampFigures lamp = lamp_figures(config_, record_, base::iso_month(clock_.wall_time()));
+  const LampFigures lamp =
+      lamp_figures(config_, record_, base::iso_month(clock_.wall_time(), config_.time_zone));
   show(Role::hours_this_month, lamp.hours_in_month);
   show(Role::hours_left, lamp.hours_left);
   show(Role::lamp_due, only_if(lamp.hours_left.has_value(), lamp.hours_left == 0 ? "ON" : "OFF"));

@@ -30,7 +30,7 @@ class Hours : public Remembering {
     return state("lamp_left") + " left, " + state("hours_this_month") + " burned, due " +
            state("lamp_due");
   }
-  std::string today() const { return base::iso_date(house.runtime.wall_time()); }
+  std::string today() const { return base::iso_date(house.runtime.wall_time(), {}); }
 };
 
 TEST_F(Hours, OutlastABrokerThatKeepsNothingAndWinOverAnOldCopyOfIt) {

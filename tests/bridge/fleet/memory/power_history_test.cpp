@@ -87,7 +87,7 @@ TEST_F(PowerHistory, SettingTheClockDoesNotChangeHowLongTheLampHasBurned) {
   switch_to("ON");
   house.runtime.wall_time_at_start += 72h;
   house.run_for(2s);
-  EXPECT_EQ(state("on_since"), base::iso_time(lit + 72h));
+  EXPECT_EQ(state("on_since"), base::iso_time(lit + 72h, {}));
   EXPECT_THAT(events(), SizeIs(1));
 }
 

@@ -40,7 +40,7 @@ class Remembering : public HouseholdTest {
   void set_counter(const std::string& name, int hours) {
     house.device.force(house.model->at(name), hours);
   }
-  std::string wall_time() const { return base::iso_time(house.runtime.wall_time()); }
+  std::string wall_time() const { return base::iso_time(house.runtime.wall_time(), {}); }
 };
 
 }  // namespace tests
