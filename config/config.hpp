@@ -4,6 +4,7 @@
 
 #include "base/net/tls.hpp"
 #include "base/time_zone.hpp"
+#include "config/auto_off.hpp"
 #include "config/broker_url.hpp"
 #include "protocol/engine/timings.hpp"
 #include "protocol/model/model.hpp"
@@ -67,6 +68,8 @@ struct Projector {
   std::optional<int> lamp_life;           ///< in hours
   bool has_derived_id = false;            ///< the file gives none, so it was made from the name
   base::TimeZone time_zone;               ///< the bridge's
+  bool knows_time_zone = true;            ///< false if UTC only stands in for the machine's
+  AutoOff auto_off;  ///< as the file has it; a command may have changed it since
 
   /// Nothing if neither says, so that the bridge has to learn it.
   std::optional<bool> is_silent_in_standby() const {
@@ -82,6 +85,7 @@ struct Config {
   std::string log_level = "info";
   std::string state_dir;      ///< empty if it is not given, and the user has no home
   protocol::Timings timings;  ///< the projectors' defaults
+  AutoOff auto_off;           ///< the same
   base::TimeZone time_zone;
   std::vector<Projector> projectors;
   std::vector<std::string> warnings;

@@ -58,6 +58,7 @@ constexpr auto foreign_keys = std::to_array<ForeignKeys>({
     {"", " advanced logger logging ", "log.level"},
     {"", " version ", "format"},
     {"", " tz zone ", "time_zone"},
+    {"*", " nightoff offat autooffat ", "auto_off.at"},
     {"", " serial serialport device uart ", "",
      "The serial device is the \"port\" of an entry under \"projectors\"."},
     {"", " name friendlyname model modelfile port area sourcenames allow silentinstandby ", "",
@@ -95,7 +96,8 @@ std::string hint_on_place(std::string_view section, const std::string& folded) {
                ? " It starts a section of its own, so it is not indented."
                : "";
   }
-  if (section.empty() || (section == "projectors" && key->path.starts_with("timings."))) {
+  if (section.empty() || (section == "projectors" && (key->path.starts_with("timings.") ||
+                                                      key->path.starts_with("auto_off.")))) {
     return suggest_key(key->path);
   }
   return key->path.starts_with(std::string(section) + ".")

@@ -206,6 +206,12 @@ std::vector<Key> make_scalar_keys() {
          return config.time_zone.name().starts_with('/') ? "" : config.time_zone.name();
        }},
   };
+  for (const AutoOffKey& rule : auto_off_keys()) {
+    keys.push_back(
+        {"auto_off." + rule.name,
+         [&rule](Config& config, const std::string& text) { rule.set(config.auto_off, text); },
+         [&rule](const Config& config) { return rule.show(config.auto_off); }});
+  }
   for (const TimingKey& timing : timing_keys()) {
     keys.push_back(duration_key(
         "timings." + timing.name,

@@ -8,6 +8,7 @@
 
 #include "base/curly_quotes.hpp"
 #include "base/text.hpp"
+#include "config/auto_off_section.hpp"
 #include "config/dotted_keys.hpp"
 #include "config/ids.hpp"
 #include "config/keys.hpp"
@@ -79,7 +80,8 @@ void collect(const Place& place, Layer& layer, std::vector<std::string>& warning
   }
 }
 
-Layer layer_of_file(const Place& root, std::vector<std::string>& warnings) {
+/// `auto_off` has more forms than a scalar key, so it goes straight into `config`.
+Layer layer_of_file(const Place& root, Config& config) {
   std::vector<std::string> sections = keys_under("");
   sections.insert(sections.end(), {"projectors", "format"});
   Layer layer;
@@ -90,8 +92,10 @@ Layer layer_of_file(const Place& root, std::vector<std::string>& warnings) {
             "This program reads format 1. Write 1 here, or install the newer version that this "
             "file is for.");
       }
+    } else if (section.path() == "auto_off") {
+      read_auto_off(section, config.auto_off);
     } else if (section.path() != "projectors") {
-      collect(section, layer, warnings);
+      collect(section, layer, config.warnings);
     }
   }
   return layer;
@@ -159,18 +163,14 @@ class Assembler {
     check_tls();
   }
 
-  void take_zone_of_machine(const std::string& name) {
+  /// Returns whether the zone is known.
+  bool take_zone_of_machine(const std::string& name) {
     if (in_force_.contains("time_zone")) {
-      return;
+      return true;
     }
-    if (const auto zone = base::TimeZone::find(name)) {
-      config_.time_zone = *zone;
-    } else {
-      config_.warnings.push_back(fmt::format(
-          "The machine's time zone {} is not a name such as Europe/London, so times are in UTC. "
-          "Correct the variable TZ, or set time_zone.",
-          base::quote(name)));
-    }
+    const auto zone = base::TimeZone::find(name);
+    config_.time_zone = zone.value_or(base::TimeZone());
+    return zone.has_value();
   }
 
  private:
@@ -298,6 +298,19 @@ void refuse_swallowed_keys(const Node& node, std::string_view yaml, const std::s
   }
 }
 
+/// A bridge that has no time of day to keep must go on working.
+void complain_of_zone(const std::string& name, Config& config) {
+  const std::string complaint = fmt::format(
+      "The machine's time zone {} is not a name such as Europe/London. Correct the variable TZ, or "
+      "set time_zone.",
+      base::quote(name));
+  if (std::ranges::any_of(config.projectors,
+                          [](const Projector& each) { return !each.auto_off.at.empty(); })) {
+    throw BadInput(complaint);
+  }
+  config.warnings.push_back(complaint + " Until then, times are in UTC.");
+}
+
 Config assemble(const Place& root, const Environment& environment, const std::string& broker_url) {
   Config config;
   config.bridge.id = id_from_name(environment.host_name);
@@ -305,13 +318,13 @@ Config assemble(const Place& root, const Environment& environment, const std::st
     config.bridge.id = "bridge";
   }
   Assembler assembler(config);
-  assembler.apply(layer_of_file(root, config.warnings));
+  assembler.apply(layer_of_file(root, config));
   assembler.apply(layer_of_environment(environment, config.warnings));
   if (!broker_url.empty()) {
     assembler.apply({{"mqtt.url", {broker_url, broker_flag}}});
   }
   assembler.finish();
-  assembler.take_zone_of_machine(environment.time_zone);
+  const bool knows_zone = assembler.take_zone_of_machine(environment.time_zone);
   if (std::string hint = hint_about_port(config.mqtt.url); !hint.empty()) {
     config.warnings.push_back(std::move(hint));
   }
@@ -320,8 +333,13 @@ Config assemble(const Place& root, const Environment& environment, const std::st
   if (list == nullptr) {
     root.fail(std::string("There is no \"projectors\" list. ") + setup_adds_one);
   }
-  config.projectors = read_projectors(root.member(*list),
-                                      {.timings = config.timings, .time_zone = config.time_zone});
+  config.projectors = read_projectors(root.member(*list), {.timings = config.timings,
+                                                           .time_zone = config.time_zone,
+                                                           .knows_time_zone = knows_zone,
+                                                           .auto_off = config.auto_off});
+  if (!knows_zone) {
+    complain_of_zone(environment.time_zone, config);
+  }
   for (std::string& warning : warnings_about(root.member(*list), config.projectors)) {
     config.warnings.push_back(std::move(warning));
   }

@@ -6,6 +6,7 @@
 #include <filesystem>
 
 #include "base/text.hpp"
+#include "config/auto_off_section.hpp"
 #include "config/ids.hpp"
 #include "config/keys.hpp"
 #include "config/port_warnings.hpp"
@@ -154,6 +155,9 @@ class Entry {
     if (const auto life = get("lamp_life")) {
       projector.lamp_life = read_lamp_life(*life, *projector.model);
     }
+    if (const auto rules = get("auto_off")) {
+      read_auto_off(*rules, projector.auto_off);
+    }
     if (const auto timings = get("timings")) {
       read_timings(*timings, projector.timings);
     }
@@ -237,10 +241,10 @@ class Entry {
 }  // namespace
 
 const std::vector<std::string>& projector_keys() {
-  static const std::vector<std::string> keys{"id",           "name",   "model",
-                                             "model_file",   "port",   "area",
-                                             "source_names", "allow",  "silent_in_standby",
-                                             "lamp_life",    "timings"};
+  static const std::vector<std::string> keys{"id",           "name",     "model",
+                                             "model_file",   "port",     "area",
+                                             "source_names", "allow",    "silent_in_standby",
+                                             "lamp_life",    "auto_off", "timings"};
   return keys;
 }
 
@@ -333,6 +337,14 @@ std::vector<std::string> warnings_about(const Place& list,
     }
     const Entry entry(places[i]);
     std::ranges::move(entry.warnings_about_typing(), std::back_inserter(warnings));
+    if (projector.auto_off.no_signal &&
+        projector.model->with_role(protocol::Role::signal) == nullptr) {
+      warnings.push_back(
+          fmt::format("{}: The rule no_signal does nothing for {}, as the model {} does not tell "
+                      "whether it has a "
+                      "signal. Give this projector \"auto_off: {{no_signal: never}}\".",
+                      places[i].label(), projector.id, projector.model->name));
+    }
     if (!entry.get("id") && id_loses_letters(projector.name)) {
       const std::string better = suggest_id(projector.name);
       warnings.push_back(fmt::format(

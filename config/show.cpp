@@ -12,7 +12,7 @@ namespace {
 
 using base::Json;
 
-Json show_projector(const Projector& projector, const protocol::Timings& defaults) {
+Json show_projector(const Projector& projector, const Config& defaults) {
   Json shown{{"id", projector.id}, {"name", projector.name}};
   if (projector.model_file.empty()) {
     shown["model"] = projector.model->name;
@@ -35,8 +35,13 @@ Json show_projector(const Projector& projector, const protocol::Timings& default
   if (projector.lamp_life) {
     shown["lamp_life"] = std::to_string(*projector.lamp_life) + "h";
   }
+  for (const AutoOffKey& key : auto_off_keys()) {
+    if (key.show(projector.auto_off) != key.show(defaults.auto_off)) {
+      shown["auto_off"][key.name] = key.show(projector.auto_off);
+    }
+  }
   for (const TimingKey& key : timing_keys()) {
-    if (projector.timings.*key.member != defaults.*key.member) {
+    if (projector.timings.*key.member != defaults.timings.*key.member) {
       shown["timings"][key.name] = base::format_duration(projector.timings.*key.member);
     }
   }
@@ -59,7 +64,7 @@ std::string show(const Config& config) {
   }
   shown["projectors"] = Json::array();
   for (const Projector& projector : config.projectors) {
-    shown["projectors"].push_back(show_projector(projector, config.timings));
+    shown["projectors"].push_back(show_projector(projector, config));
   }
   return to_yaml(shown);
 }

@@ -13,6 +13,13 @@ mqtt:
 # bridge:
 #   id: hall-pi  # by default the host name; each bridge on a broker needs its own
 
+# time_zone: Europe/London  # by default the machine's
+
+# auto_off:  # each rule is optional, and a projector may have its own
+#   at: 01:00  # or [mon-fri 18:00, sat-sun 12:00]
+#   no_signal: 20min
+#   after: 4h  # the longest that it may stay on
+
 # home_assistant:
 #   enabled: true
 

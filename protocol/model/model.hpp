@@ -56,6 +56,8 @@ enum class Role {
   firmware,
   unlock,  ///< the password that a locked projector wants before any other command
   keys,    ///< the remote control
+  signal,
+  overheating,
   // The bridge works these out itself: see own_settings.hpp.
   on_since,
   power_cause,
@@ -63,6 +65,12 @@ enum class Role {
   lamp_due,
   lamp_changed,
   hours_this_month,
+  off_at,
+  // These take commands too.
+  auto_off_at,
+  auto_off_no_signal,
+  auto_off_after,
+  keep_on,
 };
 
 /// What must be on screen for a setting to have a value. The projector refuses it otherwise.

@@ -7,13 +7,15 @@ namespace {
 
 /// In the order of Role.
 std::vector<std::string> role_names() {
-  return {"none",   "power", "status", "source",   "second_source", "video_mode",
-          "volume", "mute",  "hours",  "firmware", "unlock",        "keys"};
+  return {"none", "power", "status",   "source", "second_source", "video_mode", "volume",
+          "mute", "hours", "firmware", "unlock", "keys",          "signal",     "overheating"};
 }
 
 Type type_for(Role role) {
   switch (role) {
     case Role::power:
+    case Role::signal:
+    case Role::overheating:
     case Role::mute: return Type::on_off;
     case Role::volume:
     case Role::hours: return Type::number;

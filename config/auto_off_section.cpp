@@ -1,0 +1,41 @@
+#include "config/auto_off_section.hpp"
+
+#include "base/text.hpp"
+
+namespace config {
+namespace {
+
+/// `at` may be written as a list, or with days as keys.
+std::string text_of_rule(const Place& rule) {
+  const Node::Kind kind = rule.node().kind;
+  if (kind != Node::Kind::list && kind != Node::Kind::map) {
+    return rule.text();
+  }
+  std::string text;
+  for (const Place& entry : kind == Node::Kind::list ? rule.elements() : rule.members()) {
+    text += (text.empty() ? "" : ", ") + (kind == Node::Kind::map ? entry.node().key + " " : "") +
+            text_of_rule(entry);
+  }
+  return text.empty() ? rule_is_off : text;
+}
+
+}  // namespace
+
+void read_auto_off(const Place& section, AutoOff& rules) {
+  if (section.node().kind == Node::Kind::scalar && means_never(section.text())) {
+    rules = {};
+    return;
+  }
+  std::vector<std::string> names;
+  for (const AutoOffKey& key : auto_off_keys()) {
+    names.push_back(key.name);
+  }
+  for (const Place& rule : section.members(names)) {
+    if (!rule.is_blank()) {
+      const auto key = std::ranges::find(auto_off_keys(), rule.node().key, &AutoOffKey::name);
+      rule.check([&, text = text_of_rule(rule)] { key->set(rules, text); });
+    }
+  }
+}
+
+}  // namespace config
