@@ -25,6 +25,8 @@ class Scheduler {
 
   virtual Time now() const = 0;
   virtual WallTime wall_time() const = 0;
+  /// Of the machine. On Linux, the steady clock starts with it.
+  virtual Duration uptime() const { return now().time_since_epoch(); }
   virtual std::unique_ptr<Alarm> make_alarm(std::function<void()> callback) = 0;
 };
 

@@ -23,6 +23,9 @@ void run(Server& server, std::string_view line, Time now) {
   const auto on = base::parse_boolean(line);
   if (verb == "remote") {
     const Setting& setting = server.model().at(take_word(line));
+    if (setting.is_own()) {
+      throw base::BadInput(setting.name + " is a setting of the bridge, and not of the projector.");
+    }
     device.use_remote(protocol::parse_command(server.model(), setting, line, {}), now);
   } else if (verb == "force") {
     const Setting& setting = server.model().at(take_word(line));

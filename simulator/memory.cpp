@@ -61,7 +61,7 @@ void Memory::store(const Setting& setting, int raw, Time now) {
 
 void Memory::reset(bool live_only) {
   for (const Setting& setting : model_.settings) {
-    if (setting.has_state() && setting.writable() &&
+    if (setting.has_state() && setting.writable() && !setting.is_own() &&
         (!live_only || (setting.live && &setting != source_))) {
       Slot& slot = slots_[index(setting)];
       slot.raw = factory_value(setting);

@@ -57,15 +57,13 @@ void Fleet::submit(const std::string& id, Order order) {
   Unit& unit = *units_.at(id);
   for (protocol::Result& rejection : order.rejections) {
     rejection.origin = order.origin;
-    unit.projector_.count_rejection();
+    unit.projector_.count_result(rejection.status);
     unit.report(rejection);
   }
   for (protocol::Command& command : order.commands) {
     command.origin = order.origin;
   }
-  if (!order.commands.empty()) {
-    unit.projector_.submit(std::move(order.commands));
-  }
+  unit.submit(std::move(order.commands));
 }
 
 void Fleet::refresh(const std::string& id, const protocol::Setting* setting) {
@@ -74,10 +72,9 @@ void Fleet::refresh(const std::string& id, const protocol::Setting* setting) {
 
 std::unique_ptr<Unit> Fleet::take(const std::string& id, Leaving why) {
   Unit& unit = *units_.at(id);
-  unit.projector_.stop(
-      why == Leaving::forgotten
-          ? "The projector was forgotten."
-          : "The projector's configuration changed before the command was confirmed.");
+  unit.stop(why == Leaving::forgotten
+                ? "The projector was forgotten."
+                : "The projector's configuration changed before the command was confirmed.");
   quiet_until_[to_string(unit.config().port)] =
       std::max(unit.engine().quiet_until(), runtime_.now() + time_for_last_reply);
   events_.leaving(unit, why);
@@ -103,7 +100,7 @@ void Fleet::forget(const std::string& id) {
 base::Time Fleet::stop(const std::string& reason) {
   base::Time quiet_until = runtime_.now();
   for (const auto& [id, unit] : units_) {
-    unit->projector_.stop(reason);
+    unit->stop(reason);
     quiet_until = std::max(quiet_until, unit->engine().quiet_until());
   }
   for (const auto& [port, until] : quiet_until_) {

@@ -15,7 +15,7 @@ using protocol::Status;
 
 Unit::Unit(protocol::Runtime& runtime, Memory& memory, config::Projector config, Events events)
     : runtime_(runtime),
-      memory_(memory),
+      record_(memory.record_of(config.id)),
       config_(std::move(config)),
       events_(std::move(events)),
       adapter_(runtime, memory, config_),
@@ -27,21 +27,45 @@ Unit::Unit(protocol::Runtime& runtime, Memory& memory, config::Projector config,
                         base::log::trace(fmt::format("{}: {} {}", config_.id, direction, bytes));
                       },
                   .locate = [this] { return adapter_.locate(); }}),
-      logbook_(runtime, memory, config_, projector_) {
+      logbook_(runtime, memory, config_, projector_),
+      auto_off_(runtime, memory, config_, projector_,
+                {.changed = [this] { on_changed(); },
+                 .result = [this](const protocol::Result& result) { report(result); }}),
+      attention_(runtime, memory, config_, projector_) {
   projector_.set_silent_in_standby(config_.is_silent_in_standby());
-  projector_.restore(memory.record_of(config_.id).recollection);
+  projector_.restore(record_.recollection);
 }
 
 void Unit::on_changed() {
   log_reachability();
   log_dialect();
   logbook_.follow(lessons_seen_);
-  const auto alert = take_alert();
-  events_.changed(*this);
-  if (alert) {
-    logbook_.on_result(*alert);
-    events_.result(*this, *alert);
+  auto_off_.follow(logbook_.take_changes());
+  const bool has_failed_warm_up =
+      std::exchange(failed_warm_ups_, engine().failed_warm_ups()) != engine().failed_warm_ups();
+  attention_.follow(auto_off_.is_still_on(), has_failed_warm_up);
+  if (has_failed_warm_up) {
+    report(warm_up_alert());
   }
+  events_.changed(*this);
+}
+
+void Unit::submit(std::vector<protocol::Command> commands) {
+  const auto own = protocol::take_if(
+      commands, [](const protocol::Command& command) { return command.setting->is_own(); });
+  if (!commands.empty()) {
+    projector_.submit(std::move(commands));
+  }
+  for (const protocol::Command& command : own) {
+    auto_off_.take(command);
+  }
+}
+
+void Unit::stop(const std::string& reason) {
+  auto_off_.stop(reason);
+  projector_.stop(reason);
+  // The next run goes by the moment at which the lamp was last seen.
+  logbook_.follow(lessons_seen_);
 }
 
 bool Unit::adopt(const config::Projector& config) {
@@ -53,6 +77,7 @@ bool Unit::adopt(const config::Projector& config) {
   config_ = config;
   config_.model = std::move(model);
   projector_.set_silent_in_standby(config_.is_silent_in_standby());
+  auto_off_.configure();
   projector_.set_timings(config_.timings);
   return true;
 }
@@ -81,8 +106,7 @@ void Unit::import_once(const protocol::Recollection& earlier) {
 }
 
 bool Unit::may_be_lit_unseen() const {
-  const bool is_out_of_reach = projector_.link_error() || engine().presence().silent();
-  return is_out_of_reach && engine().lamp().may_be_lit();
+  return projector_.is_out_of_reach() && engine().lamp().may_be_lit();
 }
 
 Unit::News Unit::take_news() {
@@ -91,7 +115,9 @@ Unit::News Unit::take_news() {
   const bool silent = engine().presence().silent();
   const bool may_be_lit = may_be_lit_unseen();
   const auto lamp = engine().lamp().knowledge();
-  const auto link = std::tie(online, link_down, silent, may_be_lit, lamp, last_error_);
+  const auto link =
+      std::tie(online, link_down, silent, may_be_lit, lamp, last_error_, record_.attention,
+               record_.auto_off.commands, record_.power.last_seen, config_.time_zone);
   const std::pair revisions{engine().state().revision(), engine().target().revision()};
   const News news{.values = std::exchange(reported_revisions_, revisions) != revisions,
                   .link = link != reported_link_,
@@ -106,6 +132,11 @@ void Unit::report(const protocol::Result& result) {
   log_result(result);
   // A projector that is being stopped reports no change, though a Power On may just have gone out.
   logbook_.follow(lessons_seen_);
+  if (is_auto_off(result.origin)) {
+    // Nobody waits for these. The state shows a success, and one alert stands for all failures.
+    auto_off_.on_result(result);
+    return;
+  }
   logbook_.on_result(result);
   events_.result(*this, result);
 }
@@ -191,21 +222,21 @@ void Unit::log_dialect() {
   }
 }
 
-std::optional<protocol::Result> Unit::take_alert() {
-  if (std::exchange(failed_warm_ups_, engine().failed_warm_ups()) == engine().failed_warm_ups()) {
-    return std::nullopt;
-  }
-  last_error_ = fmt::format(
-      "The projector began to warm up, and then {}. Check its lamp and temperature lights.",
-      engine().online() ? "switched itself off" : "fell silent, as it does in standby");
-  base::log::warning(config_.id + ": " + last_error_);
-  return protocol::Result{.name = config_.model->power().name,
-                          .status = Status::failed,
-                          .error = last_error_,
-                          .reason = protocol::Reason::warm_up_failed};
+protocol::Result Unit::warm_up_alert() const {
+  return {.name = config_.model->power().name,
+          .status = Status::failed,
+          .error = fmt::format(
+              "The projector began to warm up, and then {}. Check its lamp and temperature lights.",
+              engine().online() ? "switched itself off" : "fell silent, as it does in standby"),
+          .reason = protocol::Reason::warm_up_failed};
 }
 
 void Unit::log_result(const protocol::Result& result) {
+  if (is_alert(result.reason)) {
+    last_error_ = result.error;
+    base::log::warning(config_.id + ": " + result.error);
+    return;
+  }
   const std::string line =
       result.status == Status::rejected
           ? fmt::format("{}: Rejected: {}", config_.id, result.error)

@@ -1,6 +1,8 @@
 #pragma once
 
 #include "base/log.hpp"
+#include "bridge/fleet/attention.hpp"
+#include "bridge/fleet/auto_off/auto_off.hpp"
 #include "bridge/fleet/memory/adapter_follower.hpp"
 #include "bridge/fleet/memory/logbook.hpp"
 
@@ -19,7 +21,7 @@ class Unit {
   /// What has changed. Most polls change nothing, and this tells so cheaply.
   struct News {
     bool values = false;  ///< the state or the target
-    bool link = false;    ///< its state, what its silence means, or the last error
+    bool link = false;    ///< its state, what its silence means, or anything else in its health
     bool dialect = false;
   };
 
@@ -33,13 +35,14 @@ class Unit {
   void inherit_from(const Unit& earlier);
   /// Gives it what a bridge without a store knew, unless it has found out for itself by now.
   void import_once(const protocol::Recollection& earlier);
-  bool has_imported() const { return memory_.record_of(config_.id).has_imported; }
+  bool has_imported() const { return record_.has_imported; }
   /// Since the last call.
   News take_news();
 
   const config::Projector& config() const { return config_; }
   const protocol::Projector& projector() const { return projector_; }
   const protocol::Engine& engine() const { return projector_.engine(); }
+  const Record& record() const { return record_; }
   /// Whether it is out of reach, and its lamp may be burning.
   bool may_be_lit_unseen() const;
   const std::string& last_error() const { return last_error_; }
@@ -48,18 +51,19 @@ class Unit {
   /// Only the fleet gives the projector commands.
   friend class Fleet;
 
+  void submit(std::vector<protocol::Command> commands);
+  void stop(const std::string& reason);
   void on_changed();
   void report(const protocol::Result& result);
   void log_reachability();
   void log_problem(const std::string& problem);
   void log_dialect();
-  /// Logs and returns a failure that has happened since the last call.
-  std::optional<protocol::Result> take_alert();
+  protocol::Result warm_up_alert() const;
   void log_result(const protocol::Result& result);
   bool is_due_for_warning(const protocol::Result& result);
 
   protocol::Runtime& runtime_;
-  Memory& memory_;
+  const Record& record_;
   config::Projector config_;
   Events events_;
   base::log::Outage outage_;
@@ -70,12 +74,16 @@ class Unit {
   std::size_t lessons_seen_ = 0;
   unsigned failed_warm_ups_ = 0;
   std::pair<unsigned, unsigned> reported_revisions_;
-  std::tuple<bool, bool, bool, bool, protocol::power::Lamp::Knowledge, std::string> reported_link_;
+  std::tuple<bool, bool, bool, bool, protocol::power::Lamp::Knowledge, std::string, Episodes,
+             RuleCommands, base::WallTime, base::TimeZone>
+      reported_link_;
   std::size_t reported_lessons_ = 0;
   std::map<std::pair<protocol::Value, protocol::Reason>, base::Time> next_power_warnings_;
   AdapterFollower adapter_;
   protocol::Projector projector_;
   Logbook logbook_;
+  AutoOff auto_off_;
+  Attention attention_;
 };
 
 using Units = std::map<std::string, std::unique_ptr<Unit>>;

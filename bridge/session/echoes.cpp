@@ -11,8 +11,8 @@ constexpr auto longest_echo = std::chrono::seconds(3);
 constexpr auto longest_round = std::chrono::seconds(5);
 constexpr int prompt_corrections = 3;
 constexpr int rounds_of_a_chase = 6;
-/// A rejected value can be any text.
-constexpr std::size_t most_corrected_values = 256;
+/// A value can be any text.
+constexpr std::size_t most_remembered_values = 256;
 
 }  // namespace
 
@@ -31,7 +31,7 @@ void Echoes::note_arrival(const protocol::Setting& setting) {
 }
 
 int& Echoes::corrections_of(const Wish& wish) {
-  if (corrections_.size() >= most_corrected_values) {
+  if (corrections_.size() >= most_remembered_values) {
     corrections_.clear();
   }
   return corrections_[wish];
@@ -68,7 +68,8 @@ void Echoes::make_owed_corrections() {
 void Echoes::on_command(const protocol::Command& command) {
   note_arrival(*command.setting);
   const base::Time now = runtime_.now();
-  if (now > std::exchange(last_command_, now) + longest_round) {
+  if (now > std::exchange(last_command_, now) + longest_round ||
+      returns_.size() >= most_remembered_values) {
     returns_.clear();
     latest_.clear();
   }

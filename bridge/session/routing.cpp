@@ -131,9 +131,8 @@ void Session::on_result(Unit& unit, const protocol::Result& result) {
   const bool unsent = result.status == Status::superseded || result.status == Status::rejected;
   const bool is_power = setting != nullptr && setting->role == protocol::Role::power;
   const bool matters = !unsent && (is_power || result.status == Status::ok);
-  const bool is_alert = result.reason == protocol::Reason::warm_up_failed;
-  client_.send_event(topics_.of(id, is_alert ? "result/alert" : "result"), result_payload(result),
-                     !matters);
+  client_.send_event(topics_.of(id, is_alert(result.reason) ? "result/alert" : "result"),
+                     result_payload(result), !matters);
 }
 
 /// A dashboard may show the value that was asked for already, and must be put right.

@@ -5,6 +5,7 @@
 #include <cmath>
 #include <nlohmann/json.hpp>
 
+#include "base/calendar.hpp"
 #include "base/text.hpp"
 
 namespace bridge {
@@ -70,9 +71,26 @@ Json health_of(const Unit& unit) {
   }
   const std::string_view last_sign = to_string(engine.lamp().knowledge().sign);
   const double reply_ms = std::chrono::duration<double, std::milli>(counters.reply_time).count();
+  const Record& record = unit.record();
+  const base::TimeZone& zone = unit.config().time_zone;
+  Json attention = Json::object();
+  for (const auto& [reason, since] : record.attention) {
+    attention[reason] = base::iso_time(since, zone);
+  }
+  Json rule_commands = Json::object();
+  for (const auto& [key, command] : record.auto_off.commands) {
+    const Json transaction = Json::parse(command.transaction, nullptr, false);
+    rule_commands[key] = transaction.is_discarded() ? Json() : transaction;
+  }
   return {{"link", link_state(unit.projector())},
           {"may_be_lit", unit.may_be_lit_unseen()},
           {"last_sign", base::text_or_null(last_sign)},
+          {"last_seen_lit", record.power.is_lit() && engine.lamp().may_be_lit()
+                                ? Json(base::iso_time(record.power.last_seen, zone))
+                                : Json()},
+          {"attention", attention},
+          {"auto_off_commands", rule_commands},
+          {"time_zone", zone.name()},
           {"port", to_string(unit.config().port)},
           {"requests", counters.requests},
           {"timeouts", counters.timeouts},

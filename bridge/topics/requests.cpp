@@ -9,6 +9,7 @@
 #include "base/bad_input.hpp"
 #include "base/json.hpp"
 #include "base/text.hpp"
+#include "bridge/fleet/auto_off/settings.hpp"
 
 namespace bridge {
 namespace {
@@ -59,9 +60,13 @@ void add(Requests& requests, const config::Projector& projector, std::string_vie
     if (!flaw.empty()) {
       throw BadInput(flaw);
     }
-    requests.commands.push_back(protocol::parse_command(
-        *projector.model, *setting, with_dell_label(projector, *setting, text), projector.allow));
-    requests.commands.back().transaction = transaction;
+    protocol::Command command = protocol::parse_command(
+        *projector.model, *setting, with_dell_label(projector, *setting, text), projector.allow);
+    if (setting->is_own()) {
+      check_auto_off_command(projector, command);
+    }
+    command.transaction = transaction;
+    requests.commands.push_back(std::move(command));
   } catch (const BadInput& error) {
     protocol::Result result = rejection(setting != nullptr ? setting->name : name, error.what(),
                                         reason_to_reject(projector, setting, !flaw.empty()));

@@ -12,6 +12,7 @@ namespace protocol {
 namespace {
 
 constexpr std::size_t password_size = 4;
+constexpr std::size_t longest_text = 255;
 
 [[noreturn]] void reject_value(const Setting& setting, std::string_view text) {
   const bool hidden = setting.guard != Guard::none;
@@ -132,6 +133,10 @@ bool fill(Command& command, const Model& model, std::string_view text) {
       command.secret = true;
       command.bytes = parse_password(setting, text).value_or(Bytes{});
       return !command.bytes.empty();
+    case Type::text:
+      // Only the bridge's own settings take text, and it checks that itself.
+      command.value = std::string(text);
+      return !text.empty() && text.size() <= longest_text;
     case Type::raw: return fill_raw(command, model, text);
     default: {
       const Option* option = setting.find_option_as_typed(text);
@@ -198,7 +203,7 @@ std::string describe_values(const Setting& setting) {
     case Type::number:
       return fmt::format("{} to {}{}", setting.range.min, setting.range.max,
                          setting.step > 1 ? fmt::format(" in steps of {}", setting.step) : "");
-    case Type::text: return "text";
+    case Type::text: return setting.writable() ? "a time or a duration, or never" : "text";
     case Type::action: return "PRESS";
     case Type::secret:
       return setting.size.min == 2 * password_size

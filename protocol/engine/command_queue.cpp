@@ -29,6 +29,11 @@ std::vector<Ticket> CommandQueue::take_superseded_by(const Command& command) {
   return take_if(tickets_, [&](const Ticket& other) { return supersedes(command, other.command); });
 }
 
+std::vector<Ticket> CommandQueue::take_from(std::string_view origin) {
+  return take_if(tickets_,
+                 [origin](const Ticket& ticket) { return ticket.command.origin == origin; });
+}
+
 std::vector<Ticket> CommandQueue::take_expired(Time now) {
   return take_if(tickets_, [now](const Ticket& ticket) { return ticket.deadline <= now; });
 }

@@ -43,6 +43,7 @@ class CommandQueue {
   Ticket pop();
   std::vector<Ticket> take_superseded_by(const Command& command);
   std::vector<Ticket> take_expired(Time now);
+  std::vector<Ticket> take_from(std::string_view origin);
   /// Those in front of this one, but for the rest of its scene if that is spared.
   std::vector<Ticket> take_ahead_of(const Ticket& ticket, bool spares_scene);
 

@@ -128,6 +128,17 @@ void Engine::accept(Command command, std::uint64_t scene, Time now) {
   enqueue(std::move(ticket), now);
 }
 
+void Engine::withdraw(std::string_view origin) {
+  const Done withdrawn = Done::because(Reason::replaced, "It was withdrawn.");
+  for (const Ticket& ticket : queue_.take_from(origin)) {
+    report(ticket, withdrawn);
+  }
+  if (running_ && running_->ticket.command.origin == origin &&
+      (!running_->on_wire || running_->ask.request.is_read())) {
+    report(take_running(), withdrawn);
+  }
+}
+
 /// Until the projector is on, all that waits is one scene.
 void Engine::enqueue(Ticket ticket, Time now) {
   queue_.push(std::move(ticket), state().phase() == Phase::on ? now - burst_.gap() : long_ago);
@@ -482,7 +493,7 @@ void Engine::report(const Ticket& ticket, Done done) {
     return;
   }
   const Command& command = ticket.command;
-  ++counters_.results.at(static_cast<std::size_t>(done.status));
+  count_result(done.status);
   outputs_.result({command.setting->name, command.value, done.status, std::move(done.error),
                    command.transaction, std::move(done.reply), done.reason, command.origin});
 }

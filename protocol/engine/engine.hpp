@@ -46,6 +46,8 @@ class Engine {
 
   /// Takes the commands of one message. Each leads to exactly one result.
   void submit(std::vector<Command> scene, Time now);
+  /// Gives up the commands of this origin. One whose write is on the wire goes on.
+  void withdraw(std::string_view origin);
   /// Reads one setting now, or all if it is null.
   void refresh(const Setting* setting, Time now);
   /// Sets a value from before a restart, unless it has been read since. Only a persistent one goes
@@ -59,8 +61,8 @@ class Engine {
   /// Sets one of the bridge's own values.
   void show(const Setting& own, const Value& value) { observer_.state().assume(own, value); }
 
-  /// For the counters: a command was rejected before it got here.
-  void count_rejection() { ++counters_.results[static_cast<std::size_t>(Status::rejected)]; }
+  /// For the counters: a command has ended without coming here.
+  void count_result(Status status) { ++counters_.results.at(static_cast<std::size_t>(status)); }
   /// Sends nothing new before this time, as when another engine has just left the line.
   void keep_quiet_until(Time when) { line_.keep_quiet_until(when); }
 

@@ -36,6 +36,7 @@ constexpr std::array reason_table{
     ReasonRow{Reason::stopped, "stopped", Status::failed},
     ReasonRow{Reason::warm_up_failed, "warm_up_failed", Status::failed},
     ReasonRow{Reason::timed_out, "timed_out", Status::expired},
+    ReasonRow{Reason::still_on, "still_on", Status::failed},
 };
 
 const ReasonRow& row_of(Reason reason) {

@@ -38,7 +38,12 @@ enum class Reason {
   stopped,
   warm_up_failed,
   timed_out,
+  still_on,
 };
+/// Whether it is that of a failure which belongs to no command.
+inline bool is_alert(Reason reason) {
+  return reason == Reason::warm_up_failed || reason == Reason::still_on;
+}
 /// Empty for `Reason::none`.
 std::string_view to_string(Reason reason);
 /// `Reason::none` for a name that this version does not know.

@@ -61,6 +61,19 @@ void Projector::restore(const Recollection& earlier) {
   advance();
 }
 
+void Projector::show(Role own, const Value& value) {
+  if (const Setting* setting = model_->with_role(own)) {
+    engine_.show(*setting, value);
+  }
+}
+
+void Projector::withdraw(std::string_view origin) {
+  engine_.withdraw(origin);
+  if (!results_.empty()) {
+    timer_.after({});
+  }
+}
+
 void Projector::set_timings(const Timings& timings) {
   engine_.set_timings(timings, runtime_.now());
   advance();

@@ -25,9 +25,10 @@ class Projector {
   void refresh(const Setting* setting);
   void restore(const Setting& setting, const Value& value);
   void restore(const Recollection& earlier);
-  /// These two report no change, so they may be called from `Events::changed`.
+  /// These three report no change, so they may be called from `Events::changed`.
   void forget_restored() { engine_.forget_restored(); }
-  void show(const Setting& own, const Value& value) { engine_.show(own, value); }
+  void show(Role own, const Value& value);
+  void withdraw(std::string_view origin);
   void set_silent_in_standby(std::optional<bool> is_silent) {
     engine_.lamp().declare_silent_in_standby(is_silent);
   }
@@ -35,11 +36,12 @@ class Projector {
   /// Fails every unfinished or later command with this reason, and does nothing else from then on.
   void stop(const std::string& reason);
   void keep_quiet_until(Time when) { engine_.keep_quiet_until(when); }
-  void count_rejection() { engine_.count_rejection(); }
+  void count_result(Status status) { engine_.count_result(status); }
   void set_tracing(bool tracing) { tracing_ = tracing; }
 
   const Engine& engine() const { return engine_; }
   const std::optional<LinkError>& link_error() const { return link_error_; }
+  bool is_out_of_reach() const { return link_error_ || engine_.presence().silent(); }
   /// Why the projector is out of reach; empty if it is not, or not yet known to be.
   std::string problem() const;
 

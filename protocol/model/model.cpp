@@ -65,7 +65,7 @@ Guard parse_guard(std::string_view name) {
 }
 
 bool Setting::writable() const {
-  return write || step_up || type == Type::raw ||
+  return write || step_up || type == Type::raw || role >= Role::auto_off_at ||
          std::ranges::any_of(options,
                              [](const Option& option) { return option.command.has_value(); });
 }

@@ -5,7 +5,7 @@ namespace protocol {
 void add_own_settings(Model& model) {
   const auto add = [&model](Role role, Setting setting) {
     setting.role = role;
-    setting.group = Group::diagnostic;
+    setting.group = setting.writable() ? Group::config : Group::diagnostic;
     if (model.find(setting.name) == nullptr) {
       model.settings.push_back(std::move(setting));
     }
@@ -16,8 +16,23 @@ void add_own_settings(Model& model) {
                        .device_class = "timestamp"});
   add(Role::power_cause, {.name = "power_cause",
                           .type = Type::choice,
-                          .options = {{"command"}, {"projector"}},
+                          .options = {{"command"}, {"projector"}, {"auto_off"}},
                           .appearance = {"Power cause", "mdi:history"}});
+  const auto text = [](std::string name, Appearance appearance) {
+    return Setting{
+        .name = std::move(name), .type = Type::text, .appearance = std::move(appearance)};
+  };
+  add(Role::off_at, {.name = "off_at",
+                     .type = Type::text,
+                     .appearance = {"Switches off"},
+                     .device_class = "timestamp"});
+  add(Role::auto_off_at, text("auto_off_at", {"Auto-off at", "mdi:weather-night"}));
+  if (model.with_role(Role::signal) != nullptr) {
+    add(Role::auto_off_no_signal,
+        text("auto_off_no_signal", {"Auto-off without a signal", "mdi:video-off"}));
+  }
+  add(Role::auto_off_after, text("auto_off_after", {"Auto-off after", "mdi:timer"}));
+  add(Role::keep_on, text("keep_on", {"Keep on until", "mdi:timer-pause"}));
   if (model.with_role(Role::hours) == nullptr) {
     return;
   }

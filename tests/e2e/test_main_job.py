@@ -40,6 +40,9 @@ def test_every_value_that_info_offers_can_be_set(world, start_bridge, mqtt, mode
     for name, setting in settings.items():
         if not setting["writable"] or "guard" in setting or name == "power":
             continue
+        # These are the bridge's own rules.
+        if setting["type"] == "text":
+            continue
         assert mqtt.statuses(source="S-Video" if name == "tint" else "VGA-A") == {"ok"}
         for value in setting.get("options") or [setting["min"], setting["max"]]:
             assert mqtt.statuses(**{name: value}) == {"ok"}, (name, value)

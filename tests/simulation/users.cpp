@@ -10,7 +10,7 @@ using protocol::Type;
 Users::Users(Household& house, Judge& judge, simulator::Random& random)
     : house_(house), judge_(judge), random_(random) {
   for (const Setting& setting : house.model->settings) {
-    if (setting.writable() && setting.guard == protocol::Guard::none &&
+    if (setting.writable() && !setting.is_own() && setting.guard == protocol::Guard::none &&
         setting.role != Role::power) {
       const std::size_t weight = setting.type == Type::key           ? 8
                                  : setting.fast || setting.stepped() ? 3

@@ -69,9 +69,9 @@ Cable::Cable(FakeRuntime& runtime, simulator::Wire& wire)
 
 bool Cable::is_opening() const { return end_ != nullptr && !end_->is_open; }
 
-bool Cable::carries_replies() const {
-  return end_ != nullptr && end_->carries() && fault_ != Fault::one_way;
-}
+bool Cable::carries_requests() const { return end_ != nullptr && end_->carries(); }
+
+bool Cable::carries_replies() const { return carries_requests() && fault_ != Fault::one_way; }
 
 void Cable::set_fault(Fault fault) {
   fault_ = fault;

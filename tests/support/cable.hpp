@@ -24,6 +24,7 @@ class Cable {
 
   void set_fault(Fault fault);
   bool is_opening() const;
+  bool carries_requests() const;
   bool carries_replies() const;
 
   std::function<void()> on_attempt = [] {};

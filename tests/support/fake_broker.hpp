@@ -27,6 +27,7 @@ class FakeBroker {
   void cut(Duration will_delay);
   void stop(bool loses_store);
   void start() { running_ = true; }
+  bool is_running() const { return running_; }
 
   bool speaks_5 = true;
   mqtt::BrokerLimits limits;

@@ -22,6 +22,7 @@ class FakeRuntime final : public protocol::Runtime {
   base::WallTime wall_time() const override {
     return wall_time_at_start + std::chrono::floor<std::chrono::seconds>(now_ - start);
   }
+  Duration uptime() const override { return now_ - booted; }
   std::unique_ptr<Alarm> make_alarm(std::function<void()> callback) override;
   std::unique_ptr<protocol::Channel> open_channel(const protocol::Port& port,
                                                   protocol::Channel::Events events) override {
@@ -38,6 +39,7 @@ class FakeRuntime final : public protocol::Runtime {
       on_open;
   /// Changing it steps the wall clock. The middle of a month is in that month in any time zone.
   base::WallTime wall_time_at_start = std::chrono::sys_days(std::chrono::January / 15 / 2027) + 12h;
+  Time booted;
 
  private:
   class FakeAlarm;

@@ -26,7 +26,7 @@ Logbook::Logbook(base::Scheduler& clock, Memory& memory, const config::Projector
       config_(config),
       projector_(projector),
       record_(memory.record_of(config.id)),
-      power_(record_.power) {}
+      power_(record_.power, clock) {}
 
 void Logbook::add(Event event) {
   event.time = clock_.wall_time();
@@ -38,10 +38,13 @@ void Logbook::follow(std::size_t lessons) {
   const protocol::Engine& engine = projector_.engine();
   had_break_ = had_break_ || !engine.online();
   bool has_changed = follow_power();
-  const decltype(signs_) signs{
-      engine.target().revision(), engine.refreshing(),
-      engine.lamp().knowledge(),  lessons,
-      config_.lamp_life,          std::chrono::floor<std::chrono::minutes>(clock_.wall_time())};
+  const decltype(signs_) signs{engine.target().revision(),
+                               engine.refreshing(),
+                               engine.lamp().knowledge(),
+                               lessons,
+                               config_.lamp_life,
+                               config_.time_zone,
+                               std::chrono::floor<std::chrono::minutes>(clock_.wall_time())};
   if (std::exchange(signs_, signs) == signs && !has_changed) {
     return;
   }
@@ -109,9 +112,7 @@ bool Logbook::follow_meters() {
 void Logbook::show_own_values() {
   using protocol::Role;
   const auto show = [this](Role role, const auto& value) {
-    if (const protocol::Setting* setting = config_.model->with_role(role)) {
-      projector_.show(*setting, value ? protocol::Value(*value) : protocol::Value{});
-    }
+    projector_.show(role, value ? protocol::Value(*value) : protocol::Value{});
   };
   const auto only_if = [](bool holds, const std::string& text) {
     return holds ? std::optional(text) : std::nullopt;
@@ -154,7 +155,7 @@ void Logbook::on_result(const protocol::Result& result) {
   if (result.name == config_.model->power().name && result.status != ok &&
       result.status != superseded) {
     const std::string asked = protocol::to_text(result.value);
-    add({.kind = result.reason == protocol::Reason::warm_up_failed ? "alert" : "failed_command",
+    add({.kind = is_alert(result.reason) ? "alert" : "failed_command",
          .power = asked == "ON" || asked == "OFF" || asked == "TOGGLE" ? asked : "",
          .cause = std::string(to_string(result.reason)),
          .transaction = result.transaction,

@@ -22,6 +22,7 @@ class Logbook {
   void on_outage(const std::string& problem);
   void on_reached();
   void on_result(const protocol::Result& result);
+  PowerTracker::Changes take_changes() { return power_.take_changes(); }
 
  private:
   void add(Event event);
@@ -39,7 +40,7 @@ class Logbook {
   bool had_break_ = true;  ///< since the meters were last read while it was on
   /// As long as none of these changes, nothing but the power can have.
   std::tuple<unsigned, bool, protocol::power::Lamp::Knowledge, std::size_t, std::optional<int>,
-             std::chrono::sys_time<std::chrono::minutes>>
+             base::TimeZone, std::chrono::sys_time<std::chrono::minutes>>
       signs_;
 };
 

@@ -82,7 +82,8 @@ Json power_json(const PowerRecord& power) {
   Json json{{"stage", stage_names.at(static_cast<std::size_t>(power.stage))},
             {"lit_since", time_json(power.lit_since)},
             {"last_seen", time_json(power.last_seen)},
-            {"cause", power.cause}};
+            {"cause", power.cause},
+            {"lit_blind", time_json(power.lit_blind)}};
   if (const auto& sent = power.sent) {
     json["sent"] = {{"is_on", sent->is_on},
                     {"was_accepted", sent->was_accepted},
@@ -96,7 +97,8 @@ Json power_json(const PowerRecord& power) {
 PowerRecord power_in(const Json& json) {
   PowerRecord power{.lit_since = time_in(json, "lit_since").value_or(WallTime{}),
                     .last_seen = time_in(json, "last_seen").value_or(WallTime{}),
-                    .cause = text_member(json, "cause")};
+                    .cause = text_member(json, "cause"),
+                    .lit_blind = time_in(json, "lit_blind")};
   if (const auto* stage = std::ranges::find(stage_names, text_member(json, "stage"));
       stage != stage_names.end()) {
     power.stage = static_cast<PowerRecord::Stage>(stage - stage_names.begin());
@@ -133,6 +135,47 @@ HoursRecord hours_in(const Json& json) {
   return hours;
 }
 
+Json auto_off_json(const AutoOffRecord& kept) {
+  Json json{{"times", kept.times}, {"off_at", time_json(kept.off_at)}};
+  for (const auto& [key, command] : kept.commands) {
+    json["commands"][key] = {{"value", command.value},
+                             {"file_value", command.file_value},
+                             {"transaction", command.transaction}};
+  }
+  if (const auto& burn = kept.burn) {
+    json["burn"] = {{"lit_since", time_json(burn->lit_since)},
+                    {"signal_lost", time_json(burn->signal_lost)},
+                    {"kept_until", time_json(burn->kept_until)},
+                    {"at_not_before", time_json(burn->at_not_before)}};
+  }
+  return json;
+}
+
+AutoOffRecord auto_off_in(const Json& json) {
+  AutoOffRecord kept{.times = text_member(json, "times"), .off_at = time_in(json, "off_at")};
+  for (const auto& command : member_of(json, "commands").items()) {
+    kept.commands[command.key()] = {text_member(command.value(), "value"),
+                                    text_member(command.value(), "file_value"),
+                                    text_member(command.value(), "transaction")};
+  }
+  const Json& burn = member_of(json, "burn");
+  if (const auto lit_since = time_in(burn, "lit_since")) {
+    kept.burn = {*lit_since, time_in(burn, "signal_lost"), time_in(burn, "kept_until"),
+                 time_in(burn, "at_not_before")};
+  }
+  return kept;
+}
+
+Episodes episodes_in(const Json& json) {
+  Episodes episodes;
+  for (const auto& episode : json.items()) {
+    if (const auto since = time_in(json, episode.key().c_str())) {
+      episodes[episode.key()] = *since;
+    }
+  }
+  return episodes;
+}
+
 Record record_in(const Json& json) {
   return {.name = text_member(json, "name"),
           .model = text_member(json, "model"),
@@ -145,7 +188,9 @@ Record record_in(const Json& json) {
           .is_out_of_reach = flag_in(json, "is_out_of_reach"),
           .recollection = recollection_in(member_of(json, "known")),
           .power = power_in(member_of(json, "power")),
-          .hours = hours_in(member_of(json, "hours"))};
+          .hours = hours_in(member_of(json, "hours")),
+          .auto_off = auto_off_in(member_of(json, "auto_off")),
+          .attention = episodes_in(member_of(json, "attention"))};
 }
 
 Installation installation_in(const Json& json) {
@@ -196,6 +241,10 @@ void save_document(Store& store, const std::string& id, const Record& record) {
   json["known"] = recollection_json(record.recollection);
   json["power"] = power_json(record.power);
   json["hours"] = hours_json(record.hours);
+  json["auto_off"] = auto_off_json(record.auto_off);
+  for (const auto& [reason, since] : record.attention) {
+    json["attention"][reason] = time_json(since);
+  }
   store.save(std::string(record_prefix) + id, base::dump_json(json));
 }
 

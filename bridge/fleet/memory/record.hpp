@@ -1,5 +1,6 @@
 #pragma once
 
+#include "bridge/fleet/auto_off/deadline.hpp"
 #include "bridge/fleet/store/store.hpp"
 #include "protocol/engine/recollection.hpp"
 
@@ -30,6 +31,8 @@ struct PowerRecord {
   base::WallTime last_seen;
   std::string cause;  ///< of the last change; empty if that is unknown
   std::optional<Sent> sent;
+  /// When a Power On went unanswered, if the projector has not been seen since.
+  std::optional<base::WallTime> lit_blind;
 
   bool is_lit() const { return stage >= Stage::warming_up; }
   bool operator==(const PowerRecord&) const = default;
@@ -50,6 +53,26 @@ struct HoursRecord {
   std::map<std::string, int> by_month;  ///< the hours burned, by a key such as "2027-01"
 };
 
+/// A command that has changed a rule of `auto_off`.
+struct RuleCommand {
+  std::string value;
+  std::string file_value;  ///< at that time; once the file says something else, the file wins
+  std::string transaction;
+  bool operator==(const RuleCommand&) const = default;
+};
+/// By the rule's key.
+using RuleCommands = std::map<std::string, RuleCommand>;
+
+struct AutoOffRecord {
+  RuleCommands commands;
+  std::string times;  ///< the rule `at` with its zone, to notice a change while the bridge was down
+  std::optional<Burn> burn;
+  std::optional<base::WallTime> off_at;
+};
+
+/// Since when a projector needs attention, by reason.
+using Episodes = std::map<std::string, base::WallTime, std::less<>>;
+
 /// All that is remembered under one projector id.
 struct Record {
   // As it was last configured.
@@ -66,6 +89,8 @@ struct Record {
   protocol::Recollection recollection;
   PowerRecord power;
   HoursRecord hours;
+  AutoOffRecord auto_off;
+  Episodes attention;
 };
 
 using Records = std::map<std::string, Record>;
