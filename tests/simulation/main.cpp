@@ -1,5 +1,6 @@
 // simulation COUNT [FIRST_SEED]   plays that many scenarios
 // simulation --replay SEED        narrates one, byte by byte
+// simulation --year SEED          narrates a year of nights
 #include <fmt/core.h>
 
 #include <algorithm>
@@ -9,19 +10,47 @@
 #include <vector>
 
 #include "protocol/engine/command.hpp"
+#include "tests/simulation/nights.hpp"
 #include "tests/simulation/scenario.hpp"
+
+namespace {
+
+/// Days take far longer than the other scenarios, so only some seeds play them too.
+constexpr std::uint64_t seeds_for_each_with_nights = 50;
+
+int play_year(std::uint64_t seed) {
+  try {
+    const int lamps = tests::play_nights(seed, std::chrono::days(366), true);
+    fmt::print("simulation: the rules have put out {} lamps in a year\n", lamps);
+    // With few, the promises would have had little to do.
+    return lamps < 100 ? 1 : 0;
+  } catch (const std::logic_error& broken) {
+    fmt::print("{}\n", broken.what());
+    return 1;
+  }
+}
+
+}  // namespace
 
 int main(int argc, char** argv) {
   constexpr std::uint64_t most_failures = 100;
   const std::vector<std::string> words(argv + 1, argv + argc);
   const bool replay = words.size() == 2 && words[0] == "--replay";
+  const bool year = words.size() == 2 && words[0] == "--year";
   const auto is_number = [](const std::string& word) {
     return !word.empty() && word.size() < 19 &&
            word.find_first_not_of("0123456789") == std::string::npos;
   };
-  if (words.size() > 2 || !std::all_of(words.begin() + (replay ? 1 : 0), words.end(), is_number)) {
-    fmt::print(stderr, "Usage: {0} [COUNT [FIRST_SEED]]\n       {0} --replay SEED\n", argv[0]);
+  if (words.size() > 2 ||
+      !std::all_of(words.begin() + (replay || year ? 1 : 0), words.end(), is_number)) {
+    fmt::print(
+        stderr,
+        "Usage: {0} [COUNT [FIRST_SEED]]\n       {0} --replay SEED\n       {0} --year SEED\n",
+        argv[0]);
     return 2;
+  }
+  if (year) {
+    return play_year(std::stoull(words[1]));
   }
   const std::uint64_t count = replay ? 1 : words.empty() ? 10'000 : std::stoull(words[0]);
   const std::uint64_t first = words.size() > 1 ? std::stoull(words[1]) : 1;
@@ -34,6 +63,9 @@ int main(int argc, char** argv) {
       const tests::Tally tally = tests::play_scenario(seed, replay);
       for (std::size_t i = 0; i < total.size(); ++i) {
         total[i] += tally[i];
+      }
+      if (seed % seeds_for_each_with_nights == 0) {
+        tests::play_nights(seed, std::chrono::days(4), replay);
       }
       ++passed;
     } catch (const std::logic_error& broken) {

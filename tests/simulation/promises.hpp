@@ -28,6 +28,8 @@ inline constexpr Promise topics_settle{"topics-settle"};
 inline constexpr Promise hours_are_kept{"hours-are-kept"};
 inline constexpr Promise stays_online{"stays-online"};
 inline constexpr Promise log_is_true{"log-is-true"};
+inline constexpr Promise out_on_time{"out-on-time"};
+inline constexpr Promise never_early{"never-early"};
 
 }  // namespace promise
 
