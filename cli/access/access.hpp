@@ -20,6 +20,7 @@ Readings read_through_broker(const std::string& config_file, const config::Confi
 struct Scene {
   std::vector<protocol::Command> commands;
   std::map<std::string, std::string> texts;  ///< the values as they were typed, by setting name
+  std::string label;  ///< starts the transaction, for whoever asks later who has sent it
 };
 
 class SceneListener {

@@ -148,7 +148,9 @@ Readings read_through_broker(const std::string& config_file, const config::Confi
                              const config::Projector& projector, const Setting* setting) {
   ProjectorRequest request(config_file, config, projector);
   BrokerVisit& broker = request.broker();
-  request.require_answering_projector();
+  if (setting == nullptr || !setting->is_own()) {
+    request.require_answering_projector();
+  }
   // The bridge repeats a value that was asked for by name once all reads are done. So when all
   // are wanted, the status marks the end.
   const std::string& last = (setting != nullptr ? *setting : projector.model->status()).name;
@@ -184,7 +186,7 @@ void command_through_broker(const std::string& config_file, const config::Config
   const std::string asked = request.topic("set");
   const std::string answering = request.topic("result");
   broker.subscribe({asked, answering}, {});
-  const std::string transaction = unique_token();
+  const std::string transaction = scene.label + unique_token();
   Json payload(scene.texts);
   payload["transaction"] = transaction;
   broker.send({asked, base::dump_json(payload)});

@@ -1,3 +1,7 @@
+#include <fmt/core.h>
+
+#include "base/calendar.hpp"
+#include "bridge/fleet/auto_off/settings.hpp"
 #include "cli/commands/commands.hpp"
 #include "cli/common_options.hpp"
 #include "cli/terminal/console.hpp"
@@ -6,6 +10,28 @@
 
 namespace cli {
 namespace {
+
+/// As comments, so that the whole output is still a configuration.
+std::string describe_rules(const config::Projector& projector, const bridge::Record& record) {
+  const config::AutoOff rules = bridge::rules_in_force(projector, record.auto_off.commands);
+  const base::TimeZone& zone = projector.time_zone;
+  std::string text;
+  for (const config::AutoOffKey& key : config::auto_off_keys()) {
+    const std::string rule = key.show(rules);
+    const bool is_from_command = rule != key.show(projector.auto_off);
+    if (rule == config::rule_is_off && !is_from_command) {
+      continue;
+    }
+    text += fmt::format("# {}: auto_off.{} is {}{}", projector.id, key.name, rule,
+                        is_from_command ? ", as a command has set it" : "");
+    const auto next = rules.at.first_after(base::wall_clock(), zone);
+    text += key.role == protocol::Role::auto_off_at && next
+                ? fmt::format(". In {}, that is next at {}.\n", zone.name(),
+                              base::iso_time(*next, zone))
+                : ".\n";
+  }
+  return text.empty() ? fmt::format("# {}: No rule switches it off.\n", projector.id) : text;
+}
 
 int check(const std::string& file) {
   const config::Config config =
@@ -16,7 +42,12 @@ int check(const std::string& file) {
   if (const std::string hint = config::password_hint(config.mqtt); !hint.empty()) {
     print_warning(hint);
   }
-  print(config::show(config));
+  std::string text = config::show(config);
+  bridge::Records records = remembered_by(config).records;
+  for (const config::Projector& projector : config.projectors) {
+    text += describe_rules(projector, records[projector.id]);
+  }
+  print(text);
   return exit_done;
 }
 

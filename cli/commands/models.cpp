@@ -117,8 +117,10 @@ int models(const ModelsArguments& arguments) {
   for (const std::string& name : protocol::built_in_model_names()) {
     const auto model = protocol::built_in_model(name);
     listed.push_back(summary_of(*model));
-    rows.push_back({model->name, model->connector.empty() ? "unknown" : model->connector,
-                    std::to_string(model->settings.size()), basis_of(*model, 2)});
+    rows.push_back(
+        {model->name, model->connector.empty() ? "unknown" : model->connector,
+         std::to_string(std::ranges::count(model->settings, false, &protocol::Setting::is_own)),
+         basis_of(*model, 2)});
   }
   print(arguments.json ? base::dump_json(listed, 2) : format_table(rows));
   return exit_done;

@@ -73,6 +73,10 @@ Scene parse_scene(const SetArguments& arguments, const config::Projector& projec
       rejections.push_back(std::move(rejected));
     }
     for (protocol::Command& command : requests.commands) {
+      if (command.setting->is_own() && is_direct(arguments)) {
+        throw base::BadInput("Only the running bridge takes " + command.setting->name +
+                             ". Leave out --port and --model.");
+      }
       if (!scene.texts.emplace(command.setting->name, text).second) {
         rejections.push_back(
             bridge::rejection(command.setting->name, "This setting is named twice."));
@@ -153,6 +157,9 @@ class SceneReport final : public SceneListener {
                           [](const protocol::Command& each) { return each.setting->name; });
     if (command == scene_.commands.end()) {
       return true;
+    }
+    if (command->setting->is_own()) {
+      return command->value == result.value || !protocol::is_known(result.value);
     }
     return !command->is_relative() && (command->setting->type != protocol::Type::number ||
                                        base::parse_number(scene_.texts.at(result.name)) ==

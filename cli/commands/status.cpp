@@ -66,6 +66,9 @@ Json summary_of(const RunningBridge& bridge, const config::Projector& projector)
           {"status", value_of(Role::status)},
           {"source", value_of(Role::source)},
           {"hours", value_of(Role::hours)},
+          {"off_at", value_of(Role::off_at)},
+          {"power_cause", value_of(Role::power_cause)},
+          {"attention", bridge.online() ? health.value("attention", Json()) : Json()},
           {"may_be_lit", bridge.online() ? health.value("may_be_lit", Json()) : Json()},
           {"last_error", health.value("last_error", Json())}};
 }
@@ -86,7 +89,7 @@ std::string describe(const RunningBridge& bridge, const Json& report,
     text += coloured(table_cell(error), Colour::yellow) + "\n";
   }
   std::vector<std::vector<std::string>> rows{
-      {"PROJECTOR", "LINK", "STATUS", "SOURCE", "HOURS", "LAST ERROR"}};
+      {"PROJECTOR", "LINK", "STATUS", "SOURCE", "HOURS", "OFF AT", "POWER CAUSE", "LAST ERROR"}};
   bool needs_reload = false;
   std::string lamps;
   for (const Json& projector : report["projectors"]) {
@@ -94,12 +97,17 @@ std::string describe(const RunningBridge& bridge, const Json& report,
     rows.push_back(
         {table_cell(projector["id"]), coloured_state(table_cell(projector["link"])),
          coloured_state(table_cell(projector["status"])), table_cell(projector["source"]),
-         table_cell(projector["hours"]),
+         table_cell(projector["hours"]), table_cell(projector["off_at"]),
+         table_cell(projector["power_cause"]),
          error.is_null() ? table_cell(error) : coloured(table_cell(error), Colour::red)});
     needs_reload = needs_reload || projector["link"] == not_running;
     if (projector["may_be_lit"] == true) {
       lamps +=
           "\n" + coloured(table_cell(projector["id"]) + " is out of reach, and its lamp may be on.",
+                          Colour::red);
+    } else if (projector["attention"].contains("still_on")) {
+      lamps +=
+          "\n" + coloured(table_cell(projector["id"]) + " should be off by now, but is still on.",
                           Colour::red);
     }
   }
@@ -156,10 +164,11 @@ StatusVerdict show_status(const ConfigSource& source, bool as_json) {
   for (const config::Projector& projector : projectors) {
     report["projectors"].push_back(summary_of(bridge, projector));
   }
-  const bool is_ok = works && report["bridge"]["conflicts"].empty() &&
-                     std::ranges::none_of(report["projectors"], [](const Json& projector) {
-                       return projector["may_be_lit"] == true;
-                     });
+  const bool is_ok =
+      works && report["bridge"]["conflicts"].empty() &&
+      std::ranges::none_of(report["projectors"], [](const Json& projector) {
+        return projector["may_be_lit"] == true || projector["attention"].contains("still_on");
+      });
   report["ok"] = is_ok;
   print(as_json ? base::dump_json(report, 2) : describe(bridge, report, source.file));
   return {.works = works, .is_ok = is_ok};
