@@ -150,7 +150,16 @@ Json setting_component(const Device& device, const Entity& entity) {
   if (!setting.device_class.empty()) {
     component[key::device_class] = setting.device_class;
   }
-  if (setting.has_state() && setting.writable() &&
+  if (setting.role == Role::power) {
+    // A blueprint that is given only the device finds its power switch by this.
+    component[key::device_class] = "switch";
+  }
+  if (setting.is_own() && setting.writable()) {
+    // An empty field means no rule, and no hold.
+    component[key::command_template] = "{{value or 'never'}}";
+    component[key::value_template] = "{{value|replace('None','')}}";
+  }
+  if (setting.has_state() && setting.writable() && !setting.is_own() &&
       (!setting.read || device.missing_reads.contains(*setting.read))) {
     component["optimistic"] = true;
   }
@@ -178,6 +187,10 @@ constexpr const char* failure_template =
     "'error':r.error}|to_json}}"
     "{%endif%}";
 
+constexpr const char* attention_template =
+    "{%set h=value_json if value else {}%}"
+    "{{ {'problems':h.get('attention',{}),'last_seen_lit':h.get('last_seen_lit')}|to_json}}";
+
 void add_bridge_components(const Device& device, Json& components) {
   const auto add = [&](const std::string& name, const std::string& platform,
                        const protocol::Appearance& appearance, const Json& details) -> Json& {
@@ -203,6 +216,18 @@ void add_bridge_components(const Device& device, Json& components) {
     details[key::value_template] = fmt::format("{{{{{} if value else None}}}}", expression);
     return details;
   };
+  Json& attention = add(attention_sensor_key, "binary_sensor", {"Needs attention"},
+                        from_health("('ON' if value_json.get('attention') else 'OFF')",
+                                    {{key::device_class, "problem"},
+                                     {key::attributes_template, attention_template}}));
+  attention[key::attributes_topic] = attention[key::state_topic];
+  make_always_available(attention);
+  if (const Setting* hold = device.model().with_role(Role::keep_on)) {
+    add(one_more_hour_key, "button", {"One more hour", "mdi:timer-plus"},
+        {{key::category, "config"},
+         {"command_topic", device.topic + "/set/" + hold->name},
+         {"payload_press", "+1h"}});
+  }
   add("link-reply-time", "sensor", {"Link reply time", "mdi:timer-outline", true},
       from_health(
           "value_json.reply_time_ms",

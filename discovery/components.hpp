@@ -12,6 +12,7 @@ constexpr const char* availability = "avty";
 constexpr const char* attributes_template = "json_attr_tpl";
 constexpr const char* attributes_topic = "json_attr_t";
 constexpr const char* category = "ent_cat";
+constexpr const char* command_template = "cmd_tpl";
 constexpr const char* device_class = "dev_cla";
 constexpr const char* enabled_by_default = "en";
 constexpr const char* event_types = "evt_typ";
@@ -28,7 +29,7 @@ constexpr const char* value_template = "val_tpl";
 /// What every component inherits from the root of the document, unless it says otherwise.
 base::Json shared_options(const Device& device);
 
-/// A component for each of `entities_of`, and those that show the link and failed commands.
+/// A component for each of `entities_of`, and those that stand for no setting.
 base::Json components_of(const Device& device);
 
 }  // namespace discovery

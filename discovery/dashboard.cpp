@@ -1,3 +1,5 @@
+#include <fmt/core.h>
+
 #include <algorithm>
 #include <array>
 #include <nlohmann/json.hpp>
@@ -30,6 +32,13 @@ constexpr std::array notes{
     Note{"unknown", "", "The projector does not answer. What shows here may be out of date."},
     Note{"unavailable", "", "The bridge is offline."},
 };
+
+/// `at` is the time in seconds.
+constexpr std::string_view countdown_template =
+    "{% set left = at - now().timestamp() %}"
+    "{{ 'Was due to switch off' if left < -60 else 'Switches off' }}"
+    "{{ at | timestamp_custom(' on %A') if left | abs > 86400 }}"
+    " at {{ at | timestamp_custom('%H:%M') }}.";
 
 /// Cards that name only entities that the device has and that are enabled by default. The user's
 /// text goes into no card that renders templates.
@@ -108,6 +117,7 @@ class View {
     for (const Note& note : notes) {
       add_note(note);
     }
+    add_countdown();
     for (const std::string& name : shown(layout_.alerts)) {
       add_tile(name, full_width,
                {{"color", "red"}, {"visibility", while_state_is(entity_id(device_, name), "on")}});
@@ -132,6 +142,38 @@ class View {
       visibility.push_back(while_state_is(entity_id(device_, Role::power), note.power)[0]);
     }
     add({{"type", "markdown"}, {"content", note.text}, {"visibility", visibility}});
+  }
+
+  void add_countdown() {
+    const std::string off_at = entity_id(device_, Role::off_at);
+    if (off_at.empty()) {
+      return;
+    }
+    const Json while_counting =
+        Json::array({{{"condition", "state"},
+                      {"entity", off_at},
+                      {"state_not", Json::array({"unknown", "unavailable"})}}});
+    add({{"type", "markdown"},
+         {"content", fmt::format("{{% set at = states({}) | as_timestamp(0) %}}{}",
+                                 jinja_string(off_at), countdown_template)},
+         {"visibility", while_counting}});
+    if (const std::string button = entity_id(device_, "button", one_more_hour_key);
+        !button.empty()) {
+      add({{"type", "tile"},
+           {"entity", button},
+           {"name", "One more hour"},
+           {"hide_state", true},
+           {"tap_action", pressing(button)},
+           {"icon_tap_action", pressing(button)},
+           {"grid_options", {{"columns", full_width}}},
+           {"visibility", while_counting}});
+    }
+  }
+
+  static Json pressing(const std::string& button) {
+    return {{"action", "perform-action"},
+            {"perform_action", "button.press"},
+            {"target", {{"entity_id", button}}}};
   }
 
   void start_section_while_on(const std::string& heading, std::string_view icon) {
@@ -164,10 +206,7 @@ class View {
            {"icon", key->appearance.icon},
            {"icon_height", is_arrow ? "56px" : "32px"},
            {"grid_options", {{"columns", 4}, {"rows", 2}}},
-           {"tap_action",
-            {{"action", "perform-action"},
-             {"perform_action", "button.press"},
-             {"target", {{"entity_id", entity}}}}}});
+           {"tap_action", pressing(entity)}});
     }
     drop_section_if_empty();
   }

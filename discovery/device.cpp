@@ -12,7 +12,7 @@ std::string platform_of(const protocol::Setting& setting) {
     case Type::on_off: return setting.writable() ? "switch" : "binary_sensor";
     case Type::number: return setting.writable() ? "number" : "sensor";
     case Type::choice: return setting.writable() ? "select" : "sensor";
-    case Type::text: return "sensor";
+    case Type::text: return setting.writable() ? "text" : "sensor";
     case Type::key:
     case Type::action: return "button";
     default: return "text";

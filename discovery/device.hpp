@@ -39,6 +39,8 @@ std::vector<Entity> entities_of(const Device& device);
 /// The keys of the entities that stand for no setting.
 inline constexpr const char* failure_event_key = "command-failed";
 inline constexpr const char* link_sensor_key = "link-state";
+inline constexpr const char* attention_sensor_key = "needs-attention";
+inline constexpr const char* one_more_hour_key = "one-more-hour";
 inline constexpr const char* pasted_player_key = "media-player";
 
 std::string unique_id(const Device& device, std::string_view key);

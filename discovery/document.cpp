@@ -12,7 +12,7 @@ namespace {
 
 using base::Json;
 
-constexpr std::size_t size_goal = 28'000;
+constexpr std::size_t size_goal = 32'000;
 
 Json document_of(const Device& device) {
   Json about{{"identifiers", Json::array({"projector-bridge:" + device.projector.id})},

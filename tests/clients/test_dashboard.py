@@ -6,6 +6,7 @@ import json
 import pytest
 import yaml
 from harness.browser import Browser
+from harness.home_assistant import time_of_day_in
 from harness.house import ODD_NAME
 from harness.process import run, wait_until
 from selenium.common.exceptions import StaleElementReferenceException
@@ -107,3 +108,24 @@ def test_every_view_renders_without_a_broken_card(house, browser):
         ] == []
     browser.open("/all-projectors/projector-odd-one")
     assert ODD_NAME in browser.find("hui-heading-card").text
+
+
+def test_it_says_when_it_switches_off_and_gives_one_more_hour(house, hass, browser):
+    house.switch("den", True)
+    install_dashboard(house, "count-down", "projector-den")
+    browser.open("/count-down")
+    browser.find("hui-tile-card", "switch.den_power")
+    assert browser.find_all("hui-tile-card", "One more hour") == []
+    hours = [time_of_day_in(hours=count)[:2] for count in (5, 6)]
+    hass.call("text.set_value", "text.den_auto_off_at", value=f"{hours[0]}:00")
+    for hour in hours:
+        wait_until(
+            lambda h=hour: browser.find("hui-markdown-card").text == f"Switches off at {h}:00.",
+            lambda: browser.find("hui-markdown-card").text,
+        )
+        browser.screenshot(f"dashboard-countdown-{hour}", 720)
+        browser.click("hui-tile-card", "One more hour")
+    house.switch("den", False)
+    hass.call("text.set_value", "text.den_auto_off_at", value="")
+    hass.wait_for("text.den_auto_off_at", "never")
+    hass.wait_for("text.den_keep_on", "")

@@ -95,8 +95,9 @@ TEST(Discovery, NothingButTheBridgeMakesAControlUnavailable) {
       with_their_own.push_back(component.key());
     }
   }
-  EXPECT_THAT(with_their_own, ElementsAre("command-failed", "firmware", "hours_this_month",
-                                          "lamp_changed", "lamp_hours", "operating_hours"));
+  EXPECT_THAT(with_their_own,
+              ElementsAre("command-failed", "firmware", "hours_this_month", "lamp_changed",
+                          "lamp_hours", "needs-attention", "operating_hours"));
 }
 
 TEST(Discovery, WhatIsLeftOfALampNeedsItsLife) {
@@ -144,11 +145,11 @@ std::string document_for_a_raspberry_pi(const config::Projector& config) {
       {config, "projector/cinema", "projector/bridge/raspberrypi", "10.10.10", 1, "M0R001"});
 }
 
-TEST(Discovery, TheLargestDocumentStaysNear28Kilobytes) {
+TEST(Discovery, TheLargestDocumentStaysBelow32Kilobytes) {
   config::Projector config = projector("7700FullHD");
   config.id = "cinema";
   const std::string plain = document_for_a_raspberry_pi(config);
-  EXPECT_LT(plain.size(), 28'000U);
+  EXPECT_LT(plain.size(), 30'000U);
   EXPECT_EQ(json::parse(plain)["components"]["power"]["qos"], 1);
   EXPECT_EQ(json::parse(plain)["components"]["tint"]["ic"], "mdi:format-color-fill");
 
@@ -158,7 +159,7 @@ TEST(Discovery, TheLargestDocumentStaysNear28Kilobytes) {
   config.lamp_life = 3000;
   config.source_names = {{"HDMI-A", "Apple TV"}, {"HDMI-B", "PlayStation"}, {"VGA-A", "Laptop"}};
   const std::string full = document_for_a_raspberry_pi(config);
-  EXPECT_LT(full.size(), 29'000U);
+  EXPECT_LT(full.size(), 32'000U);
   EXPECT_EQ(json::parse(full)["components"]["volume"]["ic"], "mdi:volume-high");
 }
 
