@@ -12,7 +12,7 @@ using base::Json;
 constexpr const char* tab_id = "projector-bridge-tab";
 constexpr const char* broker_id = "projector-bridge-broker";
 constexpr int row_height = 50;
-constexpr int rows_per_projector = 9;
+constexpr int rows_per_projector = 8;
 
 Json broker_node(const config::BrokerUrl& url) {
   config::BrokerUrl without_query = url;
@@ -50,66 +50,35 @@ class Nodes {
     add("title", "comment", "Projector: " + device_.projector.name, 0, 0, {}, Json::object());
     add_inject("movie", "Movie scene", 1, {"set"}, movie_scene(device_.model()));
     add("set", "mqtt out", "Send to the projector", 2, 1, {}, mqtt("/set", {{"retain", "false"}}));
-    add_night();
+    add_inject("off", "Switch off", 2, {"set"}, {{device_.model().power().name, "OFF"}});
 
-    add("result", "mqtt in", "Results", 0, 5, {Wires{"outcome", "answered"}},
+    add("result", "mqtt in", "Results", 0, 3, {{"outcome"}},
         mqtt("/result", {{"datatype", "json"}}));
-    add("outcome", "switch", "Did it work?", 1, 5, {{"done"}, {"problem"}},
+    add("outcome", "switch", "Did it work?", 1, 3, {{"done"}, {"problem"}},
         {{"property", "payload.status"},
          {"propertyType", "msg"},
          {"checkall", "false"},
          {"outputs", 2},
          {"rules", Json::array({{{"t", "regex"}, {"v", "^(ok|superseded)$"}, {"vt", "str"}},
                                 {{"t", "else"}}})}});
-    add_debug("done", "Done", 5, "payload.name & ': ' & payload.status", false);
-    add("alert", "mqtt in", "Alerts", 0, 6, {{"problem"}},
+    add_debug("done", "Done", 3, "payload.name & ': ' & payload.status", false);
+    add("alert", "mqtt in", "Alerts", 0, 4, {{"problem"}},
         mqtt("/result/alert", {{"datatype", "json"}}));
-    add_debug("problem", "Problem: wire a notification here", 6,
+    add_debug("problem", "Problem: wire a notification here", 4,
               "payload.name & ' ' & payload.status & ': ' & payload.error", true);
 
-    add("status", "mqtt in", "Status", 0, 7, {{"shown"}},
+    add("status", "mqtt in", "Status", 0, 5, {{"shown"}},
         mqtt("/state/" + device_.model().status().name, {{"datatype", "utf8"}}));
-    add_debug("shown", "Status", 7, "payload", false);
+    add_debug("shown", "Status", 5, "payload", false);
+    add("off-at", "mqtt in", "Off at", 0, 6, {{"countdown"}},
+        mqtt("/state/off_at", {{"datatype", "utf8"}}));
+    add_debug("countdown", "Switches off", 6, "payload = 'None' ? 'no time is set' : payload",
+              false);
   }
 
  private:
   /// The nodes that one output leads to.
   using Wires = std::vector<std::string_view>;
-
-  /// OFF is ok only once the projector reports cooling or standby. A bridge that is down sends no
-  /// result at all, so the command is repeated until that ok comes.
-  void add_night() {
-    add_inject("night", "Off for the night", 2, {"repeat", "watch"},
-               {{device_.model().power().name, "OFF"}, {"transaction", "night"}});
-    // A negative duration makes a trigger node repeat its message.
-    add("repeat", "trigger", "Repeat every 30 seconds", 1, 2, {{"set"}},
-        {{"op1type", "pay"},
-         {"op2type", "nul"},
-         {"duration", "-30"},
-         {"units", "s"},
-         {"bytopic", "all"},
-         {"outputs", 1}});
-    add("watch", "trigger", "Not off in 4 minutes", 1, 3, {Wires{"unanswered", "stop"}},
-        {{"op1type", "nul"},
-         {"op2",
-          "The projector may still be on. It or its bridge did not answer the night-time "
-          "power-off, or refused it."},
-         {"op2type", "str"},
-         {"duration", "4"},
-         {"units", "min"},
-         {"bytopic", "all"},
-         {"outputs", 1}});
-    add_debug("unanswered", "Still on: wire a notification here", 3, "payload", true);
-    add("answered", "switch", "Is it off for the night?", 1, 4, {{"stop"}},
-        {{"property", "payload.transaction = 'night' and payload.status = 'ok'"},
-         {"propertyType", "jsonata"},
-         {"outputs", 1},
-         {"rules", Json::array({{{"t", "true"}}})}});
-    add("stop", "change", "Stop trying", 2, 4, {Wires{"repeat", "watch"}},
-        {{"rules",
-          Json::array(
-              {{{"t", "set"}, {"p", "reset"}, {"pt", "msg"}, {"to", "true"}, {"tot", "bool"}}})}});
-  }
 
   std::string id(std::string_view role) const {
     return "projector-" + device_.projector.id + "-" + std::string(role);
@@ -141,7 +110,7 @@ class Nodes {
     flow_.push_back(std::move(node));
   }
 
-  /// It fires only on a click. A time is the owner's choice, and so is Node-RED's time zone.
+  /// It fires only on a click.
   void add_inject(const char* role, const char* name, int row, const Wires& wires,
                   const Json& payload) {
     add(role, "inject", name, 0, row, {wires},

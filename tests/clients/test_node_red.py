@@ -1,6 +1,7 @@
 import json
-import time
+import signal
 
+import pytest
 from harness.house import ODD_NAME, every_model
 from harness.node_red import NodeRed
 from harness.process import ROOT, run, wait_until
@@ -12,9 +13,7 @@ def test_the_exported_flow_does_its_job(world, start_bridge, mqtt):
     bridge = start_bridge(projector.entry(name=ODD_NAME), timings={"power_wait": "1s"})
     flow = json.loads(run("export", "node-red", "-c", bridge.file).stdout)
     nodes = {node["id"].removeprefix("projector-cinema-"): node for node in flow}
-    assert (nodes["watch"]["duration"], nodes["watch"]["units"]) == ("4", "min")
-    # That is too long to wait for here.
-    nodes["watch"] |= {"duration": "15", "units": "s"}
+    assert [node for node in flow if node.get("crontab") or node["type"] == "trigger"] == []
     node_red = world.adopt(NodeRed(world.folder, flow))
     node_red.wait_until_connected()
     assert f"Projector: {ODD_NAME}" in [
@@ -31,25 +30,19 @@ def test_the_exported_flow_does_its_job(world, start_bridge, mqtt):
 
     for node, text in [("done", "volume: ok"), ("shown", "on")]:
         wait_until(lambda n=node, t=text: node_red.status_text(nodes[n]["id"]) == t, text)
-    assert nodes["night"]["crontab"] == ""
+    assert node_red.status_text(nodes["countdown"]["id"]) == "no time is set"
+    assert mqtt.statuses(auto_off_after="4h") == {"ok"}
+    off_at = mqtt.wait_for_json("projector/cinema/state", lambda state: state["off_at"])["off_at"]
+    wait_until(lambda: node_red.status_text(nodes["countdown"]["id"]) == off_at, off_at)
 
-    # A time is all that it takes to arm the node. Here that is every second.
-    scheduled = [
-        node | {"crontab": "* * * * * *"} if node is nodes["night"] else node for node in flow
-    ]
-    node_red.deploy(scheduled)
+    node_red.inject(nodes["off"]["id"])
     projector.wait_for("status", "standby")
-    node_red.deploy(flow)
     assert node_red.lines("wire a notification") == []
 
     projector.stop()
     mqtt.wait_for("projector/cinema/availability", "offline")
-    node_red.inject(nodes["night"]["id"])
+    node_red.inject(nodes["off"]["id"])
     node_red.wait_for_log("power failed: ")
-    assert node_red.lines("did not answer the night") == []
-    bridge.stop()
-    node_red.inject(nodes["night"]["id"])
-    node_red.wait_for_log("did not answer the night")
     assert node_red.lines("[error]") == []
     page = (ROOT / "docs/node-red.md").read_text()
     version, node = (
@@ -58,40 +51,20 @@ def test_the_exported_flow_does_its_job(world, start_bridge, mqtt):
     assert f"Node-RED {version} on Node.js {node.split('.')[0]} " in page
 
 
-def test_the_night_keeps_trying_and_an_alert_is_a_problem(world, broker, start_bridge, mqtt):
-    projector = world.simulator(warm_up="5m")
-    server = world.ser2net(projector)
-    entry = projector.entry(port=server.port, timings={"power_wait": "1s"})
-    bridge = start_bridge(entry)
+@pytest.mark.long
+def test_the_alert_of_a_lamp_that_stays_on_is_a_problem(world, start_bridge, mqtt):
+    projector = world.simulator()
+    bridge = start_bridge(projector.entry())
+    projector.send_signal(signal.SIGSTOP)
+    assert mqtt.statuses(auto_off_after="1s") == {"ok"}
     flow = json.loads(run("export", "node-red", "-c", bridge.file).stdout)
-    (repeat,) = (node for node in flow if node["id"] == "projector-cinema-repeat")
-    assert (repeat["duration"], repeat["units"]) == ("-30", "s")
-    repeat["duration"] = "-3"
     node_red = world.adopt(NodeRed(world.folder, flow))
-    node_red.wait_until_connected()
-
-    def tries():
-        return len(mqtt.history("projector/cinema/set"))
-
-    bridge.stop()
-    server.stop()
-    node_red.inject("projector-cinema-night")
-    wait_until(lambda: tries() >= 2, "a second try without a bridge")
-    world.bridge(broker, entry)
-    node_red.wait_for_log("power failed: Cannot connect")
-    world.ser2net(projector, server.number)
+    node_red.wait_for_log("power failed: The projector was due to be switched off", timeout=300)
+    assert run("status", "-c", bridge.file).returncode == 1
+    projector.send_signal(signal.SIGCONT)
     projector.wait_for("status", "standby")
-    wait_until(lambda: node_red.status_text("projector-cinema-done") == "power: ok", "the result")
-    time.sleep(1)
-    before = tries()
-    time.sleep(7)
-    assert tries() == before
-
-    assert mqtt.statuses(power="ON") == {"ok"}
-    projector.console("mains off")
-    projector.console("mains on")
-    node_red.wait_for_log("switched itself off")
-    assert node_red.lines("may still be on") + node_red.lines("[error]") == []
+    assert len(node_red.lines("power failed: ")) == 1
+    assert node_red.lines("[error]") == []
 
 
 def test_the_movie_scene_suits_every_model(world, start_bridge, mqtt):
