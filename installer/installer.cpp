@@ -8,7 +8,7 @@
 #include "discovery/exports.hpp"
 #include "discovery/installation/blueprints.hpp"
 #include "installer/alias.hpp"
-#include "installer/automations.hpp"
+#include "installer/blueprints.hpp"
 #include "installer/dashboard.hpp"
 #include "installer/devices.hpp"
 #include "installer/pasted_player.hpp"
@@ -42,10 +42,13 @@ class Installer {
   }
 
   void settle_blueprints(const std::vector<Item>& wanted) {
-    const std::set<std::string> dormant =
-        blueprints_of_disabled_automations(api_, registry_, removed_automations_);
+    const std::set<std::string> dormant = blueprints_of_disabled_automations(api_, registry_);
     const auto make_plan = [&] {
-      std::vector<Found> found = find_blueprints(api_, removed_automations_);
+      std::vector<Found> found = find_blueprints(api_);
+      // One that we no longer ship stays until `remove`, as its owner may still want it.
+      std::erase_if(found, [&](const Found& one) {
+        return !wanted.empty() && std::ranges::count(wanted, one.item.name, &Item::name) == 0;
+      });
       for (Found& blueprint : found) {
         blueprint.in_use =
             blueprint.in_use || has_seen_another_bridge_ || dormant.contains(blueprint.handle);
@@ -88,50 +91,6 @@ class Installer {
       take(step, apply_to_player);
       if (pasted) {
         mention_duplicate(*pasted);
-      }
-    }
-  }
-
-  void settle_automations() {
-    const auto readable = find_night_automations(api_, registry_, configured_);
-    if (!readable) {
-      if (!options_.night_off.empty() || has_night_automation(api_, registry_)) {
-        report_.fail(
-            "Home Assistant's API cannot edit automations.yaml, most likely as that holds a "
-            "!secret. Make or change the off-at-night automation by hand, from its blueprint.");
-      }
-      return;
-    }
-    const std::vector<Found>& found = *readable;
-    std::vector<Item> wanted;
-    std::vector<Found> managed = found;
-    for (const auto& [device, device_id] : devices_) {
-      const std::string& id = device.projector.id;
-      const auto is_its = [&id](const Found& automation) { return automation.item.name == id; };
-      const auto present = std::ranges::find_if(found, is_its);
-      if (options_.night_off.empty() && present == found.end()) {
-        continue;
-      }
-      if (!device.entity_ids->contains(discovery::failure_event_key)) {
-        report_.note(fmt::format(
-            "To switch {} off at night, enable its entity \"Command failed\", and run this again.",
-            id));
-        std::erase_if(managed, is_its);
-        continue;
-      }
-      wanted.push_back(
-          night_automation(device, options_.night_off.empty()
-                                       ? discovery::time_of_night_automation(present->item.content)
-                                       : options_.night_off));
-    }
-    for (const Step& step : plan_for(wanted, managed)) {
-      take(step, apply_to_automation);
-      if (options_.dry_run && is_change(step.action)) {
-        report_.note(
-            "As in its own editor, Home Assistant then drops the comments in automations.yaml.");
-      }
-      if (step.action == Action::remove) {
-        removed_automations_.insert(step.found->handle);
       }
     }
   }
@@ -266,7 +225,6 @@ class Installer {
   const std::vector<DiscoveredDevice>& devices_;
   const std::set<std::string>& untouched_;
   std::set<std::string> configured_;
-  std::set<std::string> removed_automations_;  ///< by entity id
   bool has_seen_another_bridge_ = false;
   std::optional<bool> alias_is_free_;
 };
@@ -277,6 +235,7 @@ void install(Api& api, const config::Config& config, const Options& options,
              const Report::Print& print) {
   Report report(print, options.dry_run);
   wait_for_start(api, options.discovery_wait);
+  options.settle_night_off(api, report);
   const Discovered discovered = wait_for_devices(api, config, options.discovery_wait, report);
   if (discovered.devices.empty()) {
     report.throw_if_failed();
@@ -285,7 +244,6 @@ void install(Api& api, const config::Config& config, const Options& options,
   installer.settle_blueprints(discovery::blueprints());
   installer.settle_players();
   const bool has_dashboard = installer.settle_dashboard();
-  installer.settle_automations();
   if (!report.has_changes() && !report.has_failed()) {
     report.note("There is nothing to change.");
   }
@@ -303,9 +261,9 @@ void remove(Api& api, const config::Config& config, const Options& options,
             const Report::Print& print) {
   Report report(print, options.dry_run);
   wait_for_start(api, options.discovery_wait);
+  options.settle_night_off(api, report);
   const Discovered none{Registry(api)};
   Installer installer(api, config, options, report, none);
-  installer.settle_automations();
   installer.settle_dashboard();
   installer.settle_players();
   installer.settle_blueprints({});

@@ -7,10 +7,11 @@
 namespace installer {
 
 struct Options {
-  std::string night_off;  ///< a time of day; if empty, no automation is added
   base::Duration discovery_wait = std::chrono::seconds(30);
   bool dry_run = false;
   bool force = false;
+  /// The caller's step, which goes first. The rule for the night is the bridge's to keep.
+  std::function<void(Api&, Report&)> settle_night_off = [](Api&, Report&) {};
 };
 
 /// Both can be run again after any failure. They throw std::runtime_error. If only some projectors

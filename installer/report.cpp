@@ -13,11 +13,9 @@ std::string describe_item(const discovery::Item& item) {
   }
   // The name may come from a stamp that someone has edited.
   const std::string id = base::is_identifier(item.name) ? item.name : base::quote(item.name);
-  switch (item.kind) {
-    case discovery::Kind::player: return "the media player of " + id;
-    case discovery::Kind::automation: return "the automation that switches " + id + " off at night";
-    default: return "the dashboard view of " + id;
-  }
+  return (item.kind == discovery::Kind::player ? "the media player of "
+                                               : "the dashboard view of ") +
+         id;
 }
 
 }  // namespace

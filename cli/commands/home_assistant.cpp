@@ -6,11 +6,11 @@
 
 #include "base/bad_input.hpp"
 #include "base/text.hpp"
+#include "cli/access/night_off.hpp"
 #include "cli/access/running_bridge.hpp"
 #include "cli/commands/commands.hpp"
 #include "cli/terminal/console.hpp"
 #include "config/text_file.hpp"
-#include "discovery/installation/blueprints.hpp"
 #include "installer/installer.hpp"
 
 namespace cli {
@@ -35,10 +35,10 @@ installer::Options options_of(const HomeAssistantArguments& flags) {
   if (!wait || *wait > std::chrono::hours(1)) {
     throw BadInput("--wait: Write a time of up to an hour with its unit, as in 30s or 2min.");
   }
-  return {flags.night_off
-              ? parse_flag("--night-off", *flags.night_off, discovery::parse_time_of_day)
-              : "",
-          *wait, flags.dry_run, flags.force};
+  if (flags.night_off) {
+    parse_flag("--night-off", *flags.night_off, parse_night_off);
+  }
+  return {*wait, flags.dry_run, flags.force};
 }
 
 /// No error names the file, as people give the token itself in place of its name.
@@ -101,11 +101,14 @@ Api sign_in(Dialogue& dialogue, const HomeAssistantArguments& flags) {
 
 /// Signs in, and does the work.
 void visit_home_assistant(Dialogue& dialogue, const HomeAssistantArguments& flags,
-                          const config::Config& config, decltype(&installer::install) work) {
-  const installer::Options options = options_of(flags);
+                          const NightOff& night_off, decltype(&installer::install) work) {
+  installer::Options options = options_of(flags);
+  options.settle_night_off = [&](Api& api, installer::Report& report) {
+    settle_night_off(night_off, options, api, report);
+  };
   try {
     Api api = sign_in(dialogue, flags);
-    work(api, config, options, print);
+    work(api, night_off.config, options, print);
   } catch (const nlohmann::json::exception& error) {
     throw std::runtime_error(fmt::format(
         "Home Assistant has given an answer that this version of the bridge does not expect ({}).",
@@ -134,7 +137,8 @@ void refuse_beside_a_namesake(const config::Config& config) {
 
 /// One of the two subcommands, which takes `more` beside the options that they share.
 Subcommand action(std::string name, std::string summary,
-                  void (*work)(Dialogue&, const HomeAssistantArguments&, const config::Config&),
+                  void (*work)(Dialogue&, const HomeAssistantArguments&, const std::string&,
+                               const config::Config&),
                   const std::shared_ptr<HomeAssistantArguments>& flags, std::vector<Option> more) {
   const auto source = std::make_shared<ConfigSource>();
   std::vector<Option> options{
@@ -159,14 +163,14 @@ Subcommand action(std::string name, std::string summary,
             Dialogue dialogue(false);
             const config::Config config = source->load();
             refuse_beside_a_namesake(config);
-            work(dialogue, *flags, config);
+            work(dialogue, *flags, source->file, config);
             return exit_done;
           }};
 }
 
 void ask_and_remove(Dialogue& dialogue, const HomeAssistantArguments& flags,
-                    const config::Config& config) {
-  visit_home_assistant(dialogue, flags, config, installer::remove);
+                    const std::string& config_file, const config::Config& config) {
+  visit_home_assistant(dialogue, flags, {config_file, config, ""}, installer::remove);
 }
 
 }  // namespace
@@ -180,8 +184,7 @@ Option token_file_option(HomeAssistantArguments& flags) {
 
 Option night_off_option(HomeAssistantArguments& flags) {
   return {"--night-off", &flags.night_off,
-          "Switch each projector off every day at this time, such as 01:00. Home Assistant then "
-          "rewrites automations.yaml without its comments",
+          "Have the bridge switch off at this time, such as 01:00. An empty value takes that back",
           "TIME"};
 }
 
@@ -193,13 +196,13 @@ void check_home_assistant_flags(const HomeAssistantArguments& flags) {
 }
 
 void ask_and_install(Dialogue& dialogue, const HomeAssistantArguments& flags,
-                     const config::Config& config) {
+                     const std::string& config_file, const config::Config& config) {
   if (!config.home_assistant.enabled) {
     throw BadInput(
         "Home Assistant cannot discover the projectors, as home_assistant.enabled is false in the "
         "configuration.");
   }
-  visit_home_assistant(dialogue, flags, config, installer::install);
+  visit_home_assistant(dialogue, flags, {config_file, config, flags.night_off}, installer::install);
 }
 
 Subcommand home_assistant_command() {

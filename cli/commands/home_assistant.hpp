@@ -24,6 +24,6 @@ void check_home_assistant_flags(const HomeAssistantArguments& flags);
 
 /// `home-assistant install`, which asks for what the flags leave open.
 void ask_and_install(Dialogue& dialogue, const HomeAssistantArguments& flags,
-                     const config::Config& config);
+                     const std::string& config_file, const config::Config& config);
 
 }  // namespace cli

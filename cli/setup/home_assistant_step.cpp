@@ -43,7 +43,7 @@ void offer_home_assistant(Dialogue& dialogue, const SetupArguments& arguments,
     return;
   }
   try {
-    ask_and_install(dialogue, arguments.home_assistant, config);
+    ask_and_install(dialogue, arguments.home_assistant, arguments.config_file, config);
   } catch (const std::runtime_error& error) {
     throw std::runtime_error(std::string(error.what()) +
                              "\nThe configuration is saved. To try only this step again:\n  " +

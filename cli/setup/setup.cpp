@@ -110,6 +110,7 @@ int setup(const SetupArguments& arguments) {
       "This sets up a projector in {}. Until it is saved, Ctrl-C changes nothing there.\n",
       file.path()));
   const std::string id = interview(dialogue, arguments, existing, chooses_bridge_id, draft);
+  choose_night_off(dialogue, arguments, id, projector_with_id(id, existing) == nullptr, draft);
 
   const config::Config config = draft.load();
   for (const std::string& warning : config.warnings) {
@@ -162,7 +163,7 @@ std::vector<Option> setup_options(SetupArguments& given) {
              "Do not offer to set up Home Assistant"}
           .excluding({"--home-assistant"}),
       token_file_option(given.home_assistant).needing("--home-assistant"),
-      night_off_option(given.home_assistant).needing("--home-assistant"),
+      night_off_option(given.home_assistant),
       {"-y,--yes", &given.assume_yes,
        "Ask nothing, and take the default for each option that is not given"}};
 }

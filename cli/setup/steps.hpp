@@ -72,6 +72,10 @@ void choose_broker(Dialogue& dialogue, const SetupArguments& arguments, bool in_
 void choose_free_ids(const SetupArguments& arguments, bool chooses_bridge_id, Draft& draft,
                      NewProjector& projector);
 
+/// Gives the draft's projector a time to switch off, if the user wants one.
+void choose_night_off(Dialogue& dialogue, const SetupArguments& arguments, const std::string& id,
+                      bool is_new, Draft& draft);
+
 /// Whether systemd runs the bridge with this file, and we may tell it to.
 bool can_start_service(const std::string& config_file);
 /// Starts the service if the user agrees, and else says how. Returns the exit status.

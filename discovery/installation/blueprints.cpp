@@ -2,11 +2,8 @@
 
 #include <fmt/core.h>
 
-#include <array>
-#include <sstream>
+#include <map>
 
-#include "base/bad_input.hpp"
-#include "base/text.hpp"
 #include "config/yaml_tree.hpp"
 
 namespace discovery {
@@ -15,8 +12,6 @@ namespace {
 using base::Json;
 
 constexpr std::string_view input_tag = "!input ";
-constexpr std::string_view night_id_start = "projector_bridge_";
-constexpr std::string_view night_id_end = "_off_at_night";
 
 /// By file name, without ".yaml".
 const std::map<std::string, std::string_view>& blueprint_files() {
@@ -84,6 +79,16 @@ Json essence_of_selector(const Json& selector) {
   return essence;
 }
 
+void reduce_selectors(Json& inputs) {
+  for (Json& input : inputs) {
+    if (input.contains("selector")) {
+      input["selector"] = essence_of_selector(input["selector"]);
+    } else if (input.contains("input")) {
+      reduce_selectors(input["input"]);
+    }
+  }
+}
+
 }  // namespace
 
 std::vector<Item> blueprints() {
@@ -108,7 +113,9 @@ Json placeholder_inputs(const Json& metadata) {
   Json inputs = Json::object();
   const Json declared = metadata.value("input", Json::object());
   for (const auto& input : declared.items()) {
-    inputs[input.key()] = std::string(input_tag) + input.key();
+    const bool is_section = input.value().contains("input");
+    inputs.update(is_section ? placeholder_inputs(input.value())
+                             : Json{{input.key(), std::string(input_tag) + input.key()}});
   }
   return inputs;
 }
@@ -120,70 +127,8 @@ Json blueprint_content(const Json& metadata, const Json& rest) {
       content[key] = metadata[key];
     }
   }
-  for (Json& input : content["input"]) {
-    if (input.contains("selector")) {
-      input["selector"] = essence_of_selector(input["selector"]);
-    }
-  }
+  reduce_selectors(content["input"]);
   return normalised(content);
-}
-
-std::string parse_time_of_day(std::string_view text) {
-  const auto bad_time = [] {
-    return base::BadInput("Write the time on a 24-hour clock, as in 01:00 or 23:30.");
-  };
-  constexpr std::array limits{24, 60, 60};
-  std::array<int, 3> parts{};
-  std::size_t count = 0;
-  std::istringstream stream(std::string(base::trim(text)) + ":");
-  for (std::string part; std::getline(stream, part, ':'); ++count) {
-    const bool has_right_length = part.size() == 2 || (part.size() == 1 && count == 0);
-    if (count == parts.size() || !has_right_length ||
-        part.find_first_not_of("0123456789") != std::string::npos ||
-        std::stoi(part) >= limits[count]) {
-      throw bad_time();
-    }
-    parts[count] = std::stoi(part);
-  }
-  if (count < 2) {
-    throw bad_time();
-  }
-  return fmt::format("{:02}:{:02}:{:02}", parts[0], parts[1], parts[2]);
-}
-
-Item night_automation(const Device& device, const std::string& time) {
-  const Json inputs{{"power", entity_id(device, protocol::Role::power)},
-                    {"failures", entity_id(device, "event", failure_event_key)},
-                    {"at", time}};
-  return {
-      Kind::automation,
-      device.projector.id,
-      {{"id", night_automation_id(device.projector.id)},
-       {"alias", device.projector.name + " off at night"},
-       {"use_blueprint",
-        {{"path", std::string(blueprint_folder) + "power_off_at_night.yaml"}, {"input", inputs}}}}};
-}
-
-std::string night_automation_id(std::string_view projector_id) {
-  return fmt::format("{}{}{}", night_id_start, projector_id, night_id_end);
-}
-
-std::string projector_of_night_automation(std::string_view automation_id) {
-  if (!automation_id.starts_with(night_id_start)) {
-    return "";
-  }
-  automation_id.remove_prefix(night_id_start.size());
-  if (!automation_id.ends_with(night_id_end)) {
-    return "";
-  }
-  automation_id.remove_suffix(night_id_end.size());
-  return base::is_identifier(automation_id) ? std::string(automation_id) : "";
-}
-
-std::string time_of_night_automation(const Json& content) {
-  const Json::json_pointer place("/use_blueprint/input/at");
-  return content.contains(place) && content[place].is_string() ? content[place].get<std::string>()
-                                                               : "01:00:00";
 }
 
 }  // namespace discovery

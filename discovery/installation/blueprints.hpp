@@ -1,6 +1,7 @@
 #pragma once
 
-#include "discovery/device.hpp"
+#include <vector>
+
 #include "discovery/installation/item.hpp"
 
 namespace discovery {
@@ -18,16 +19,5 @@ std::string blueprint_file(const Item& blueprint, std::string_view bridge_id);
 base::Json placeholder_inputs(const base::Json& metadata);
 /// Those two parts in a form that is the same for our file and for Home Assistant's answers.
 base::Json blueprint_content(const base::Json& metadata, const base::Json& rest);
-
-/// Takes "1:00", "01:00" and "01:00:00", and returns the last form. Throws BadInput.
-std::string parse_time_of_day(std::string_view text);
-
-/// An automation from the night blueprint.
-Item night_automation(const Device& device, const std::string& time);
-std::string night_automation_id(std::string_view projector_id);
-/// The other way round; empty for any other automation.
-std::string projector_of_night_automation(std::string_view automation_id);
-/// The time in such an automation's content, or else the blueprint's default.
-std::string time_of_night_automation(const base::Json& content);
 
 }  // namespace discovery

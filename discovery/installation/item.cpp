@@ -20,7 +20,6 @@ StampPlace stamp_place(Kind kind) {
   switch (kind) {
     case Kind::blueprint: return {"author", "", ""};
     case Kind::player: return {"state", " {# ", " #}"};
-    case Kind::automation: return {"description", "", ""};
     default: return {"made_by", "", ""};
   }
 }

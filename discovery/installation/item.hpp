@@ -11,7 +11,7 @@
 /// and whether the owner has edited it since, and no record can get out of step.
 namespace discovery {
 
-enum class Kind : std::uint8_t { blueprint, player, automation, view };
+enum class Kind : std::uint8_t { blueprint, player, view };
 
 struct Item {
   Kind kind = Kind::blueprint;

@@ -30,7 +30,7 @@ std::vector<Action> actions(const std::vector<Item>& wanted, const std::vector<F
 }
 
 TEST(Stamp, ComesOffEveryKindOfItemWithoutATrace) {
-  for (const Kind kind : {Kind::blueprint, Kind::player, Kind::automation, Kind::view}) {
+  for (const Kind kind : {Kind::blueprint, Kind::player, Kind::view}) {
     const Item item{kind, "hall", {{"state", "{{ 1 }}"}, {"list", {1, 2}}}};
     const Found found = as_found(item);
     EXPECT_EQ(found.item.content, item.content);

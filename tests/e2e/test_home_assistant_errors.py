@@ -190,8 +190,7 @@ def test_bad_usage_is_explained_before_any_connection(failure, serve, file):
     requests = []
     url = serve(requests.append).url
     for flags, cause in [
-        (("--night-off", "1am"), "--night-off: Write the time on a 24-hour clock"),
-        (("--night-off", ""), "--night-off: Write the time"),
+        (("--night-off", "1"), '--night-off: "1" is ambiguous'),
         (("--wait", "30"), "--wait: Write a time"),
         (("--ca-file", "missing.pem"), "Cannot read missing.pem"),
         (("--ca-file", file), "holds no certificate"),

@@ -74,6 +74,8 @@ def test_a_newcomer_gets_from_nothing_to_status_and_set(world, terminal, file, l
     terminal.answer(f"broker [{locked_broker.url}]")
     terminal.answer("[bridge]")
     terminal.answer("Password", LOGIN_PASSWORD)
+    terminal.answer("at night? Give a time such as 01:00 [no]", "yes")
+    terminal.answer("at night", "1 am")
     assert terminal.exit_status() == 0
 
     screen = terminal.screen
@@ -404,6 +406,7 @@ def test_a_faulty_file_or_one_that_changes_meanwhile_is_left_alone(terminal, fil
     file.write_text("# two\n")
     terminal.answered -= 1
     terminal.answer("port", "/dev/hall")
+    terminal.answer("at night")
     assert (terminal.exit_status(), file.read_text()) == (1, "# two\n")
 
 

@@ -79,6 +79,7 @@ def test_an_answer_to_setup_can_be_edited(world, terminal, locale):
     terminal.press("A name for it", *keys.split())
     terminal.answer("MQTT broker")
     terminal.answer("User name")
+    terminal.answer("at night")
     assert terminal.exit_status() == 0
     assert yaml.safe_load(file.read_text())["projectors"][0]["name"] == "Küche2"
 

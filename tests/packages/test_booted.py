@@ -109,6 +109,7 @@ def test_the_readme_leads_to_the_main_job_inside_the_sandbox(machine, projector)
         "A name for it": "Cinema",
         "MQTT broker [": "",
         "User name": "",
+        "at night": "",
         "Start the service": "",
         "to Home Assistant?": "n",
     }
