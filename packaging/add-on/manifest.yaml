@@ -30,7 +30,8 @@ schema:
       model_file: str?
       timings: str?
   home_assistant_setup: list(auto|install|skip|remove)?
-  night_off: match(^(([01]?[0-9]|2[0-3]):[0-5][0-9])?$)?
+  night_off: str?
+  time_zone: str?
   log_level: list(trace|debug|info|warning|error)
   broker_url: str?
   broker_username: str?

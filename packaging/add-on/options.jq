@@ -41,6 +41,8 @@ walk(if type == "string" then unquoted else . end) | {
   home_assistant: ({discovery_prefix} | given),
   # Unlike /data, this folder outlasts an uninstall. Only tests set ADD_ON_ROOT.
   state_dir: "\($ENV.ADD_ON_ROOT // "")/config/state",
+  time_zone,
+  auto_off: ({at: (if .home_assistant_setup == "remove" then null else .night_off end)} | given),
   log: {level: .log_level},
   timings: (.timings // {} | given),
   projectors: (.projectors | map(projector))

@@ -5,6 +5,7 @@ import os
 from pathlib import Path
 
 from harness.empty_home import DASHBOARD
+from harness.home_assistant import time_of_day_in
 from harness.process import PROGRAM, ROOT, Process, free_port, run
 from harness.relays import Supervisor
 
@@ -48,7 +49,9 @@ def test_setup_offers_it_last_once_the_bridge_runs(home, new_bridge, terminal):
 
     flags = "--home-assistant", home.hass.url, "--token-file", home.token_file
     assert run(*setup, "--yes", *flags, "--night-off", "2:30").returncode == 0
-    assert home.automations()[0]["use_blueprint"]["input"]["at"] == "02:30:00"
+    home.hass.wait_for("text.offered_auto_off_at", "02:30")
+    home.remove(bridge)
+    home.hass.wait_for("text.offered_auto_off_at", "never")
     assert home.token not in bridge.file.read_text()
 
 
@@ -73,6 +76,7 @@ class AddOn:
         environment = {
             "PATH": f"{Path(PROGRAM).parent}:{os.environ['PATH']}",
             "ADD_ON_ROOT": str(self.root),
+            "TZ": "UTC",
             "SUPERVISOR_API": self.supervisor.url,
             "SUPERVISOR_TOKEN": self.supervisor.TOKEN,
         }
@@ -92,15 +96,17 @@ def test_a_new_add_on_sets_home_assistant_up_by_itself(home, world):
     home.hass.wait_for(home.player("fresh"), "on")
     home.hass.say("set the projector volume to 30 percent")
     add_on.projector.wait_for("volume", 6)
-    assert len(home.automations()) == len(home.views()) == 1
+    assert (home.automations(), len(home.views())) == ([], 1)
+    home.hass.wait_for("text.fresh_auto_off_at", "01:00")
     assert files_that_hold(Supervisor.TOKEN.encode(), add_on.root) == []
 
     # The bridge itself holds the serial port and one connection, which is the broker's.
     peers = [int(row[2].split(":")[1], 16) for row in started.sockets()]
     assert peers == [home.broker.port]
 
-    add_on.start(home_assistant_setup="auto").wait_for_log("nothing to change")
-    add_on.start(home_assistant_setup="remove").wait_for_log("Removed the blueprint", 4)
+    add_on.start(home_assistant_setup="auto", night_off="").wait_for_log("nothing to change")
+    home.hass.wait_for("text.fresh_auto_off_at", "never")
+    add_on.start(home_assistant_setup="remove").wait_for_log("Removed the blueprint", 2)
     assert not any(home.contents().values())
 
 
@@ -116,3 +122,14 @@ def test_an_updated_add_on_waits_for_the_owners_word(home, world):
     add_on.start(home_assistant_setup="install").wait_for_log("dashboard's address", timeout=120)
     assert len(home.players("updated")) == 1
     assert home.automations() == []
+
+
+def test_the_add_on_switches_off_while_it_waits_for_a_broker(home, world):
+    add_on = AddOn(home, world, "alone")
+    service, add_on.supervisor.service = add_on.supervisor.service, None
+    options = {"home_assistant_setup": "skip", "night_off": time_of_day_in(seconds=15)}
+    add_on.start(**options).wait_for_log("Waiting for a broker")
+    add_on.projector.wait_for("status", "standby", 60)
+    add_on.start(**options).wait_for_log("Waiting for a broker")
+    add_on.supervisor.service = service
+    home.mqtt.wait_for("projector/alone/state/power_cause", "auto_off")

@@ -73,6 +73,13 @@ def test_the_store_outlasts_an_uninstall_and_a_lamp_has_its_life(tmp_path):
     assert settings["projectors"][0]["lamp_life"] == "3000h"
 
 
+def test_night_off_is_a_rule_unless_it_is_empty_or_everything_is_removed(tmp_path):
+    settings = understood(tmp_path, night_off="1:00", time_zone="Asia/Tokyo")
+    assert (settings["auto_off"]["at"], settings["time_zone"]) == ("01:00", "Asia/Tokyo")
+    for options in {"night_off": ""}, {"night_off": "1:00", "home_assistant_setup": "remove"}:
+        assert understood(tmp_path, **options)["auto_off"]["at"] == "never"
+
+
 def test_options_saved_by_0_1_0_keep_their_meaning(tmp_path):
     saved = [
         HALL | {"id": "a", "area": "Up", "source_names": "HDMI = TV; VGA-A=PC", "allow": "raw"},

@@ -25,7 +25,10 @@ configuration:
       "auto" installs them, unless you updated the add-on from version 0.2 or older.
   night_off:
     name: Off at night
-    description: A time such as 01:00. An automation then turns each projector off at that time.
+    description: A time such as 01:00, or mon-fri 18:00. The bridge then turns each projector off at that time.
+  time_zone:
+    name: Time zone
+    description: A name such as Europe/London. By default, it is Home Assistant's.
   log_level:
     name: Log level
     description: The level "trace" shows every byte on the serial line.
