@@ -8,38 +8,47 @@ blueprint:
   homeassistant:
     min_version: 2025.10.0
   input:
+    projector:
+      name: Projector
+      default: ""
+      selector:
+        device:
+          filter: {integration: mqtt, manufacturer: Dell}
     plug:
       name: Smart plug
       selector:
         entity:
           filter: {domain: switch}
-    power:
-      name: Power switch
-      selector:
-        entity:
-          filter: {integration: mqtt, domain: switch}
-    status:
-      name: Status sensor
-      selector:
-        entity:
-          filter: {integration: mqtt, domain: sensor, device_class: enum}
-    failures:
-      name: Command failed event
-      selector:
-        entity:
-          filter: {integration: mqtt, domain: event}
     minutes:
       name: Time in standby before the mains go off
       default: 5
       selector:
         number: {min: 2, max: 240, unit_of_measurement: min}
+    older:
+      name: Automations that were saved without a projector
+      collapsed: true
+      input:
+        failures:
+          name: Command failed event
+          description: It stands for its projector. Leave it empty if you have chosen one above.
+          default: ""
+          selector:
+            entity:
+              filter: {integration: mqtt, domain: event}
+
+trigger_variables:
+  projector: !input projector
+  saved_failures: !input failures
+  failures: >-
+    {{ (device_entities(projector) | select('match', 'event[.]') | list + [saved_failures])[0] }}
 
 variables:
   plug: !input plug
-  power: !input power
-  status: !input status
+  power: >-
+    {{ device_entities(device_id(failures) or '')
+       | select('is_state_attr', 'device_class', 'switch') | first | default('') }}
 
-# Every trigger ends the countdown to mains off, and starts it afresh if the lamp is still cold.
+# Every trigger ends the countdown to mains off, and starts it afresh if the lamp is cold.
 mode: restart
 
 triggers:
@@ -49,14 +58,21 @@ triggers:
     event_type: call_service
     event_data: {domain: switch}
   - id: failed
-    trigger: state
-    entity_id: !input failures
-    not_to: [unavailable, unknown]
-  - trigger: state
-    entity_id:
-      - !input power
-      - !input status
-    to: null
+    trigger: event
+    event_type: state_changed
+    event_data: {entity_id: "{{ failures }}"}
+  # Off alone is not enough: power is also off while cooling, and in power saving.
+  - trigger: template
+    value_template: &is_cold >-
+      {% set entities = device_entities(device_id(failures) or '') %}
+      {{ entities | select('is_state_attr', 'device_class', 'switch') | map('states') | first | default('') == 'off'
+         and 'standby' in entities | select('match', 'sensor[.]') | map('states') }}
+  - alias: It is no longer known to be cold
+    trigger: template
+    value_template: >-
+      {% set entities = device_entities(device_id(failures) or '') %}
+      {{ entities | select('is_state_attr', 'device_class', 'switch') | map('states') | first | default('') != 'off'
+         or 'standby' not in entities | select('match', 'sensor[.]') | map('states') }}
   - trigger: state
     entity_id: !input plug
     from: [unavailable, unknown]
@@ -78,8 +94,8 @@ conditions:
            and trigger.event.context.id != this.context.id }}
       {% elif trigger.id == 'failed' %}
         {# An old failure comes back when Home Assistant restarts. #}
-        {% set failure = trigger.to_state %}
-        {{ failure is not none
+        {% set failure = trigger.event.data.new_state %}
+        {{ failure is not none and failure.state not in ('unavailable', 'unknown')
            and failure.attributes.event_type == 'failed'
            and failure.attributes.setting == 'power'
            and failure.attributes.value in ('ON', 'TOGGLE')
@@ -104,13 +120,12 @@ actions:
     then:
       - action: switch.turn_on
         target:
-          entity_id: !input power
+          entity_id: "{{ power }}"
 
-  # Off alone is not enough: power is also off while cooling, and in power saving.
   - &cold
     alias: The lamp is known to be cold
     condition: template
-    value_template: "{{ is_state(power, 'off') and is_state(status, 'standby') }}"
+    value_template: *is_cold
   - delay:
       minutes: !input minutes
   - *cold

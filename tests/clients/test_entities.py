@@ -4,6 +4,11 @@ from harness.process import wait_until
 
 CONTROLS = ("switch", "select", "number", "button", "text")
 TEXTS = {"password": ("1234", "56"), "change_password": ("1234:1234", "57"), "raw": ("02", "02")}
+RULES = {
+    "auto_off_at": ("sun 4:07:09 am", "sun 04:07:09"),
+    "auto_off_no_signal": ("90", "90min"),
+    "auto_off_after": ("1 day", "24h"),
+}
 INPUTS_WITHOUT_A_CODE = {"WiDi": 0x0A, "Internal Memory": 0x0B}
 
 
@@ -63,6 +68,21 @@ def test_the_device_reads_like_a_hand_made_one(hass):
 
 def operate(hass, projector, name, component):
     entity, platform = component["default_entity_id"], component["platform"]
+    if name in RULES:
+        for typed, shown in RULES[name], ("", "never"):
+            hass.call("text.set_value", entity, value=typed)
+            hass.wait_for(entity, shown)
+        return
+    if name in ("keep_on", "one-more-hour"):
+        hold = entity.replace("button.", "text.").replace("one_more_hour", "keep_on")
+        if platform == "button":
+            hass.call("button.press", entity)
+        else:
+            hass.call("text.set_value", entity, value="2h")
+        wait_until(lambda: hass.entity(hold)["state"].startswith("20"), "the end of the hold")
+        hass.call("text.set_value", hold, value="")
+        hass.wait_for(hold, "")
+        return
     if platform in ("button", "text"):
         before = projector.console()["executed"]
         if platform == "text":

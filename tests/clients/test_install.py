@@ -12,7 +12,6 @@ from harness.process import ROOT, run, wait_until
 from harness.relays import Relay
 from harness.web import request
 
-NIGHT = "--night-off", "01:00"
 BLUEPRINTS = sorted(path.name for path in (ROOT / "packaging/blueprints").iterdir())
 NOTHING = {"players": [], "entries": [], "views": None, "blueprints": {}, "automations": []}
 READS = (
@@ -20,10 +19,6 @@ READS = (
     *("config/entity_registry/list", "config/entity_registry/get", "lovelace/dashboards/list"),
     "homeassistant/expose_entity/list",
 )
-USERS_OF_NIGHT = {
-    "item_type": "automation_blueprint",
-    "item_id": "projector-bridge/power_off_at_night.yaml",
-}
 
 
 @pytest.fixture
@@ -52,29 +47,26 @@ def rename(home, entity_id, new_entity_id):
 
 def test_it_adds_everything_once_and_remove_takes_it_away(home, new_bridge, relay):
     bridge = new_bridge("first", name="First one")
-    planned = home.install(bridge, "--dry-run", *NIGHT, url=relay.url)
+    planned = home.install(bridge, "--dry-run", url=relay.url)
     assert (writes(relay), home.contents()) == ([], NOTHING)
-    assert "drops the comments in automations.yaml" in planned
 
     output = home.install(bridge)
     assert f"{home.hass.url}/{DASHBOARD}\n" in output
     assert f"as {home.player('first')}." in output
-    assert len(lines_with("Would add", planned)) == len(lines_with("Added", output)) + 1 == 8
+    assert len(lines_with("Would add", planned)) == len(lines_with("Added", output)) == 5
     assert sorted(home.blueprint_files()) == BLUEPRINTS
     assert home.dashboard()["show_in_sidebar"]
     assert [view["title"] for view in home.views()] == ["First one"]
     assert home.automations() == []
 
-    home.install(bridge, *NIGHT)
-    assert home.hass.entity("automation.first_one_off_at_night")["state"] == "on"
     # After a reload, the blueprints come from their files, and no longer from memory.
     home.hass.call("automation.reload")
-    for flags in NIGHT, (), ("--force",):
+    for flags in (), ("--force",):
         assert "nothing to change" in home.install(bridge, *flags, url=relay.url)
-    assert len(lines_with("Would remove", home.remove(bridge, "--dry-run", url=relay.url))) == 8
+    assert len(lines_with("Would remove", home.remove(bridge, "--dry-run", url=relay.url))) == 5
     assert writes(relay) == []
 
-    assert len(lines_with("Removed", home.remove(bridge))) == 8
+    assert len(lines_with("Removed", home.remove(bridge))) == 5
     assert home.contents() == NOTHING
     assert home.hass.entity("switch.first_power")["state"] == "on"
     assert home.remove(bridge) == "There is nothing to remove.\n"
@@ -82,19 +74,14 @@ def test_it_adds_everything_once_and_remove_takes_it_away(home, new_bridge, rela
 
 def test_a_second_run_follows_new_entity_ids(home, new_bridge):
     bridge = new_bridge("renamed")
-    home.install(bridge, "--night-off", "23:30")
+    home.install(bridge)
     rename(home, home.player("renamed"), "media_player.beamer")
     for key, entry in home.hass.registry("renamed").items():
         domain = entry["entity_id"].split(".")[0]
         rename(home, entry["entity_id"], f"{domain}.beamer_{key.replace('-', '_')}")
 
-    assert len(lines_with("Updated", home.install(bridge))) == 3
+    assert len(lines_with("Updated", home.install(bridge))) == 2
     assert ".renamed_" not in json.dumps(home.contents())
-    assert home.automations()[0]["use_blueprint"]["input"] == {
-        "power": "switch.beamer_power",
-        "failures": "event.beamer_command_failed",
-        "at": "23:30:00",
-    }
     home.hass.wait_for("media_player.beamer", "on")
     home.hass.call("media_player.volume_set", "media_player.beamer", volume_level=0.1)
     bridge.projectors["renamed"].wait_for("volume", 2)
@@ -107,11 +94,11 @@ def test_it_leaves_out_what_the_owner_has_disabled(home, new_bridge):
     def disable(entity_id):
         home.hass.ask("config/entity_registry/update", entity_id=entity_id, disabled_by="user")
 
-    for entity in "switch.sparse_mute", "sensor.sparse_status", "event.sparse_command_failed":
+    for entity in "switch.sparse_mute", "sensor.sparse_status", "sensor.sparse_off_at":
         disable(entity)
-    assert 'enable its entity "Command failed"' in home.install(bridge, *NIGHT)
+    home.install(bridge)
     contents = json.dumps(home.contents())
-    assert [text for text in ("sparse_mute", "sparse_status", '""') if text in contents] == []
+    assert [text for text in ("sparse_mute", "sparse_status", "sparse_off_at", '""') if text in contents] == []
     disable("switch.sparse_power")
     assert "Enable switch.sparse_power" in home.install(bridge, status=1)
 
@@ -121,16 +108,15 @@ def test_a_second_run_follows_the_configuration(home, new_bridge):
     stays, goes, comes = bridge.entries
     bridge.wait_for_log("Connected")
     bridge.reload(projectors=[stays, goes])
-    home.install(bridge, *NIGHT)
+    home.install(bridge)
     player = home.player("stays")
     before = home.views()[0]
 
     bridge.reload(wait=False, projectors=[stays | {"model": "1609WX", "name": "New name"}, comes])
     output = home.install(bridge)
-    assert len(lines_with("Removed", output)) == len(lines_with(" goes", output)) == 3
+    assert len(lines_with("Removed", output)) == len(lines_with(" goes", output)) == 2
     assert [view["title"] for view in home.views()] == ["New name", "comes"]
     assert home.views()[0]["sections"] != before["sections"]
-    assert [automation["alias"] for automation in home.automations()] == ["New name off at night"]
     assert [entry["entity_id"] for entry in home.players()] == [player, home.player("comes")]
     home.hass.wait_for_attribute(player, "friendly_name", "New name")
     home.hass.wait_for_attribute(
@@ -143,43 +129,36 @@ def test_a_run_that_is_cut_off_after_any_change_is_finished_by_the_next(
     home, new_bridge, relay, action
 ):
     bridge = new_bridge(f"cut-{action}")
-    home.install(bridge, *NIGHT, url=relay.url if action == "install" else None)
+    home.install(bridge, url=relay.url if action == "install" else None)
     whole = home.contents()
     home.remove(bridge, url=relay.url if action == "remove" else None)
     changes = len(writes(relay))
-    assert changes > 7
+    assert changes > 3
     for last in range(1, changes + 1):
         relay.requests.clear()
         relay.cuts = lambda _, last=last: len(writes(relay)) == last
         if action == "install":
-            assert "closed the connection" in home.install(bridge, *NIGHT, url=relay.url, status=1)
-        assert "Left" not in home.install(bridge, *NIGHT)
+            assert "closed the connection" in home.install(bridge, url=relay.url, status=1)
+        assert "Left" not in home.install(bridge)
         assert home.contents() == whole, relay.requests[-1]
         entry = home.hass.ask("config/entity_registry/get", entity_id=home.player(f"cut-{action}"))
         assert entry["aliases"] == [None, "projector"]
         if action == "remove":
             assert "closed the connection" in home.remove(bridge, url=relay.url, status=1)
-            wait_until(
-                lambda: home.automations() or not home.hass.ask("search/related", **USERS_OF_NIGHT),
-                "Home Assistant to unload the automation",
-            )
         home.remove(bridge)
         assert home.contents() == NOTHING, relay.requests[-1]
 
 
 def test_it_keeps_the_owners_edits_until_it_is_forced(home, new_bridge):
     bridge = new_bridge("edited")
-    home.install(bridge, *NIGHT)
-    (player,), (view,), (automation,) = home.players(), home.views(), home.automations()
+    home.install(bridge)
+    (player,), (view,) = home.players(), home.views()
     home.edit_player(player, turn_on=[{"delay": 1}, *home.options_of(player)["turn_on"]])
     own_view = {"title": "Mine", "cards": [{"type": "markdown", "content": "1.50 ✓"}]}
     home.save_views([own_view, view | {"max_columns": 2}])
-    automation["use_blueprint"]["input"]["at"] = "02:15:00"
-    home.hass.rest(f"config/automation/config/{automation['id']}", automation)
     for name, old, new in [
-        ("lamp_hours_reminder.yaml", "default: 2000", "default: 2500"),
         ("smart_plug.yaml", "max: 240", "max: 999"),
-        ("power_off_without_signal.yaml", "switch.turn_off", "switch.toggle"),
+        ("needs_attention.yaml", "is too hot. Check", "is boiling. Check"),
     ]:
         # Home Assistant is not told, so it still has the old text in memory.
         file = home.hass.blueprints / "projector-bridge" / name
@@ -189,14 +168,12 @@ def test_it_keeps_the_owners_edits_until_it_is_forced(home, new_bridge):
     edited = home.contents()
 
     output = home.remove(bridge)
-    assert len(lines_with("which you have edited", output)) == 6
-    assert len(lines_with('"power_off_at_night.yaml", which an automation', output)) == 1
-    assert len(lines_with("which you have edited", home.install(bridge, *NIGHT))) == 6
+    assert len(lines_with("which you have edited", output)) == 4
+    assert len(lines_with("which you have edited", home.install(bridge))) == 4
     assert home.contents() == edited
 
-    assert len(lines_with("Updated", home.install(bridge, "--force"))) == 6
+    assert len(lines_with("Updated", home.install(bridge, "--force"))) == 4
     assert "switch.edited_power" not in json.dumps(home.contents())
-    assert home.automations()[0]["use_blueprint"]["input"]["at"] == "02:15:00"
     assert "The dashboard stays" in home.remove(bridge)
     assert home.contents() == NOTHING | {"views": [own_view]}
 
@@ -224,7 +201,7 @@ def test_what_the_owner_made_is_neither_replaced_nor_ever_removed(home, new_brid
     folder.mkdir(parents=True, exist_ok=True)
     shutil.copy(ROOT / "tests/clients/data/blueprints-0.2/power_off_at_night.yaml", folder)
     shutil.copy(ROOT / "packaging/blueprints/smart_plug.yaml", folder)
-    (folder / "lamp_hours_reminder.yaml").write_text("blueprint: {name: Broken}\n")
+    (folder / "needs_attention.yaml").write_text("blueprint: {name: Broken}\n")
     hass.ask("lovelace/dashboards/create", url_path=DASHBOARD, title="Mine")
     home.save_views(yaml.safe_load(run("export", "dashboard", "-c", bridge.file).stdout)["views"])
     device = wait_until(lambda: hass.device("own"), "the device")
@@ -234,30 +211,16 @@ def test_what_the_owner_made_is_neither_replaced_nor_ever_removed(home, new_brid
     hass.rest(flow, {"name": "Mine", "state": "{{ 'on' }}", "device_id": device["id"]})
     own = home.contents()
 
-    output = home.install(bridge, *NIGHT)
-    assert len(lines_with("which you made yourself", output)) == 3
+    output = home.install(bridge)
+    assert len(lines_with("which you made yourself", output)) == 2
     assert "is your own" in output and "address" not in output
-    assert hass.entity("automation.own_off_at_night")["state"] == "on"
-    assert len(lines_with("Removed", home.remove(bridge, "--force"))) == 2
+    assert lines_with("Removed", home.remove(bridge, "--force")) == []
     assert home.contents() == own
 
     home.install(bridge, "--force")
-    assert "patience" in home.blueprint_files()["power_off_at_night.yaml"]
+    assert "too_hot" in home.blueprint_files()["needs_attention.yaml"]
     assert "turn_on" in home.options_of(*home.players())
     assert len(home.views()) == 1
-
-
-def test_a_secret_in_the_automations_costs_only_the_night_automation(home, new_bridge):
-    home.expected_complaints = ("Error handling request", "Secrets not supported")
-    bridge, file = new_bridge("secretive"), home.hass.home / "automations.yaml"
-    (home.hass.home / "secrets.yaml").write_text("when: '07:00:00'")
-    own = "- {triggers: [{trigger: time, at: !secret when}], actions: []}\n"
-    file.write_text(own)
-    assert "automations.yaml" not in home.install(bridge)
-    output = home.install(bridge, *NIGHT, status=1)
-    assert "!secret" in output and "dashboard's address" in output and "proxy" not in output
-    assert len(lines_with("Removed", home.remove(bridge))) == 7
-    assert file.read_text() == own
 
 
 def test_a_player_returns_to_a_device_that_was_deleted(home, new_bridge):
@@ -291,10 +254,9 @@ def test_any_setting_of_the_owners_holds_up_a_removal(home, new_bridge):
         {"categories": {"helpers": "film"}},
         {"hidden_by": "user"},
     ]:
-        home.install(bridge, *NIGHT)
-        for entity in home.player("labelled"), "automation.labelled_off_at_night":
-            hass.ask("config/entity_registry/update", entity_id=entity, **setting)
-        assert len(lines_with("which you have edited", home.remove(bridge))) == 2, setting
+        home.install(bridge)
+        hass.ask("config/entity_registry/update", entity_id=home.player("labelled"), **setting)
+        assert len(lines_with("which you have edited", home.remove(bridge))) == 1, setting
         home.remove(bridge, "--force")
         assert home.contents() == NOTHING
 
@@ -302,13 +264,13 @@ def test_any_setting_of_the_owners_holds_up_a_removal(home, new_bridge):
 def test_a_disabled_automation_keeps_its_blueprint(home, new_bridge):
     bridge, hass = new_bridge("dormant"), home.hass
     home.install(bridge)
-    own = from_blueprint("lamp_hours_reminder", "dormant", lamp_hours="sensor.dormant_lamp_hours")
+    own = from_blueprint("needs_attention", "dormant", projector=hass.device("dormant")["id"])
     (hass.home / "automations.yaml").write_text(yaml.safe_dump([own | {"id": "my lamp? #1"}]))
     hass.call("automation.reload")
     hass.ask("config/entity_registry/update", entity_id="automation.dormant", disabled_by="user")
     wait_until(lambda: not hass.entity("automation.dormant")["state"], "it to be unloaded")
     assert "which an automation" in home.remove(bridge)
-    assert list(home.blueprint_files()) == ["lamp_hours_reminder.yaml"]
+    assert list(home.blueprint_files()) == ["needs_attention.yaml"]
 
 
 def test_a_deleted_view_comes_back_beside_its_copy_on_a_renamed_dashboard(home, new_bridge):
@@ -383,8 +345,8 @@ def test_a_dashboard_in_yaml_mode_is_left_even_with_force(home, new_bridge):
     (hass.home / "mine.yaml").write_text("views: []")
     own = {DASHBOARD: {"mode": "yaml", "title": "Mine", "filename": "mine.yaml"}}
     with hass.configured_with(yaml.safe_dump({"lovelace": {"dashboards": own}})):
-        assert "export dashboard" in home.install(bridge, "--force", *NIGHT)
-        assert len(lines_with("Removed", home.remove(bridge))) == 6
+        assert "export dashboard" in home.install(bridge, "--force")
+        assert len(lines_with("Removed", home.remove(bridge))) == 3
 
 
 def test_a_projector_that_is_not_discovered_costs_the_others_nothing(home, new_bridge, world):
@@ -415,10 +377,11 @@ def test_a_projector_that_is_not_discovered_costs_the_others_nothing(home, new_b
 )
 def test_an_older_home_assistant_gets_all_but_the_player(home, new_bridge, relay, version, export):
     bridge, relay.version = new_bridge(f"v{version.replace('.', '-')}"), version
-    assert f"projector-bridge export {export}" in home.install(bridge, *NIGHT, url=relay.url)
+    assert f"projector-bridge export {export}" in home.install(bridge, url=relay.url)
     assert [name for name, content in home.contents().items() if not content] == [
         "players",
         "entries",
+        "automations",
     ]
 
 
@@ -456,18 +419,3 @@ def test_a_wrong_token_and_a_guests_are_each_explained(home, world):
             assert (done.returncode, cause in done.stderr) == (1, True), done.stderr
             assert token not in done.stdout + done.stderr
     assert home.contents() == NOTHING
-
-
-def test_an_automation_that_home_assistant_would_never_load_is_an_error(home, new_bridge):
-    bridge, file = new_bridge("unloaded"), home.hass.home / "configuration.yaml"
-    plain = file.read_text()
-    home.install(bridge, *NIGHT)
-    # This leaves the automation's entry in the registry, which proves nothing.
-    home.wipe()
-    file.write_text(plain.replace("automation: !include automations.yaml", ""))
-    try:
-        assert "!include automations.yaml" in home.install(bridge, *NIGHT, status=1)
-    finally:
-        file.write_text(plain)
-    assert "Updated the automation" in home.install(bridge)
-    assert home.hass.entity("automation.unloaded_off_at_night")["state"] == "on"

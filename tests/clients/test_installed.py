@@ -80,7 +80,7 @@ def test_a_script_needs_no_waits_and_names_stay_text(home, new_bridge):
     bridge = new_bridge(
         "odd", model="7700FullHD", on=False, name=ODD_NAME, source_names=ODD_SOURCES
     )
-    home.install(bridge, "--night-off", "1:00")
+    home.install(bridge)
     hass, projector, player = home.hass, bridge.projectors["odd"], home.player("odd")
     hass.wait_for(player, "off")
     hass.run(
@@ -97,7 +97,6 @@ def test_a_script_needs_no_waits_and_names_stay_text(home, new_bridge):
 
     attributes = hass.entity(player)["attributes"]
     assert attributes["friendly_name"] == home.views()[0]["title"] == ODD_NAME
-    assert home.automations()[0]["alias"] == f"{ODD_NAME} off at night"
     for label, name in ODD_SOURCES.items():
         shown = name + WORD_JOINER * (name == "1.50")
         assert shown in attributes["source_list"]
@@ -174,21 +173,6 @@ def test_no_outage_restart_or_repair_switches_the_player(home, new_bridge, world
     projector.console("remote power off")
     hass.wait_for(player, "off")
     home.wait_until_seen("went_off", ["off"])
-
-
-def test_the_night_automation_switches_the_projector_off(home, new_bridge):
-    bridge = new_bridge("sleepy")
-    home.install(bridge)
-    for lead in 6, 20, 60:
-        start = time.monotonic()
-        home.install(bridge, "--night-off", time_of_day_in(seconds=lead))
-        home.hass.call("automation.reload")
-        # On a busy machine, the time may have passed before the automation was loaded.
-        if time.monotonic() - start < lead - 2:
-            break
-    bridge.projectors["sleepy"].wait_for("status", "standby", 120)
-    home.hass.wait_for_attribute("automation.sleepy_off_at_night", "current", 0)
-    assert home.hass.notifications() == []
 
 
 @pytest.mark.parametrize("screen, size", [("desktop", (1400, 720)), ("phone", (390, 844))])

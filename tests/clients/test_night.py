@@ -1,4 +1,4 @@
-"""The blueprints that must get a lamp off although something is away. Each case has its room."""
+"""Owners' copies of the retired blueprints must still get a lamp off. Each case has its room."""
 
 import time
 
@@ -7,10 +7,10 @@ from harness.home_assistant import from_blueprint, time_of_day_in
 from harness.process import wait_until
 
 
-def night(room, **inputs):
+def night(room, folder="0.3.0", **inputs):
     entities = {"power": room.power, "failures": room.failures}
     return from_blueprint(
-        "power_off_at_night", room.id, at=time_of_day_in(hours=12), **entities, **inputs
+        "power_off_at_night", room.id, folder, at=time_of_day_in(hours=12), **entities, **inputs
     )
 
 
@@ -101,7 +101,7 @@ def test_a_silent_standby_raises_no_alarm_once_it_is_known(hass, automate, new_r
     assert "silent_in_standby: true" in message
 
 
-@pytest.mark.parametrize("folder", ["released", "projector-bridge"])
+@pytest.mark.parametrize("folder", ["0.2", "0.3.0"])
 def test_an_automation_saved_with_0_2_works_with_either_file(hass, automate, new_room, folder):
     sound = new_room(f"sound{len(folder)}").wait_until_ready()
     cut = new_room(f"cut{len(folder)}", served=True, entry={"timings": {"power_wait": "1s"}})
@@ -121,7 +121,7 @@ def test_off_without_a_signal_outlasts_an_outage(hass, automate, new_room):
     signal = "binary_sensor.idle_signal"
     hass.wait_for(signal, "on")
     automate(
-        from_blueprint("power_off_without_signal", signal=signal, power=room.power, minutes=0.15)
+        from_blueprint("power_off_without_signal", folder="0.3.0", signal=signal, power=room.power, minutes=0.15)
     )
     room.projector.console("signal off")
     hass.wait_for(signal, "off")

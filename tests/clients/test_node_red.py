@@ -1,5 +1,4 @@
 import json
-import signal
 
 import pytest
 from harness.house import ODD_NAME, every_model
@@ -54,16 +53,17 @@ def test_the_exported_flow_does_its_job(world, start_bridge, mqtt):
 @pytest.mark.long
 def test_the_alert_of_a_lamp_that_stays_on_is_a_problem(world, start_bridge, mqtt):
     projector = world.simulator()
-    bridge = start_bridge(projector.entry())
-    projector.send_signal(signal.SIGSTOP)
+    server = world.ser2net(projector)
+    bridge = start_bridge(projector.entry(port=server.port))
+    server.stop()
     assert mqtt.statuses(auto_off_after="1s") == {"ok"}
     flow = json.loads(run("export", "node-red", "-c", bridge.file).stdout)
     node_red = world.adopt(NodeRed(world.folder, flow))
     node_red.wait_for_log("power failed: The projector was due to be switched off", timeout=300)
     assert run("status", "-c", bridge.file).returncode == 1
-    projector.send_signal(signal.SIGCONT)
-    projector.wait_for("status", "standby")
-    assert len(node_red.lines("power failed: ")) == 1
+    world.ser2net(projector, server.number)
+    projector.wait_for("status", "standby", 60)
+    assert len(mqtt.history("projector/cinema/result/alert")) == 1
     assert node_red.lines("[error]") == []
 
 

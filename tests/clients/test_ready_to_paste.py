@@ -1,4 +1,4 @@
-"""The media player and the blueprints."""
+"""The media player, and owners' copies of the retired blueprints."""
 
 import re
 import signal
@@ -16,6 +16,7 @@ PAGE = (ROOT / "docs/home-assistant.md").read_text()
 def off_at_night(patience=240, **delay):
     return from_blueprint(
         "power_off_at_night",
+        folder="0.3.0",
         power="switch.odd_one_power",
         failures="event.odd_one_command_failed",
         at=time_of_day_in(**delay),
@@ -206,7 +207,7 @@ def test_without_the_bridge_only_hours_firmware_and_the_last_failure_show(house,
     }
     house.start_bridge()
     hours = {"lamp_hours", "operating_hours", "hours_this_month", "lamp_changed"}
-    assert showing == hours | {"firmware", "command-failed"}
+    assert showing == hours | {"firmware", "command-failed", "needs-attention"}
     hass.wait_for(house.player("cinema"), "on")
 
 
@@ -215,6 +216,7 @@ def test_off_without_signal(house, automate):
     automate(
         from_blueprint(
             "power_off_without_signal",
+            folder="0.3.0",
             signal="binary_sensor.cinema_signal",
             power="switch.cinema_power",
             minutes=0.05,
@@ -229,7 +231,7 @@ def test_off_without_signal(house, automate):
 def test_lamp_hours_reminder(house, hass, automate):
     projector = house.switch("odd-one", True)
     automate(
-        from_blueprint("lamp_hours_reminder", lamp_hours="sensor.odd_one_lamp_hours", limit=2000)
+        from_blueprint("lamp_hours_reminder", folder="0.3.0", lamp_hours="sensor.odd_one_lamp_hours", limit=2000)
     )
     projector.console("force lamp_hours 2001")
     assert wait_until(lambda: hass.notifications(), "a notification") == [
@@ -248,7 +250,7 @@ def test_the_lamp_reminder_tells_once_of_each_lamp(house, hass, automate):
 
     assert reminders_at(2500) == []
     notify = [note("lamp", "{{ message }}")]
-    automate(from_blueprint("lamp_hours_reminder", "worn", lamp_hours=sensor, notify=notify))
+    automate(from_blueprint("lamp_hours_reminder", "worn", "0.3.0", lamp_hours=sensor, notify=notify))
     assert reminders_at(2500) == reminders_at(2501) == ["2500"]
 
     hass.stop()

@@ -17,7 +17,7 @@ from harness.world import World
 
 PAGE = (ROOT / "docs/recipes.md").read_text()
 RECIPES = dict(re.findall(r"^## (.*?)\n.*?```yaml\n(.*?)```", PAGE, re.S | re.M))
-SCREEN, RECEIVER, DOORBELL, NIGHT = RECIPES.values()
+SCREEN, RECEIVER, DOORBELL, NOTIFICATION = RECIPES.values()
 PAUSE = int(re.search(r"^  - delay: (\d+)", DOORBELL, re.M)[1])
 # The rooms that have a receiver, and the seconds for which it ignores commands as it starts.
 RECEIVERS = {"quick": 0, "slow": 3, "music": 1, "film": 0, "idle": 0}
@@ -290,22 +290,13 @@ def install_as_the_readme_does(room):
     assert done.stdout.endswith(found[2].replace("http://homeassistant.local:8123", room.hass.url))
 
 
-def test_off_at_night(house, hass, cinema, paste):
-    rooms = lit, cold, away = cinema("cinema"), cinema("cold", on=False), cinema("away")
-    paste(rooms)
-    install_as_the_readme_does(lit)
-    away.stop_bridge()
-    # On a busy machine, the time may pass before the automations are ready. It is then set anew.
-    for seconds in 3, 10, 30:
-        deadline = time.time() + seconds - 1
-        soon = NIGHT.replace("01:00:00", time_of_day_in(seconds=seconds))
-        hass.automate(*(room.pasted(soon) for room in rooms))
-        if time.time() < deadline:
-            break
-    lit.projector.wait_for("power", "OFF", seconds + 30)
-    # test_night.py sweeps the length of this outage.
-    time.sleep(3)
-    away.start_bridge()
-    wait_for_automations(house)
-    assert [room.projector["power"] for room in (away, cold)] == ["OFF", "OFF"]
-    assert hass.notifications() == []
+def test_a_notification(house, hass, cinema, paste):
+    room = cinema("cinema", on=False, warm_up="5m")
+    paste([room])
+    install_as_the_readme_does(room)
+    hass.automate(room.pasted(NOTIFICATION.replace("DEVICE_ID", hass.device("cinema")["id"])))
+    assert house.mqtt.statuses(power="ON") == {"ok"}
+    room.projector.console("mains off")
+    room.projector.console("mains on")
+    (message,) = wait_until(hass.notifications, "the notification", 90, 0.5)
+    assert "went out while it was warming up" in message

@@ -28,8 +28,15 @@ class Room:
     def automation(self, **inputs):
         self.wait_for(self.projector["status"])
         self.hass.wait_for(self.entities["plug"], "on")
-        inputs = {"status": f"sensor.{self.id}_status", "minutes": COUNTDOWN_S / 60} | inputs
-        return from_blueprint("smart_plug", self.id, **self.entities, **inputs)
+        self.hass.wait_for(self.entities["failures"], "unknown")
+        if "power" not in inputs:
+            inputs["projector"] = self.hass.device(self.id)["id"]
+        inputs = {"plug": self.entities["plug"], "minutes": COUNTDOWN_S / 60} | inputs
+        return from_blueprint("smart_plug", self.id, **inputs)
+
+    def saved_automation(self, **inputs):
+        """As version 0.3.0 had it saved, with each entity and without a projector."""
+        return self.automation(status=f"sensor.{self.id}_status", **self.entities, **inputs)
 
     def wait_for(self, status):
         self.hass.wait_for(f"sensor.{self.id}_status", status)
@@ -63,7 +70,7 @@ def test_movie_time_brings_the_mains_and_they_go_only_after_cooling(hass, room, 
         room("direct", on=False, cooling=f"{COUNTDOWN_S + 3}s"),
         room("served", on=False, cooling=f"{COUNTDOWN_S + 3}s", server_boot=3),
     ]
-    automate(*(each.automation() for each in rooms))
+    automate(rooms[0].automation(), rooms[1].saved_automation())
     for each in rooms:
         each.wait_for_cut()
         each.wait_for("unknown")
@@ -96,7 +103,7 @@ def test_it_never_cuts_a_lamp_that_may_be_warm(house, hass, room, automate):
         *(each.automation(minutes=60) for each in spared),
         silent.automation(),
         # The blueprint of version 0.3.0 had this input, and saved automations still hold it.
-        trusted.automation(silent_in_standby=True),
+        trusted.saved_automation(silent_in_standby=True),
     )
 
     dozing.projector.console("doze")
@@ -141,7 +148,7 @@ def test_on_is_repeated_after_a_slow_boot_and_when_it_came_over_mqtt(house, hass
     slow = room("slow", on=False, server_boot=5, timings=impatient)
     flow = room("flow", on=False, server_boot=1, timings=impatient)
     night = room("night", on=False)
-    automate(slow.automation(), flow.automation(), night.automation())
+    automate(slow.automation(), flow.saved_automation(), night.saved_automation(folder="0.3.0"))
     for each in (slow, flow, night):
         each.wait_for_cut()
         each.wait_for("unknown")
@@ -153,7 +160,7 @@ def test_on_is_repeated_after_a_slow_boot_and_when_it_came_over_mqtt(house, hass
 
     # The night blueprint has nothing to do while the mains are off.
     at = time_of_day_in(hours=12)
-    automate(from_blueprint("power_off_at_night", at=at, **night.entities) | {"id": "night"})
+    automate(from_blueprint("power_off_at_night", folder="0.3.0", at=at, **night.entities) | {"id": "night"})
     hass.trigger("power_off_at_night")
     traces = hass.ask("trace/list", domain="automation", item_id="night")
     assert traces[0]["script_execution"] == "failed_conditions"

@@ -86,7 +86,10 @@ class HomeAssistant:
 
     def copy_blueprints(self):
         shutil.copytree(ROOT / "packaging/blueprints", self.blueprints / "projector-bridge")
-        shutil.copytree(ROOT / "tests/clients/data/blueprints-0.2", self.blueprints / "released")
+        for version in "0.2", "0.3.0":
+            shutil.copytree(
+                ROOT / f"tests/clients/data/blueprints-{version}", self.blueprints / version
+            )
         return self
 
     def _store(self, key, version, data):

@@ -45,7 +45,7 @@ def test_it_has_every_part(root):
     parts = [
         "man1/projector-bridge.1.gz",
         "completions/projector-bridge",
-        "blueprints/power_off_at_night.yaml",
+        "blueprints/needs_attention.yaml",
         "system/projector-bridge.service",
         "docs/topics.md",
     ]
