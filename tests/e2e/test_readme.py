@@ -92,11 +92,13 @@ def test_the_steps_lead_an_unlisted_dell_to_a_broker_with_a_login(world, shell):
         "broker": address.replace(":1883", f":{broker.port}"),
         "User name": LOGIN[0],
         "Password": LOGIN[1],
+        "at night": quoted("01:00"),
     }
     shell.answer(setup, answers)
     shell.start("sudo projector-bridge run", "service")
     mqtt.wait_for_json("homeassistant/device/projector-bridge_cinema/config")
     mqtt.wait_for("projector/cinema/availability", "online")
+    mqtt.wait_for("projector/cinema/state/auto_off_at", "01:00")
     shell.replay(block("see its result", "console"))
 
     watch = shell.start(quoted("sudo projector-bridge watch"), "watch")
@@ -155,6 +157,7 @@ def test_the_commands_without_a_projector(world, shell, broker, mqtt):
         "name": "",
         "broker": broker.url,
         "User name": "",
+        "at night": "",
     }
     shell.answer(setup, answers)
     shell.start(bridge, "bridge")
@@ -163,3 +166,10 @@ def test_the_commands_without_a_projector(world, shell, broker, mqtt):
     shell.output(volume)
     mqtt.wait_for("projector/projector/state/volume", "8")
     wait_until(lambda: re.search("^Projector .* 800 ", shell.output(lamps), re.M), "the hours")
+
+
+def test_the_rules_at_the_top_are_valid(world):
+    file = world.folder / "bridge.yaml"
+    projectors = "projectors: [{id: a, model: 4220, port: /dev/absent}]\n"
+    file.write_text(block("# projector-bridge", "yaml") + projectors)
+    assert run("check", "-c", file).stdout.count("# a: auto_off.") == 3
