@@ -98,7 +98,9 @@ def test_it_leaves_out_what_the_owner_has_disabled(home, new_bridge):
         disable(entity)
     home.install(bridge)
     contents = json.dumps(home.contents())
-    assert [text for text in ("sparse_mute", "sparse_status", "sparse_off_at", '""') if text in contents] == []
+    assert [
+        text for text in ("sparse_mute", "sparse_status", "sparse_off_at", '""') if text in contents
+    ] == []
     disable("switch.sparse_power")
     assert "Enable switch.sparse_power" in home.install(bridge, status=1)
 

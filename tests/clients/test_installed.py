@@ -2,12 +2,11 @@
 
 import json
 import signal
-import time
 
 import pytest
 from harness.browser import Browser
 from harness.empty_home import DASHBOARD
-from harness.home_assistant import follow, step, time_of_day_in
+from harness.home_assistant import follow, step
 from harness.house import ODD_NAME, ODD_SOURCES, every_model
 from harness.process import wait_until
 

@@ -121,7 +121,13 @@ def test_off_without_a_signal_outlasts_an_outage(hass, automate, new_room):
     signal = "binary_sensor.idle_signal"
     hass.wait_for(signal, "on")
     automate(
-        from_blueprint("power_off_without_signal", folder="0.3.0", signal=signal, power=room.power, minutes=0.15)
+        from_blueprint(
+            "power_off_without_signal",
+            folder="0.3.0",
+            signal=signal,
+            power=room.power,
+            minutes=0.15,
+        )
     )
     room.projector.console("signal off")
     hass.wait_for(signal, "off")

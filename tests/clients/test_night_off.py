@@ -60,7 +60,9 @@ def test_what_0_3_0_has_made_is_left_and_keeps_working(home, new_bridge):
     shutil.copytree(ROOT / "tests/clients/data/blueprints-0.3.0", folder, dirs_exist_ok=True)
     for path in folder.iterdir():
         stamp = f"Made by projector-bridge ({path.name} pi 0123456789abcdef)"
-        path.write_text(path.read_text().replace("blueprint:\n", f"blueprint:\n  author: {stamp}\n"))
+        path.write_text(
+            path.read_text().replace("blueprint:\n", f"blueprint:\n  author: {stamp}\n")
+        )
     entities = {"power": "switch.earlier_power", "failures": "event.earlier_command_failed"}
     automation = from_blueprint("power_off_at_night", "earlier", at="01:00:00", **entities)
     hass.automate(automation | {"id": "projector_bridge_earlier_off_at_night"})

@@ -231,7 +231,12 @@ def test_off_without_signal(house, automate):
 def test_lamp_hours_reminder(house, hass, automate):
     projector = house.switch("odd-one", True)
     automate(
-        from_blueprint("lamp_hours_reminder", folder="0.3.0", lamp_hours="sensor.odd_one_lamp_hours", limit=2000)
+        from_blueprint(
+            "lamp_hours_reminder",
+            folder="0.3.0",
+            lamp_hours="sensor.odd_one_lamp_hours",
+            limit=2000,
+        )
     )
     projector.console("force lamp_hours 2001")
     assert wait_until(lambda: hass.notifications(), "a notification") == [
@@ -250,7 +255,9 @@ def test_the_lamp_reminder_tells_once_of_each_lamp(house, hass, automate):
 
     assert reminders_at(2500) == []
     notify = [note("lamp", "{{ message }}")]
-    automate(from_blueprint("lamp_hours_reminder", "worn", "0.3.0", lamp_hours=sensor, notify=notify))
+    automate(
+        from_blueprint("lamp_hours_reminder", "worn", "0.3.0", lamp_hours=sensor, notify=notify)
+    )
     assert reminders_at(2500) == reminders_at(2501) == ["2500"]
 
     hass.stop()

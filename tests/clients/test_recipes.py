@@ -9,7 +9,7 @@ from functools import partial
 
 import pytest
 import yaml
-from harness.home_assistant import HomeAssistant, note, step, time_of_day_in
+from harness.home_assistant import HomeAssistant, note, step
 from harness.house import MARKER, House
 from harness.process import ROOT, run, wait_until
 from harness.room import Room

@@ -160,7 +160,10 @@ def test_on_is_repeated_after_a_slow_boot_and_when_it_came_over_mqtt(house, hass
 
     # The night blueprint has nothing to do while the mains are off.
     at = time_of_day_in(hours=12)
-    automate(from_blueprint("power_off_at_night", folder="0.3.0", at=at, **night.entities) | {"id": "night"})
+    automate(
+        from_blueprint("power_off_at_night", folder="0.3.0", at=at, **night.entities)
+        | {"id": "night"}
+    )
     hass.trigger("power_off_at_night")
     traces = hass.ask("trace/list", domain="automation", item_id="night")
     assert traces[0]["script_execution"] == "failed_conditions"

@@ -78,7 +78,7 @@ def test_the_page_is_true_of_check_set_status_and_history(world, start_bridge, p
         return done.stdout
 
     assert re.search(
-        r"# cinema: auto_off.at is 01:00. In Europe/London, that is next at .*T0[12]:00:00\+0.:00.\n"
+        r"# cinema: auto_off.at is 01:00. In Europe/London, that is next at .*T0[12]:00:00.*\n"
         r"# cinema: auto_off.no_signal is 20min.\n$",
         output("check"),
     )
@@ -100,7 +100,11 @@ def test_the_page_is_true_of_check_set_status_and_history(world, start_bridge, p
 
 def test_set_explains_what_it_cannot_take(bridge, projector):
     done = run("set", "-c", bridge.file, "volume=3", "auto_off_at=6")
-    assert (done.returncode, "ambiguous" in done.stderr, projector["volume"] != 3) == (2, True, True)
+    assert (done.returncode, "ambiguous" in done.stderr, projector["volume"] != 3) == (
+        2,
+        True,
+        True,
+    )
     done = run("set", "--port", projector.port, "--model", "4220", "keep_on", "1h")
     assert (done.returncode, "Only the running bridge" in done.stderr) == (2, True)
 

@@ -78,7 +78,9 @@ def test_status_shows_each_projector_and_fails_unless_every_link_is_open(world, 
     mqtt.wait_for("projector/laser/state/operating_hours", "1234")
     code, text = outcome(bridge, "status")
     assert code == 0
-    assert re.search(r'"pi" is online.*\nhall +up +on +VGA-A +800( +-){3}\nlaser .* 1234 ', text, re.S)
+    assert re.search(
+        r'"pi" is online.*\nhall +up +on +VGA-A +800( +-){3}\nlaser .* 1234 ', text, re.S
+    )
 
     def links(expected):
         mqtt.wait_for_json(

@@ -43,6 +43,23 @@ TEST_F(RuleSettings, GiveWayOnlyToALaterChangeOfTheSameKeyInTheFile) {
   EXPECT_EQ(ask("auto_off_at", "default"), "ok 03:00");
 }
 
+TEST_F(RuleSettings, OpenAsFormat1HasStoredThem) {
+  use_remote("power", "ON");
+  house.run_for(1min);
+  // 1800043200 is 20:00.
+  house.store.saved["projector/cinema"] = R"({"model": "7700FullHD",
+      "power": {"stage": "on", "lit_since": 1800043200, "last_seen": 1800043200},
+      "auto_off": {"times": "",
+        "commands": {"after": {"value": "10min", "file_value": "never", "transaction": "7"},
+                     "at": {"value": "no time at all", "file_value": "never"}},
+        "burn": {"lit_since": 1800043200, "kept_until": 1800046800}},
+      "attention": {"out_of_reach": 1800043200}})";
+  start();
+  EXPECT_EQ(state("auto_off_after"), "10min");
+  EXPECT_EQ(state("auto_off_at"), "never");
+  expect_off_at("21:00");
+}
+
 TEST_F(RuleSettings, TakeATimeThatHasPassedForItsNextTurn) {
   start_film("at", "01:00");
   run_until("21:00");
