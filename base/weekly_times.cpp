@@ -79,7 +79,7 @@ std::vector<int> numbers_on_clock(std::string_view text) {
   std::vector<int> numbers;
   for (;;) {
     const std::string_view digits = text.substr(0, text.find_first_not_of(digit_characters));
-    if (digits.size() != 2 && !(digits.size() == 1 && numbers.empty())) {
+    if (digits.size() != 2 && (digits.size() != 1 || !numbers.empty())) {
       return {};
     }
     numbers.push_back(std::stoi(std::string(digits)));

@@ -1,3 +1,5 @@
+#include <fmt/core.h>
+
 #include "tests/config/loading.hpp"
 
 namespace tests {
@@ -38,8 +40,9 @@ TEST(AutoOffKeys, TakeDaysInAListOrAsKeys) {
        {"[mon-fri 18:00, sat-sun 12:00]", "Mon–Fri 6 pm, Sat–Sun noon",
         "\n        - mon-fri 18:00\n        - sat,sun: 12:00", "{weekdays: 18:00, weekends: 12:00}",
         "[mon-fri 18:00, sat,sun 12:00]"}) {
-    for (const std::string& yaml : {"auto_off:\n  at: " + at + "\n" + hall_projector,
-                                    hall_projector + "    auto_off:\n      at: " + at + "\n"}) {
+    for (const std::string& yaml :
+         {fmt::format("auto_off:\n  at: {}\n{}", at, hall_projector),
+          fmt::format("{}    auto_off:\n      at: {}\n", hall_projector, at)}) {
       EXPECT_EQ(rules_in(yaml), "mon-fri 18:00, sat-sun 12:00|never|never") << yaml;
     }
   }
@@ -54,9 +57,9 @@ TEST(AutoOffKeys, NameTheLineAndTheCauseOfAMistake) {
            {"{nosignal: 5}", "Did you mean \"no_signal\"?"},
            {"01:00", "The keys here are at, no_signal, after."},
        }) {
-    EXPECT_THAT(fault_in("auto_off: " + section + "\n" + hall_projector),
+    EXPECT_THAT(fault_in(fmt::format("auto_off: {}\n{}", section, hall_projector)),
                 AllOf(StartsWith("c.yaml:1: "), HasSubstr(message)));
-    EXPECT_THAT(fault_in(hall_projector + "    auto_off: " + section + "\n"),
+    EXPECT_THAT(fault_in(fmt::format("{}    auto_off: {}\n", hall_projector, section)),
                 AllOf(StartsWith("c.yaml:5: "), HasSubstr(message)));
   }
 }

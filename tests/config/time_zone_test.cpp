@@ -1,3 +1,5 @@
+#include <fmt/core.h>
+
 #include "base/calendar.hpp"
 #include "tests/config/loading.hpp"
 
@@ -19,11 +21,11 @@ TEST(TimeZoneKey, OverridesTheMachinesZoneForEveryProjector) {
 TEST(TimeZoneKey, RefusesAnUnknownZoneAndOneThatLacksSummerTime) {
   for (const std::string name : {"Mars/Olympus", "EST", "GMT", "+01:00", "/etc/localtime",
                                  "Europe/../UTC", "Europe/", "libc:a/b"}) {
-    EXPECT_THAT(fault_in("time_zone: " + name + "\n" + hall_projector),
+    EXPECT_THAT(fault_in(fmt::format("time_zone: {}\n{}", name, hall_projector)),
                 HasSubstr("c.yaml:1: time_zone: \"" + name + "\" is not a known time zone"));
   }
   for (const std::string name : {"europe/london", "London", "Europe/Lodnon"}) {
-    EXPECT_THAT(fault_in("time_zone: " + name + "\n" + hall_projector),
+    EXPECT_THAT(fault_in(fmt::format("time_zone: {}\n{}", name, hall_projector)),
                 HasSubstr("Did you mean \"Europe/London\"?"));
   }
 }
