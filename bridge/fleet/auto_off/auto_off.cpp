@@ -74,14 +74,24 @@ void AutoOff::follow(const PowerTracker::Changes& changes) {
   schedule();
 }
 
+bool AutoOff::goes_by_signal() const {
+  return countdown_.deadline().value_or(Deadline{}).rule == "no_signal";
+}
+
 AutoOff::Way AutoOff::way() const {
   if (due_since_ == base::never) {
+    return Way::none;
+  }
+  const protocol::Engine& engine = projector_.engine();
+  // A returning signal is just what makes a projector deaf or busy for a while.
+  const protocol::Presence& presence = engine.presence();
+  if (goes_by_signal() && (projector_.is_out_of_reach() || presence.unanswered_in_a_row() > 0 ||
+                           presence.refusing_since() != base::never)) {
     return Way::none;
   }
   if (projector_.is_out_of_reach()) {
     return may_send_blind_ && !is_still_on_ ? Way::blind : Way::none;
   }
-  const protocol::Engine& engine = projector_.engine();
   return engine.online() && engine.state().phase() != protocol::Phase::warming_up ? Way::seen
                                                                                   : Way::none;
 }
@@ -137,7 +147,7 @@ void AutoOff::try_to_switch_off() {
   const protocol::Model& model = *config_.model;
   const std::string_view rule = countdown_.deadline().value_or(Deadline{}).rule;
   // The signal may have returned since its last poll.
-  if (rule == "no_signal" && way() == Way::seen && !std::exchange(has_checked_signal_, true)) {
+  if (goes_by_signal() && !std::exchange(has_checked_signal_, true)) {
     projector_.refresh(model.with_role(protocol::Role::signal));
     return;
   }

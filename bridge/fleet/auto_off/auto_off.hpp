@@ -36,6 +36,7 @@ class AutoOff {
   /// How OFF may go out at this moment.
   enum class Way { none, seen, blind };
 
+  bool goes_by_signal() const;
   Way way() const;
   base::Time next_try() const;
   void schedule();

@@ -77,6 +77,23 @@ TEST_F(AutoOff, SparesAFilmWhoseSignalCameBackInAnOutage) {
   }
 }
 
+TEST_F(AutoOff, SparesAFilmWhoseReturningSignalKeepsTheProjectorBusy) {
+  start_film("no_signal", "10s");
+  for (Duration busy = 200ms; busy < 20s; busy += 1300ms) {
+    for (Duration early = 0ms; early < 2500ms; early += 300ms) {
+      house.device.set_signal(false);
+      house.run_for(4s);
+      const auto due = base::parse_iso_time(state("off_at"), {}).value();
+      // The clock shows whole seconds, so this ends less than one before that time.
+      house.run_for(due - house.runtime.wall_time() - 1s - early);
+      house.device.be_busy_until(house.now() + busy);
+      house.device.set_signal(true);
+      house.run_for(40s);
+      ASSERT_TRUE(is_lit()) << busy / 1ms << " " << early / 1ms;
+    }
+  }
+}
+
 TEST_F(AutoOff, IsCarriedOutLateUnlessTheProjectorWasOutOfSightForOverAnHour) {
   start_film("after", "10min");
   for (const Duration away : {11min, 30min, 59min, 61min, 600min}) {
