@@ -63,6 +63,9 @@ Words words_in(const std::string& plain) {
     word.erase(word.find_last_not_of(".:") + 1);
     if (is_among(word, {"am", "pm"}) && !words.empty()) {
       words.back() += word;
+    } else if (is_among(word, {"noon", "midnight"}) && !words.empty() &&
+               is_among(words.back(), {"12", "12:00"})) {
+      words.back() = word;
     } else if (!is_among(word, {"", "at", "on", "every", "and"})) {
       words.push_back(is_among(word, {"to", "through"}) ? "-" : word);
     }
@@ -137,7 +140,10 @@ Days days_in(const Words& words) {
     if (words[i] == "-") {
       throw BadInput(std::string("A dash can only stand between two days. ") + weekly_example);
     }
-    if (is_among(words[i], {"daily", "day", "everyday", "night"})) {
+    if (words[i] == "never") {
+      throw BadInput("Leave out the days that have no time, as in \"mon-fri 18:00\".");
+    }
+    if (words.size() == 1 && is_among(words[i], {"daily", "day", "everyday"})) {
       days.set();
     } else if (is_among(words[i], {"weekday", "weekdays"})) {
       days |= Days(0b0011111);
@@ -232,7 +238,7 @@ WeeklyTimes WeeklyTimes::parse(std::string_view text) {
     }
     const Days days = entry.days.any() ? entry.days : Days().set();
     for (const std::string& word : entry.times) {
-      if (word == "midnight" && !days.all()) {
+      if (is_among(word, {"midnight", "12am", "12:00am"}) && !days.all()) {
         throw BadInput(
             "Midnight is ambiguous on a named day. Write 00:00 for its start, or 24:00 for its "
             "end.");
