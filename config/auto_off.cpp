@@ -74,6 +74,12 @@ bool means_never(std::string_view text) {
 
 std::optional<base::Duration> parse_minutes_or_duration(std::string_view text) {
   const std::string typed(base::trim(text));
+  if (base::parse_number(typed) && typed.size() > 3 &&
+      typed.find_last_of(".,") == typed.size() - 3) {
+    throw base::BadInput(base::quote(text) +
+                         " is ambiguous, as it may be hours and minutes, or a number of minutes. "
+                         "Write the units, as in 1h 30min.");
+  }
   return base::parse_duration(base::parse_number(typed) ? typed + "min" : typed);
 }
 

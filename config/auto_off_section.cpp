@@ -6,15 +6,15 @@ namespace config {
 namespace {
 
 /// `at` may be written as a list, or with days as keys.
-std::string text_of_rule(const Place& rule) {
+std::string text_of_rule(const Place& rule, const std::string& days = "") {
   const Node::Kind kind = rule.node().kind;
   if (kind != Node::Kind::list && kind != Node::Kind::map) {
-    return rule.text();
+    return days + rule.text();
   }
   std::string text;
   for (const Place& entry : kind == Node::Kind::list ? rule.elements() : rule.members()) {
-    text += (text.empty() ? "" : ", ") + (kind == Node::Kind::map ? entry.node().key + " " : "") +
-            text_of_rule(entry);
+    text += text.empty() ? "" : ", ";
+    text += text_of_rule(entry, kind == Node::Kind::map ? entry.node().key + " " : days);
   }
   return text.empty() ? rule_is_off : text;
 }
@@ -23,7 +23,9 @@ std::string text_of_rule(const Place& rule) {
 
 void read_auto_off(const Place& section, AutoOff& rules) {
   if (section.node().kind == Node::Kind::scalar && means_never(section.text())) {
-    rules = {};
+    for (const AutoOffKey& key : auto_off_keys()) {
+      key.set(rules, rule_is_off);
+    }
     return;
   }
   std::vector<std::string> names;

@@ -203,7 +203,7 @@ std::string describe_values(const Setting& setting) {
     case Type::number:
       return fmt::format("{} to {}{}", setting.range.min, setting.range.max,
                          setting.step > 1 ? fmt::format(" in steps of {}", setting.step) : "");
-    case Type::text: return setting.writable() ? "a time or a duration, or never" : "text";
+    case Type::text: return setting.writable() ? "a short text, such as never" : "text";
     case Type::action: return "PRESS";
     case Type::secret:
       return setting.size.min == 2 * password_size

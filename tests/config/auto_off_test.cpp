@@ -6,15 +6,18 @@ namespace tests {
 namespace {
 
 /// Those of the first projector, such as "01:00|never|4h".
-std::string rules_in(const std::string& yaml, const Variables& variables = {}) {
-  const config::Config config = from_yaml(yaml, variables);
+std::string rules_of(const config::Config& config) {
   std::string shown;
   for (const config::AutoOffKey& key : config::auto_off_keys()) {
     shown += (shown.empty() ? "" : "|") + key.show(config.projectors.front().auto_off);
   }
-  EXPECT_EQ(from_yaml(config::show(config)).projectors.front().auto_off,
-            config.projectors.front().auto_off);
   return shown;
+}
+
+std::string rules_in(const std::string& yaml, const Variables& variables = {}) {
+  const config::Config config = from_yaml(yaml, variables);
+  EXPECT_EQ(rules_of(from_yaml(config::show(config))), rules_of(config));
+  return rules_of(config);
 }
 
 const std::string all_rules = "auto_off:\n  at: 01:00\n  no_signal: 20min\n  after: 4h\n";
@@ -48,10 +51,16 @@ TEST(AutoOffKeys, TakeDaysInAListOrAsKeys) {
   }
 }
 
+TEST(AutoOffKeys, TakeSeveralTimesUnderOneKeyOfDays) {
+  EXPECT_EQ(rules_in("auto_off.at: {mon-fri: [12:00, 18:00]}\n" + hall_projector),
+            "mon-fri 12:00, mon-fri 18:00|never|never");
+}
+
 TEST(AutoOffKeys, NameTheLineAndTheCauseOfAMistake) {
   for (const auto& [section, message] : std::vector<std::pair<std::string, std::string>>{
            {"{at: 6}", "auto_off.at: \"6\" is ambiguous"},
            {"{after: 1:30}", "auto_off.after: \"1:30\" is ambiguous"},
+           {"{after: 1.30}", "\"1.30\" is ambiguous"},
            {"{after: 8d}", "from one second to seven days"},
            {"{no_signal: -5}", "from one second to seven days"},
            {"{nosignal: 5}", "Did you mean \"no_signal\"?"},

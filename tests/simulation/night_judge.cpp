@@ -71,6 +71,10 @@ Time NightJudge::due(bool is_late) const {
 
 void NightJudge::light(bool is_certain) {
   const Time now = house_.now();
+  if (held_until_ && (seen_ == Phase::warming_up || asked_ == power_on_code)) {
+    // A new burn may end the hold.
+    held_until_->early = now;
+  }
   if (is_certain || !lit_) {
     lit_ = {now - rounding};
     time_of_day_.early = first_time_of_day_after(lit_->early);

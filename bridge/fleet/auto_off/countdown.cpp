@@ -44,10 +44,11 @@ protocol::Value Countdown::take(const protocol::Command& command) {
     configure();
     return rule;
   }
-  const auto end =
-      end_of_hold(config_, protocol::to_text(command.value), clock_.wall_time(), kept.off_at);
+  const auto end = end_of_hold(config_, protocol::to_text(command.value), clock_.wall_time(),
+                               std::max(kept.off_at, kept.burn.value_or(Burn{}).kept_until));
   if (kept.burn) {
     kept.burn->kept_until = end;
+    held_at_ = clock_.now();
     is_outdated_ = true;
   }
   return end ? base::iso_time(*end, config_.time_zone) : protocol::Value{};
@@ -80,8 +81,10 @@ std::optional<Burn> Countdown::next_burn(const PowerTracker::Changes& changes) c
     follow_clock(burn, changes);
   }
   if (changes.is_newly_lit) {
-    // Nobody has seen the lamp go out, so a hold may well be meant for this very burn.
-    burn = {.kept_until = burn.kept_until};
+    // Without a warm-up it may be the same burn, and a recent hold has come along with the ON.
+    const bool keeps_hold = power.stage != PowerRecord::Stage::warming_up ||
+                            held_at_ > clock_.now() - config_.timings.power_wait;
+    burn = {.kept_until = keeps_hold ? burn.kept_until : std::nullopt};
   }
   burn.lit_since = lit_since;
   follow_signal(burn);

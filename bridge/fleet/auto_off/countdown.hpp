@@ -41,6 +41,7 @@ class Countdown {
   const protocol::Setting* signal_;
   config::AutoOff rules_;
   std::optional<Deadline> deadline_;
+  base::Time held_at_ = base::long_ago;
   bool is_outdated_ = true;
   bool shows_hold_ = false;
 };

@@ -14,6 +14,11 @@ const config::AutoOffKey& rule_changed_by(const protocol::Setting& setting) {
   return *std::ranges::find(config::auto_off_keys(), setting.role, &config::AutoOffKey::role);
 }
 
+/// Empty if the file leaves the key out, as writing "never" there is a change too.
+std::string value_in_file(const config::AutoOffKey& key, const config::Projector& projector) {
+  return projector.auto_off.stated.contains(key.role) ? key.show(projector.auto_off) : "";
+}
+
 void require_time_zone(const config::Projector& projector) {
   if (!projector.knows_time_zone) {
     throw BadInput(
@@ -24,7 +29,7 @@ void require_time_zone(const config::Projector& projector) {
 
 /// Like `end_of_hold`, but it may give any time.
 std::optional<WallTime> time_in_hold(const config::Projector& projector, std::string_view text,
-                                     WallTime now, std::optional<WallTime> off_at) {
+                                     WallTime now, std::optional<WallTime> planned) {
   const bool extends = text.starts_with('+');
   const std::string_view rest = text.substr(extends ? 1 : 0);
   // With a colon, it is a time of day.
@@ -33,13 +38,13 @@ std::optional<WallTime> time_in_hold(const config::Projector& projector, std::st
   if (config::means_never(text) || (length == base::Duration{} && !extends)) {
     return std::nullopt;
   }
-  if (length && base::parse_number(rest) && rest.size() > 3 && rest[rest.size() - 3] == '.') {
+  if (length && text.size() == 4 && text.find_first_not_of("0123456789") == std::string::npos) {
     throw BadInput(base::quote(text) +
                    " is ambiguous, as it may be a time of day or a number of minutes. Write it "
                    "like 23:30 or 90min.");
   }
   if (length) {
-    return (extends ? std::max(now, off_at.value_or(now)) : now) +
+    return (extends ? std::max(now, planned.value_or(now)) : now) +
            std::chrono::ceil<std::chrono::seconds>(*length);
   }
   if (const auto time = base::parse_iso_time(text, projector.time_zone)) {
@@ -75,7 +80,8 @@ config::AutoOff rules_in_force(const config::Projector& projector, const RuleCom
   for (const config::AutoOffKey& key : config::auto_off_keys()) {
     const auto command = commands.find(key.name);
     try {
-      if (command != commands.end() && command->second.file_value == key.show(projector.auto_off)) {
+      if (command != commands.end() &&
+          command->second.file_value == value_in_file(key, projector)) {
         key.set(rules, command->second.value);
       }
     } catch (const BadInput&) {
@@ -89,7 +95,7 @@ config::AutoOff rules_in_force(const config::Projector& projector, const RuleCom
 void drop_outdated(RuleCommands& commands, const config::Projector& projector) {
   for (const config::AutoOffKey& key : config::auto_off_keys()) {
     if (commands.contains(key.name) &&
-        commands[key.name].file_value != key.show(projector.auto_off)) {
+        commands[key.name].file_value != value_in_file(key, projector)) {
       commands.erase(key.name);
     }
   }
@@ -104,14 +110,14 @@ std::string change_rule(RuleCommands& commands, const config::Projector& project
     commands.erase(key.name);
   } else {
     key.set(rules, text);
-    commands[key.name] = {key.show(rules), key.show(projector.auto_off), command.transaction};
+    commands[key.name] = {key.show(rules), value_in_file(key, projector), command.transaction};
   }
   return key.show(rules);
 }
 
 std::optional<WallTime> end_of_hold(const config::Projector& projector, std::string_view text,
-                                    WallTime now, std::optional<WallTime> off_at) {
-  const auto end = time_in_hold(projector, text, now, off_at);
+                                    WallTime now, std::optional<WallTime> planned) {
+  const auto end = time_in_hold(projector, text, now, planned);
   if (end && (*end <= now || *end > now + config::longest_auto_off)) {
     throw BadInput(base::quote(text) + " does not end within the next seven days.");
   }

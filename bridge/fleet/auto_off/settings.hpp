@@ -21,8 +21,10 @@ void drop_outdated(RuleCommands& commands, const config::Projector& projector);
 std::string change_rule(RuleCommands& commands, const config::Projector& projector,
                         const protocol::Command& command);
 
-/// What a value of `keep_on` means at this moment; nothing ends the hold. Throws BadInput.
+/// What a value of `keep_on` means at this moment; nothing ends the hold. An extension adds to
+/// `planned`. Throws BadInput.
 std::optional<base::WallTime> end_of_hold(const config::Projector& projector, std::string_view text,
-                                          base::WallTime now, std::optional<base::WallTime> off_at);
+                                          base::WallTime now,
+                                          std::optional<base::WallTime> planned);
 
 }  // namespace bridge

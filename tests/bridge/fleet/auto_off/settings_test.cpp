@@ -43,6 +43,14 @@ TEST_F(RuleSettings, GiveWayOnlyToALaterChangeOfTheSameKeyInTheFile) {
   EXPECT_EQ(ask("auto_off_at", "default"), "ok 03:00");
 }
 
+TEST_F(RuleSettings, GiveWayToANeverThatIsNewInTheFile) {
+  start();
+  ask("auto_off_after", "5h");
+  write_rule("after", "never");
+  restart_after(1s);
+  EXPECT_EQ(state("auto_off_after"), "never");
+}
+
 TEST_F(RuleSettings, OpenAsFormat1HasStoredThem) {
   use_remote("power", "ON");
   house.run_for(1min);
@@ -50,8 +58,8 @@ TEST_F(RuleSettings, OpenAsFormat1HasStoredThem) {
   house.store.saved["projector/cinema"] = R"({"model": "7700FullHD",
       "power": {"stage": "on", "lit_since": 1800043200, "last_seen": 1800043200},
       "auto_off": {"times": "",
-        "commands": {"after": {"value": "10min", "file_value": "never", "transaction": "7"},
-                     "at": {"value": "no time at all", "file_value": "never"}},
+        "commands": {"after": {"value": "10min", "file_value": "", "transaction": "7"},
+                     "at": {"value": "no time at all", "file_value": ""}},
         "burn": {"lit_since": 1800043200, "kept_until": 1800046800}},
       "attention": {"out_of_reach": 1800043200}})";
   start();
@@ -84,7 +92,7 @@ TEST_F(KeepOn, TakesATimeADurationOrAnExtension) {
   EXPECT_EQ(ask("keep_on", "1:30"), "ok 2027-01-16T01:30:00+00:00");
   EXPECT_EQ(ask("keep_on", "11 pm"), "ok 2027-01-15T23:00:00+00:00");
   EXPECT_EQ(ask("keep_on", state("keep_on")), "ok 2027-01-15T23:00:00+00:00");
-  for (const std::string wrong : {"23.30", "ON", "8d", "2027-01-01T12:00", "-5"}) {
+  for (const std::string wrong : {"23.30", "2330", "ON", "8d", "2027-01-01T12:00", "-5"}) {
     EXPECT_EQ(ask("keep_on", wrong), "rejected bad_value") << wrong;
   }
   EXPECT_EQ(state("off_at"), "2027-01-15T23:00:00+00:00");
@@ -95,6 +103,24 @@ TEST_F(KeepOn, TakesATimeADurationOrAnExtension) {
   run_until("20:16");
   EXPECT_EQ(state("keep_on"), "None");
   expect_off_at("21:00");
+}
+
+TEST_F(KeepOn, IsExtendedEvenWhileNoRuleCounts) {
+  start_film("no_signal", "20min");
+  ask("keep_on", "23:00");
+  EXPECT_EQ(ask("keep_on", "+1h"), "ok 2027-01-16T00:00:00+00:00");
+}
+
+TEST_F(KeepOn, EndsWithAWarmUpThatShowsANewBurn) {
+  start_film("after", "1h");
+  ask("keep_on", "5h");
+  house.kill({});
+  use_remote("power", "OFF");
+  house.run_for(5min);
+  house.device.advance(house.now());
+  use_remote("power", "ON");
+  start();
+  EXPECT_EQ(state("keep_on"), "None");
 }
 
 TEST_F(KeepOn, HoldsEveryRuleThroughARestartButOnlyForOneBurn) {
