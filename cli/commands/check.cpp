@@ -19,7 +19,9 @@ std::string describe_rules(const config::Projector& projector, const bridge::Rec
   for (const config::AutoOffKey& key : config::auto_off_keys()) {
     const std::string rule = key.show(rules);
     const bool is_from_command = rule != key.show(projector.auto_off);
-    if (rule == config::rule_is_off && !is_from_command) {
+    const bool needs_signal = key.role == protocol::Role::auto_off_no_signal;
+    if ((rule == config::rule_is_off && !is_from_command) ||
+        (needs_signal && projector.model->with_role(protocol::Role::signal) == nullptr)) {
       continue;
     }
     text += fmt::format("# {}: auto_off.{} is {}{}", projector.id, key.name, rule,

@@ -105,10 +105,11 @@ std::string describe(const RunningBridge& bridge, const Json& report,
       lamps +=
           "\n" + coloured(table_cell(projector["id"]) + " is out of reach, and its lamp may be on.",
                           Colour::red);
-    } else if (projector["attention"].contains("still_on")) {
-      lamps +=
-          "\n" + coloured(table_cell(projector["id"]) + " should be off by now, but is still on.",
-                          Colour::red);
+    }
+    if (projector["attention"].contains("still_on")) {
+      lamps += "\n" +
+               coloured(table_cell(projector["id"]) + " should be off by now, but may still be on.",
+                        Colour::red);
     }
   }
   return text + "\n" +

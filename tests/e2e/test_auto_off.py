@@ -98,6 +98,14 @@ def test_the_page_is_true_of_check_set_status_and_history(world, start_bridge, p
     assert (shown["off_at"], shown["power_cause"]) == (None, "auto_off")
 
 
+def test_setup_names_a_command_that_overrides_its_time(world, start_bridge, projector, mqtt):
+    file = start_bridge(projector.entry(auto_off={"at": "01:00"})).file
+    assert mqtt.statuses(auto_off_at="never") == {"ok"}
+    wait_until(lambda: "as a command" in run("check", "-c", file).stdout, "the store", 30, 0.2)
+    done = run("setup", "-c", file, "--yes", "--port", projector.port, "--night-off", "1:00")
+    assert "set auto_off_at default" in done.stderr
+
+
 def test_set_explains_what_it_cannot_take(bridge, projector):
     done = run("set", "-c", bridge.file, "volume=3", "auto_off_at=6")
     assert (done.returncode, "ambiguous" in done.stderr, projector["volume"] != 3) == (
