@@ -32,13 +32,12 @@ std::optional<std::tm> parts_in(const std::string& text, const char* format) {
 }  // namespace
 
 std::string iso_time(WallTime time, const TimeZone& zone) {
-  const std::chrono::seconds offset = zone.offset(time);
-  const cctz::civil_second local =
-      cctz::civil_second() + (time + offset).time_since_epoch().count();
-  const auto minutes = std::abs(offset.count()) / 60;
+  const auto found = zone.look_up(time);
+  const cctz::civil_second& local = found.cs;
+  const int minutes = std::abs(found.offset) / 60;
   return fmt::format(FMT_COMPILE("{:04}-{:02}-{:02}T{:02}:{:02}:{:02}{}{:02}:{:02}"), local.year(),
                      local.month(), local.day(), local.hour(), local.minute(), local.second(),
-                     offset.count() < 0 ? '-' : '+', minutes / 60, minutes % 60);
+                     found.offset < 0 ? '-' : '+', minutes / 60, minutes % 60);
 }
 
 std::string iso_date(WallTime time, const TimeZone& zone) {

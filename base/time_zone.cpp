@@ -72,7 +72,7 @@ std::string TimeZone::name_on_machine() {
 
 bool TimeZone::has_same_clocks(const TimeZone& other, WallTime from) const {
   for (WallTime time = from; time < from + std::chrono::years(2); time += std::chrono::hours(1)) {
-    if (offset(time) != other.offset(time)) {
+    if (look_up(time).offset != other.look_up(time).offset) {
       return false;
     }
   }

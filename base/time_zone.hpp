@@ -23,9 +23,8 @@ class TimeZone {
 
   std::string name() const { return zone_.name(); }
   cctz::civil_second local(WallTime time) const { return cctz::convert(time, zone_); }
-  std::chrono::seconds offset(WallTime time) const {
-    return std::chrono::seconds(zone_.lookup(time).offset);
-  }
+  /// The local time together with its offset.
+  cctz::time_zone::absolute_lookup look_up(WallTime time) const { return zone_.lookup(time); }
   /// A time in the skipped hour is the change of the clocks, and one in the repeated hour is the
   /// first of the two.
   WallTime moment_of(const cctz::civil_second& local) const { return cctz::convert(local, zone_); }
