@@ -64,6 +64,21 @@ void wait_for_projectors(RunningBridge& bridge, const config::Config& config, ba
                              wait);
 }
 
+/// A bridge has one zone, so the first projector that it runs speaks for all.
+void require_same_clocks(installer::Api& api, const RunningBridge& bridge,
+                         const config::Config& config) {
+  for (const config::Projector& projector : config.projectors) {
+    const std::string zone = base::text_member(bridge.health_of(projector.id), "time_zone");
+    if (zone.empty()) {
+      continue;
+    }
+    if (const std::string mismatch = describe_zones(api, zone); !mismatch.empty()) {
+      throw std::runtime_error(mismatch + " Nothing was changed.");
+    }
+    return;
+  }
+}
+
 void set_rule(const NightOff& night_off, const std::string& rule, const installer::Options& options,
               installer::Api& api, installer::Report& report) {
   RunningBridge bridge(night_off.config);
@@ -71,12 +86,8 @@ void set_rule(const NightOff& night_off, const std::string& rule, const installe
   if (!bridge.online()) {
     throw std::runtime_error(bridge.why_not_online(night_off.config_file));
   }
+  require_same_clocks(api, bridge, night_off.config);
   for (const config::Projector& projector : night_off.config.projectors) {
-    const std::string zone = base::text_member(bridge.health_of(projector.id), "time_zone");
-    if (const std::string mismatch = zone.empty() ? "" : describe_zones(api, zone);
-        !mismatch.empty()) {
-      throw std::runtime_error(mismatch + " Nothing was changed.");
-    }
     if (base::text_member(bridge.state_of(projector.id), rule_setting) == rule) {
       continue;
     }
