@@ -223,8 +223,8 @@ WeeklyTimes WeeklyTimes::parse(std::string_view text) {
     if (entry.times.empty()) {
       // In "18:00 mon, wed", the days follow their time.
       const bool continues = earlier.starts_with_time && earlier.days.any();
-      waiting |= continues ? Days() : entry.days;
       if (!continues) {
+        waiting |= entry.days;
         continue;
       }
       entry.times = earlier.times;

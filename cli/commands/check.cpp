@@ -15,6 +15,7 @@ namespace {
 std::string describe_rules(const config::Projector& projector, const bridge::Record& record) {
   const config::AutoOff rules = bridge::rules_in_force(projector, record.auto_off.commands);
   const base::TimeZone& zone = projector.time_zone;
+  const auto next = rules.at.first_after(base::wall_clock(), zone);
   std::string text;
   for (const config::AutoOffKey& key : config::auto_off_keys()) {
     const std::string rule = key.show(rules);
@@ -26,7 +27,6 @@ std::string describe_rules(const config::Projector& projector, const bridge::Rec
     }
     text += fmt::format("# {}: auto_off.{} is {}{}", projector.id, key.name, rule,
                         is_from_command ? ", as a command has set it" : "");
-    const auto next = rules.at.first_after(base::wall_clock(), zone);
     text += key.role == protocol::Role::auto_off_at && next
                 ? fmt::format(". In {}, that is next at {}.\n", zone.name(),
                               base::iso_time(*next, zone))

@@ -78,7 +78,7 @@ std::optional<Burn> Countdown::next_burn(const PowerTracker::Changes& changes) c
   const WallTime lit_since = power.lit_blind.value_or(power.lit_since);
   Burn burn = record_.auto_off.burn.value_or(Burn{lit_since});
   if (changes.clock_step != std::chrono::seconds{}) {
-    follow_clock(burn, changes);
+    follow_clock(burn, lit_since, changes);
   }
   if (changes.is_newly_lit) {
     // Without a warm-up it may be the same burn, and a recent hold has come along with the ON.
@@ -92,8 +92,10 @@ std::optional<Burn> Countdown::next_burn(const PowerTracker::Changes& changes) c
 }
 
 /// Durations keep what is left of them. A time of day follows the clock, unless that has stepped
-/// over it. It is then neither lost nor due at once, but keeps what was left too.
-void Countdown::follow_clock(Burn& burn, const PowerTracker::Changes& changes) const {
+/// over it. It is then neither lost nor due at once, but keeps what was left too. `burn` is
+/// still by the old clock, and `lit_since` by the new one.
+void Countdown::follow_clock(Burn& burn, WallTime lit_since,
+                             const PowerTracker::Changes& changes) const {
   const std::chrono::seconds step = changes.clock_step;
   for (const auto member : {&Burn::signal_lost, &Burn::kept_until}) {
     std::optional<WallTime>& time = burn.*member;
@@ -103,9 +105,7 @@ void Countdown::follow_clock(Burn& burn, const PowerTracker::Changes& changes) c
   }
   const auto first = rules_.at.first_after(burn.lit_since, config_.time_zone);
   const auto next = rules_.at.first_after(clock_.wall_time(), config_.time_zone);
-  const PowerRecord& power = record_.power;
-  const bool is_stepped_over =
-      rules_.at.first_after(power.lit_blind.value_or(power.lit_since), config_.time_zone) != next;
+  const bool is_stepped_over = rules_.at.first_after(lit_since, config_.time_zone) != next;
   const std::optional<WallTime> promised = std::max(first, std::exchange(burn.at_not_before, {}));
   if (promised && next && is_stepped_over) {
     burn.at_not_before = std::min(std::max(*promised, *promised + step), *next);

@@ -28,7 +28,8 @@ class Countdown {
  private:
   std::optional<Burn> next_burn(const PowerTracker::Changes& changes) const;
   void follow_signal(Burn& burn) const;
-  void follow_clock(Burn& burn, const PowerTracker::Changes& changes) const;
+  void follow_clock(Burn& burn, base::WallTime lit_since,
+                    const PowerTracker::Changes& changes) const;
   void note_deadline();
   void show_values();
 

@@ -31,19 +31,18 @@ class Evening : public Remembering {
     house.runtime.wall_time_at_start +=
         base::parse_iso_time(time, projector().time_zone).value() - house.runtime.wall_time();
   }
-  void run_until(const std::string& time_of_day) {
-    const auto end = base::WeeklyTimes::parse(time_of_day)
-                         .first_after(house.runtime.wall_time(), projector().time_zone);
-    house.run_for(end.value() - house.runtime.wall_time());
+  Duration time_until(const std::string& time_of_day) {
+    const base::WallTime now = house.runtime.wall_time();
+    return base::WeeklyTimes::parse(time_of_day).first_after(now, projector().time_zone).value() -
+           now;
   }
+  void run_until(const std::string& time_of_day) { house.run_for(time_until(time_of_day)); }
   bool is_lit() {
     house.device.advance(house.now());
     return protocol::is_lit(house.device.phase());
   }
   void expect_off_at(const std::string& time_of_day) {
-    const auto end = base::WeeklyTimes::parse(time_of_day)
-                         .first_after(house.runtime.wall_time(), projector().time_zone);
-    house.run_for(end.value() - house.runtime.wall_time() - 2s);
+    house.run_for(time_until(time_of_day) - 2s);
     EXPECT_TRUE(is_lit()) << "before " << time_of_day;
     house.run_for(12s);
     EXPECT_FALSE(is_lit()) << "after " << time_of_day;
