@@ -53,18 +53,7 @@ void Fleet::apply(const std::vector<config::Projector>& projectors) {
   }
 }
 
-void Fleet::submit(const std::string& id, Order order) {
-  Unit& unit = *units_.at(id);
-  for (protocol::Result& rejection : order.rejections) {
-    rejection.origin = order.origin;
-    unit.projector_.count_result(rejection.status);
-    unit.report(rejection);
-  }
-  for (protocol::Command& command : order.commands) {
-    command.origin = order.origin;
-  }
-  unit.submit(std::move(order.commands));
-}
+void Fleet::submit(const std::string& id, Order order) { units_.at(id)->submit(std::move(order)); }
 
 void Fleet::refresh(const std::string& id, const protocol::Setting* setting) {
   units_.at(id)->projector_.refresh(setting);

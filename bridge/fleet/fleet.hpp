@@ -7,13 +7,6 @@ namespace bridge {
 /// Why a unit leaves the fleet.
 enum class Leaving { replaced, removed, forgotten };
 
-/// What someone asks of one projector at one time.
-struct Order {
-  std::string origin;                        ///< who asks, such as the topic of a message
-  std::vector<protocol::Command> commands;   ///< they enter the queue together, as one scene
-  std::vector<protocol::Result> rejections;  ///< of what could not be made into a command
-};
-
 /// The projectors at work. It knows nothing of MQTT. A new configuration disturbs only the
 /// projectors whose model or port it changes.
 class Fleet {

@@ -50,7 +50,22 @@ void Unit::on_changed() {
   events_.changed(*this);
 }
 
-void Unit::submit(std::vector<protocol::Command> commands) {
+void Unit::submit(Order order) {
+  std::vector<protocol::Command>& commands = order.commands;
+  const std::uint64_t number = ++orders_taken_;
+  if (const std::size_t results = commands.size() + order.rejections.size(); results > 0) {
+    results_due_[number] = results;
+  }
+  for (protocol::Result& rejection : order.rejections) {
+    rejection.origin = order.origin;
+    rejection.order = number;
+    projector_.count_result(rejection.status);
+    report(std::move(rejection));
+  }
+  for (protocol::Command& command : commands) {
+    command.origin = order.origin;
+    command.order = number;
+  }
   const auto own = protocol::take_if(
       commands, [](const protocol::Command& command) { return command.setting->is_own(); });
   if (!commands.empty()) {
@@ -128,7 +143,7 @@ Unit::News Unit::take_news() {
   return news;
 }
 
-void Unit::report(const protocol::Result& result) {
+void Unit::report(protocol::Result result) {
   log_result(result);
   // A projector that is being stopped reports no change, though a Power On may just have gone out.
   logbook_.follow(lessons_seen_);
@@ -136,6 +151,11 @@ void Unit::report(const protocol::Result& result) {
     // Nobody waits for these. The state shows a success, and one alert stands for all failures.
     auto_off_.on_result(result);
     return;
+  }
+  if (const auto due = results_due_.find(result.order);
+      due != results_due_.end() && --due->second == 0) {
+    results_due_.erase(due);
+    result.is_last = true;
   }
   logbook_.on_result(result);
   events_.result(*this, result);

@@ -8,6 +8,13 @@
 
 namespace bridge {
 
+/// What someone asks of one projector at one time.
+struct Order {
+  std::string origin;                        ///< who asks, such as the topic of a message
+  std::vector<protocol::Command> commands;   ///< they enter the queue together, as one scene
+  std::vector<protocol::Result> rejections;  ///< of what could not be made into a command
+};
+
 /// One configured projector at work, and what the log says of it. It outlives connections to
 /// the broker, and reloads that do not change its link.
 class Unit {
@@ -51,10 +58,10 @@ class Unit {
   /// Only the fleet gives the projector commands.
   friend class Fleet;
 
-  void submit(std::vector<protocol::Command> commands);
+  void submit(Order order);
   void stop(const std::string& reason);
   void on_changed();
-  void report(const protocol::Result& result);
+  void report(protocol::Result result);
   void log_reachability();
   void log_problem(const std::string& problem);
   void log_dialect();
@@ -66,6 +73,8 @@ class Unit {
   const Record& record_;
   config::Projector config_;
   Events events_;
+  std::map<std::uint64_t, std::size_t> results_due_;  ///< by the number of their order
+  std::uint64_t orders_taken_ = 0;
   base::log::Outage outage_;
   std::string last_error_;
   protocol::Phase logged_phase_ = protocol::Phase::unknown;

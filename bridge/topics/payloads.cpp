@@ -29,7 +29,8 @@ std::string result_payload(const protocol::Result& result) {
       {"status", to_string(result.status)},
       {"reason", text_or_null(to_string(result.reason))},
       {"error", text_or_null(result.error)},
-      {"transaction", result.transaction.empty() ? Json() : Json::parse(result.transaction)}};
+      {"transaction", result.transaction.empty() ? Json() : Json::parse(result.transaction)},
+      {"last", result.is_last}};
   if (!result.reply.empty()) {
     payload["reply"] = protocol::to_hex(result.reply);
   }

@@ -90,8 +90,13 @@ Scene parse_scene(const SetArguments& arguments, const config::Projector& projec
 /// Prints the results of a scene as they come, and knows when all is over.
 class SceneReport final : public SceneListener {
  public:
-  SceneReport(const SetArguments& arguments, const config::Projector& projector, const Scene& scene)
-      : arguments_(arguments), projector_(projector), scene_(scene), waits_(arguments.wait) {}
+  SceneReport(const SetArguments& arguments, const config::Projector& projector, const Scene& scene,
+              std::size_t results_due)
+      : arguments_(arguments),
+        projector_(projector),
+        scene_(scene),
+        results_due_(results_due),
+        waits_(arguments.wait) {}
 
   void on_result(const Result& result) override {
     ++results_;
@@ -106,7 +111,7 @@ class SceneReport final : public SceneListener {
     print_result(result);
   }
 
-  bool has_all_results() const override { return results_ >= scene_.commands.size(); }
+  bool has_all_results() const override { return results_ >= results_due_; }
 
   bool is_done(const PowerState& now) override {
     if (!has_all_results() || !waits_) {
@@ -135,7 +140,8 @@ class SceneReport final : public SceneListener {
   }
 
  private:
-  void print_result(const Result& result) {
+  void print_result(Result result) {
+    result.is_last = has_all_results();
     was_rejected_ = was_rejected_ || result.status == Status::rejected;
     const std::string name = is_written_as_scene(arguments_) ? printable(result.name) + ": " : "";
     if (arguments_.json) {
@@ -169,6 +175,7 @@ class SceneReport final : public SceneListener {
   const SetArguments& arguments_;
   const config::Projector& projector_;
   const Scene& scene_;
+  std::size_t results_due_;
   std::size_t results_ = 0;
   protocol::Value commanded_power_;
   std::optional<PowerWait> power_wait_;
@@ -189,7 +196,8 @@ int set(const SetArguments& arguments) {
   const config::Projector& projector = choose_projector(config, arguments.projector_id);
   std::vector<Result> rejections;
   const Scene scene = parse_scene(arguments, projector, rejections);
-  SceneReport report(arguments, projector, scene);
+  SceneReport report(arguments, projector, scene,
+                     rejections.empty() ? scene.commands.size() : rejections.size());
   for (const Result& rejected : rejections) {
     report.on_result(rejected);
   }

@@ -174,6 +174,18 @@ void Command::resolve(const Value& present) {
   change.reset();
 }
 
+Result Command::result(Done done) const {
+  return {.name = setting->name,
+          .value = value,
+          .status = done.status,
+          .error = std::move(done.error),
+          .transaction = transaction,
+          .reply = std::move(done.reply),
+          .reason = done.reason,
+          .origin = origin,
+          .order = order};
+}
+
 Command parse_command(const Model& model, const Setting& setting, std::string_view text,
                       const Guards& allowed) {
   if (!setting.writable()) {

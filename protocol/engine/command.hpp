@@ -14,7 +14,8 @@ struct Command {
   std::string transaction;    ///< the sender's, handed back untouched
   std::optional<int> change;  ///< a number's distance from its present value
   bool change_is_rounded = false;
-  std::string origin;  ///< who gave it, handed back untouched
+  std::string origin;       ///< who gave it, handed back untouched
+  std::uint64_t order = 0;  ///< which of their messages it came in, handed back untouched
 
   bool is_power() const { return setting->role == Role::power; }
   bool switches_on() const { return is_power() && value == Value("ON"); }
@@ -23,6 +24,7 @@ struct Command {
   bool is_relative() const { return toggle || change; }
   /// Turns a relative command into the absolute one that it means now.
   void resolve(const Value& present);
+  Result result(Done done) const;
 };
 
 /// Checks what a user typed for a setting. Throws BadInput, whose message holds no password.

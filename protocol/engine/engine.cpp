@@ -492,10 +492,8 @@ void Engine::report(const Ticket& ticket, Done done) {
   if (ticket.answered) {
     return;
   }
-  const Command& command = ticket.command;
   count_result(done.status);
-  outputs_.result({command.setting->name, command.value, done.status, std::move(done.error),
-                   command.transaction, std::move(done.reply), done.reason, command.origin});
+  outputs_.result(ticket.command.result(std::move(done)));
 }
 
 }  // namespace protocol

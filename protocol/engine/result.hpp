@@ -71,7 +71,9 @@ struct Result {
   std::string transaction;
   Bytes reply;  ///< raw commands only
   Reason reason = Reason::none;
-  std::string origin;  ///< its command's; empty for an alert
+  std::string origin;  ///< these two are its command's; an alert has neither
+  std::uint64_t order = 0;
+  bool is_last = false;  ///< of the results of its message
 };
 
 }  // namespace protocol

@@ -38,6 +38,7 @@ def test_get_and_set_go_through_the_running_bridge(world, start_bridge):
         "reason": None,
         "error": None,
         "transaction": None,
+        "last": True,
     }
     assert outcome(bridge, "set", "source", "apple tv") == (0, "ok")
     assert outcome(bridge, "set", "raw", "2f") == (0, "00 2f 20 03")

@@ -60,7 +60,7 @@ void Judge::watch_broker() {
   // MQTT 3.1.1 hides the retain flag, so clearing a command looks like sending an empty one.
   const auto answers_clearing = [this](const Message& message) {
     return !house_.broker.speaks_5 && message.topic.ends_with("/result") &&
-           message.payload.ends_with(R"("transaction":null})");
+           message.payload.ends_with(R"("transaction":null,"last":true})");
   };
   house_.broker.on_sent = [this, answers_clearing](const Message& message) {
     if (narrate_) {

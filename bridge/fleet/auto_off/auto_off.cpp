@@ -184,7 +184,7 @@ void AutoOff::raise_alert() {
 
 void AutoOff::take(protocol::Command command) {
   if (stopped_because_) {
-    answer(command, command.value, Done::because(Reason::stopped, *stopped_because_));
+    answer(command, Done::because(Reason::stopped, *stopped_because_));
     return;
   }
   // The command counts from the clock as it is now, which may have stepped since the last poll.
@@ -198,35 +198,28 @@ void AutoOff::take(protocol::Command command) {
       return;
     }
   }
-  carry_out(command);
+  carry_out(std::move(command));
 }
 
-void AutoOff::carry_out(const protocol::Command& command) {
+void AutoOff::carry_out(protocol::Command command) {
   try {
-    protocol::Value value = countdown_.take(command);
+    command.value = countdown_.take(command);
     events_.changed();
-    answer(command, std::move(value), {});
+    answer(command, {});
   } catch (const base::BadInput& error) {
-    answer(command, command.value, Done::because(Reason::bad_value, error.what()));
+    answer(command, Done::because(Reason::bad_value, error.what()));
   }
 }
 
 void AutoOff::end_waiting_hold(Reason reason, const std::string& error) {
   if (const auto hold = std::exchange(waiting_hold_, std::nullopt)) {
-    answer(*hold, hold->value, Done::because(reason, error));
+    answer(*hold, Done::because(reason, error));
   }
 }
 
-void AutoOff::answer(const protocol::Command& command, protocol::Value value, Done done) {
+void AutoOff::answer(const protocol::Command& command, Done done) {
   projector_.count_result(done.status);
-  events_.result({command.setting->name,
-                  std::move(value),
-                  done.status,
-                  std::move(done.error),
-                  command.transaction,
-                  {},
-                  done.reason,
-                  command.origin});
+  events_.result(command.result(std::move(done)));
 }
 
 void AutoOff::stop(const std::string& reason) {

@@ -43,9 +43,9 @@ class AutoOff {
   void act();
   void try_to_switch_off();
   void raise_alert();
-  void carry_out(const protocol::Command& command);
+  void carry_out(protocol::Command command);
   void end_waiting_hold(protocol::Reason reason, const std::string& error);
-  void answer(const protocol::Command& command, protocol::Value value, protocol::Done done);
+  void answer(const protocol::Command& command, protocol::Done done);
 
   base::Scheduler& clock_;
   const config::Projector& config_;
