@@ -24,9 +24,9 @@ constexpr Duration status_recovery = 6s;
 /// Commands that arrive this close together are one scene.
 constexpr Duration scene_gap = 500ms;
 
-/// It is the last member of every command and result here.
 std::size_t transaction_in(const std::string& payload) {
-  return std::stoul(payload.substr(payload.rfind(':') + 1));
+  constexpr std::string_view key = R"("transaction":)";
+  return std::stoul(payload.substr(payload.rfind(key) + key.size()));
 }
 
 Status status_named(const std::string& name) {

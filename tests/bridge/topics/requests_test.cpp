@@ -59,7 +59,8 @@ TEST(Requests, OneBadNameDoesNotStopTheRestOfAScene) {
       ElementsAre(
           "mute=ON7",
           R"({"name":"volume","value":99,"status":"rejected","reason":"bad_value",)"
-          R"("error":"\"99\" is not valid for volume, which takes 0 to 20.","transaction":7})"));
+          R"("error":"\"99\" is not valid for volume, which takes 0 to 20.","transaction":7,)"
+          R"("last":false})"));
 }
 
 TEST(Requests, BadPayloadsGetOneRejectionThatNamesTheCause) {
