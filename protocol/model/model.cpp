@@ -4,6 +4,7 @@
 
 #include "base/bad_input.hpp"
 #include "base/text.hpp"
+#include "protocol/model/spellings.hpp"
 #include "protocol/model/unknown_setting.hpp"
 
 namespace protocol {
@@ -24,6 +25,22 @@ bool is_input(const Setting& setting) {
 /// Such as "HDMI-A" and "HDMI 1".
 bool is_numbered(std::string_view label) {
   return label.size() > 2 && (label[label.size() - 2] == '-' || label[label.size() - 2] == ' ');
+}
+
+/// "HDMI 2" means HDMI-B, and "HDMI 1" HDMI-A or HDMI.
+const Option* find_by_number(const Setting& setting, const std::string& folded) {
+  if (folded.size() < 2 || folded.back() < '1' || folded.back() > '9') {
+    return nullptr;
+  }
+  const std::string kind = folded.substr(0, folded.size() - 1);
+  const char letter = static_cast<char>('A' + folded.back() - '1');
+  for (const Option& each : setting.options) {
+    if (base::fold(each.label) == base::fold(kind + letter) &&
+        each.label.ends_with(std::string{'-', letter})) {
+      return &each;
+    }
+  }
+  return letter == 'A' && is_input(setting) ? setting.find_option(kind) : nullptr;
 }
 
 }  // namespace
@@ -94,19 +111,11 @@ const Option* Setting::find_option(std::string_view text) const {
 
 const Option* Setting::find_option_as_typed(std::string_view text) const {
   const Option* option = find_option(text);
-  const std::string folded = base::fold(text);
-  if (option != nullptr || folded.size() < 2 || folded.back() < '1' || folded.back() > '9') {
-    return option;
+  option = option != nullptr ? option : find_by_number(*this, base::fold(text));
+  for (const std::string_view other : other_spellings(text)) {
+    option = option != nullptr ? option : find_option(other);
   }
-  const std::string kind = folded.substr(0, folded.size() - 1);
-  const char letter = static_cast<char>('A' + folded.back() - '1');
-  for (const Option& each : options) {
-    if (base::fold(each.label) == base::fold(kind + letter) &&
-        each.label.ends_with(std::string{'-', letter})) {
-      return &each;
-    }
-  }
-  return letter == 'A' && is_input(*this) ? find_option(kind) : nullptr;
+  return option;
 }
 
 std::string Setting::suggest_option(std::string_view text) const {

@@ -161,7 +161,7 @@ struct Setting {
   std::vector<std::string> labels() const;
   /// By label or alias, whatever the case and punctuation.
   const Option* find_option(std::string_view text) const;
-  /// The same, but if there is no such option, "HDMI 2" means HDMI-B, and "HDMI 1" HDMI-A or HDMI.
+  /// The same, but if there is no such option, also by another model's name for it.
   const Option* find_option_as_typed(std::string_view text) const;
   /// " Did you mean ...?" if `text` looks like a misspelt label, else nothing.
   std::string suggest_option(std::string_view text) const;

@@ -109,7 +109,7 @@ TEST(Values, AreForgivingInFormAndExactInMeaning) {
   for (const char* bad : {"21", "--1", "1e9", "nan", "inf", "0x10", "8 9", "", "+-3"}) {
     EXPECT_THAT(complaint([&] { parsed("volume", bad); }), HasSubstr("0 to 20")) << bad;
   }
-  EXPECT_THAT(complaint([] { parsed("source", "HDMI"); }), HasSubstr("VGA-A, VGA-B, HDMI-A"));
+  EXPECT_THAT(complaint([] { parsed("source", "DVI"); }), HasSubstr("VGA-A, VGA-B, HDMI-A"));
   EXPECT_THAT(complaint([] { parsed("power_saving", "150"); }), HasSubstr("steps of 30"));
   EXPECT_THAT(complaint([] { parsed("mute", "2"); }), HasSubstr("ON, OFF"));
   EXPECT_THAT(complaint([] { parsed("lamp_hours", "0"); }), HasSubstr("read-only"));
