@@ -54,6 +54,9 @@ inline bool takes_source_names(const protocol::Setting& setting) {
   return setting.role == protocol::Role::source || setting.role == protocol::Role::second_source;
 }
 
+/// The group that has every projector.
+inline constexpr std::string_view everyone = "all";
+
 struct Projector {
   std::string id;
   std::string name;
@@ -61,6 +64,7 @@ struct Projector {
   std::string model_file;
   protocol::Port port;
   std::string area;
+  std::set<std::string> groups;  ///< besides `everyone`
   SourceNames source_names;
   protocol::Guards allow;
   protocol::Timings timings;
@@ -71,6 +75,7 @@ struct Projector {
   bool knows_time_zone = true;            ///< false if UTC only stands in for the machine's
   AutoOff auto_off;  ///< as the file has it; a command may have changed it since
 
+  bool is_in(const std::string& group) const { return group == everyone || groups.contains(group); }
   /// Nothing if neither says, so that the bridge has to learn it.
   std::optional<bool> is_silent_in_standby() const {
     return !silent_in_standby.has_value() && model->silent_in_standby ? true : silent_in_standby;

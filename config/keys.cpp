@@ -268,13 +268,13 @@ bool parse_flag(const std::string& text) {
   return *flag;
 }
 
-void check_id(const std::string& id) {
+void check_id(const std::string& id, const std::string& what) {
   if (base::is_identifier(id) && !base::fold(id).empty()) {
     return;
   }
   const std::string usable = id_from_name(id);
-  throw BadInput(quote(id) +
-                 " is not an id: use up to 64 of the characters a-z, 0-9, _ and -, with at least "
+  throw BadInput(quote(id) + " is not " + what +
+                 ": use up to 64 of the characters a-z, 0-9, _ and -, with at least "
                  "one letter or digit." +
                  (usable.empty() ? "" : " Did you mean " + quote(usable) + "?"));
 }

@@ -37,7 +37,7 @@ struct TimingKey {
 const std::vector<TimingKey>& timing_keys();
 
 /// Throws BadInput unless it can be a level of a topic and part of an entity id.
-void check_id(const std::string& id);
+void check_id(const std::string& id, const std::string& what = "an id");
 
 /// Throws BadInput unless the text means true or false.
 bool parse_flag(const std::string& text);

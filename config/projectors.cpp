@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <filesystem>
+#include <sstream>
 
 #include "base/text.hpp"
 #include "config/auto_off_section.hpp"
@@ -64,10 +65,29 @@ SourceNames read_source_names(const Place& map, const protocol::Model& model) {
   return names;
 }
 
+std::vector<Place> one_or_several(const Place& list) {
+  return list.node().kind == Node::Kind::scalar ? std::vector{list} : list.elements();
+}
+
+std::set<std::string> read_groups(const Place& list) {
+  std::set<std::string> groups;
+  for (const Place& place : one_or_several(list)) {
+    // A list may have lost its brackets, as in a spreadsheet's cell.
+    std::istringstream parts(place.text());
+    for (std::string part; std::getline(parts, part, ',');) {
+      const std::string name(base::trim(part));
+      if (!name.empty() && name != everyone) {
+        place.check([&] { check_group_name(name); });
+        groups.insert(name);
+      }
+    }
+  }
+  return groups;
+}
+
 protocol::Guards read_allow(const Place& list) {
   protocol::Guards guards;
-  for (const Place& place :
-       list.node().kind == Node::Kind::scalar ? std::vector{list} : list.elements()) {
+  for (const Place& place : one_or_several(list)) {
     const std::string& name = place.text();
     guards.insert(place.check([&] { return protocol::parse_guard(name); }));
   }
@@ -141,6 +161,9 @@ class Entry {
     read_identity(projector);
     if (const auto area = get("area")) {
       projector.area = read_name(*area);
+    }
+    if (const auto groups = get("groups")) {
+      projector.groups = read_groups(*groups);
     }
     if (const auto names = get("source_names")) {
       projector.source_names = read_source_names(*names, *projector.model);
@@ -241,10 +264,10 @@ class Entry {
 }  // namespace
 
 const std::vector<std::string>& projector_keys() {
-  static const std::vector<std::string> keys{"id",           "name",     "model",
-                                             "model_file",   "port",     "area",
-                                             "source_names", "allow",    "silent_in_standby",
-                                             "lamp_life",    "auto_off", "timings"};
+  static const std::vector<std::string> keys{
+      "id",        "name",     "model",        "model_file", "port",
+      "area",      "groups",   "source_names", "allow",      "silent_in_standby",
+      "lamp_life", "auto_off", "timings"};
   return keys;
 }
 
@@ -261,6 +284,19 @@ void check_projector_id(const std::string& id) {
   if (id == "bridge") {
     throw base::BadInput(
         "The id \"bridge\" is taken by the bridge's own topics. Choose another id.");
+  }
+}
+
+bool is_kept_from_groups(std::string_view name) {
+  return name == "set" || name == "get" || name == "state" || name == "result";
+}
+
+void check_group_name(const std::string& name) {
+  check_id(name, "a group's name");
+  if (is_kept_from_groups(name)) {
+    throw base::BadInput(
+        "No group can be called set, get, state or result, as topics use these words. Choose "
+        "another name.");
   }
 }
 

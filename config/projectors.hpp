@@ -13,6 +13,9 @@ const std::vector<std::string>& projector_keys();
 /// A name for people, without surrounding space. Each throws BadInput.
 std::string parse_name(std::string_view text);
 void check_projector_id(const std::string& id);
+void check_group_name(const std::string& name);
+/// A projector may have the id "group", and its topics then go on with one of these words.
+bool is_kept_from_groups(std::string_view name);
 
 /// The same for two names of one device.
 std::string identity_of_port(const protocol::Port& port);

@@ -23,6 +23,9 @@ Json show_projector(const Projector& projector, const Config& defaults) {
   if (!projector.area.empty()) {
     shown["area"] = projector.area;
   }
+  if (!projector.groups.empty()) {
+    shown["groups"] = projector.groups;
+  }
   for (const auto& [label, name] : projector.source_names) {
     shown["source_names"][label] = name;
   }

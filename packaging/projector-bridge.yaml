@@ -33,6 +33,7 @@ mqtt:
 #     port: /dev/ttyUSB0  # "projector-bridge probe" lists names that never change; or tcp://host:port
 #     id: cinema  # used in topics and entity ids; by default it is made from the name
 #     area: Living room
+#     groups: []  # such as floor1; every projector is also in "all"
 #     lamp_life: 3000h  # gives the hours that are left; the projector does not tell it
 #     source_names: {HDMI-A: Apple TV}
 #     allow: []  # risky commands to enable: factory_reset, passwords, raw

@@ -23,6 +23,7 @@ schema:
       serial_server: str?
       id: match(^[a-z0-9_-]+$)?
       area: str?
+      groups: str?
       source_names: str?
       allow: str?
       silent_in_standby: bool?

@@ -22,7 +22,7 @@ def pairs($option; $example):
 
 def projector:
   given
-  | {id, name, area, lamp_life, port: port, allow: (.allow | parts(",")),
+  | {id, name, area, groups, lamp_life, port: port, allow: (.allow | parts(",")),
      source_names: (.source_names | pairs("source_names"; "HDMI-A=Apple TV; VGA-A=Laptop")),
      # In a form, a switch that is off says nothing, and must not stop the bridge from learning it.
      silent_in_standby: (.silent_in_standby // null),

@@ -73,6 +73,11 @@ def test_the_store_outlasts_an_uninstall_and_a_lamp_has_its_life(tmp_path):
     assert settings["projectors"][0]["lamp_life"] == "3000h"
 
 
+def test_groups_are_written_with_commas(tmp_path):
+    (projector,) = understood(tmp_path, projectors=[HALL | {"groups": "floor1, art"}])["projectors"]
+    assert projector["groups"] == ["art", "floor1"]
+
+
 def test_night_off_is_a_rule_unless_it_is_empty_or_everything_is_removed(tmp_path):
     settings = understood(tmp_path, night_off="1:00", time_zone="Asia/Tokyo")
     assert (settings["auto_off"]["at"], settings["time_zone"]) == ("01:00", "Asia/Tokyo")

@@ -9,6 +9,9 @@ configuration:
       serial_server:
         name: Serial server
         description: The host:port of a serial server. Use it instead of a device.
+      groups:
+        name: Groups
+        description: Such as floor1, science. Every projector is also in the group "all".
       silent_in_standby:
         name: Silent in standby
         description: Counts silence as off even if the bridge has not seen the projector go off.
