@@ -310,7 +310,7 @@ void Connection::follow_replay() {
 void Connection::on_replay_ended() {
   requests_.add(subscriptions_.on_replay_ended());
   // If the broker refuses the probe, a missing echo says nothing of how it replays.
-  const bool may_echo = !requests_.refusals().refuses_messages_on(role_.probe_topic);
+  const bool may_echo = !requests_.refusals().refuses(Request::Kind::publish, role_.probe_topic);
   if (stage_ == Stage::reading) {
     stage_ = Stage::running;
     actions_.emplace_back(Notice::replayed);

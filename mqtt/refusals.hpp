@@ -39,8 +39,8 @@ class Refusals {
   /// Forgets every verdict, for when the broker's rules may have been put right.
   void clear();
 
-  bool refuses_messages_on(const std::string& topic) const {
-    return sentences_.contains({Request::Kind::publish, topic});
+  bool refuses(Request::Kind kind, const std::string& subject) const {
+    return sentences_.contains({kind, subject});
   }
   /// A sentence for each of the first few refusals, and a count of the others.
   std::vector<std::string> sentences() const;

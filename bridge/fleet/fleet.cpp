@@ -8,8 +8,8 @@ constexpr auto time_for_last_reply = std::chrono::milliseconds(200);
 constexpr auto gap_between_starts = std::chrono::milliseconds(1);
 
 bool looks_the_same(const config::Projector& a, const config::Projector& b) {
-  return std::tie(a.name, a.area, a.source_names, a.allow, a.lamp_life) ==
-         std::tie(b.name, b.area, b.source_names, b.allow, b.lamp_life);
+  return std::tie(a.name, a.area, a.groups, a.source_names, a.allow, a.lamp_life) ==
+         std::tie(b.name, b.area, b.groups, b.source_names, b.allow, b.lamp_life);
 }
 
 }  // namespace
@@ -54,6 +54,29 @@ void Fleet::apply(const std::vector<config::Projector>& projectors) {
 }
 
 void Fleet::submit(const std::string& id, Order order) { units_.at(id)->submit(std::move(order)); }
+
+std::set<std::string> Fleet::groups() const {
+  std::set<std::string> groups;
+  for (const auto& [id, unit] : units_) {
+    groups.emplace(config::everyone);
+    groups.insert(unit->config().groups.begin(), unit->config().groups.end());
+  }
+  return groups;
+}
+
+std::vector<std::string> Fleet::members_of(const std::string& group) const {
+  std::vector<std::string> ids;
+  for (const auto& [id, unit] : units_) {
+    if (unit->config().is_in(group)) {
+      ids.push_back(id);
+    }
+  }
+  return ids;
+}
+
+std::shared_ptr<GroupCall> Fleet::call(const std::string& group) const {
+  return std::make_shared<GroupCall>(group, members_of(group), events_.group_answered);
+}
 
 void Fleet::refresh(const std::string& id, const protocol::Setting* setting) {
   units_.at(id)->projector_.refresh(setting);

@@ -15,6 +15,7 @@ class Fleet {
     Unit::Events unit;
     std::function<void(Unit&)> new_or_renamed;
     std::function<void(const Unit&, Leaving)> leaving;
+    GroupCall::Answered group_answered;
   };
 
   Fleet(protocol::Runtime& runtime, Memory& memory, Events events)
@@ -26,6 +27,11 @@ class Fleet {
   /// The one door for commands, whoever gives them. Each command and each rejection comes back
   /// through `Unit::Events::result`, with the order's origin. The id must be that of a unit.
   void submit(const std::string& id, Order order);
+  /// Every group that has a member here.
+  std::set<std::string> groups() const;
+  std::vector<std::string> members_of(const std::string& group) const;
+  /// Each member then needs an order with this call, which may end long after its message came.
+  std::shared_ptr<GroupCall> call(const std::string& group) const;
   /// Reads one setting again, or all of them if it is null.
   void refresh(const std::string& id, const protocol::Setting* setting);
   /// Drops this projector, or all if the id is empty.

@@ -54,7 +54,9 @@ void Unit::submit(Order order) {
   std::vector<protocol::Command>& commands = order.commands;
   const std::uint64_t number = ++orders_taken_;
   if (const std::size_t results = commands.size() + order.rejections.size(); results > 0) {
-    results_due_[number] = results;
+    open_orders_[number] = {results,
+                            std::ranges::any_of(commands, &protocol::Command::switches_off),
+                            std::move(order.group_call)};
   }
   for (protocol::Result& rejection : order.rejections) {
     rejection.origin = order.origin;
@@ -152,13 +154,24 @@ void Unit::report(protocol::Result result) {
     auto_off_.on_result(result);
     return;
   }
-  if (const auto due = results_due_.find(result.order);
-      due != results_due_.end() && --due->second == 0) {
-    results_due_.erase(due);
-    result.is_last = true;
+  OpenOrder order;
+  if (const auto open = open_orders_.find(result.order); open != open_orders_.end()) {
+    order = open->second;
+    result.is_last = --open->second.results_due == 0;
+    if (result.is_last) {
+      open_orders_.erase(open);
+    }
   }
   logbook_.on_result(result);
   events_.result(*this, result);
+  if (order.group_call) {
+    const bool is_power = result.name == config_.model->power().name;
+    // A room that was off already is as its scene wants it, without the other settings.
+    if (order.switches_off && !is_power && result.reason == protocol::Reason::switched_off) {
+      result.reason = protocol::Reason::none;
+    }
+    order.group_call->on_result(config_.id, result, is_power);
+  }
 }
 
 void Unit::log_problem(const std::string& problem) {

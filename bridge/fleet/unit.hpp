@@ -3,6 +3,7 @@
 #include "base/log.hpp"
 #include "bridge/fleet/attention.hpp"
 #include "bridge/fleet/auto_off/auto_off.hpp"
+#include "bridge/fleet/group_call.hpp"
 #include "bridge/fleet/memory/adapter_follower.hpp"
 #include "bridge/fleet/memory/logbook.hpp"
 
@@ -13,6 +14,7 @@ struct Order {
   std::string origin;                        ///< who asks, such as the topic of a message
   std::vector<protocol::Command> commands;   ///< they enter the queue together, as one scene
   std::vector<protocol::Result> rejections;  ///< of what could not be made into a command
+  std::shared_ptr<GroupCall> group_call;     ///< null unless it has come through a group
 };
 
 /// One configured projector at work, and what the log says of it. It outlives connections to
@@ -58,6 +60,12 @@ class Unit {
   /// Only the fleet gives the projector commands.
   friend class Fleet;
 
+  struct OpenOrder {
+    std::size_t results_due = 0;
+    bool switches_off = false;
+    std::shared_ptr<GroupCall> group_call;
+  };
+
   void submit(Order order);
   void stop(const std::string& reason);
   void on_changed();
@@ -73,7 +81,7 @@ class Unit {
   const Record& record_;
   config::Projector config_;
   Events events_;
-  std::map<std::uint64_t, std::size_t> results_due_;  ///< by the number of their order
+  std::map<std::uint64_t, OpenOrder> open_orders_;  ///< by their numbers
   std::uint64_t orders_taken_ = 0;
   base::log::Outage outage_;
   std::string last_error_;

@@ -31,7 +31,8 @@ Fleet::Events Bridge::events_for_session() {
   };
   return {.unit = {pass_to(&Session::on_changed), pass_to(&Session::on_result)},
           .new_or_renamed = pass_to(&Session::attach),
-          .leaving = pass_to(&Session::detach)};
+          .leaving = pass_to(&Session::detach),
+          .group_answered = pass_to(&Session::on_group_answered)};
 }
 
 void Bridge::start_session() {

@@ -2,7 +2,6 @@
 
 #include "base/bad_input.hpp"
 #include "base/text.hpp"
-#include "bridge/topics/requests.hpp"
 
 namespace bridge {
 namespace {
@@ -11,45 +10,33 @@ constexpr std::size_t most_warnings = 20;
 /// To explain a mistake takes far longer than to send it, and all later commands wait meanwhile.
 constexpr std::size_t most_mistakes_a_second = 100;
 
-void reject_for_retain_flag(Requests& requests) {
-  for (const protocol::Command& command : requests.commands) {
-    protocol::Result& result = requests.rejections.emplace_back(rejection(
-        command.setting->name,
-        "It carries the retain flag, so it may be an old one. Publish it without the flag.",
-        protocol::Reason::retain_flag));
-    result.value = command.value;
-    result.transaction = command.transaction;
-  }
-  requests.commands.clear();
-}
-
 Inbox::Contents parse_get(const protocol::Model& model, const std::optional<std::string>& name) {
   try {
     const protocol::Setting* setting = name ? &model.at(*name) : nullptr;
     if (setting != nullptr && !setting->has_state()) {
-      return {.rejections = {rejection(*name, setting->name + " has no value to read.",
-                                       protocol::Reason::nothing_to_read)}};
+      return {{.rejections = {rejection(*name, setting->name + " has no value to read.",
+                                        protocol::Reason::nothing_to_read)}}};
     }
     return {.read = setting};
   } catch (const base::BadInput& error) {
-    return {.rejections = {
-                rejection(name.value_or(""), error.what(), protocol::Reason::unknown_setting)}};
+    return {{.rejections = {
+                 rejection(name.value_or(""), error.what(), protocol::Reason::unknown_setting)}}};
   }
 }
 
 }  // namespace
 
-Inbox::Contents Inbox::open(const config::Projector& projector, const Topics::Parts& topic,
-                            const mqtt::Message& message, mqtt::Origin origin, base::Time now) {
+bool Inbox::ignores(const Topics::Parts& topic, const mqtt::Message& message, mqtt::Origin origin) {
   // An empty message with the flag only clears a retained command, which is what we ask for.
   const bool clears = origin != mqtt::Origin::live && message.payload.empty();
-  const bool is_refused = origin == mqtt::Origin::live_with_flag && refuses_retained_commands_;
-  if ((mqtt::is_replay(origin) || is_refused) && !clears) {
+  if ((mqtt::is_replay(origin) || refuses(origin)) && !clears) {
     warn_once(message.topic, origin);
   }
-  if (mqtt::is_replay(origin) || (clears && topic.kind == "set")) {
-    return {};
-  }
+  return mqtt::is_replay(origin) || (clears && topic.kind == "set");
+}
+
+Inbox::Contents Inbox::open(const config::Projector& projector, const Topics::Parts& topic,
+                            const mqtt::Message& message, mqtt::Origin origin, base::Time now) {
   if (topic.kind != "set") {
     return parse_get(*projector.model, topic.rest);
   }
@@ -58,10 +45,12 @@ Inbox::Contents Inbox::open(const config::Projector& projector, const Topics::Pa
                                 mistakes < most_mistakes_a_second ? FaultyScene::answer_each_setting
                                                                   : FaultyScene::take_only_power);
   mistakes += requests.rejections.size();
-  if (is_refused) {
-    reject_for_retain_flag(requests);
+  if (refuses(origin)) {
+    requests.reject_all(
+        protocol::Reason::retain_flag,
+        "It carries the retain flag, so it may be an old one. Publish it without the flag.");
   }
-  return {std::move(requests.commands), std::move(requests.rejections)};
+  return {std::move(requests)};
 }
 
 std::size_t& Inbox::recent_mistakes(const std::string& id, base::Time now) {

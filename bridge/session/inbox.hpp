@@ -1,6 +1,7 @@
 #pragma once
 
 #include "bridge/fleet/unit.hpp"
+#include "bridge/topics/requests.hpp"
 #include "bridge/topics/topics.hpp"
 #include "mqtt/subscriptions.hpp"
 
@@ -10,18 +11,22 @@ namespace bridge {
 class Inbox {
  public:
   struct Contents {
-    std::vector<protocol::Command> commands;
-    std::vector<protocol::Result> rejections;
+    Requests requests;
     std::optional<const protocol::Setting*> read;  ///< null stands for every setting
   };
 
   void set_refuses_retained_commands(bool refuses) { refuses_retained_commands_ = refuses; }
   bool refuses_retained_commands() const { return refuses_retained_commands_; }
 
+  /// Whether it is an old message, or only clears one. The log tells of the first kind.
+  bool ignores(const Topics::Parts& topic, const mqtt::Message& message, mqtt::Origin origin);
   Contents open(const config::Projector& projector, const Topics::Parts& topic,
                 const mqtt::Message& message, mqtt::Origin origin, base::Time now);
 
  private:
+  bool refuses(mqtt::Origin origin) const {
+    return origin == mqtt::Origin::live_with_flag && refuses_retained_commands_;
+  }
   std::size_t& recent_mistakes(const std::string& id, base::Time now);
   void warn_once(const std::string& topic, mqtt::Origin origin);
 

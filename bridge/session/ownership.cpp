@@ -158,8 +158,8 @@ bool Session::may_not_be_ours(const std::string& id) const {
 }
 
 void Session::release_held_commands() {
-  for (const HeldCommand& held : std::exchange(held_, {})) {
-    on_command(*topics_.split(held.message.topic), held.message, held.origin);
+  for (Delivery& held : std::exchange(held_, {})) {
+    deliver(std::move(held));
   }
 }
 

@@ -7,10 +7,16 @@ using protocol::Status;
 
 void Session::on_message(const mqtt::Message& message) {
   const mqtt::Origin origin = client_.connection().subscriptions().origin_of(message);
+  if (const auto for_group = topics_.split_for_group(message.topic)) {
+    on_group_message(*for_group, message, origin);
+    return;
+  }
   const auto topic = topics_.split(message.topic);
   const bool is_for_bridge = topic && topic->owner == "bridge";
   if (topic && !is_for_bridge && (topic->kind == "set" || topic->kind == "get")) {
-    on_command(*topic, message, origin);
+    if (!inbox_.ignores(*topic, message, origin)) {
+      deliver({*topic, message, origin});
+    }
     return;
   }
   if (mode_ != Mode::active) {
@@ -36,33 +42,58 @@ void Session::on_message(const mqtt::Message& message) {
   }
 }
 
-void Session::on_command(const Topics::Parts& topic, const mqtt::Message& message,
-                         mqtt::Origin origin) {
-  const auto found = units_.find(topic.owner);
-  if (found == units_.end() || has_given_way_ || rivals_.is_withheld(topic.owner)) {
+void Session::on_group_message(const Topics::Parts& topic, const mqtt::Message& message,
+                               mqtt::Origin origin) {
+  group_probe_.on_message(message);
+  if (topic.kind != "set" || inbox_.ignores(topic, message, origin)) {
     return;
   }
-  if (may_not_be_ours(topic.owner)) {
-    held_.push_back({message, origin});
+  const std::shared_ptr<GroupCall> call = fleet_.call(topic.owner);
+  for (const std::string& id : fleet_.members_of(topic.owner)) {
+    deliver({{id, topic.kind, topic.rest}, message, origin, call});
+  }
+}
+
+void Session::deliver(Delivery delivery) {
+  const std::string id = delivery.topic.owner;
+  const std::shared_ptr<GroupCall> call = delivery.group_call;
+  const auto found = units_.find(id);
+  // The group's answer must name a member that does not obey, as its lamp may stay on.
+  const bool is_withheld = rivals_.is_withheld(id);
+  if (found == units_.end() && call) {
+    call->on_result(id, {.reason = protocol::Reason::stopped, .is_last = true}, true);
+  }
+  if (found == units_.end() || has_given_way_ || (is_withheld && !call)) {
+    return;
+  }
+  if (may_not_be_ours(id)) {
+    held_.push_back(std::move(delivery));
     return;
   }
   const Unit& unit = *found->second;
-  Inbox::Contents contents = inbox_.open(unit.config(), topic, message, origin, runtime_.now());
-  if (contents.read) {
-    open_reads_[&unit].insert(*contents.read);
-    fleet_.refresh(topic.owner, *contents.read);
+  auto [requests, read] =
+      inbox_.open(unit.config(), delivery.topic, delivery.message, delivery.origin, runtime_.now());
+  if (read) {
+    open_reads_[&unit].insert(*read);
+    fleet_.refresh(id, *read);
     return;
   }
-  for (const protocol::Result& result : contents.rejections) {
+  if (call) {
+    requests.limit_to_group_commands();
+  }
+  if (is_withheld) {
+    requests.reject_all(protocol::Reason::withheld, "Another bridge uses this projector's id.");
+  }
+  for (const protocol::Result& result : requests.rejections) {
     if (const protocol::Setting* setting = unit.config().model->find(result.name)) {
       echoes_of(unit).on_rejected_command(*setting);
     }
   }
-  for (const protocol::Command& command : contents.commands) {
+  for (const protocol::Command& command : requests.commands) {
     echoes_of(unit).on_command(command);
   }
-  fleet_.submit(topic.owner,
-                {message.topic, std::move(contents.commands), std::move(contents.rejections)});
+  fleet_.submit(id, {delivery.message.topic, std::move(requests.commands),
+                     std::move(requests.rejections), call});
 }
 
 void Session::on_changed(Unit& unit) {
@@ -133,6 +164,17 @@ void Session::on_result(Unit& unit, const protocol::Result& result) {
   const bool matters = !unsent && (is_power || result.status == Status::ok);
   client_.send_event(topics_.of(id, is_alert(result.reason) ? "result/alert" : "result"),
                      result_payload(result), !matters);
+}
+
+void Session::on_group_answered(const GroupAnswer& answer) {
+  const bool has_sent_nothing = std::ranges::all_of(answer.members, [](const auto& member) {
+    const Status status = status_of(member.second);
+    return status == Status::superseded || status == Status::rejected;
+  });
+  if (!has_given_way_) {
+    client_.send_event(topics_.of_group(answer.group, "result"), group_payload(answer, topics_),
+                       has_sent_nothing);
+  }
 }
 
 /// A dashboard may show the value that was asked for already, and must be put right.

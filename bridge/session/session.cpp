@@ -21,28 +21,32 @@ auto terms_of_connection(const config::Config& config) {
 }
 
 /// A projector's claim comes before its commands, so that we know whether to obey them.
-std::vector<mqtt::Subscription> subscriptions_of_projectors(const Topics& topics,
-                                                            const Units& units,
-                                                            const mqtt::Connection& connection,
-                                                            bool needs_flag) {
+std::vector<mqtt::Subscription> subscriptions_of_fleet(const Topics& topics, const Fleet& fleet,
+                                                       const mqtt::Connection& connection,
+                                                       bool needs_flag) {
   // A broker that fails the probe may flag any message, so there the flag says nothing of the
   // sender. Where replays may come at any time, it has to go on meaning a replay.
   const bool sees_flag =
       connection.version() == config::MqttVersion::v5 && !connection.has_failed_probe() &&
       (connection.subscriptions().style() == mqtt::ReplayStyle::standard || needs_flag);
   std::vector<mqtt::Subscription> all;
-  for (const auto& [id, unit] : units) {
-    all.push_back({.filter = topics.of(id, "info"), .no_local = true});
+  const auto listen_under = [&](const std::string& topic, bool keeps_flag) {
     if (connection.has_failed_probe()) {
       // A broker that stores every message matches filters in its own way, in which `set/#` may
-      // leave `set` out. No two of these overlap, so no command comes twice.
-      for (const char* suffix : {"set", "set/+", "get", "get/+"}) {
-        all.push_back({topics.of(id, suffix), topics.qos()});
-      }
+      // leave `set` out. These two do not overlap, so no command comes twice.
+      all.push_back({topic, topics.qos()});
+      all.push_back({topic + "/+", topics.qos()});
     } else {
-      all.push_back({topics.of(id, "set/#"), topics.qos(), sees_flag});
-      all.push_back({topics.of(id, "get/#"), topics.qos()});
+      all.push_back({topic + "/#", topics.qos(), keeps_flag});
     }
+  };
+  for (const auto& [id, unit] : fleet.units()) {
+    all.push_back({.filter = topics.of(id, "info"), .no_local = true});
+    listen_under(topics.of(id, "set"), sees_flag);
+    listen_under(topics.of(id, "get"), false);
+  }
+  for (const std::string& group : fleet.groups()) {
+    listen_under(topics.of_group(group, "set"), sees_flag);
   }
   return all;
 }
@@ -84,6 +88,7 @@ Session::Session(const Platform& platform, const config::Config& config, Fleet& 
                      health_.report_soon();
                      settle_ids();
                    }}),
+      group_probe_(runtime_, topics_, client_),
       health_(runtime_, started.time, platform.host_name,
               {client_, reconciler_, topics_, namesakes_, rivals_, fleet}),
       repeat_timer_(runtime_, [this] {
@@ -134,6 +139,7 @@ void Session::reconfigure(const config::Config& config) {
     attach_all();
   }
   take_settings(config);
+  group_probe_.forget_refusal();
   subscribe();
 }
 
@@ -226,9 +232,10 @@ void Session::subscribe_and_read(std::vector<std::string> reads) {
     all.push_back({topic, topics_.qos()});
   }
   all.push_back({topics_.of_other("+").of_bridge("availability")});
-  std::ranges::move(subscriptions_of_projectors(topics_, units_, client_.connection(),
-                                                inbox_.refuses_retained_commands()),
+  std::ranges::move(subscriptions_of_fleet(topics_, fleet_, client_.connection(),
+                                           inbox_.refuses_retained_commands()),
                     std::back_inserter(all));
+  all.push_back({group_probe_.topic()});
   // Another bridge may take over a projector that we have removed, along with its entities.
   for (const auto& [id, entry] : reconciler_.inventory().entries()) {
     if (!units_.contains(id)) {
@@ -251,6 +258,7 @@ void Session::send_more() {
     health_.start();
     // Last, so that nobody takes the state of an earlier run for the present.
     reconciler_.set_online(true);
+    group_probe_.start();
   }
   send(reconciler_.next());
   if (reconciler_.has_work() || is_announcing_) {
@@ -274,6 +282,7 @@ void Session::stop_timers() {
   health_.stop();
   namesakes_.stop();
   rivals_.stop();
+  group_probe_.stop();
   repeat_timer_.at(never);
   // Nobody has spoken up so far, and an OFF must not be lost.
   release_held_commands();

@@ -2,6 +2,7 @@
 
 #include "bridge/fleet/fleet.hpp"
 #include "bridge/session/echoes.hpp"
+#include "bridge/session/group_probe.hpp"
 #include "bridge/session/health_reporter.hpp"
 #include "bridge/session/inbox.hpp"
 #include "bridge/session/platform.hpp"
@@ -35,6 +36,7 @@ class Session {
   void on_store_changed() { health_.report_soon(); }
   void on_changed(Unit& unit);
   void on_result(Unit& unit, const protocol::Result& result);
+  void on_group_answered(const GroupAnswer& answer);
   /// Passes the results that could not be delivered from one session to the next.
   std::vector<mqtt::Message> take_results() { return client_.take_events(); }
   void inherit(std::vector<mqtt::Message> results);
@@ -45,9 +47,12 @@ class Session {
 
  private:
   enum class Mode { active, forgotten, closing };
-  struct HeldCommand {
+  /// A message on `set` or `get`, on its way to the one projector that `topic` names.
+  struct Delivery {
+    Topics::Parts topic;
     mqtt::Message message;
     mqtt::Origin origin;
+    std::shared_ptr<GroupCall> group_call;  ///< null unless it was sent to a group
   };
 
   // The connection: session.cpp.
@@ -79,7 +84,9 @@ class Session {
 
   // What comes from the broker and from the projectors: routing.cpp.
   void on_message(const mqtt::Message& message);
-  void on_command(const Topics::Parts& topic, const mqtt::Message& message, mqtt::Origin origin);
+  void on_group_message(const Topics::Parts& topic, const mqtt::Message& message,
+                        mqtt::Origin origin);
+  void deliver(Delivery delivery);
   void take_news(Unit& unit);
   void answer_reads(const Unit& unit);
   void correct_dashboards(const Unit& unit, const protocol::Setting& setting,
@@ -99,6 +106,7 @@ class Session {
   Namesakes namesakes_;
   Rivals rivals_;
   Inbox inbox_;
+  GroupProbe group_probe_;
   HealthReporter health_;
   base::log::Outage outage_;
   base::Timer repeat_timer_;
@@ -107,7 +115,7 @@ class Session {
   std::map<const Unit*, std::set<const protocol::Setting*>> open_reads_;  ///< asked for by `get`
   std::map<const Unit*, Echoes> echoes_;  ///< from a projector's first command on
   std::set<const Unit*> lit_;
-  std::vector<HeldCommand> held_;  ///< until we know that their projector's id is ours
+  std::vector<Delivery> held_;  ///< until we know that their projector's id is ours
   std::set<std::string> logged_orphans_;
   std::function<void()> closed_;
   Mode mode_ = Mode::active;

@@ -20,19 +20,35 @@ Json signature_json(const Topics& bridge) {
           {"started", bridge.signature().started.time_since_epoch().count()}};
 }
 
+Json transaction_json(const std::string& text) { return text.empty() ? Json() : Json::parse(text); }
+
 }  // namespace
 
 std::string result_payload(const protocol::Result& result) {
-  Json payload{
-      {"name", text_or_null(result.name)},
-      {"value", protocol::to_json(result.value)},
-      {"status", to_string(result.status)},
-      {"reason", text_or_null(to_string(result.reason))},
-      {"error", text_or_null(result.error)},
-      {"transaction", result.transaction.empty() ? Json() : Json::parse(result.transaction)},
-      {"last", result.is_last}};
+  Json payload{{"name", text_or_null(result.name)},
+               {"value", protocol::to_json(result.value)},
+               {"status", to_string(result.status)},
+               {"reason", text_or_null(to_string(result.reason))},
+               {"error", text_or_null(result.error)},
+               {"transaction", transaction_json(result.transaction)},
+               {"last", result.is_last}};
   if (!result.reply.empty()) {
     payload["reply"] = protocol::to_hex(result.reply);
+  }
+  return base::dump_json(payload);
+}
+
+std::string group_payload(const GroupAnswer& answer, const Topics& bridge) {
+  Json payload{{"bridge_id", bridge.bridge_id()},
+               {"transaction", transaction_json(answer.transaction)},
+               {"ok", Json::array()},
+               {"failed", Json::object()}};
+  for (const auto& [id, reason] : answer.members) {
+    if (reason == protocol::Reason::none) {
+      payload["ok"].push_back(id);
+    } else {
+      payload["failed"][id] = to_string(reason);
+    }
   }
   return base::dump_json(payload);
 }
@@ -52,6 +68,8 @@ std::string info_payload(const config::Projector& projector, const Topics& bridg
                          const protocol::Value& firmware, const std::string& discovery_topic) {
   Json info{{"id", projector.id},
             {"name", projector.name},
+            {"area", text_or_null(projector.area)},
+            {"groups", projector.groups},
             {"model", projector.model->name},
             {"firmware", protocol::to_json(firmware)}};
   info.update(signature_json(bridge));

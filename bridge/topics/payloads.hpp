@@ -1,12 +1,14 @@
 #pragma once
 
 #include "base/json.hpp"
+#include "bridge/fleet/group_call.hpp"
 #include "bridge/topics/topics.hpp"
 #include "protocol/engine/target.hpp"
 
 namespace bridge {
 
 std::string result_payload(const protocol::Result& result);
+std::string group_payload(const GroupAnswer& answer, const Topics& bridge);
 std::string state_payload(const protocol::Model& model, const protocol::State& state);
 std::string target_payload(const protocol::Model& model, const protocol::Target& target);
 

@@ -5,11 +5,13 @@
 #include <algorithm>
 #include <functional>
 #include <nlohmann/json.hpp>
+#include <utility>
 
 #include "base/bad_input.hpp"
 #include "base/json.hpp"
 #include "base/text.hpp"
 #include "bridge/fleet/auto_off/settings.hpp"
+#include "protocol/engine/command_queue.hpp"
 
 namespace bridge {
 namespace {
@@ -157,6 +159,31 @@ protocol::Result rejection(std::string_view name, std::string error, Reason reas
           .status = protocol::Status::rejected,
           .error = std::move(error),
           .reason = reason};
+}
+
+void Requests::reject_all(Reason reason, const std::string& error) {
+  for (const protocol::Command& command : std::exchange(commands, {})) {
+    rejections.push_back(command.result(protocol::Done::because(reason, error)));
+  }
+}
+
+void Requests::limit_to_group_commands() {
+  const auto guarded = protocol::Done::because(
+      Reason::not_for_group, "A group takes no guarded command. Send it to one projector.");
+  const auto toggle = protocol::Done::because(Reason::not_for_group,
+                                              "A group takes no TOGGLE, which would switch some "
+                                              "members on and others off. Send ON or OFF.");
+  for (protocol::Result& rejected : rejections) {
+    if (rejected.reason == Reason::not_allowed) {
+      rejected.reason = guarded.reason;
+      rejected.error = guarded.error;
+    }
+  }
+  for (const protocol::Command& command : protocol::take_if(commands, [](const auto& each) {
+         return each.toggle || each.setting->guard != protocol::Guard::none;
+       })) {
+    rejections.push_back(command.result(command.toggle ? toggle : guarded));
+  }
 }
 
 Requests parse_set(const config::Projector& projector, const std::optional<std::string>& name,

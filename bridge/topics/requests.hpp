@@ -11,6 +11,10 @@ inline constexpr std::size_t max_payload_size = std::size_t{16} * 1024;
 struct Requests {
   std::vector<protocol::Command> commands;
   std::vector<protocol::Result> rejections;
+
+  void reject_all(protocol::Reason reason, const std::string& error);
+  /// Rejects what is too risky for many projectors at once.
+  void limit_to_group_commands();
 };
 
 /// What becomes of a scene that has a mistake.

@@ -1,9 +1,27 @@
 #include "bridge/topics/topics.hpp"
 
 #include "base/version.hpp"
+#include "config/projectors.hpp"
 #include "discovery/document.hpp"
 
 namespace bridge {
+namespace {
+
+std::optional<Topics::Parts> split_under(std::string_view root, std::string_view topic) {
+  const std::size_t first = topic.find('/', root.size());
+  if (!topic.starts_with(root) || first == std::string::npos) {
+    return std::nullopt;
+  }
+  const std::size_t second = std::min(topic.find('/', first + 1), topic.size());
+  Topics::Parts parts{std::string(topic.substr(root.size(), first - root.size())),
+                      std::string(topic.substr(first + 1, second - first - 1))};
+  if (second < topic.size()) {
+    parts.rest = topic.substr(second + 1);
+  }
+  return parts;
+}
+
+}  // namespace
 
 Topics::Topics(const config::Config& config, Signature signature)
     : base_(config.mqtt.base_topic + "/"),
@@ -31,17 +49,12 @@ std::string Topics::discovery(std::string_view projector_id) const {
 }
 
 std::optional<Topics::Parts> Topics::split(std::string_view topic) const {
-  const std::size_t first = topic.find('/', base_.size());
-  if (!topic.starts_with(base_) || first == std::string::npos) {
-    return std::nullopt;
-  }
-  const std::size_t second = std::min(topic.find('/', first + 1), topic.size());
-  Parts parts{std::string(topic.substr(base_.size(), first - base_.size())),
-              std::string(topic.substr(first + 1, second - first - 1))};
-  if (second < topic.size()) {
-    parts.rest = topic.substr(second + 1);
-  }
-  return parts;
+  return split_under(base_, topic);
+}
+
+std::optional<Topics::Parts> Topics::split_for_group(std::string_view topic) const {
+  auto parts = split_under(of("group", ""), topic);
+  return parts && !config::is_kept_from_groups(parts->owner) ? parts : std::nullopt;
 }
 
 std::optional<std::string> Topics::discovered_id(std::string_view topic) const {

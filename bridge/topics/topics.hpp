@@ -32,6 +32,9 @@ class Topics {
   std::string of_bridge(std::string_view suffix) const {
     return of("bridge", bridge_id_) + "/" + std::string(suffix);
   }
+  std::string of_group(std::string_view group, std::string_view suffix) const {
+    return of("group", group) + "/" + std::string(suffix);
+  }
   std::string health_of(std::string_view projector_id) const {
     return of_bridge("health/") + std::string(projector_id);
   }
@@ -50,6 +53,8 @@ class Topics {
   int qos() const { return qos_; }
 
   std::optional<Parts> split(std::string_view topic) const;
+  /// The same for a group's topic, whose owner is then the group.
+  std::optional<Parts> split_for_group(std::string_view topic) const;
   /// The projector whose discovery document goes to `topic`.
   std::optional<std::string> discovered_id(std::string_view topic) const;
   /// The projector that any topic of ours is about. It is not checked to be an id.

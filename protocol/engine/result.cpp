@@ -25,6 +25,8 @@ constexpr std::array reason_table{
     ReasonRow{Reason::value_unknown, "value_unknown", Status::rejected},
     ReasonRow{Reason::retain_flag, "retain_flag", Status::rejected},
     ReasonRow{Reason::queue_full, "queue_full", Status::rejected},
+    ReasonRow{Reason::not_for_group, "not_for_group", Status::rejected},
+    ReasonRow{Reason::withheld, "withheld", Status::rejected},
     ReasonRow{Reason::projector_off, "projector_off", Status::refused},
     ReasonRow{Reason::not_possible, "not_possible", Status::refused},
     ReasonRow{Reason::unsupported, "unsupported", Status::refused},

@@ -27,6 +27,8 @@ enum class Reason {
   value_unknown,
   retain_flag,
   queue_full,
+  not_for_group,
+  withheld,
   projector_off,
   not_possible,
   unsupported,
