@@ -7,8 +7,10 @@
 /// through_broker.cpp asks the running bridge. Each throws std::runtime_error if it cannot.
 namespace cli {
 
-/// By setting name. An unknown value may be missing.
+/// One for each of the model's settings, by its name.
 using Readings = std::map<std::string, protocol::Value>;
+/// Values as they were typed, by setting name.
+using Texts = std::map<std::string, std::string>;
 
 /// A null `setting` reads them all. The status is always among the readings.
 Readings read_directly(const config::Projector& projector, const protocol::Setting* setting,
@@ -19,7 +21,7 @@ Readings read_through_broker(const std::string& config_file, const config::Confi
 /// The commands of one `set`, which have all been checked.
 struct Scene {
   std::vector<protocol::Command> commands;
-  std::map<std::string, std::string> texts;  ///< the values as they were typed, by setting name
+  Texts texts;
   std::string label;  ///< starts the transaction, for whoever asks later who has sent it
 };
 

@@ -4,9 +4,11 @@
 
 #include "base/bad_input.hpp"
 #include "base/json.hpp"
+#include "base/text.hpp"
 #include "cli/access/access.hpp"
 #include "cli/commands/commands.hpp"
 #include "cli/commands/projector_choice.hpp"
+#include "cli/commands/settings_file.hpp"
 #include "cli/terminal/console.hpp"
 #include "protocol/model/value_json.hpp"
 
@@ -14,6 +16,30 @@ namespace cli {
 namespace {
 
 using protocol::Setting;
+
+struct GetArguments : SettingArguments {
+  bool settings = false;
+};
+
+void print_stored_settings(const protocol::Model& model, const Readings& readings) {
+  const base::Json stored = stored_settings(model, readings);
+  std::vector<std::string> missing;
+  for (const Setting& setting : model.settings) {
+    if (setting.is_portable() && !stored.contains(setting.name)) {
+      missing.push_back(setting.name);
+    }
+  }
+  if (stored.empty()) {
+    throw std::runtime_error(
+        readings.at(model.status().name) != protocol::Value("on")
+            ? "The projector is not on, so it does not tell its settings. Switch it on first."
+            : "This projector tells none of its settings.");
+  }
+  print(base::dump_json(stored, 2));
+  if (!missing.empty()) {
+    print_error("Left out, as the projector does not tell them: " + base::join(missing) + ".");
+  }
+}
 
 std::string table_of(const protocol::Model& model, Readings& readings) {
   std::vector<std::vector<std::string>> rows{{"SETTING", "VALUE"}};
@@ -28,11 +54,14 @@ std::string table_of(const protocol::Model& model, Readings& readings) {
   return format_table(rows);
 }
 
-int get(const SettingArguments& arguments) {
+int get(const GetArguments& arguments) {
   const config::Config config = load_file_or_options(arguments);
   check_first_word_is_no_id(config, arguments, "get");
   if (arguments.words.size() > 1) {
     throw base::BadInput("Too many arguments. Name one setting, or none to read them all.");
+  }
+  if (arguments.settings && !arguments.words.empty()) {
+    throw base::BadInput("--settings prints all stored settings, so name none.");
   }
   const config::Projector& projector = choose_projector(config, arguments.projector_id);
   const protocol::Model& model = *projector.model;
@@ -50,6 +79,10 @@ int get(const SettingArguments& arguments) {
   Readings readings = is_direct(arguments)
                           ? read_directly(projector, setting, arguments.trace)
                           : read_through_broker(arguments.source.file, config, projector, setting);
+  if (arguments.settings) {
+    print_stored_settings(model, readings);
+    return exit_done;
+  }
   if (setting == nullptr) {
     const auto value_of = [&](const Setting& each) { return readings[each.name]; };
     print(arguments.json ? base::dump_json(protocol::state_json(model, value_of))
@@ -76,10 +109,14 @@ int get(const SettingArguments& arguments) {
 }  // namespace
 
 Subcommand get_command() {
-  const auto arguments = std::make_shared<SettingArguments>();
-  Subcommand command = setting_command(
-      "get", "Read one setting of a projector, or all of them",
-      "Examples:\n  projector-bridge get\n  projector-bridge get lamp_hours", *arguments);
+  const auto arguments = std::make_shared<GetArguments>();
+  Subcommand command =
+      setting_command("get", "Read one setting of a projector, or all of them",
+                      "Examples:\n  projector-bridge get\n  projector-bridge get lamp_hours\n"
+                      "  projector-bridge get --settings > hall.json",
+                      *arguments);
+  command.options.push_back({"--settings", &arguments->settings,
+                             "Print the stored settings as a file for \"set --from\""});
   command.options.push_back(
       {"name", Word{&arguments->words}, "The setting; leave it out to read them all"});
   command.options.push_back({"more", Word{&arguments->words, true}});

@@ -142,11 +142,11 @@ void share_short_replies(Model& model) {
 
 Setting read_setting(const std::string& name, const Field& field) {
   field.allow_only(
-      {"type",        "read",          "write",   "step_up",      "step_down", "options", "none",
-       "off_when",    "min",           "max",     "read_min",     "read_max",  "step",    "size",
-       "max_size",    "live",          "fast",    "persistent",   "guard",     "title",   "icon",
-       "rarely_used", "group",         "unit",    "device_class", "role",      "needs",   "typical",
-       "assumed",     "short_replies", "derived", "special"});
+      {"type",     "read",        "write",         "step_up",    "step_down",    "options", "none",
+       "off_when", "min",         "max",           "read_min",   "read_max",     "step",    "size",
+       "max_size", "live",        "fast",          "persistent", "geometry",     "guard",   "title",
+       "icon",     "rarely_used", "group",         "unit",       "device_class", "role",    "needs",
+       "typical",  "assumed",     "short_replies", "derived",    "special"});
   Setting setting{.name = name};
   setting.type = static_cast<Type>(field.at("type").one_of(
       {"switch", "number", "choice", "text", "key", "action", "secret", "raw"}));
@@ -161,6 +161,7 @@ Setting read_setting(const std::string& name, const Field& field) {
   setting.live = field.flag("live");
   setting.fast = field.flag("fast");
   setting.persistent = field.flag("persistent");
+  setting.geometry = field.flag("geometry");
   if (const auto guard = field.get("guard")) {
     setting.guard = static_cast<Guard>(1 + guard->one_of({"factory_reset", "passwords", "raw"}));
   }

@@ -87,6 +87,11 @@ bool Setting::writable() const {
                              [](const Option& option) { return option.command.has_value(); });
 }
 
+bool Setting::is_portable() const {
+  return has_state() && writable() && !is_own() && !live && !geometry && role != Role::power &&
+         !is_input(*this);
+}
+
 std::vector<std::string> Setting::labels() const {
   std::vector<std::string> all;
   all.reserve(options.size());

@@ -130,6 +130,7 @@ struct Setting {
   bool live = false;        ///< describes the picture, so is unknown while the projector is off
   bool fast = false;        ///< polled every few seconds
   bool persistent = false;  ///< still true while the projector or the bridge is away
+  bool geometry = false;    ///< fits the picture to one room, so is not copied to another
   Guard guard = Guard::none;
 
   Appearance appearance;
@@ -154,6 +155,8 @@ struct Setting {
   }
   /// Whether it appears in state. Keys, actions, passwords and raw commands do not.
   bool has_state() const { return type <= Type::text; }
+  /// Whether it is a stored choice that suits another room as well.
+  bool is_portable() const;
   /// Whether it can only be toggled or stepped towards a value.
   bool stepped() const { return step_up && !write; }
   /// Whether a model file can add options. The five of the status are fixed.

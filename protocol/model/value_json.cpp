@@ -62,6 +62,9 @@ base::Json settings_json(const Model& model) {
     if (!setting.unit.empty()) {
       entry["unit"] = setting.unit;
     }
+    if (setting.is_portable()) {
+      entry["portable"] = true;
+    }
     if (setting.guard != Guard::none) {
       entry["guard"] = to_string(setting.guard);
     }
