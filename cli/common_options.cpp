@@ -78,6 +78,12 @@ Option broker_option(std::string& url, std::string help) {
           .is_secret = holds_secret};
 }
 
+Option group_option(std::string& group) {
+  return Option{"--group", &group, "Cover this group on every bridge; \"all\" has every projector",
+                "GROUP"}
+      .not_empty();
+}
+
 Option json_option(bool& json) { return {"--json", &json, "Print JSON, for scripts"}; }
 
 Option port_option(config::Flags& projector) {

@@ -34,6 +34,7 @@ struct ConfigSource {
 Option config_option(std::string& file);
 Option broker_option(std::string& url,
                      std::string help = "Use this MQTT broker instead of the configured one");
+Option group_option(std::string& group);
 Option json_option(bool& json);
 Option port_option(config::Flags& projector);
 Option model_option(config::Flags& projector);

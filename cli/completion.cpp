@@ -157,6 +157,12 @@ Words values_for(const TypedLine& line, const Option& option) {
     for (const config::Projector& projector : configured_projectors(line)) {
       values.push_back(projector.id);
     }
+  } else if (kind == "GROUP") {
+    std::set<std::string> groups{std::string(config::everyone)};
+    for (const config::Projector& projector : configured_projectors(line)) {
+      groups.insert(projector.groups.begin(), projector.groups.end());
+    }
+    values.assign(groups.begin(), groups.end());
   }
   return values;
 }

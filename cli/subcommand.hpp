@@ -34,7 +34,7 @@ struct Option {
                std::vector<std::string>*, Word>
       target;
   std::string help;  ///< if it is empty, the help leaves the option out
-  std::string kind;  ///< such as "FILE"; completion knows MODEL, PORT and ID
+  std::string kind;  ///< such as "FILE"; completion knows MODEL, PORT, ID and GROUP
   bool shows_default = false;
   std::string needs;    ///< the option without which this one makes no sense
   std::string instead;  ///< a sentence for someone who gives it without that option

@@ -178,18 +178,24 @@ StatusVerdict show_status(const ConfigSource& source, bool as_json) {
 Subcommand status_command() {
   struct Arguments {
     ConfigSource source;
+    std::string group;
     bool json = false;
   };
   const auto arguments = std::make_shared<Arguments>();
-  return {.name = "status",
-          .summary = "Show whether the bridge is running, and the state of its projectors",
-          .options = {config_option(arguments->source.file),
-                      broker_option(arguments->source.broker), json_option(arguments->json)},
-          .if_extra_word =
-              "It always shows every projector. Put -c before the name of a configuration file.",
-          .run = [arguments] {
-            return show_status(arguments->source, arguments->json).is_ok ? exit_done : exit_failed;
-          }};
+  return {
+      .name = "status",
+      .summary = "Show whether the bridge is running, and the state of its projectors",
+      .options = {config_option(arguments->source.file), broker_option(arguments->source.broker),
+                  group_option(arguments->group), json_option(arguments->json)},
+      .if_extra_word =
+          "It shows every projector of this bridge. Put --group before the name of a group, and -c "
+          "before that of a configuration file.",
+      .run = [arguments] {
+        const auto& [source, group, json] = *arguments;
+        const bool is_ok = group.empty() ? show_status(source, json).is_ok
+                                         : show_group_status(source, group, json);
+        return is_ok ? exit_done : exit_failed;
+      }};
 }
 
 }  // namespace cli

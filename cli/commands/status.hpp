@@ -11,5 +11,7 @@ struct StatusVerdict {
 
 /// Prints what `status` prints.
 StatusVerdict show_status(const ConfigSource& source, bool as_json = false);
+/// Prints what `status --group` prints, and returns whether no room is in trouble.
+bool show_group_status(const ConfigSource& source, const std::string& group, bool as_json);
 
 }  // namespace cli

@@ -62,6 +62,7 @@ def test_the_manual_page_and_completion_know_every_command_and_model():
     models = [model["name"] for model in json.loads(run("models", "--json").stdout)]
     assert set(commands) <= set(complete(""))
     assert complete("get", "--model", "") == models
+    assert complete("status", "--group", "") == ["all"]
     assert complete("home-assistant", "") == ["install", "remove"]
     assert complete("home-assistant", "install", "--ni") == ["--night-off"]
     assert complete("set", "--model", "4220", "vol") == ["volume"]

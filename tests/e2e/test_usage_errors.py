@@ -23,7 +23,7 @@ SETUP = "setup --port /dev/hall --name Hall --model 4220 --no-probe --no-broker-
         ("status --jsn", 'Did you mean "--json"?'),
         ("-c empty.yaml status", "Put -c after the name of the command."),
         ("forget --id hunter2", "without --id"),
-        ("status hunter2", "It always shows every projector."),
+        ("status hunter2", "It shows every projector of this bridge."),
         ("statsu", 'There is no such command. Did you mean "status"?'),
         ("help statsu", 'Did you mean "status"?'),
         ("home-assistant hunter2", 'Write "home-assistant install" or'),
