@@ -168,21 +168,18 @@ void Requests::reject_all(Reason reason, const std::string& error) {
 }
 
 void Requests::limit_to_group_commands() {
-  const auto guarded = protocol::Done::because(
-      Reason::not_for_group, "A group takes no guarded command. Send it to one projector.");
-  const auto toggle = protocol::Done::because(Reason::not_for_group,
-                                              "A group takes no TOGGLE, which would switch some "
-                                              "members on and others off. Send ON or OFF.");
   for (protocol::Result& rejected : rejections) {
     if (rejected.reason == Reason::not_allowed) {
-      rejected.reason = guarded.reason;
-      rejected.error = guarded.error;
+      rejected.reason = Reason::not_for_group;
+      rejected.error = no_guarded_command_for_group;
     }
   }
   for (const protocol::Command& command : protocol::take_if(commands, [](const auto& each) {
          return each.toggle || each.setting->guard != protocol::Guard::none;
        })) {
-    rejections.push_back(command.result(command.toggle ? toggle : guarded));
+    rejections.push_back(command.result(protocol::Done::because(
+        Reason::not_for_group,
+        command.toggle ? no_toggle_for_group : no_guarded_command_for_group)));
   }
 }
 

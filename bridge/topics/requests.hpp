@@ -7,6 +7,11 @@ namespace bridge {
 
 inline constexpr std::size_t max_payload_size = std::size_t{16} * 1024;
 
+inline constexpr const char* no_guarded_command_for_group =
+    "A group takes no guarded command. Send it to one projector.";
+inline constexpr const char* no_toggle_for_group =
+    "A group takes no TOGGLE, which would switch some members on and others off. Send ON or OFF.";
+
 /// What one message asks for.
 struct Requests {
   std::vector<protocol::Command> commands;

@@ -55,6 +55,9 @@ class BrokerVisit {
   bool has_refused_anything() const {
     return !client_.connection().requests().refusals().sentences().empty();
   }
+  bool refuses_messages_on(const std::string& topic) const {
+    return client_.connection().requests().refusals().refuses(mqtt::Request::Kind::publish, topic);
+  }
   /// False if the time runs out first.
   bool wait_until(const std::function<bool()>& done, base::Duration patience);
 

@@ -8,8 +8,8 @@
 
 namespace cli {
 
-PowerWait::PowerWait(const config::Projector& projector, protocol::Value commanded, base::Time now)
-    : commanded_(std::move(commanded)), start_(now), patience_(projector.timings.command_wait) {}
+PowerWait::PowerWait(const protocol::Timings& timings, protocol::Value commanded, base::Time now)
+    : commanded_(std::move(commanded)), start_(now), patience_(timings.command_wait) {}
 
 bool PowerWait::is_over(const PowerState& state, base::Time now) const {
   if (has_settled(state)) {

@@ -14,7 +14,7 @@ struct PowerState {
 class PowerWait {
  public:
   /// `commanded` is the power that the command has brought about, and is unknown if it named none.
-  PowerWait(const config::Projector& projector, protocol::Value commanded, base::Time now);
+  PowerWait(const protocol::Timings& timings, protocol::Value commanded, base::Time now);
 
   /// Throws std::runtime_error if the projector will not get there, or takes too long.
   bool is_over(const PowerState& state, base::Time now) const;

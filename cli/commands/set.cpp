@@ -1,6 +1,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <nlohmann/json.hpp>
 
 #include "base/bad_input.hpp"
 #include "base/text.hpp"
@@ -8,33 +9,17 @@
 #include "bridge/topics/requests.hpp"
 #include "cli/access/access.hpp"
 #include "cli/commands/commands.hpp"
-#include "cli/commands/projector_choice.hpp"
+#include "cli/commands/set_arguments.hpp"
 #include "cli/host/suggested_commands.hpp"
 #include "cli/terminal/console.hpp"
+#include "protocol/model/value_json.hpp"
 
 namespace cli {
-namespace {
 
-using protocol::Result;
-using protocol::Status;
-
-struct SetArguments : SettingArguments {
-  bool wait = false;
-};
-
-/// Setting names hold no "=", so the first word tells the two ways of writing apart.
-bool is_written_as_scene(const SetArguments& arguments) {
-  return arguments.words.front().find('=') != std::string::npos;
-}
-
-/// The names and values as they were typed. No error repeats them, as one may be a password.
-std::vector<std::pair<std::string, std::string>> split_words(const SetArguments& arguments,
-                                                             const protocol::Model& model) {
+std::vector<std::pair<std::string, std::string>> typed_settings(const SetArguments& arguments) {
   const std::vector<std::string>& words = arguments.words;
-  if (!is_written_as_scene(arguments) && words.size() <= 2) {
-    const protocol::Setting* setting = model.find(words[0]);
-    const bool is_action = setting != nullptr && setting->type == protocol::Type::action;
-    return {{words[0], words.size() == 2 ? words[1] : is_action ? "PRESS" : ""}};
+  if (!arguments.is_written_as_scene() && words.size() <= 2) {
+    return {{words[0], words.size() == 2 ? words[1] : ""}};
   }
   std::vector<std::pair<std::string, std::string>> pairs;
   for (const std::string& word : words) {
@@ -48,6 +33,11 @@ std::vector<std::pair<std::string, std::string>> split_words(const SetArguments&
   }
   return pairs;
 }
+
+namespace {
+
+using protocol::Result;
+using protocol::Status;
 
 /// The bridge's own advice is written for someone who publishes on its topics.
 std::string explain_guard(const SetArguments& arguments, const protocol::Setting& setting) {
@@ -64,7 +54,12 @@ std::string explain_guard(const SetArguments& arguments, const protocol::Setting
 Scene parse_scene(const SetArguments& arguments, const config::Projector& projector,
                   std::vector<Result>& rejections) {
   Scene scene;
-  for (const auto& [name, text] : split_words(arguments, *projector.model)) {
+  for (auto [name, text] : typed_settings(arguments)) {
+    const protocol::Setting* setting = projector.model->find(name);
+    if (arguments.words == std::vector{name} && setting != nullptr &&
+        setting->type == protocol::Type::action) {
+      text = "PRESS";
+    }
     bridge::Requests requests = bridge::parse_set(projector, name, text);
     for (Result& rejected : requests.rejections) {
       if (rejected.reason == protocol::Reason::not_allowed) {
@@ -85,6 +80,22 @@ Scene parse_scene(const SetArguments& arguments, const config::Projector& projec
     }
   }
   return scene;
+}
+
+/// Adds what fits and was not typed, and lists what does not fit.
+void add_from_file(Scene& scene, const protocol::Model& model, const Texts& file) {
+  const Fit fit = fit_to(protocol::settings_json(model), file);
+  for (const auto& [name, why] : fit.skipped) {
+    print_error(printable(fmt::format("{}: skipped: {}", name, why)));
+  }
+  if (!file.empty() && fit.texts.empty()) {
+    throw base::BadInput("Nothing in the file fits this projector, so nothing was sent.");
+  }
+  for (const auto& [name, text] : fit.texts) {
+    if (scene.texts.emplace(name, text).second) {
+      scene.commands.push_back(protocol::parse_command(model, model.at(name), text, {}));
+    }
+  }
 }
 
 /// Prints the results of a scene as they come, and knows when all is over.
@@ -118,7 +129,7 @@ class SceneReport final : public SceneListener {
       return has_all_results();
     }
     if (!power_wait_) {
-      power_wait_.emplace(projector_, commanded_power_, base::Clock::now());
+      power_wait_.emplace(projector_.timings, commanded_power_, base::Clock::now());
     }
     try {
       waits_ = !power_wait_->is_over(now, base::Clock::now());
@@ -143,7 +154,9 @@ class SceneReport final : public SceneListener {
   void print_result(Result result) {
     result.is_last = has_all_results();
     was_rejected_ = was_rejected_ || result.status == Status::rejected;
-    const std::string name = is_written_as_scene(arguments_) ? printable(result.name) + ": " : "";
+    const std::string name = arguments_.is_written_as_scene() || !arguments_.file.empty()
+                                 ? printable(result.name) + ": "
+                                 : "";
     if (arguments_.json) {
       print(bridge::result_payload(result));
     } else if (result.status != Status::ok) {
@@ -186,16 +199,21 @@ class SceneReport final : public SceneListener {
 };
 
 int set(const SetArguments& arguments) {
-  if (arguments.words.empty()) {
+  if (arguments.words.empty() && arguments.file.empty()) {
     throw base::BadInput(
         "Say what to set, as in \"set power on\" or \"set power=on volume=8\". \"projector-bridge "
         "models MODEL\" lists a model's settings.");
   }
   const config::Config config = load_file_or_options(arguments);
+  const Texts file = arguments.file.empty() ? Texts() : read_settings_file(arguments.file);
+  if (!arguments.group.empty()) {
+    return set_group(arguments, config, file);
+  }
   check_first_word_is_no_id(config, arguments, "set");
   const config::Projector& projector = choose_projector(config, arguments.projector_id);
   std::vector<Result> rejections;
-  const Scene scene = parse_scene(arguments, projector, rejections);
+  Scene scene = parse_scene(arguments, projector, rejections);
+  add_from_file(scene, *projector.model, file);
   SceneReport report(arguments, projector, scene,
                      rejections.empty() ? scene.commands.size() : rejections.size());
   for (const Result& rejected : rejections) {
@@ -216,10 +234,16 @@ int set(const SetArguments& arguments) {
 Subcommand set_command() {
   const auto arguments = std::make_shared<SetArguments>();
   Subcommand command = setting_command(
-      "set", "Change one or several settings of a projector",
+      "set", "Change one or several settings of a projector or a group",
       "Examples:\n  projector-bridge set power on --wait\n  projector-bridge set volume +2\n"
-      "  projector-bridge set power=on source=\"HDMI 1\" volume=8",
+      "  projector-bridge set power=on source=\"HDMI 1\" volume=8\n"
+      "  projector-bridge set --group all power off\n"
+      "  projector-bridge set --group floor1 --from hall.json power=on",
       *arguments);
+  command.options.push_back(group_option(arguments->group).excluding({"--id", "--port"}));
+  command.options.push_back(Option{"--from", &arguments->file,
+                                   "Apply the settings that \"get --settings\" has printed", "FILE"}
+                                .not_empty());
   command.options.push_back(allow_option(arguments->projector));
   command.options.push_back(
       {"--wait", &arguments->wait, "Return only once warm-up or cooling has ended"});

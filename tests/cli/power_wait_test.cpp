@@ -1,6 +1,5 @@
 #include "cli/access/power_wait.hpp"
 
-#include "protocol/model/catalogue.hpp"
 #include "tests/support/matchers.hpp"
 
 namespace tests {
@@ -17,7 +16,7 @@ std::string verdicts_after(const protocol::Value& commanded) {
   std::string verdicts;
   for (const cli::PowerState& state : states) {
     try {
-      PowerWait wait({.model = protocol::built_in_model("4220")}, commanded, {});
+      PowerWait wait({}, commanded, {});
       verdicts += wait.is_over(state, {}) ? 'y' : 'n';
     } catch (const std::runtime_error&) {
       verdicts += 'x';
