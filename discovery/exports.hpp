@@ -19,7 +19,7 @@ std::string export_media_player(const std::vector<Device>& devices,
 /// The form of a template media player that does the same, on the device with this registry id.
 base::Json template_player(const Device& device, const std::string& device_id);
 
-/// A Node-RED flow of core nodes, as JSON. It holds no credentials.
-std::string export_node_red(const std::vector<Device>& devices, const config::Mqtt& mqtt);
+/// A Node-RED flow of core nodes for any number of projectors, as JSON. It holds no credentials.
+std::string export_node_red(const config::Mqtt& mqtt);
 
 }  // namespace discovery

@@ -20,7 +20,7 @@ int export_for_client(const ExportArguments& arguments) {
   print(arguments.what == "dashboard" ? discovery::export_dashboard(devices)
         : arguments.what == "media-player"
             ? discovery::export_media_player(devices, arguments.device_class)
-            : discovery::export_node_red(devices, config.mqtt));
+            : discovery::export_node_red(config.mqtt));
   return exit_done;
 }
 

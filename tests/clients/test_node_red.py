@@ -1,52 +1,49 @@
+"""The export itself, its examples, and flows that users already have."""
+
 import json
 
 import pytest
-from harness.house import ODD_NAME, every_model
 from harness.node_red import NodeRed
+from harness.node_red_flow import TappedFlow, export
 from harness.process import ROOT, run, wait_until
-from harness.web import request
 
 
-def test_the_exported_flow_does_its_job(world, start_bridge, mqtt):
-    projector = world.simulator(on=False)
-    bridge = start_bridge(projector.entry(name=ODD_NAME), timings={"power_wait": "1s"})
-    flow = json.loads(run("export", "node-red", "-c", bridge.file).stdout)
-    nodes = {node["id"].removeprefix("projector-cinema-"): node for node in flow}
-    assert [node for node in flow if node.get("crontab") or node["type"] == "trigger"] == []
-    node_red = world.adopt(NodeRed(world.folder, flow))
-    node_red.wait_until_connected()
-    assert f"Projector: {ODD_NAME}" in [
-        node.get("name") for node in request(f"{node_red.url}/flows")
+def test_the_export_depends_on_no_projector_and_has_no_login(world, broker):
+    rooms = [
+        {"id": f"r{n}", "model": "4220", "port": f"/dev/ttyS{n}", "groups": ["floor1"]}
+        for n in range(24)
     ]
-
-    node_red.inject(nodes["movie"]["id"])
-    wait_until(lambda: len(mqtt.results) == 4, "the scene")
-    assert [projector[name] for name in ("source", "video_mode", "volume")] == [
-        "HDMI-A",
-        "Movie Mode",
-        8,
-    ]
-
-    for node, text in [("done", "volume: ok"), ("shown", "on")]:
-        wait_until(lambda n=node, t=text: node_red.status_text(nodes[n]["id"]) == t, text)
-    assert node_red.status_text(nodes["countdown"]["id"]) == "no time is set"
-    assert mqtt.statuses(auto_off_after="4h") == {"ok"}
-    off_at = mqtt.wait_for_json("projector/cinema/state", lambda state: state["off_at"])["off_at"]
-    wait_until(lambda: node_red.status_text(nodes["countdown"]["id"]) == off_at, off_at)
-
-    node_red.inject(nodes["off"]["id"])
-    projector.wait_for("status", "standby")
-    assert node_red.lines("wire a notification") == []
-
-    projector.stop()
-    mqtt.wait_for("projector/cinema/availability", "offline")
-    node_red.inject(nodes["off"]["id"])
-    node_red.wait_for_log("power failed: ")
-    assert node_red.lines("[error]") == []
-    page = (ROOT / "docs/node-red.md").read_text()
-    version, node = (
-        node_red.lines(text)[0].split(": v")[1] for text in ("RED version", "Node.js  version")
+    login = {"username": "operator", "password": "swordfish"}
+    flow = export(world.configure(broker, *rooms, bridge_id="school", mqtt=login))
+    assert flow == export(world.configure(broker, rooms[0]))
+    (node,) = (node for node in flow if node["type"] == "mqtt-broker")
+    assert (node["name"], node["broker"], node["port"]) == (
+        "Projector broker",
+        "127.0.0.1",
+        str(broker.port),
     )
+
+
+def test_the_examples_do_their_job_under_an_odd_base_topic(world, broker, mqtt):
+    base = 'a "b"/${HOME}/`c` \\ {{d}}'
+    projector = world.simulator(on=False)
+    bridge = world.bridge(broker, projector.entry(), mqtt={"base_topic": base})
+    mqtt.wait_for(f"{base}/cinema/availability", "online")
+    flow = world.adopt(TappedFlow(world.folder, bridge))
+
+    flow.inject("projectors-movie")
+    flow.wait_for_status("projectors-example", "done")
+    scene = [projector[name] for name in ("source", "video_mode", "volume")]
+    assert scene == ["HDMI-A", "Movie Mode", 8]
+    flow.wait_for_status("projectors-list", "1 on, 0 off, 0 unknown")
+
+    flow.inject("projectors-all-off")
+    flow.wait_for_status("projectors-list", "0 on, 1 off, 0 unknown")
+    assert flow.problems() == []
+    version, node = (
+        flow.lines(text)[0].split(": v")[1] for text in ("RED version", "Node.js  version")
+    )
+    page = (ROOT / "docs/node-red.md").read_text()
     assert f"Node-RED {version} on Node.js {node.split('.')[0]} " in page
 
 
@@ -57,42 +54,36 @@ def test_the_alert_of_a_lamp_that_stays_on_is_a_problem(world, start_bridge, mqt
     bridge = start_bridge(projector.entry(port=server.port))
     server.stop()
     assert mqtt.statuses(auto_off_after="1s") == {"ok"}
-    flow = json.loads(run("export", "node-red", "-c", bridge.file).stdout)
-    node_red = world.adopt(NodeRed(world.folder, flow))
-    node_red.wait_for_log("power failed: The projector was due to be switched off", timeout=300)
+    flow = world.adopt(TappedFlow(world.folder, bridge))
+    expected = [("cinema", "out_of_reach"), ("cinema", "still_on")]
+    flow.wait_for_problems(*expected, timeout=300)
     assert run("status", "-c", bridge.file).returncode == 1
     world.ser2net(projector, server.number)
     projector.wait_for("status", "standby", 60)
     assert len(mqtt.history("projector/cinema/result/alert")) == 1
-    assert node_red.lines("[error]") == []
+    assert flow.problems() == expected
 
 
-def test_the_movie_scene_suits_every_model(world, start_bridge, mqtt):
-    models = every_model()
-    bridge = start_bridge(*(world.simulator(models[id], id).entry(id) for id in models))
-    flow = json.loads(run("export", "node-red", "-c", bridge.file).stdout)
+def test_a_flow_from_the_export_for_each_projector_keeps_working(world, broker, start_bridge):
+    projector = world.simulator(on=False)
+    start_bridge(projector.entry(), timings={"power_wait": "1s"})
+    flow = json.loads((ROOT / "tests/clients/data/node-red-for-each-projector.json").read_text())
+    next(node for node in flow if node["type"] == "mqtt-broker")["port"] = broker.port
     node_red = world.adopt(NodeRed(world.folder, flow))
     node_red.wait_until_connected()
-    scenes = [node for node in flow if node.get("name") == "Movie scene"]
-    assert len(scenes) == len(models)
-    for scene in scenes:
-        node_red.inject(scene["id"])
-    commands = sum(len(json.loads(scene["payload"])) - 1 for scene in scenes)
-    wait_until(lambda: len(mqtt.results) == commands, lambda: mqtt.results, 60)
-    assert [result for result in mqtt.results if result["status"] != "ok"] == []
 
+    node_red.inject("projector-cinema-movie")
+    node_red.wait_for_status("projector-cinema-done", "volume: ok")
+    node_red.wait_for_status("projector-cinema-shown", "on")
+    assert (projector["source"], projector["volume"]) == ("HDMI-A", 8)
+    node_red.inject("projector-cinema-off")
+    node_red.wait_for_status("projector-cinema-shown", "standby")
+    assert node_red.lines("wire a notification") == []
 
-def test_the_exported_flow_has_the_address_but_no_login(world, broker, projector):
-    login = {"username": "operator", "password": "swordfish"}
-    file = world.configure(broker, projector.entry(), mqtt=login)
-    text = run("export", "node-red", "-c", file).stdout
-    (node,) = (node for node in json.loads(text) if node["type"] == "mqtt-broker")
-    assert (node["name"], node["broker"], node["port"]) == (
-        "Projector broker",
-        "127.0.0.1",
-        str(broker.port),
-    )
-    assert [word for word in login.values() if word in text] == []
+    projector.stop()
+    node_red.inject("projector-cinema-movie")
+    node_red.wait_for_log("power failed: ")
+    assert node_red.lines("[error]") == []
 
 
 def home_made_flow(broker, **buttons):

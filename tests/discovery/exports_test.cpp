@@ -21,12 +21,10 @@ struct Exports {
     document = discovery::device_document(device);
     dashboard = discovery::export_dashboard({device});
     player = discovery::export_media_player({device});
-    flow = discovery::export_node_red({device}, {});
   }
   std::string document;
   std::string dashboard;
   std::string player;
-  std::string flow;
 };
 
 TEST(Exports, NameOnlyEntitiesThatAreAnnouncedAndEnabled) {
@@ -53,10 +51,9 @@ TEST(Exports, LeaveOutWhatAModelLacks) {
   std::erase_if(bare.settings,
                 [](const protocol::Setting& setting) { return setting.read != 0xff; });
   bare.dashboard = {};
-  bare.film = {};
   const Exports exports(std::make_shared<protocol::Model>(bare));
   for (const char* absent : {"Remote", "Picture", "source", "volume", "mute"}) {
-    EXPECT_THAT(exports.dashboard + exports.player + exports.flow, Not(HasSubstr(absent)));
+    EXPECT_THAT(exports.dashboard + exports.player, Not(HasSubstr(absent)));
   }
   EXPECT_FALSE(json::parse(exports.document).contains("command_topic"));
 }
@@ -82,7 +79,6 @@ TEST(Exports, FindASettingByItsRole) {
       setting.name = "loudness";
     }
   }
-  model.film = {};
   const Exports exports(std::make_shared<protocol::Model>(model));
   EXPECT_THAT(exports.player, HasSubstr("number.hall_loudness|level"));
   EXPECT_THAT(exports.player, HasSubstr("topic: p/hall/set/loudness"));
@@ -97,7 +93,7 @@ TEST(Exports, ThePlayerIsAProjectorUnlessAnotherClassIsAskedFor) {
 
 TEST(Exports, TheFlowArmsNoTimer) {
   int injects = 0;
-  for (const json& node : json::parse(Exports(protocol::built_in_model("4220")).flow)) {
+  for (const json& node : json::parse(discovery::export_node_red({}))) {
     if (node["type"] == "inject") {
       ++injects;
       EXPECT_EQ(node["crontab"], "");
@@ -106,6 +102,21 @@ TEST(Exports, TheFlowArmsNoTimer) {
     }
   }
   EXPECT_EQ(injects, 2);
+}
+
+TEST(Exports, TheFlowHasTheBaseTopicAndTheQosInEveryMqttNode) {
+  int subscriptions = 0;
+  for (const json& node :
+       json::parse(discovery::export_node_red({.base_topic = "a/b", .qos = 2}))) {
+    if (node["type"] == "mqtt in") {
+      ++subscriptions;
+      EXPECT_THAT(node["topic"].get<std::string>(), ::testing::StartsWith("a/b/"));
+    }
+    if (node["type"] == "mqtt in" || node["type"] == "mqtt out") {
+      EXPECT_EQ(node["qos"], "2");
+    }
+  }
+  EXPECT_EQ(subscriptions, 8);
 }
 
 TEST(TemplatePlayer, HasOnlyWhatTheDeviceHas) {

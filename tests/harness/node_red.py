@@ -5,7 +5,7 @@ from pathlib import Path
 
 import websocket
 
-from harness.process import Process, free_port
+from harness.process import Process, free_port, wait_until
 from harness.web import request
 
 
@@ -23,6 +23,7 @@ class NodeRed(Process):
             "uiPort": port,
             "flowFile": "flows.json",
             "credentialSecret": False,
+            "mqttReconnectTime": 1000,
             "telemetry": {"enabled": False},
             "editorTheme": {"tours": False, "palette": {"catalogues": []}},
         }
@@ -48,6 +49,12 @@ class NodeRed(Process):
         # Node-RED answers before it has started them.
         self.wait_for_log("Started modified nodes", deploys + 1)
 
+    def deploy_all(self):
+        """Restarts every node, as the editor's button does by default."""
+        starts = len(self.lines("Started flows"))
+        request(f"{self.url}/flows", request(f"{self.url}/flows"))
+        self.wait_for_log("Started flows", starts + 1)
+
     def status_text(self, node_id):
         """What the editor shows under a node."""
         editor = websocket.create_connection(
@@ -60,5 +67,14 @@ class NodeRed(Process):
                     if event["topic"] == f"status/{node_id}":
                         return event["data"].get("text")
 
-    def inject(self, node_id):
-        request(f"{self.url}/inject/{node_id}", b"")
+    def wait_for_status(self, node_id, text):
+        wait_until(
+            lambda: self.status_text(node_id) == text,
+            lambda: f"{text!r} under {node_id}, not {self.status_text(node_id)!r}",
+            interval=0.2,
+        )
+
+    def inject(self, node_id, **msg):
+        """Clicks the node's button. Any `msg` takes the place of the node's own."""
+        props = [{"p": key, "v": json.dumps(value), "vt": "json"} for key, value in msg.items()]
+        request(f"{self.url}/inject/{node_id}", {"__user_inject_props__": props} if msg else b"")
