@@ -3,10 +3,12 @@
 
 home_assistant_version=2026.12.2
 node_red_version=5.0.7
+node_red_dashboard_version=1.31.0
 node_version=22.23.3
 
 export HOME_ASSISTANT_DIR=$cache_dir/home-assistant-$home_assistant_version
 export NODE_RED_DIR=$cache_dir/node-red-$node_red_version
+export NODE_RED_DASHBOARD_DIR=$cache_dir/node-red-dashboard-$node_red_dashboard_version
 
 # Debian 12 and 13 lack Python 3.14, which Home Assistant needs, and Mosquitto 2.1, which its add-on has.
 debian_14_root=$cache_dir/roots/debian-14
@@ -55,4 +57,15 @@ install_node_red() {
   npm install --prefix "$NODE_RED_DIR" --silent --no-audit --no-fund \
     "node@$node_version" "node-red@$node_red_version"
   touch "$NODE_RED_DIR/.complete"
+}
+
+# It has a folder of its own, as Node-RED loads whatever lies beside it, in the benchmark too.
+install_node_red_dashboard() {
+  [[ -e $NODE_RED_DASHBOARD_DIR/.complete ]] && return
+  command -v npm >/dev/null || need npm
+  say "Installing Dashboard $node_red_dashboard_version for Node-RED"
+  mkdir -p "$NODE_RED_DASHBOARD_DIR"
+  npm install --prefix "$NODE_RED_DASHBOARD_DIR" --silent --no-audit --no-fund \
+    "@flowfuse/node-red-dashboard@$node_red_dashboard_version"
+  touch "$NODE_RED_DASHBOARD_DIR/.complete"
 }

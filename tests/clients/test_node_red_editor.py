@@ -1,10 +1,18 @@
-"""Importing the flow, as a user does."""
+"""Importing the flow and the recipe for Dashboard 2, as a user does."""
+
+import json
+import os
+import re
+import signal
 
 import pytest
+from harness.house import ODD_NAME
 from harness.node_red import NodeRed
 from harness.node_red_editor import Editor
-from harness.process import run
+from harness.process import ROOT, run, wait_until
 from harness.web import request
+
+PAGE = (ROOT / "docs/node-red.md").read_text()
 
 
 @pytest.fixture
@@ -50,3 +58,38 @@ def test_a_second_import_doubles_no_command(bridge, mqtt, imported):
     mqtt.wait_for("projector/cinema/state/status", "standby")
     assert commands(mqtt)[2:] == ["projector/group/all/set"]
     assert node_red.lines("[error]") == []
+
+
+def test_the_recipe_for_dashboard_2(world, start_bridge, mqtt, imported):
+    odd = f"{ODD_NAME} <b>"
+    hall, lab, far = (world.simulator(name=id, on=id != "lab") for id in ("hall", "lab", "far"))
+    east = start_bridge(hall.entry("hall", name=odd), lab.entry("lab", name="Lab"))
+    west = start_bridge(far.entry("far", name="Gym"), bridge_id="west")
+    node_red, browser = imported(east, dashboard=True)
+    browser.paste(re.search(r"```json\n(.*?)```", PAGE, re.S)[1])
+    browser.deploy()
+    browser.open("/dashboard/projectors")
+
+    def shown():
+        return " ".join(browser.driver.execute_script("return document.body.innerText").split())
+
+    def wait_for_text(*texts):
+        wait_until(lambda: all(text in shown() for text in texts), lambda: f"{texts} in {shown()}")
+
+    wait_for_text("2 on, 1 off, 0 unknown", "Gym on", "Lab standby", f"{odd} on")
+    browser.press("//tr[td='Lab']//button[normalize-space()='On']")
+    wait_for_text("Lab on")
+    west.stop(signal.SIGKILL)
+    wait_for_text("Gym unknown", 'Gym: Its bridge "west" is offline.')
+    browser.screenshot("node-red-dashboard")
+    browser.driver.refresh()
+    wait_for_text("Gym unknown")
+    assert "offline." not in shown()
+    browser.press("//button[normalize-space()='All off']")
+    wait_for_text("0 on, 2 off, 1 unknown", 'Gym: Its bridge "west" is offline.')
+    assert commands(mqtt) == ["projector/lab/set", "projector/group/all/set"]
+    assert node_red.lines("[error]") == []
+
+    package = "node_modules/@flowfuse/node-red-dashboard/package.json"
+    with open(f"{os.environ['NODE_RED_DASHBOARD_DIR']}/{package}") as file:
+        assert f"(tested with {json.load(file)['version']})" in PAGE

@@ -12,7 +12,7 @@ from harness.web import request
 class NodeRed(Process):
     """The pinned Node-RED, running one flow."""
 
-    def __init__(self, folder, flow):
+    def __init__(self, folder, flow, dashboard=False):
         modules = Path(os.environ["NODE_RED_DIR"]) / "node_modules"
         home = folder / "node-red"
         home.mkdir()
@@ -27,6 +27,9 @@ class NodeRed(Process):
             "telemetry": {"enabled": False},
             "editorTheme": {"tours": False, "palette": {"catalogues": []}},
         }
+        if dashboard:
+            installed = Path(os.environ["NODE_RED_DASHBOARD_DIR"])
+            settings["nodesDir"] = str(installed / "node_modules/@flowfuse/node-red-dashboard")
         (home / "settings.js").write_text(f"module.exports = {json.dumps(settings)}")
         (home / "flows.json").write_text(json.dumps(flow))
         super().__init__(
