@@ -79,9 +79,10 @@ function start(job) {
 // The same rule by which a bridge judges a member of a group.
 function outcomeOf(results) {
   const switchesOff = results.some(({ name, value }) => name === "power" && value === "OFF");
-  const bad = results.find(
+  const failed = results.filter(
     ({ status, reason }) => status !== "ok" && !(switchesOff && reason === "switched_off"),
   );
+  const bad = failed.find(({ name }) => name === "power") ?? failed[0];
   return bad ? failure(bad.reason ?? bad.status, bad.error) : OK;
 }
 

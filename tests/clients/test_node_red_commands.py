@@ -59,7 +59,8 @@ def test_a_group_is_merged_over_its_bridges(world, start_bridge, room):
 
     quiet = flow.send({"volume": 2}, through="floor")
     assert flow.outcomes(quiet) == {"A": None, "B": "projector_off", "C": None}
-    assert set(flow.outcomes(flow.send("TOGGLE", group="all")).values()) == {"not_for_group"}
+    toggle = flow.send({"volume": 99, "power": "TOGGLE"}, group="all")
+    assert flow.outcomes(toggle) == dict.fromkeys("ABCD", "not_for_group")
 
     # D is still warming up when its bridge dies, and C has finished.
     film = flow.send({"power": "ON", "volume": 6}, group="all")
