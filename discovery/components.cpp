@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <nlohmann/json.hpp>
 
 #include "protocol/engine/target.hpp"
@@ -58,8 +59,8 @@ void describe_topics(const Device& device, const Entity& entity, Json& component
     component["command_topic"] = device.topic + "/set/" + setting.name;
   }
   // Controls show where the projector is heading, so that people and automations can act on them.
+  // That is the shared topic.
   if (protocol::Target::includes(setting)) {
-    component[key::state_topic] = device.target_topic();
     component[key::value_template] = "{{" + value_of(setting) + "}}";
   } else if (entity.platform != "button") {
     // Nothing is ever published there for a password. Without the topic, Home Assistant would
@@ -72,7 +73,7 @@ void describe_topics(const Device& device, const Entity& entity, Json& component
   }
 }
 
-void describe_number(const Setting& setting, Json& component) {
+void describe_number(const Device& device, const Setting& setting, Json& component) {
   if (!setting.unit.empty()) {
     component[key::unit] = setting.unit;
   }
@@ -95,7 +96,7 @@ void describe_number(const Setting& setting, Json& component) {
   }
   if (setting.role == Role::volume && range.max > range.min) {
     // A media player wants the volume from 0 to 1, and can take it only from an attribute.
-    component[key::attributes_topic] = component[key::state_topic];
+    component[key::attributes_topic] = component.value(key::state_topic, device.target_topic());
     std::string level = fmt::format("(v-{})/{}", range.min, range.max - range.min);
     if (setting.readable_range != range) {
       level = fmt::format("([0,{},1]|sort)[1]", level);
@@ -105,9 +106,28 @@ void describe_number(const Setting& setting, Json& component) {
   }
 }
 
+/// A dashboard's menu shows the user's choice until its entity changes, so a failure has to be such
+/// a change. The document has no room to do this for every menu.
+void note_failures(const Device& device, const Setting& setting, Json& component) {
+  const protocol::Dashboard& layout = device.model().dashboard;
+  if (std::ranges::count(layout.controls, setting.name) +
+          std::ranges::count(layout.picture, setting.name) ==
+      0) {
+    return;
+  }
+  component[key::attributes_topic] = device.topic + "/result";
+  component[key::attributes_template] = fmt::format(
+      "{{%set r=value_json%}}{{%set t=now().isoformat() if r.name=='{}' and r.status not "
+      "in('ok','superseded') else this.attributes.get('failed_at')%}}"
+      "{{{{({{'failed_at':t}} if t else {{}})|to_json}}}}",
+      setting.name);
+}
+
 void describe_choice(const Device& device, const Setting& setting, Json& component) {
   component["options"] = setting.labels();
-  if (!setting.writable()) {
+  if (setting.writable()) {
+    note_failures(device, setting, component);
+  } else {
     component[key::device_class] = "enum";
   }
   if (!config::takes_source_names(setting)) {
@@ -170,7 +190,7 @@ Json setting_component(const Device& device, const Entity& entity) {
     component["mode"] = "password";
   }
   if (setting.type == Type::number) {
-    describe_number(setting, component);
+    describe_number(device, setting, component);
   }
   if (setting.type == Type::choice) {
     describe_choice(device, setting, component);
@@ -222,12 +242,19 @@ void add_bridge_components(const Device& device, Json& components) {
                                      {key::attributes_template, attention_template}}));
   attention[key::attributes_topic] = attention[key::state_topic];
   make_always_available(attention);
-  if (const Setting* hold = device.model().with_role(Role::keep_on)) {
-    add(one_more_hour_key, "button", {"One more hour", "mdi:timer-plus"},
-        {{key::category, "config"},
-         {"command_topic", device.topic + "/set/" + hold->name},
-         {"payload_press", "+1h"}});
-  }
+  const auto add_button = [&](const char* name, const protocol::Appearance& appearance, Role role,
+                              const char* payload) {
+    if (std::ranges::count(further_entities_of(device), name, &Entity::key) > 0) {
+      add(name, "button", appearance,
+          {{key::category, "config"},
+           {"command_topic", device.topic + "/set/" + device.model().with_role(role)->name},
+           {"payload_press", payload}});
+    }
+  };
+  add_button(one_more_hour_key, {"One more hour", "mdi:timer-plus"}, Role::keep_on, "+1h");
+  // The bridge adds steps up. Counted from the entity's state, a quick run of them would be one.
+  add_button(volume_up_key, {"Volume up", "mdi:volume-plus"}, Role::volume, "up");
+  add_button(volume_down_key, {"Volume down", "mdi:volume-minus"}, Role::volume, "down");
   add("link-reply-time", "sensor", {"Link reply time", "mdi:timer-outline", true},
       from_health(
           "value_json.reply_time_ms",
@@ -244,6 +271,7 @@ Json shared_options(const Device& device) {
   // Availability never follows the projector's power. Home Assistant skips an action on an
   // unavailable entity, so a script that switches on and picks a source would lose the source.
   Json shared{{"availability", Json::array({{{"topic", device.bridge_topic + "/availability"}}})},
+              {"state_topic", device.target_topic()},
               {"qos", device.qos}};
   if (const Setting* keys = device.model().with_role(Role::keys)) {
     shared["command_topic"] = device.topic + "/set/" + keys->name;

@@ -2,6 +2,8 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
+
 namespace discovery {
 namespace {
 
@@ -48,8 +50,22 @@ std::vector<Entity> entities_of(const Device& device) {
   return entities;
 }
 
-std::string unique_id(const Device& device, std::string_view key) {
-  return fmt::format("projector-bridge:{}:{}", device.projector.id, key);
+std::vector<Entity> further_entities_of(const Device& device) {
+  std::vector<Entity> entities{{failure_event_key, "event"},
+                               {link_sensor_key, "binary_sensor"},
+                               {attention_sensor_key, "binary_sensor"}};
+  if (device.model().with_role(protocol::Role::keep_on) != nullptr) {
+    entities.push_back({one_more_hour_key, "button"});
+  }
+  if (const auto* volume = device.model().with_role(protocol::Role::volume);
+      volume != nullptr && volume->writable()) {
+    entities.insert(entities.end(), {{volume_up_key, "button"}, {volume_down_key, "button"}});
+  }
+  return entities;
+}
+
+std::string unique_id(std::string_view projector_id, std::string_view key) {
+  return fmt::format("projector-bridge:{}:{}", projector_id, key);
 }
 
 std::string entity_id(const Device& device, std::string_view platform, std::string_view key) {
@@ -72,9 +88,10 @@ std::string entity_id(const Device& device, std::string_view platform, std::stri
 }
 
 std::string entity_id(const Device& device, std::string_view key) {
-  for (const Entity& entity : entities_of(device)) {
-    if (entity.key == key) {
-      return entity_id(device, entity.platform, key);
+  for (const auto& entities : {entities_of(device), further_entities_of(device)}) {
+    if (const auto found = std::ranges::find(entities, key, &Entity::key);
+        found != entities.end()) {
+      return entity_id(device, found->platform, key);
     }
   }
   return "";

@@ -41,13 +41,21 @@ inline constexpr const char* failure_event_key = "command-failed";
 inline constexpr const char* link_sensor_key = "link-state";
 inline constexpr const char* attention_sensor_key = "needs-attention";
 inline constexpr const char* one_more_hour_key = "one-more-hour";
+inline constexpr const char* volume_up_key = "volume-up";
+inline constexpr const char* volume_down_key = "volume-down";
 inline constexpr const char* pasted_player_key = "media-player";
 
-std::string unique_id(const Device& device, std::string_view key);
+/// The entities that stand for no setting, and are enabled by default.
+std::vector<Entity> further_entities_of(const Device& device);
+
+std::string unique_id(std::string_view projector_id, std::string_view key);
+inline std::string unique_id(const Device& device, std::string_view key) {
+  return unique_id(device.projector.id, key);
+}
 
 /// Such as "switch.cinema_power"; empty if Home Assistant is known not to have it.
 std::string entity_id(const Device& device, std::string_view platform, std::string_view key);
-/// The same for one of `entities_of`; empty if the device lacks it.
+/// The same for one of `entities_of` or `further_entities_of`; empty if the device lacks it.
 std::string entity_id(const Device& device, std::string_view key);
 /// The same for the setting that has this role.
 std::string entity_id(const Device& device, protocol::Role role);

@@ -20,11 +20,6 @@ Json action(std::string_view name, const std::string& entity, const Json& data =
   return call;
 }
 
-/// For a field that Home Assistant renders if it looks like a template.
-std::string as_text(const std::string& text) {
-  return text.find('{') == std::string::npos ? text : "{{ " + jinja_string(text) + " }}";
-}
-
 /// The entities that a player is made of. Each but `power` is empty if it cannot be set.
 struct Controls {
   explicit Controls(const Device& device)
@@ -53,35 +48,33 @@ Json select_source(const std::string& source, std::string_view name) {
   return action("select.select_option", target, fmt::format("{{{{ {{'option': {}}} }}}}", name));
 }
 
-void add_volume_commands(const Device& device, const std::string& volume, Json& commands) {
+void add_volume_slider(const Device& device, const std::string& volume, Json& commands) {
   const protocol::Setting& setting = *device.model().with_role(Role::volume);
   const std::string value =
       fmt::format("{{{{ {} + {} * (volume_level * {}) | round | int }}}}", setting.range.min,
                   setting.step, (setting.range.max - setting.range.min) / setting.step);
   commands["volume_set"] = action("number.set_value", volume, {{"value", value}});
-  // The bridge adds steps up. Counted from the entity's state, a quick run of them would be one.
-  const std::string topic = as_text(device.topic + "/set/" + setting.name);
-  for (const std::string direction : {"up", "down"}) {
-    commands["volume_" + direction] = {
-        {"action", "mqtt.publish"},
-        {"data", {{"topic", topic}, {"payload", direction}, {"qos", device.qos}}}};
-  }
 }
 
-/// For a model that can only step its volume with the remote's keys.
-void add_volume_keys(const Device& device, Json& commands) {
+/// A model without a volume of its own can still step it with the remote's keys.
+std::string volume_button(const Device& device, const std::string& direction) {
   const protocol::Setting* keys = device.model().with_role(Role::keys);
   if (keys == nullptr || device.model().with_role(Role::volume) != nullptr) {
-    return;
+    return entity_id(device, direction == "up" ? volume_up_key : volume_down_key);
   }
-  for (const char* command : {"volume_up", "volume_down"}) {
-    const protocol::Option* key = keys->find_option(command);
-    const std::string button = key != nullptr && !key->appearance.rarely_used
-                                   ? entity_id(device, keys->name + "-" + key->label)
-                                   : "";
-    if (!button.empty()) {
-      commands[command] = action("button.press", button);
-    }
+  const protocol::Option* key = keys->find_option("volume_" + direction);
+  return key != nullptr && !key->appearance.rarely_used
+             ? entity_id(device, keys->name + "-" + key->label)
+             : "";
+}
+
+/// Home Assistant takes both directions or neither.
+void add_volume_steps(const Device& device, Json& commands) {
+  const std::string up = volume_button(device, "up");
+  const std::string down = volume_button(device, "down");
+  if (!up.empty() && !down.empty()) {
+    commands["volume_up"] = action("button.press", up);
+    commands["volume_down"] = action("button.press", down);
   }
 }
 
@@ -93,9 +86,9 @@ Json commands_of(const Device& device, const Controls& controls) {
     commands["select_source"] = select_source(controls.source, "source");
   }
   if (!controls.volume.empty()) {
-    add_volume_commands(device, controls.volume, commands);
+    add_volume_slider(device, controls.volume, commands);
   }
-  add_volume_keys(device, commands);
+  add_volume_steps(device, commands);
   if (!controls.mute.empty()) {
     commands["volume_mute"] =
         action("switch.turn_{{ 'on' if is_volume_muted else 'off' }}", controls.mute);

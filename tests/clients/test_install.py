@@ -2,7 +2,6 @@
 
 import json
 import shutil
-import urllib.parse
 
 import pytest
 import yaml
@@ -396,24 +395,12 @@ def test_https_is_verified_with_a_private_authority(home, new_bridge, world, cer
     assert len(home.players("secure")) == 1
 
 
-def token_of_a_guest(hass):
-    user = hass.ask("config/auth/create", name="Guest", group_ids=["system-users"])["user"]
-    login = {"username": "guest", "password": "test"}
-    hass.ask("config/auth_provider/homeassistant/create", user_id=user["id"], **login)
-    client = {"client_id": f"{hass.url}/"}
-    start = client | {"handler": ["homeassistant", None], "redirect_uri": f"{hass.url}/"}
-    flow = request(f"{hass.url}/auth/login_flow", start)["flow_id"]
-    code = request(f"{hass.url}/auth/login_flow/{flow}", client | login)["result"]
-    form = urllib.parse.urlencode(client | {"grant_type": "authorization_code", "code": code})
-    return request(f"{hass.url}/auth/token", form.encode())["access_token"]
-
-
 def test_a_wrong_token_and_a_guests_are_each_explained(home, world):
     home.expected_complaints = ("invalid authentication",)
     file = world.configure(home.broker)
     for token, cause in [
         (home.token[:-2], "does not accept the token"),
-        (token_of_a_guest(home.hass), "no administrator"),
+        (home.hass.token_of_a_guest(), "no administrator"),
     ]:
         for action in "install", "remove":
             flags = "-c", file, "--url", home.hass.url, "--token-file", "-"

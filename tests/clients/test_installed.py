@@ -9,6 +9,7 @@ from harness.empty_home import DASHBOARD
 from harness.home_assistant import follow, step
 from harness.house import ODD_NAME, ODD_SOURCES, every_model
 from harness.process import wait_until
+from harness.web import request
 
 # Home Assistant's MediaPlayerEntityFeature.
 POWER, VOLUME, MUTE, SOURCE = 128 + 256, 4 + 1024, 8, 2048
@@ -208,3 +209,14 @@ def test_the_sidebar_the_overview_and_the_area_show_it(home, new_bridge, world, 
     browser.click("hui-button-card", f"button.on_{screen}_key_down")
     wait_until(lambda: bridge.projectors[id].presses("04") == 1, "the key")
     check_page("dashboard")
+
+
+def test_a_user_without_an_administrators_rights_can_step_the_volume(home, new_bridge):
+    bridge = new_bridge("shared")
+    home.install(bridge)
+    home.hass.wait_for("number.shared_volume", 10)
+    guest = {"Authorization": f"Bearer {home.hass.token_of_a_guest()}"}
+    player = {"entity_id": home.player("shared")}
+    for _ in range(3):
+        request(f"{home.hass.url}/api/services/media_player/volume_up", player, guest)
+    bridge.projectors["shared"].wait_for("volume", 13)

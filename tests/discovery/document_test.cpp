@@ -125,8 +125,10 @@ TEST(Discovery, ControlsShowTheTargetAndSensorsTheState) {
   const config::Projector config = projector("4220");
   const json all = components(device(config));
   for (const char* control : {"power", "source", "volume", "blank", "signal", "brightness"}) {
-    EXPECT_EQ(all.at(control)["stat_t"], "p/bridge/pi/target/home-cinema");
+    EXPECT_FALSE(all.at(control).contains("stat_t")) << control;
   }
+  EXPECT_EQ(json::parse(discovery::device_document(device(config)))["state_topic"],
+            "p/bridge/pi/target/home-cinema");
   for (const std::string sensor : {"status", "lamp_hours"}) {
     EXPECT_EQ(all.at(sensor)["stat_t"], "p/home-cinema/state/" + sensor);
   }

@@ -81,7 +81,8 @@ TEST(Exports, FindASettingByItsRole) {
   }
   const Exports exports(std::make_shared<protocol::Model>(model));
   EXPECT_THAT(exports.player, HasSubstr("number.hall_loudness|level"));
-  EXPECT_THAT(exports.player, HasSubstr("topic: p/hall/set/loudness"));
+  EXPECT_THAT(exports.player, HasSubstr("button.hall_volume_up"));
+  EXPECT_THAT(exports.document, HasSubstr(R"("p/hall/set/loudness","payload_press":"up")"));
   EXPECT_TRUE(json::parse(exports.document)["components"]["loudness"].contains("json_attr_t"));
 }
 
@@ -145,11 +146,6 @@ TEST(TemplatePlayer, MarksOnlyASourceNameThatWouldChangeAsANumber) {
   for (const char* name : {"5.1", "360", "PS5", "4K"}) {
     EXPECT_FALSE(is_marked(name)) << name;
   }
-}
-
-TEST(Exports, ABaseTopicStaysTextInTheMediaPlayer) {
-  EXPECT_THAT(Exports(protocol::built_in_model("4220"), "{{x}}").player,
-              HasSubstr(R"(topic: "{{ '\\x7b\\x7bx\\x7d\\x7d/hall/set/volume' }}")"));
 }
 
 }  // namespace

@@ -161,6 +161,17 @@ class HomeAssistant:
         form = {"grant_type": "authorization_code", "code": code, "client_id": owner["client_id"]}
         return request(f"{self.url}/auth/token", urllib.parse.urlencode(form).encode())
 
+    def token_of_a_guest(self):
+        user = self.ask("config/auth/create", name="Guest", group_ids=["system-users"])["user"]
+        login = {"username": "guest", "password": "test"}
+        self.ask("config/auth_provider/homeassistant/create", user_id=user["id"], **login)
+        client = {"client_id": f"{self.url}/"}
+        start = client | {"handler": ["homeassistant", None], "redirect_uri": f"{self.url}/"}
+        flow = request(f"{self.url}/auth/login_flow", start)["flow_id"]
+        code = request(f"{self.url}/auth/login_flow/{flow}", client | login)["result"]
+        form = urllib.parse.urlencode(client | {"grant_type": "authorization_code", "code": code})
+        return request(f"{self.url}/auth/token", form.encode())["access_token"]
+
     def _add_mqtt(self):
         flow = self.rest("config/config_entries/flow", {"handler": "mqtt"})
         other = {"set_client_cert": False, "set_ca_cert": "off", "transport": "tcp"}
