@@ -10,8 +10,7 @@ namespace {
 
 std::vector<discovery::Entity> all_entities_of(const discovery::Device& device) {
   std::vector<discovery::Entity> entities = discovery::entities_of(device);
-  entities.push_back({discovery::failure_event_key, "event"});
-  entities.push_back({discovery::link_sensor_key, "binary_sensor"});
+  std::ranges::move(further_entities_of(device), std::back_inserter(entities));
   return entities;
 }
 
