@@ -1,6 +1,9 @@
 #include "installer/players.hpp"
 
+#include <algorithm>
+
 #include "base/json.hpp"
+#include "base/text.hpp"
 #include "installer/alias.hpp"
 #include "installer/helper_forms.hpp"
 #include "installer/pasted_player.hpp"
@@ -42,6 +45,34 @@ std::string noted_predecessor(const Found& bare_player) {
   const std::size_t start = predecessor_note.size();
   return state.starts_with(predecessor_note) ? state.substr(start, state.find(' ', start) - start)
                                              : "";
+}
+
+/// An entity without a unique id is in no registry, and a disabled one has no state.
+bool is_in_use(Api& api, const std::string& entity_id) {
+  const auto lists_it = [&](const char* request) {
+    const Json listed = api.ask(request);
+    return std::any_of(listed.begin(), listed.end(), [&](const Json& entity) {
+      return base::text_member(entity, "entity_id") == entity_id;
+    });
+  };
+  return lists_it("get_states") || lists_it("config/entity_registry/list");
+}
+
+/// Home Assistant puts the area before the name, even if the name starts with it, as in
+/// media_player.study_study. The id stays if the shorter one is taken.
+std::string without_repeated_area(Api& api, const std::string& entity_id, const std::string& name) {
+  const std::size_t start = entity_id.find('.') + 1;
+  const std::string words = entity_id.substr(start) + "_";
+  if (base::fold(words) == base::fold(name)) {
+    return entity_id;
+  }
+  for (std::size_t end = words.find('_') + 1; end < words.size(); end = words.find('_', end) + 1) {
+    if (words.substr(end).starts_with(words.substr(0, end))) {
+      const std::string shorter = entity_id.substr(0, start) + entity_id.substr(start + end);
+      return is_in_use(api, shorter) ? entity_id : shorter;
+    }
+  }
+  return entity_id;
 }
 
 /// The device of a projector that is gone stays only for the player's sake. Home Assistant does not
@@ -98,13 +129,16 @@ std::string make_player(Api& api, const discovery::Step& step, std::string_view 
   if (!identity.predecessor.empty()) {
     inherit_settings(api, entity_id, identity.predecessor);
   }
-  const std::string inherited_id = identity.predecessor.empty() && step.found
-                                       ? noted_predecessor(*step.found)
-                                       : identity.predecessor;
-  if (!inherited_id.empty() && inherited_id != entity_id) {
+  std::string wanted_id = identity.predecessor.empty() && step.found
+                              ? noted_predecessor(*step.found)
+                              : identity.predecessor;
+  if (wanted_id.empty()) {
+    wanted_id = without_repeated_area(api, entity_id, identity.title);
+  }
+  if (wanted_id != entity_id) {
     api.ask("config/entity_registry/update",
-            {{"entity_id", entity_id}, {"new_entity_id", inherited_id}});
-    entity_id = inherited_id;
+            {{"entity_id", entity_id}, {"new_entity_id", wanted_id}});
+    entity_id = wanted_id;
   }
   if (identity.takes_alias) {
     add_alias(api, entity_id);
