@@ -1,5 +1,7 @@
 #pragma once
 
+#include <functional>
+
 #include "base/json.hpp"
 #include "discovery/device.hpp"
 
@@ -11,6 +13,24 @@ std::string export_dashboard(const std::vector<Device>& devices);
 /// One view of that dashboard.
 base::Json dashboard_view(const Device& device);
 std::string dashboard_view_path(std::string_view projector_id);
+
+/// A projector on the overview, by its entity ids. All but the first two may be empty.
+struct OverviewRoom {
+  std::string power;
+  std::string status;
+  std::string off_at;
+  std::string attention;
+  std::string failure;
+  std::string view_path;
+};
+/// It needs no `Device`, as the projector may be another bridge's.
+OverviewRoom overview_room(const std::function<std::string(const Entity&)>& entity_id_of,
+                           std::string view_path);
+
+/// The dashboard's first view. A single projector is its own overview, and needs none.
+base::Json overview_view(const std::vector<OverviewRoom>& rooms);
+inline constexpr std::size_t fewest_rooms_for_overview = 2;
+inline constexpr const char* overview_path = "all-projectors";
 
 /// A Universal Media Player for each projector, as YAML.
 std::string export_media_player(const std::vector<Device>& devices,

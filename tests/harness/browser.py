@@ -1,5 +1,6 @@
 """Chromium, signed in to Home Assistant. Screenshots go to $SCREENSHOTS if that is set."""
 
+import contextlib
 import json
 import os
 import shutil
@@ -7,6 +8,7 @@ import time
 from pathlib import Path
 
 from selenium import webdriver
+from selenium.common.exceptions import StaleElementReferenceException
 from selenium.webdriver.chrome.service import Service
 
 from harness.process import wait_until
@@ -19,11 +21,32 @@ const all = (root) => [...root.querySelectorAll('*')]
 FIND = """
 const [tag, text] = arguments;
 return all(document).filter((e) => e.localName === tag && e.checkVisibility()
-    && (JSON.stringify(e._config ?? '') + (e.shadowRoot?.textContent ?? '')).includes(text));
+    && [JSON.stringify(e._config), e.textContent, e.shadowRoot?.textContent].join().includes(text));
 """
 LINKS = """
 return all(document).filter((e) => e.localName === 'a' && e.checkVisibility()
     && e.pathname === arguments[0]);
+"""
+# A text is cut off if it reaches out of the nearest box that clips, or out of its card.
+CUT_OFF = """
+const above = (e) => e.assignedSlot ?? e.parentElement ?? e.getRootNode().host;
+const view = all(document).find((e) => e.localName === 'hui-view');
+return all(view).flatMap((e) => [...e.childNodes, ...e.shadowRoot?.childNodes ?? []])
+  .filter((node) => node.nodeType === Node.TEXT_NODE && node.data.trim()).filter((node) => {
+    const range = document.createRange();
+    range.selectNode(node);
+    const text = range.getBoundingClientRect();
+    let box = above(node);
+    while (box !== view && box.localName !== 'ha-card'
+        && getComputedStyle(box).overflow === 'visible') {
+      box = above(box);
+    }
+    const room = box.getBoundingClientRect();
+    const isShown = text.width > 0 && room.width > 1
+        && box.checkVisibility({opacityProperty: true});
+    return isShown && (text.left < room.left - 1 || text.right > room.right + 1
+        || text.bottom > room.bottom + 3);
+  }).map((node) => node.data.trim());
 """
 
 
@@ -64,6 +87,29 @@ class Browser:
         self.driver.execute_cdp_cmd(
             "Emulation.setDeviceMetricsOverride",
             {"width": width, "height": height, "deviceScaleFactor": 1, "mobile": width < 600},
+        )
+
+    def prefer(self, scheme):
+        """It is "light" or "dark"."""
+        feature = {"name": "prefers-color-scheme", "value": scheme}
+        self.driver.execute_cdp_cmd("Emulation.setEmulatedMedia", {"features": [feature]})
+
+    def cut_off_texts(self):
+        return self.driver.execute_script(ALL + CUT_OFF)
+
+    def texts(self, tag):
+        # An element may go away between being found and being read.
+        with contextlib.suppress(StaleElementReferenceException):
+            return [text for element in self.find_all(tag) if (text := element.text)]
+        return []
+
+    def wait_for_text(self, tag, text):
+        """Returns the whole text of the element that has it."""
+        return wait_until(
+            lambda: next((whole for whole in self.texts(tag) if text in whole), None),
+            lambda: f"{text!r} in {self.texts(tag)}",
+            90,
+            0.3,
         )
 
     def open(self, path):

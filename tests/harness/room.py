@@ -4,9 +4,9 @@ from harness.process import wait_until
 class Room:
     """A projector with a bridge of its own, so that one test can upset it and no other."""
 
-    def __init__(self, house, world, id, served=False, entry=None, **simulator):
+    def __init__(self, house, world, id, served=False, entry=None, model="4220", **simulator):
         self.house, self.hass, self.world, self.id = house, house.hass, world, id
-        self.projector = world.simulator("4220", id, unthrottled=True, **simulator)
+        self.projector = world.simulator(model, id, unthrottled=True, **simulator)
         self.entry = self.projector.entry(id, **entry or {})
         if served:
             self.server = world.ser2net(self.projector)

@@ -5,6 +5,7 @@
 #include <nlohmann/json.hpp>
 
 #include "config/yaml_writer.hpp"
+#include "discovery/dashboard/cards.hpp"
 #include "discovery/exports.hpp"
 
 namespace discovery {
@@ -12,8 +13,6 @@ namespace {
 
 using base::Json;
 using protocol::Role;
-
-constexpr int full_width = 12;
 
 /// The status says what is happening, and the power switch what waits.
 struct Note {
@@ -29,6 +28,8 @@ constexpr std::array notes{
     Note{"on", "off", "Switching off."},
     Note{"cooling", "off", "Cooling down. If you switch it on now, it starts as soon as it can."},
     Note{"cooling", "on", "Cooling down, then switching on."},
+    Note{"power_saving", "off",
+         "Power saving: the projector has put its light out, as it had no signal for a while."},
     Note{"unknown", "", "The projector does not answer. What shows here may be out of date."},
     Note{"unavailable", "", "The bridge is offline."},
 };
@@ -39,6 +40,10 @@ constexpr std::string_view countdown_template =
     "{{ 'Was due to switch off' if left < -60 else 'Switches off' }}"
     "{{ at | timestamp_custom(' on %A') if left | abs > 86400 }}"
     " at {{ at | timestamp_custom('%H:%M') }}.";
+
+constexpr std::string_view alerts_template =
+    "{% for trouble in troubles if trouble %}"
+    "<div><ha-alert alert-type=\"error\">{{ trouble }}</ha-alert></div>{% endfor %}";
 
 /// Cards that name only entities that the device has and that are enabled by default. The user's
 /// text goes into no card that renders templates.
@@ -54,12 +59,17 @@ class View {
             {"path", dashboard_view_path(device_.projector.id)},
             {"type", "sections"},
             {"max_columns", 3},
+            {"badges", badges()},
             {"sections", sections_}};
   }
 
  private:
   static Json while_state_is(const std::string& entity, std::string_view state) {
     return Json::array({{{"condition", "state"}, {"entity", entity}, {"state", state}}});
+  }
+
+  static Json unless_state_is(const std::string& entity, const std::vector<std::string>& states) {
+    return Json::array({{{"condition", "state"}, {"entity", entity}, {"state_not", states}}});
   }
 
   /// Controls are available in standby too, but only power does anything there.
@@ -88,34 +98,76 @@ class View {
     if (entity.starts_with("switch.")) {
       tile["tap_action"] = {{"action", "toggle"}};
     }
+    // Beside the name, a menu would cut both short on a phone.
     if (entity.starts_with("select.")) {
-      tile.update({{"hide_state", true},
-                   {"features_position", "inline"},
-                   {"features", Json::array({{{"type", "select-options"}}})}});
-    }
-    if (entity.starts_with("number.")) {
-      tile.update({{"features_position", "inline"},
-                   {"features", Json::array({{{"type", "numeric-input"}, {"style", "slider"}}})}});
+      tile.update(
+          {{"hide_state", true}, {"features", Json::array({{{"type", "select-options"}}})}});
     }
     tile.update(details);
   }
 
+  Json badges() const {
+    Json all = Json::array();
+    for (const std::string& name : shown(layout_.badges)) {
+      all.push_back({{"type", "entity"},
+                     {"entity", entity_id(device_, name)},
+                     {"name", device_.model().at(name).appearance.title},
+                     {"show_name", true}});
+    }
+    return all;
+  }
+
+  void add_power() {
+    const std::string power = entity_id(device_, Role::power);
+    const Json details{{"action", "more-info"}};
+    add_tile(device_.model().power().name, full_width / 2,
+             {{"color", "green"}, {"tap_action", details}, {"icon_tap_action", details}});
+    // Both show while the power is unknown.
+    for (const std::string state : {"off", "on"}) {
+      add(action_tile(power, "Switch " + state, "mdi:power",
+                      performing("switch.turn_" + state, power), full_width / 2))
+          .update({{"color", "primary"},
+                   {"visibility", unless_state_is(power, {state, "unavailable"})}});
+    }
+  }
+
+  /// Without trouble, it is an empty card without a frame. One that hides itself through
+  /// `show_empty` stops listening, and never comes back.
+  void add_troubles() {
+    add({{"type", "markdown"},
+         {"text_only", true},
+         {"content",
+          fmt::format("{}{{%- set troubles = [failure_of({}), problems_of({})] -%}}{}",
+                      trouble_macros, jinja_string(entity_id(device_, failure_event_key)),
+                      jinja_string(entity_id(device_, attention_sensor_key)), alerts_template)}});
+  }
+
+  /// A number is set in its tile's dialog. The volume is wanted often, so it also has buttons.
+  void add_control(const std::string& name) {
+    add_tile(name, full_width, {{"visibility", while_on()}});
+    if (device_.model().at(name).role != Role::volume) {
+      return;
+    }
+    for (const auto& [key, title, icon] :
+         {std::tuple(volume_down_key, "Quieter", "mdi:volume-minus"),
+          std::tuple(volume_up_key, "Louder", "mdi:volume-plus")}) {
+      if (const std::string button = entity_id(device_, key); !button.empty()) {
+        add(action_tile(button, title, icon, pressing(button), full_width / 2))["visibility"] =
+            while_on();
+      }
+    }
+  }
+
   void add_main_section() {
     start_section(device_.projector.name, "mdi:projector");
-    Json& badges = sections_.back()["cards"][0]["badges"] = Json::array();
-    for (const std::string& name : shown(layout_.badges)) {
-      badges.push_back({{"type", "entity"}, {"entity", entity_id(device_, name)}});
-    }
-    if (const std::string link = entity_id(device_, "binary_sensor", link_sensor_key);
-        !link.empty()) {
-      badges.push_back({{"type", "entity"}, {"entity", link}});
-    }
-    add_tile(device_.model().power().name, full_width,
-             {{"color", "green"},
-              {"features_position", "inline"},
-              {"features", Json::array({{{"type", "toggle"}}})}});
+    add_power();
+    add_troubles();
     for (const Note& note : notes) {
-      add_note(note);
+      add_note(note.text, entity_id(device_, Role::status), note.status, note.power);
+    }
+    if (const std::string signal = entity_id(device_, Role::signal); !signal.empty()) {
+      add_note("No signal: nothing is coming in. Check the cable, or choose another source.",
+               signal, "off", "on");
     }
     add_countdown();
     for (const std::string& name : shown(layout_.alerts)) {
@@ -123,7 +175,7 @@ class View {
                {{"color", "red"}, {"visibility", while_state_is(entity_id(device_, name), "on")}});
     }
     for (const std::string& name : shown(layout_.controls)) {
-      add_tile(name, full_width, {{"visibility", while_on()}});
+      add_control(name);
     }
     const std::vector<std::string> toggles = shown(layout_.toggles);
     for (const std::string& name : toggles) {
@@ -132,16 +184,16 @@ class View {
     }
   }
 
-  void add_note(const Note& note) {
-    const std::string status = entity_id(device_, Role::status);
-    if (status.empty()) {
+  void add_note(std::string_view text, const std::string& entity, std::string_view state,
+                std::string_view power) {
+    if (entity.empty()) {
       return;
     }
-    Json visibility = while_state_is(status, note.status);
-    if (!note.power.empty()) {
-      visibility.push_back(while_state_is(entity_id(device_, Role::power), note.power)[0]);
+    Json visibility = while_state_is(entity, state);
+    if (!power.empty()) {
+      visibility.push_back(while_state_is(entity_id(device_, Role::power), power)[0]);
     }
-    add({{"type", "markdown"}, {"content", note.text}, {"visibility", visibility}});
+    add({{"type", "markdown"}, {"content", text}, {"visibility", visibility}});
   }
 
   void add_countdown() {
@@ -149,32 +201,18 @@ class View {
     if (off_at.empty()) {
       return;
     }
-    const Json while_counting =
-        Json::array({{{"condition", "state"},
-                      {"entity", off_at},
-                      {"state_not", Json::array({"unknown", "unavailable"})}}});
+    const Json while_counting = unless_state_is(off_at, {"unknown", "unavailable"});
     add({{"type", "markdown"},
          {"content", fmt::format("{{% set at = states({}) | as_timestamp(0) %}}{}",
                                  jinja_string(off_at), countdown_template)},
          {"visibility", while_counting}});
-    if (const std::string button = entity_id(device_, "button", one_more_hour_key);
-        !button.empty()) {
-      add({{"type", "tile"},
-           {"entity", button},
-           {"name", "One more hour"},
-           {"hide_state", true},
-           {"tap_action", pressing(button)},
-           {"icon_tap_action", pressing(button)},
-           {"grid_options", {{"columns", full_width}}},
-           {"visibility", while_counting}});
+    if (const std::string button = entity_id(device_, one_more_hour_key); !button.empty()) {
+      add(action_tile(button, "One more hour", "mdi:timer-plus", pressing(button),
+                      full_width))["visibility"] = while_counting;
     }
   }
 
-  static Json pressing(const std::string& button) {
-    return {{"action", "perform-action"},
-            {"perform_action", "button.press"},
-            {"target", {{"entity_id", button}}}};
-  }
+  static Json pressing(const std::string& button) { return performing("button.press", button); }
 
   void start_section_while_on(const std::string& heading, std::string_view icon) {
     start_section(heading, icon);
@@ -214,7 +252,7 @@ class View {
   void add_picture_section() {
     start_section_while_on("Picture", "mdi:image-outline");
     for (const std::string& name : shown(layout_.picture)) {
-      add_tile(name, full_width);
+      add_tile(name, entity_id(device_, name).starts_with("number.") ? full_width / 2 : full_width);
     }
     drop_section_if_empty();
   }
@@ -234,8 +272,15 @@ std::string dashboard_view_path(std::string_view projector_id) {
 
 std::string export_dashboard(const std::vector<Device>& devices) {
   Json views = Json::array();
+  std::vector<OverviewRoom> rooms;
   for (const Device& device : devices) {
     views.push_back(dashboard_view(device));
+    rooms.push_back(
+        overview_room([&](const Entity& entity) { return entity_id(device, entity.key); },
+                      dashboard_view_path(device.projector.id)));
+  }
+  if (rooms.size() >= fewest_rooms_for_overview) {
+    views.insert(views.begin(), overview_view(rooms));
   }
   return "# Paste into an empty dashboard: Edit dashboard, then Raw configuration editor.\n" +
          config::to_yaml({{"views", views}});
