@@ -13,6 +13,17 @@ constexpr const char* dashboard_icon = "mdi:projector";
 /// It marks the dashboard as ours, whatever the owner then does to its title and its views.
 constexpr const char* maker_key = "made_by";
 
+discovery::Found found_view(discovery::Kind kind, const std::string& name, const base::Json& view,
+                            const std::string& place) {
+  discovery::Found found = discovery::found_item(kind, name, view, place);
+  // With another view's stamp, it is the owner's copy.
+  if (found.item.name != name) {
+    found.item.name = name;
+    found.stamp.reset();
+  }
+  return found;
+}
+
 }  // namespace
 
 Dashboard::Dashboard(Api& api) : api_(api) {
@@ -50,15 +61,19 @@ std::vector<discovery::Found> Dashboard::views() const {
     if (!path.starts_with(prefix)) {
       continue;
     }
-    const std::string id = path.substr(prefix.size());
-    discovery::Found one =
-        discovery::found_item(discovery::Kind::view, id, view.value(), view.key());
-    // With another projector's stamp, it is the owner's copy.
-    if (one.item.name != id) {
-      one.item.name = id;
-      one.stamp.reset();
+    found.push_back(
+        found_view(discovery::Kind::view, path.substr(prefix.size()), view.value(), view.key()));
+  }
+  return found;
+}
+
+std::vector<discovery::Found> Dashboard::overviews() const {
+  std::vector<discovery::Found> found;
+  for (const auto& view : config_["views"].items()) {
+    if (base::text_member(view.value(), "path") == discovery::overview_path) {
+      found.push_back(found_view(discovery::Kind::overview, discovery::overview_path, view.value(),
+                                 view.key()));
     }
-    found.push_back(std::move(one));
   }
   return found;
 }
@@ -69,7 +84,8 @@ void Dashboard::apply(const std::vector<discovery::Step>& steps, std::string_vie
   std::set<std::size_t, std::greater<>> removals;
   for (const discovery::Step& step : steps) {
     if (step.action == discovery::Action::create) {
-      list.push_back(stamped(step.item, bridge_id));
+      const bool is_first = step.item.kind == discovery::Kind::overview;
+      list.insert(is_first ? list.begin() : list.end(), stamped(step.item, bridge_id));
     } else if (step.action == discovery::Action::update) {
       list[std::stoul(step.found->handle)] = stamped(step.item, bridge_id);
     } else if (step.action == discovery::Action::remove) {

@@ -20,6 +20,8 @@ class Dashboard {
   bool is_owners() const;
   /// Those at the path of a projector's view. Any other is the owner's, even with a copied stamp.
   std::vector<discovery::Found> views() const;
+  /// The same for the overview's path.
+  std::vector<discovery::Found> overviews() const;
 
   /// Changes the views in memory only.
   void apply(const std::vector<discovery::Step>& steps, std::string_view bridge_id);

@@ -117,10 +117,14 @@ class Installer {
     for (const auto& [device, device_id] : devices_) {
       wanted.push_back({Kind::view, device.projector.id, dashboard_view(device)});
     }
-    const std::vector<Step> steps = plan_for(wanted, dashboard.views());
+    std::vector<Step> steps = plan_for(wanted, dashboard.views());
+    dashboard.apply(steps, config_.bridge.id);
+    const std::vector<Step> overview_steps =
+        plan(wanted_overview(dashboard), dashboard.overviews(), config_.bridge.id, options_.force);
+    dashboard.apply(overview_steps, config_.bridge.id);
+    steps.insert(steps.end(), overview_steps.begin(), overview_steps.end());
     const bool changes = std::ranges::any_of(steps, is_change, &Step::action);
     const bool is_new = changes && !dashboard.exists();
-    dashboard.apply(steps, config_.bridge.id);
     if (!options_.dry_run && dashboard.is_bare()) {
       dashboard.remove();
     } else if (!options_.dry_run && changes) {
@@ -141,6 +145,32 @@ class Installer {
   }
 
  private:
+  /// It has every projector that Home Assistant knows, so every bridge wants the same one.
+  std::vector<Item> wanted_overview(const Dashboard& dashboard) const {
+    const std::vector<Found> views = dashboard.views();
+    std::vector<discovery::OverviewRoom> rooms;
+    for (const std::string& id : registry_.projector_ids()) {
+      const auto entity_id_of = [&](const discovery::Entity& entity) {
+        const RegistryEntry* entry =
+            registry_.find("mqtt", entity.platform, discovery::unique_id(id, entity.key));
+        return entry != nullptr && !entry->disabled ? entry->entity_id : "";
+      };
+      const bool has_view =
+          std::ranges::any_of(views, [&](const Found& view) { return view.item.name == id; });
+      auto room = discovery::overview_room(entity_id_of,
+                                           has_view ? discovery::dashboard_view_path(id) : "");
+      const bool is_being_removed = devices_.empty() && configured_.contains(id);
+      if (!room.power.empty() && !room.status.empty() && !is_being_removed) {
+        rooms.push_back(std::move(room));
+      }
+    }
+    if ((devices_.empty() && !has_seen_another_bridge_) ||
+        rooms.size() < discovery::fewest_rooms_for_overview) {
+      return {};
+    }
+    return {{Kind::overview, discovery::overview_path, overview_view(rooms)}};
+  }
+
   /// Leaves out what is not ours to manage. A projector's id is unique in Home Assistant, so its
   /// items are ours whichever bridge made them.
   std::vector<Step> plan_for(const std::vector<Item>& wanted, std::vector<Found> found) {

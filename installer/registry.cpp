@@ -4,6 +4,7 @@
 #include <array>
 
 #include "base/json.hpp"
+#include "base/text.hpp"
 
 namespace installer {
 namespace {
@@ -55,6 +56,18 @@ std::vector<RegistryEntry> Registry::all_of(const std::string& platform,
     }
   }
   return matches;
+}
+
+std::vector<std::string> Registry::projector_ids() const {
+  std::vector<std::string> ids;
+  for (const RegistryEntry& entry : all_of("mqtt", "switch")) {
+    const std::size_t start = entry.unique_id.find(':') + 1;
+    const std::string id = entry.unique_id.substr(start, entry.unique_id.rfind(':') - start);
+    if (base::is_identifier(id) && entry.unique_id == discovery::unique_id(id, "power")) {
+      ids.push_back(id);
+    }
+  }
+  return ids;
 }
 
 bool Registry::has_entity_on(const std::string& device_id) const {

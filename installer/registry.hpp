@@ -23,6 +23,8 @@ class Registry {
   const RegistryEntry* find(const std::string& platform, const std::string& domain,
                             const std::string& unique_id) const;
   std::vector<RegistryEntry> all_of(const std::string& platform, const std::string& domain) const;
+  /// The ids of the projectors of every bridge.
+  std::vector<std::string> projector_ids() const;
   bool has_entity_on(const std::string& device_id) const;
 
   /// The device's entities that are enabled.

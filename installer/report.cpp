@@ -11,6 +11,9 @@ std::string describe_item(const discovery::Item& item) {
   if (item.kind == discovery::Kind::blueprint) {
     return fmt::format("the blueprint {}", base::quote(item.name));
   }
+  if (item.kind == discovery::Kind::overview) {
+    return "the overview of all projectors";
+  }
   // The name may come from a stamp that someone has edited.
   const std::string id = base::is_identifier(item.name) ? item.name : base::quote(item.name);
   return (item.kind == discovery::Kind::player ? "the media player of "

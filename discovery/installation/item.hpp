@@ -11,11 +11,11 @@
 /// and whether the owner has edited it since, and no record can get out of step.
 namespace discovery {
 
-enum class Kind : std::uint8_t { blueprint, player, view };
+enum class Kind : std::uint8_t { blueprint, player, view, overview };
 
 struct Item {
   Kind kind = Kind::blueprint;
-  std::string name;    ///< a projector's id, or a blueprint's file name
+  std::string name;    ///< a projector's id, a blueprint's file name, or the overview's path
   base::Json content;  ///< without the stamp
 };
 

@@ -14,8 +14,9 @@ Action action_for_wanted(const Item& wanted, const Found& found, std::string_vie
                          bool force) {
   const bool is_as_wanted = checksum_of(found.item.content) == checksum_of(wanted.content);
   if (found.is_as_stamped()) {
-    // Blueprints serve every bridge. Any other item follows its projector to a new bridge.
-    const bool has_moved = wanted.kind != Kind::blueprint && found.stamp->bridge_id != bridge_id;
+    // A projector's items follow it to a new bridge. The others serve every bridge.
+    const bool is_projectors = wanted.kind == Kind::player || wanted.kind == Kind::view;
+    const bool has_moved = is_projectors && found.stamp->bridge_id != bridge_id;
     return is_as_wanted && !has_moved && !found.needs_reload ? Action::none : Action::update;
   }
   if (is_as_wanted) {

@@ -9,7 +9,6 @@ from harness.empty_home import DASHBOARD
 from harness.home_assistant import from_blueprint
 from harness.process import ROOT, run, wait_until
 from harness.relays import Relay
-from harness.web import request
 
 BLUEPRINTS = sorted(path.name for path in (ROOT / "packaging/blueprints").iterdir())
 NOTHING = {"players": [], "entries": [], "views": None, "blueprints": {}, "automations": []}
@@ -111,13 +110,13 @@ def test_a_second_run_follows_the_configuration(home, new_bridge):
     bridge.reload(projectors=[stays, goes])
     home.install(bridge)
     player = home.player("stays")
-    before = home.views()[0]
+    before = home.views()[1]
 
     bridge.reload(wait=False, projectors=[stays | {"model": "1609WX", "name": "New name"}, comes])
     output = home.install(bridge)
     assert len(lines_with("Removed", output)) == len(lines_with(" goes", output)) == 2
-    assert [view["title"] for view in home.views()] == ["New name", "comes"]
-    assert home.views()[0]["sections"] != before["sections"]
+    assert [view["title"] for view in home.views()] == ["All projectors", "New name", "comes"]
+    assert home.views()[1]["sections"] != before["sections"]
     assert [entry["entity_id"] for entry in home.players()] == [player, home.player("comes")]
     home.hass.wait_for_attribute(player, "friendly_name", "New name")
     home.hass.wait_for_attribute(
