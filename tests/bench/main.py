@@ -190,12 +190,17 @@ def endurance(_floor):
 
 def off(_floor):
     for what, *experiment in [
-        ("2,000 misspelt scenes for another projector", measures.off_behind_misspelt_scenes, 2000),
-        ("a dimmer that was held for 5 s", measures.off_behind_dimmer, 30, 5),
+        (
+            "behind 2,000 misspelt scenes for another projector",
+            measures.off_behind_misspelt_scenes,
+            2000,
+        ),
+        ("behind a dimmer that was held for 5 s", measures.off_behind_dimmer, 30, 5),
+        ("for the last of a group of 250", measures.off_to_group, 250),
     ]:
         slowest = max(measure(*experiment) for _ in range(1 if QUICK else 5))
         row(
-            f"From `OFF` to Power Off on the wire, behind {what}",
+            f"From `OFF` to Power Off on the wire, {what}",
             f"{'over ' if slowest >= measures.OFF_PATIENCE_S else ''}{slowest:.2f} s",
             "1 s",
             slowest <= 1,

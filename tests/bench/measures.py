@@ -385,6 +385,25 @@ def off_behind_dimmer(world, steps_per_second, seconds):
     return power_off_s(meter, projector)
 
 
+def off_to_group(world, count):
+    """Seconds until the last of the projectors has received Power Off."""
+    broker, simulator = world.broker(), world.simulator(tcp=True, count=count)
+    start_bridge(
+        world,
+        broker,
+        *(simulator.entry(f"p{index}", port=port) for index, port in enumerate(simulator.ports)),
+    )
+    meter = world.adopt(Meter(broker, "none"))
+    sent = meter.publish("projector/group/all/set", "OFF", 0)
+    # Asking them all keeps the simulator busy, so that starts when OFF has had its wait.
+    time.sleep(0.5)
+    while now() < sent + OFF_PATIENCE_S:
+        if all(POWER_OFF in answer["executed"] for answer in simulator.answers_to("state")):
+            break
+        time.sleep(0.05)
+    return now() - sent
+
+
 def outage(world, seconds):
     """Memory and descriptors after a minute without the broker and at the end, as state changes."""
     broker, projector = world.broker(), world.simulator()

@@ -42,11 +42,13 @@ class Simulator(Process):
         self.port = self.ports[0]
         assert self.port, self.log
 
-    def answer_to(self, line):
-        """The first projector's answer to a line on the console, which may be an error."""
+    def answers_to(self, line):
+        """Each projector's answer to a line on the console, which may be an error."""
         print(line, file=self.popen.stdin, flush=True)
-        answers = [json.loads(self.popen.stdout.readline()) for _ in self.ports]
-        return answers[0]
+        return [json.loads(self.popen.stdout.readline()) for _ in self.ports]
+
+    def answer_to(self, line):
+        return self.answers_to(line)[0]
 
     def console(self, line="state"):
         answer = self.answer_to(line)
