@@ -4,6 +4,7 @@
 #include <utf8proc.h>
 
 #include <algorithm>
+#include <boost/algorithm/string/erase.hpp>
 #include <charconv>
 #include <cmath>
 #include <numeric>
@@ -69,6 +70,7 @@ std::string to_lower(std::string_view text) {
 
 std::string fold(std::string_view text) {
   std::string folded = to_lower(text);
+  boost::algorithm::erase_all(folded, "\u00a0");
   std::erase_if(
       folded, [](char c) { return static_cast<unsigned char>(c) < 0x80 && !is_lower_or_digit(c); });
   return folded;

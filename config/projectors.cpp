@@ -73,7 +73,9 @@ std::set<std::string> read_groups(const Place& list) {
   std::set<std::string> groups;
   for (const Place& place : one_or_several(list)) {
     // A list may have lost its brackets, as in a spreadsheet's cell.
-    std::istringstream parts(place.text());
+    std::string text = place.text();
+    std::ranges::replace(text, ';', ',');
+    std::istringstream parts(text);
     for (std::string part; std::getline(parts, part, ',');) {
       const std::string name(base::trim(part));
       if (!name.empty() && name != everyone) {

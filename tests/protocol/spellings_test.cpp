@@ -47,6 +47,11 @@ TEST(Spellings, OfOneModelWorkOnEveryModelThatHasTheSameThing) {
   EXPECT_GT(tried, 300);
 }
 
+TEST(Spellings, MayHaveANoBreakSpace) {
+  EXPECT_EQ(meant_by(*protocol::built_in_model("4220"), "video_mode", "Movie\u00a0Mode"),
+            "Movie Mode");
+}
+
 TEST(Spellings, GiveWayToAModelFilesOwnOption) {
   const auto model = protocol::parse_model(R"({"format": 1, "name": "Mine", "extends": "4220",
       "settings": {"source": {"options": {"CVBS": {"value": 20, "command": "0xb0"}}}}})");
