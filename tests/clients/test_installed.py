@@ -206,6 +206,9 @@ def test_the_sidebar_the_overview_and_the_area_show_it(home, new_bridge, world, 
     if screen == "phone":
         browser.click("ha-menu-button", "")
     browser.follow_link(f"/{DASHBOARD}")
+    # Projectors of earlier tests may have put an overview first.
+    browser.find("hui-sections-view")
+    browser.open(f"/{DASHBOARD}/projector-{id}")
     browser.click("hui-button-card", f"button.on_{screen}_key_down")
     wait_until(lambda: bridge.projectors[id].presses("04") == 1, "the key")
     check_page("dashboard")

@@ -287,7 +287,9 @@ def install_as_the_readme_does(room):
     token = room.hass.ask("auth/long_lived_access_token", client_name="Readme", lifespan=1)
     answers = "-c", room.bridge.file, "--url", room.hass.url, "--token-file", "-"
     done = run(*found[1].split(), *answers, input=token)
-    assert done.stdout.endswith(found[2].replace("http://homeassistant.local:8123", room.hass.url))
+    # This house has more projectors than the README's.
+    output = done.stdout.replace("Added the overview of all projectors.\n", "")
+    assert output.endswith(found[2].replace("http://homeassistant.local:8123", room.hass.url))
 
 
 def test_a_notification(house, hass, cinema, paste):

@@ -102,6 +102,8 @@ def test_an_upgrade_from_the_first_release_keeps_every_entity(house, hass, tmp_p
     wait_until(lambda: len(identities()) == document.count("unique_id"), "the old entities")
     hass.wait_for("number.upgraded_volume", "unavailable")
     before = identities()
+    # docs/upgrading.md tells of these two new names.
+    before["signal"][3], before["power_saving"][3] = "Input signal", "Power saving delay"
 
     with World(tmp_path) as world:
         projector = world.simulator(on=False)
