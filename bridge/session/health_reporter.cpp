@@ -71,10 +71,12 @@ std::string HealthReporter::payload() const {
                     {"refusals", connection.requests().refusals().sentences()},
                     {"unconfigured", inventory.unconfigured()},
                     {"withheld", base::Json::array()},
+                    {"withheld_groups", base::Json::object()},
                     {"projectors", base::Json::object()}};
   for (const auto& [id, unit] : parts_.fleet.units()) {
     if (parts_.rivals.is_withheld(id)) {
       health["withheld"].push_back(id);
+      health["withheld_groups"][id] = unit->config().groups;
     } else {
       health["projectors"][id] = health_of(*unit);
     }

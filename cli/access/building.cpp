@@ -14,9 +14,9 @@ namespace cli {
 namespace {
 
 /// Anyone may publish there, so it may hold anything.
-std::set<std::string> names_in(const base::Json& object, const char* key) {
+std::set<std::string> names_in(const base::Json& object, const std::string& key) {
   std::set<std::string> names;
-  for (const base::Json& name : object.value(key, base::Json())) {
+  for (const base::Json& name : object.contains(key) ? object[key] : base::Json()) {
     if (name.is_string() && base::is_identifier(name.get<std::string>())) {
       names.insert(name.get<std::string>());
     }
@@ -30,16 +30,21 @@ Building::Building(const std::string& config_file, const config::Config& config,
                    const std::string& group)
     : config_file_(config_file), group_(group), topics_(config), broker_(config.mqtt) {
   std::set<std::string> groups;
-  for (const auto& [topic, payload] : read_infos(config)) {
-    const std::string id = topics_.projector_of(topic);
-    if (const auto claim = bridge::parse_info(id, payload)) {
-      base::Json info = base::parse_object(payload);
-      std::set<std::string> its_groups = names_in(info, "groups");
-      its_groups.emplace(config::everyone);
-      if (its_groups.contains(group)) {
-        rooms_.push_back({id, claim->bridge_id, std::move(info)});
-      }
-      groups.merge(its_groups);
+  const auto consider = [&](Room room, std::set<std::string> its_groups) {
+    its_groups.emplace(config::everyone);
+    if (its_groups.contains(group)) {
+      rooms_.push_back(std::move(room));
+    }
+    groups.merge(its_groups);
+  };
+  for (const auto& [topic, payload] : read_announcements(config)) {
+    const bridge::Topics::Parts parts = topics_.split(topic).value_or(bridge::Topics::Parts{});
+    const base::Json json = base::parse_object(payload);
+    if (const auto claim = bridge::parse_info(parts.owner, payload)) {
+      consider({parts.owner, claim->bridge_id, json}, names_in(json, "groups"));
+    }
+    for (const std::string& id : names_in(json, "withheld")) {
+      consider({id, parts.kind}, names_in(json.value("withheld_groups", base::Json()), id));
     }
   }
   for (const config::Projector& projector : config.projectors) {
@@ -58,13 +63,14 @@ Building::Building(const std::string& config_file, const config::Config& config,
   std::ranges::stable_sort(rooms_, {}, &Room::id);
 }
 
-std::map<std::string, std::string> Building::read_infos(const config::Config& config) {
-  std::map<std::string, std::string> infos = broker_.read({topics_.of("+", "info")});
+/// A projector that its bridge withholds has no `info`, and is only in that bridge's health.
+std::map<std::string, std::string> Building::read_announcements(const config::Config& config) {
+  std::map<std::string, std::string> infos =
+      broker_.read({topics_.of("+", "info"), topics_.of_other("+").of_bridge("health")});
   if (!infos.empty()) {
     return infos;
   }
-  std::vector<std::string> own;
-  own.reserve(config.projectors.size());
+  std::vector<std::string> own{topics_.of_bridge("health")};
   for (const config::Projector& projector : config.projectors) {
     own.push_back(topics_.of(projector.id, "info"));
   }
@@ -90,12 +96,6 @@ void Building::follow_rooms() {
   broker_.subscribe(followed, followed);
   for (auto& [bridge_id, health] : bridge_healths_) {
     health = base::parse_object(broker_.latest(topics_.of_other(bridge_id).of_bridge("health")));
-    // Such a projector has no `info`, so only of this group do we know that it is a member.
-    if (group_ == config::everyone) {
-      for (const std::string& id : names_in(health, "withheld")) {
-        rooms_.push_back({id, bridge_id});
-      }
-    }
   }
 }
 

@@ -12,6 +12,10 @@ std::string trouble_in(const Building& building, const Room& room) {
   if (const Trouble trouble = building.why_out_of_service(room); !trouble.reason.empty()) {
     return trouble.sentence + " The lamp may be on.";
   }
+  if (health.empty() || building.state_of(room).empty()) {
+    return "The broker gives this login no state or health of it, so the lamp may be on. Check the "
+           "broker's access rules.";
+  }
   if (health.value("attention", base::Json()).contains("still_on")) {
     return "It should be off by now, but may still be on.";
   }
