@@ -130,7 +130,7 @@ void Bridge::shut_down(bool clear_topics, std::function<void()> stopped) {
     return;
   }
   stopped_ = std::move(stopped);
-  quiet_until_ = fleet_.stop("The bridge is shutting down before the command was confirmed.");
+  quiet_until_ = fleet_.stop("The bridge began shutting down before the command was confirmed.");
   if (!session_) {
     vigil_.reset();
     on_session_closed();

@@ -50,15 +50,7 @@ void GroupRequest::send_to_group(const Texts& scene) {
       bridges_to_answer_.insert(outcome.room.bridge_id);
     }
   }
-  const std::string topic = building_.topics().of_group(building_.group(), "set");
-  send(topic, scene);
-  building_.broker().flush();
-  if (building_.broker().refuses_messages_on(topic)) {
-    throw std::runtime_error(fmt::format(
-        "The broker does not let this login publish to {}, so nothing was done. To use another "
-        "login, set PROJECTOR_BRIDGE_MQTT_USERNAME and PROJECTOR_BRIDGE_MQTT_PASSWORD.",
-        topic));
-  }
+  send(building_.topics().of_group(building_.group(), "set"), scene);
   await_answers();
 }
 
@@ -70,7 +62,7 @@ void GroupRequest::send_to_rooms(const std::function<Texts(const Room&)>& scene_
     if (const Texts scene = scene_for(outcome.room); !scene.empty()) {
       send(building_.topics().of(outcome.room.id, "set"), scene);
     } else {
-      outcome.is_over = true;
+      outcome.is_over = outcome.was_skipped = true;
     }
   }
   await_answers();
@@ -80,6 +72,7 @@ void GroupRequest::send(const std::string& topic, const Texts& scene) {
   base::Json payload(scene);
   payload["transaction"] = transaction_;
   building_.broker().send({topic, base::dump_json(payload)});
+  topics_sent_to_.push_back(topic);
 }
 
 bool GroupRequest::is_awaited(const Outcome& outcome) const {
@@ -94,6 +87,25 @@ void GroupRequest::await_answers() {
   while (!has_all_answers()) {
     wait_a_second_for(has_all_answers);
     give_up_on_silent_bridges();
+    for (const std::string& topic : topics_sent_to_) {
+      if (building_.broker().refuses_messages_on(topic)) {
+        give_up_on_all(
+            {"no_result",
+             fmt::format(
+                 "The broker does not let this login publish to {}. To use another "
+                 "login, set PROJECTOR_BRIDGE_MQTT_USERNAME and PROJECTOR_BRIDGE_MQTT_PASSWORD.",
+                 topic)});
+      }
+    }
+  }
+}
+
+void GroupRequest::give_up_on_all(const Trouble& trouble) {
+  bridges_to_answer_.clear();
+  for (Outcome& outcome : outcomes_) {
+    if (!std::exchange(outcome.is_over, true)) {
+      outcome.trouble = trouble;
+    }
   }
 }
 
@@ -191,7 +203,7 @@ void GroupRequest::on_answer(const base::Json& answer) {
 void GroupRequest::wait_until_settled() {
   const base::Time start = base::Clock::now();
   for (Outcome& outcome : outcomes_) {
-    outcome.is_over = !outcome.trouble.reason.empty();
+    outcome.is_over = outcome.was_skipped || !outcome.trouble.reason.empty();
   }
   for (;;) {
     for (Outcome& outcome : outcomes_) {
@@ -217,7 +229,12 @@ void GroupRequest::wait_until_settled() {
 }
 
 void GroupRequest::wait_a_second_for(const std::function<bool()>& done) {
-  if (building_.broker().wait_until(done, 1s)) {
+  try {
+    if (building_.broker().wait_until(done, 1s)) {
+      return;
+    }
+  } catch (const BrokerError& error) {
+    give_up_on_all({"broker_away", error.what()});
     return;
   }
   constexpr std::size_t most_named = 5;

@@ -13,7 +13,8 @@ class GroupRequest {
     Room room;
     Trouble trouble;
     bool is_over = false;
-    protocol::Value power;  ///< that it was switched to; unknown if the scene has none
+    bool was_skipped = false;  ///< there was nothing to send to it
+    protocol::Value power;     ///< that it was switched to; unknown if the scene has none
   };
 
   GroupRequest(Building& building, const protocol::Timings& timings);
@@ -34,6 +35,7 @@ class GroupRequest {
   void send(const std::string& topic, const Texts& scene);
   void await_answers();
   void give_up_on_silent_bridges();
+  void give_up_on_all(const Trouble& trouble);
   bool is_awaited(const Outcome& outcome) const;
   void on_message(const mqtt::Message& message);
   void on_result(Outcome& outcome, const base::Json& result);
@@ -45,6 +47,7 @@ class GroupRequest {
   protocol::Timings timings_;
   std::string transaction_ = unique_token();
   std::vector<Outcome> outcomes_;
+  std::vector<std::string> topics_sent_to_;
   std::set<std::string> bridges_to_answer_;
   std::map<std::string, base::Time> last_signs_;  ///< that a bridge is at work, by its id
   Progress progress_;

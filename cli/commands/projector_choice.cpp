@@ -75,6 +75,16 @@ void check_first_word_is_no_id(const config::Config& config, const SettingArgume
   const auto named = std::ranges::find_if(config.projectors, [&](const config::Projector& each) {
     return base::fold(each.id) == base::fold(first) && each.model->find(first) == nullptr;
   });
+  const auto is_group = [&](const config::Projector& each) {
+    return each.is_in(first) && each.model->find(first) == nullptr;
+  };
+  if (named == config.projectors.end() && command == "set" &&
+      std::ranges::any_of(config.projectors, is_group)) {
+    throw base::BadInput(
+        fmt::format("{0} is a group, not a setting. Put --group before it, as in \"set --group {0} "
+                    "power off\".",
+                    first));
+  }
   if (named != config.projectors.end()) {
     throw base::BadInput(fmt::format(
         "{0} is a projector, not a setting. Put --id before it, as in \"{1} --id {0} {2}\".",

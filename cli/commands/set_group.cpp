@@ -61,13 +61,17 @@ bool print_outcomes(const Building& building, const std::vector<GroupRequest::Ou
                     {"skipped", skipped}};
   RoomLines failures;
   std::size_t offline = 0;
-  for (const auto& [room, trouble, is_over, power] : outcomes) {
+  std::size_t failed = 0;
+  for (const auto& [room, trouble, is_over, was_skipped, power] : outcomes) {
+    if (was_skipped) {
+      continue;
+    }
     if (trouble.reason.empty()) {
       report["ok"].push_back(room.id);
       continue;
     }
     report["failed"][room.id] = trouble.reason;
-    offline += trouble.reason == "bridge_offline" ? 1 : 0;
+    ++(trouble.reason == "bridge_offline" ? offline : failed);
     const bool may_be_on = switches_off && building.may_be_on(room);
     if (may_be_on) {
       report["may_be_on"].push_back(room.id);
@@ -77,15 +81,16 @@ bool print_outcomes(const Building& building, const std::vector<GroupRequest::Ou
   const std::size_t ok = report["ok"].size();
   if (as_json) {
     print(base::dump_json(report, 2));
-    return ok == outcomes.size();
+    return report["failed"].empty();
   }
   for (const std::string& line : failures.lines()) {
     print(coloured(line, Colour::red));
   }
   print(describe_totals({{"ok", ok},
-                         {"failed", outcomes.size() - ok - offline},
+                         {"skipped", outcomes.size() - ok - failed - offline},
+                         {"failed", failed},
                          {"on a bridge that is offline", offline}}));
-  return ok == outcomes.size();
+  return report["failed"].empty();
 }
 
 }  // namespace
@@ -99,6 +104,7 @@ int set_group(const SetArguments& arguments, const config::Config& config, const
     request.send_to_group(typed);
   } else {
     RoomLines lines;
+    bool has_sent = false;
     // What a model lacks is not sent to it, where it would count as a failed command.
     request.send_to_rooms([&](const Room& room) {
       Fit fit = fit_to(room.info["settings"], file);
@@ -108,10 +114,15 @@ int set_group(const SetArguments& arguments, const config::Config& config, const
       }
       Texts scene = typed;
       scene.merge(fit.texts);
+      has_sent = has_sent || !scene.empty();
       return scene;
     });
     for (const std::string& line : arguments.json ? std::vector<std::string>() : lines.lines()) {
       print(line);
+    }
+    if (!has_sent && !skipped.empty()) {
+      throw base::BadInput(
+          "Nothing in the file fits a projector of this group, so nothing was sent.");
     }
   }
   if (arguments.wait) {

@@ -38,13 +38,19 @@ std::string check_fit(const base::Json& described, const std::string& name,
     if (base::fold(entry.key()) != base::fold(name)) {
       continue;
     }
+    if (!entry.value().value("writable", false)) {
+      throw base::BadInput("This model cannot set it.");
+    }
     if (!entry.value().contains("portable")) {
       throw base::BadInput("Only stored settings are copied, without power, source and geometry.");
     }
     if (text.empty()) {
       throw base::BadInput("The file has no value for it.");
     }
-    protocol::parse_command({}, setting_described_by(entry.key(), entry.value()), text, {});
+    const protocol::Setting setting = setting_described_by(entry.key(), entry.value());
+    if (protocol::parse_command({}, setting, text, {}).is_relative()) {
+      throw base::BadInput("A file takes no toggle and no step.");
+    }
     return entry.key();
   }
   throw base::BadInput("This model does not have it.");
