@@ -86,6 +86,35 @@ def test_a_bridge_that_freezes_meanwhile_ends_the_wait(school):
     assert (status, lines[-1]) == (1, "4 projectors: 2 ok, 2 on a bridge that is offline.")
 
 
+def test_a_broker_that_goes_meanwhile_still_leaves_a_report(school, mqtt, broker):
+    school.annex.send_signal(signal.SIGSTOP)
+    command = [PROGRAM, "set", "-c", school.main.file, "--group", "all", "power", "off", "--json"]
+    with subprocess.Popen(command, stdout=subprocess.PIPE) as running:
+        mqtt.wait_for_json("projector/group/all/result")
+        broker.process.send_signal(signal.SIGKILL)
+        school.annex.send_signal(signal.SIGKILL)
+        report = json.load(running.stdout)
+    assert (running.returncode, report["may_be_on"]) == (1, ["r3", "r4"])
+
+
+def test_a_room_with_another_rooms_id_is_named_in_its_groups(school, world, broker, mqtt):
+    twin = world.simulator("4220", "twin").entry("r2", groups=["science"])
+    world.bridge(broker, twin, bridge_id="shed")
+    mqtt.wait_for_json("projector/bridge/shed/health", lambda health: health["withheld"])
+    mqtt.wait_for("projector/bridge/shed/availability", "online")
+    for command in "status --group science", "set --group science power off":
+        status, lines = school.run(*command.split())
+        assert (status, 'r2: The bridge "shed" leaves this id' in lines[-2]) == (1, True)
+    assert school.run("status", "--group", "floor1")[0] == 0
+
+
+def test_a_room_that_nothing_fits_is_not_called_ok_or_waited_for(school):
+    school.rooms["r2"].stop()
+    words = "set", "-c", school.main.file, "--group", "all", "--from", "-", "--wait"
+    done = run(*words, input='{"pip_size": "Large"}')
+    assert (done.returncode, done.stdout.splitlines()[-1]) == (0, "4 projectors: 1 ok, 3 skipped.")
+
+
 def test_a_slip_sends_nothing(school, mqtt):
     for words, error in [
         ("flor1 power off", 'Did you mean "floor1"? The groups are all, floor1, science.'),
@@ -96,6 +125,10 @@ def test_a_slip_sends_nothing(school, mqtt):
     ]:
         status, text = school.run("set", "--group", *words.split())
         assert (status, error in text) == (2, True), text
+    for text in '{"power": "OFF"}', '{"brigthness": 4}', '{"mute": "toggle", "volume": "up"}':
+        done = run("set", "-c", school.main.file, "--group", "all", "--from", "-", input=text)
+        assert (done.returncode, "Nothing in the file fits" in done.stderr) == (2, True)
+    assert "Put --group before it" in school.run("set", "all", "power", "off")[1]
     assert [topic for topic in mqtt.latest if topic.endswith("/set")] == []
     status, lines = school.run("set", "--group", "all", "volume", "99")
     assert (status, len(lines), lines[0][:31]) == (1, 2, "r1, r2, r3, r4: volume rejected")
@@ -162,18 +195,31 @@ def test_access_rules_that_stop_a_group_command_are_named(world, projector):
     page = (ROOT / "docs/security.md").read_text().replace("hall-pi", "pi")
     blocks = [block for block in page.split("```") if "\ntopic " in block]
     acl = world.folder / "acl"
-    passwords = password_file(world.folder / "passwords", bridge="b", operator="o")
-    acl.write_text(blocks[0] + "user operator" + "".join(blocks[1:]))
+    passwords = password_file(world.folder / "passwords", bridge="b", operator="o", viewer="v")
+    viewer = (
+        "user viewer\ntopic read projector/+/info\ntopic read projector/bridge/+/availability\n"
+    )
+    acl.write_text(blocks[0] + viewer + "user operator" + "".join(blocks[1:]))
     broker = world.broker(f"{passwords}\nacl_file {acl}")
     login = {"username": "bridge", "password": "b"}
     bridge = world.bridge(broker, projector.entry(), mqtt=login, timings={"power_wait": "1s"})
     wait_until(lambda: run("status", "-c", bridge.file, "--group", "all").returncode == 0, "status")
     command = ["set", "-c", bridge.file, "--group", "all", "volume", "3"]
-    assert "does not let this login publish" in run(*command).stderr
+    from_file = [*command[:-2], "--from", "-"]
+    for words in command, from_file:
+        assert "does not let this login publish" in run(*words, input='{"volume": 2}').stdout
     old = run(*command, env={"PROJECTOR_BRIDGE_MQTT_PROTOCOL": "3.1.1"})
     assert (old.returncode, "gave no answer" in old.stdout) == (1, True)
-    operator = {"PROJECTOR_BRIDGE_MQTT_USERNAME": "operator", "PROJECTOR_BRIDGE_MQTT_PASSWORD": "o"}
-    assert run(*command, env=operator).stdout == "1 projector: 1 ok.\n"
+
+    def as_user(name, *words):
+        login = {"USERNAME": name, "PASSWORD": name[0]}
+        env = {f"PROJECTOR_BRIDGE_MQTT_{key}": value for key, value in login.items()}
+        return run(*words, env=env, input='{"volume": 2}')
+
+    for words in command, from_file:
+        assert as_user("operator", *words).stdout == "1 projector: 1 ok.\n"
+    blind = as_user("viewer", "status", "-c", bridge.file, "--group", "all")
+    assert (blind.returncode, "so the lamp may be on" in blind.stdout) == (1, True)
 
 
 def test_the_loop_turns_a_spreadsheet_into_a_configuration(tmp_path):
@@ -198,3 +244,7 @@ def test_the_loop_turns_a_spreadsheet_into_a_configuration(tmp_path):
         csv.reader(io.StringIO(sheet + odd))
     )
     assert projectors(semicolons.getvalue(), "utf-8-sig") == clean
+    for row, encoding in ("A,a,,4220,/dev/a,x,y", "utf-8"), ("Français,a,,4220,/dev/a,", "cp1252"):
+        (tmp_path / "rooms.csv").write_text(sheet + row, encoding)
+        done = subprocess.run(["python3", "rooms.py"], cwd=tmp_path, capture_output=True, text=True)
+        assert (done.stdout, done.stderr[:11]) == ("", "Line 4 has ")
