@@ -11,6 +11,7 @@ if (!buildings.has(BASE_TOPIC)) {
     states: new Map(), // by room id
     attention: new Map(), // by "<bridge id>/<room id>"
     bridges: new Map(), // "online" or "offline", by bridge id
+    withheld: new Map(), // the groups of rooms whose id another bridge has, by bridge id
     bridgeOutages: new Map(), // how many there have been, by bridge id
     brokerOutages: 0,
     connected: false,

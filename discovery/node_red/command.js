@@ -46,8 +46,17 @@ function roomCalled(text) {
   return room;
 }
 
+// They have no `info` and take no command, but their lamps may burn all the same.
+const withheldRooms = () =>
+  [...building.withheld].flatMap(([bridge_id, groupsById]) =>
+    Object.entries(groupsById).map(([id, groups]) => {
+      const name = `${bridge_id}/${id}`;
+      return { id: name, name, groups, bridge_id, isWithheld: true };
+    }),
+  );
+
 function membersOf(group) {
-  const members = [...building.rooms.values()].filter(
+  const members = [...building.rooms.values(), ...withheldRooms()].filter(
     (room) => group === "all" || room.groups.includes(group),
   );
   if (members.length === 0) {

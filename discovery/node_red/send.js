@@ -45,6 +45,9 @@ function obstacleFor(room, isGroup) {
   if (!isOnline(room.bridge_id)) {
     return failure("bridge_offline", `Its bridge "${room.bridge_id}" is offline.`);
   }
+  if (room.isWithheld) {
+    return failure("withheld", "Another bridge uses its id. Give each projector its own.");
+  }
   if (isGroup && room.hasOldBridge) {
     return failure("bridge_too_old", `Its bridge "${room.bridge_id}" is too old to have groups.`);
   }

@@ -79,6 +79,8 @@ function learn({ topic, payload, retain }) {
   const [first, second, third, fourth] = levelsOf(topic);
   if (third === "availability") {
     setBridge(second, payload);
+  } else if (third === "health" && fourth === undefined) {
+    store(building.withheld, second, parseObject(payload)?.withheld_groups);
   } else if (third === "health") {
     store(building.attention, `${second}/${fourth}`, parseObject(payload)?.attention);
   } else if (second === "info") {
