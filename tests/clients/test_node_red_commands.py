@@ -77,6 +77,15 @@ def test_a_group_is_merged_over_its_bridges(world, start_bridge, room):
     assert [room.projectors[id]["power"] for id in "abc"] == ["OFF", "OFF", "ON"]
 
 
+def test_a_room_with_another_rooms_id_fails_its_groups(world, broker, start_bridge, room, mqtt):
+    bridge = start_bridge(room("a", "floor1"))
+    world.bridge(broker, room("twin", "floor2") | {"id": "a"}, bridge_id="shed")
+    mqtt.wait_for("projector/bridge/shed/availability", "online")
+    flow = world.adopt(TappedFlow(world.folder, bridge))
+    assert flow.outcomes(flow.send("OFF", group="all")) == {"A": None, "shed/a": "withheld"}
+    assert flow.reason("OFF", group="floor1") is None
+
+
 def test_a_command_ends_whatever_happens_meanwhile(world, broker, start_bridge, room):
     bridge = start_bridge(room("a"), room("slow", on=False, warm_up="120s"))
     flow = world.adopt(TappedFlow(world.folder, bridge))
