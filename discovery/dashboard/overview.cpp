@@ -25,7 +25,8 @@ constexpr const char* table_template = R"(
     else (problems_of(room.attention) ~ failure_of(room.failure)) | trim -%}
   {%- set all.rows = all.rows + [dict(room,
     name=device_attr(room.status, 'name_by_user') or device_attr(room.status, 'name') or room.status,
-    state=words.get(status, 'No answer'), trouble=trouble, is_fine=not trouble,
+    state=words.get(status, 'No answer' if states[room.status] else 'Not found'),
+    trouble=trouble, is_fine=not trouble,
     power=power, rank=['on', 'unknown', 'off'].index(power),
     at=states(room.off_at) | as_timestamp(0) if room.off_at else 0)] -%}
 {%- endfor -%}

@@ -83,6 +83,10 @@ def test_a_room_that_all_off_does_not_reach_is_named(home, new_bridge, browser):
     browser.click("ha-button", "OK")
     browser.wait_for_text("hui-markdown-card", "dead: Power OFF failed at ")
     assert rows(browser, "0 of 2 on, 1 unknown, 1 needs attention")[0] == "dead No answer"
+    home.hass.ask(
+        "config/entity_registry/update", entity_id="sensor.sound_status", new_entity_id="sensor.new"
+    )
+    browser.wait_for_text("hui-markdown-card", "sensor.sound_status Not found")
 
 
 def test_an_owners_edit_of_it_is_kept(home, new_bridge):
