@@ -175,7 +175,9 @@ TEST_F(TwoBridges, OnlyTheContestedProjectorIsWithheld) {
   start_second();
   house.run_for(2s);
   EXPECT_THAT(who_obeys("hall"), ElementsAre("second"));
-  EXPECT_THAT(health_of("attic"), HasSubstr(R"("withheld":["cinema"],"projectors":{"hall")"));
+  EXPECT_THAT(
+      health_of("attic"),
+      HasSubstr(R"("withheld":["cinema"],"withheld_groups":{"cinema":[]},"projectors":{"hall")"));
   EXPECT_THAT(health_of("pi"), HasSubstr("the other has to wait"));
   second_config.projectors.erase(second_config.projectors.begin());
   second->reload(second_config);
