@@ -53,6 +53,10 @@ Inbox::Contents Inbox::open(const config::Projector& projector, const Topics::Pa
   return {std::move(requests)};
 }
 
+bool Inbox::refuses(mqtt::Origin origin) const {
+  return origin == mqtt::Origin::live_with_flag && refuses_retained_commands_;
+}
+
 std::size_t& Inbox::recent_mistakes(const std::string& id, base::Time now) {
   if (now >= second_ends_) {
     second_ends_ = now + std::chrono::seconds(1);

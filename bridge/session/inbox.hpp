@@ -24,9 +24,7 @@ class Inbox {
                 const mqtt::Message& message, mqtt::Origin origin, base::Time now);
 
  private:
-  bool refuses(mqtt::Origin origin) const {
-    return origin == mqtt::Origin::live_with_flag && refuses_retained_commands_;
-  }
+  bool refuses(mqtt::Origin origin) const;
   std::size_t& recent_mistakes(const std::string& id, base::Time now);
   void warn_once(const std::string& topic, mqtt::Origin origin);
 

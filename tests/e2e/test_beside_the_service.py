@@ -186,7 +186,7 @@ def test_set_ends_when_the_bridge_dies_under_it(world, start_bridge, mqtt):
 
 def test_they_work_with_the_documented_acl_and_fail_clearly_without(world, projector):
     page = (ROOT / "docs/security.md").read_text().replace("hall-pi", "pi")
-    service, commanding, watching = re.findall(r"```\n((?:user|topic) .*?)```", page, re.S)
+    service, commanding, _, watching = re.findall(r"```\n((?:user|topic) .*?)```", page, re.S)
     acl = world.folder / "acl"
     acl.write_text(f"user operator\n{commanding}{watching}{service}")
     logins = password_file(world.folder / "passwords", bridge="one", operator="two")
