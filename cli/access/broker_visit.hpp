@@ -63,6 +63,8 @@ class BrokerVisit {
 
   /// The last payload on a topic; empty if there was none.
   std::string latest(const std::string& topic) const;
+  /// The same for every topic. Unlike `read`, it also has replays that lack the retain flag.
+  const std::map<std::string, std::string>& heard() const { return latest_; }
   /// What has been published on a topic since the subscription, without what was retained.
   const std::vector<std::string>& news(const std::string& topic) { return news_[topic]; }
   /// Hands each further message to `take`, and keeps no more `news`, which would grow for ever.

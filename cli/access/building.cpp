@@ -37,7 +37,8 @@ Building::Building(const std::string& config_file, const config::Config& config,
     }
     groups.merge(its_groups);
   };
-  for (const auto& [topic, payload] : read_announcements(config)) {
+  read_announcements(config);
+  for (const auto& [topic, payload] : broker_.heard()) {
     const bridge::Topics::Parts parts = topics_.split(topic).value_or(bridge::Topics::Parts{});
     const base::Json json = base::parse_object(payload);
     if (const auto claim = bridge::parse_info(parts.owner, payload)) {
@@ -64,23 +65,18 @@ Building::Building(const std::string& config_file, const config::Config& config,
 }
 
 /// A projector that its bridge withholds has no `info`, and is only in that bridge's health.
-std::map<std::string, std::string> Building::read_announcements(const config::Config& config) {
-  std::map<std::string, std::string> infos =
-      broker_.read({topics_.of("+", "info"), topics_.of_other("+").of_bridge("health")});
-  if (!infos.empty()) {
-    return infos;
-  }
+void Building::read_announcements(const config::Config& config) {
+  broker_.read({topics_.of("+", "info"), topics_.of_other("+").of_bridge("health")});
   std::vector<std::string> own{topics_.of_bridge("health")};
   for (const config::Projector& projector : config.projectors) {
     own.push_back(topics_.of(projector.id, "info"));
   }
-  infos = broker_.read(own);
-  if (!infos.empty()) {
+  std::erase_if(own, [this](const std::string& topic) { return broker_.heard().contains(topic); });
+  if (!own.empty() && !broker_.read(own).empty()) {
     print_warning(
         "This broker does not list its retained topics, so the report covers only the projectors "
         "in this configuration.");
   }
-  return infos;
 }
 
 void Building::follow_rooms() {

@@ -41,7 +41,7 @@ class Building {
   BrokerVisit& broker() { return broker_; }
 
  private:
-  std::map<std::string, std::string> read_announcements(const config::Config& config);
+  void read_announcements(const config::Config& config);
   void follow_rooms();
 
   std::string config_file_;
