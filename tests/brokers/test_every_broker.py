@@ -6,7 +6,7 @@ from collections import namedtuple
 import pytest
 from harness.mqtt import Broker
 from harness.other_brokers import Aedes, Amqtt, IoBroker
-from harness.process import wait_until
+from harness.process import run, wait_until
 
 DISCOVERY = "homeassistant/device/projector-bridge_{}/config"
 POWER_ON = "01"
@@ -58,6 +58,20 @@ def test_a_scene_takes_it_from_standby_to_hdmi_and_off_again(world, start_bridge
     assert bridge.lines("[error]") == []
     (connected,) = bridge.lines("Connected")
     assert connected.endswith(f"with MQTT {kind.speaks}.")
+
+
+def test_a_group_command_runs_once_and_not_again_after_a_restart(
+    start_bridge, projector, mqtt, kind
+):
+    entry = projector.entry(groups=["floor1"])
+    bridge = start_bridge(entry, mqtt=kind.settings)
+    done = run("set", "-c", bridge.file, "--group", "floor1", "volume", "+2")
+    assert (done.returncode, done.stdout) == (0, "1 projector: 1 ok.\n"), done.stdout
+    bridge.stop()
+    mqtt.wait_for("projector/bridge/pi/availability", "offline")
+    start_bridge(entry, mqtt=kind.settings)
+    assert mqtt.statuses(brightness=7) == {"ok"}
+    assert projector["volume"] == 12
 
 
 def test_after_a_broker_restart_all_is_there_again(

@@ -35,6 +35,8 @@ def test_the_bridge_and_the_command_line_need_no_wildcard_replay(
     bridge = start_bridge(projector.entry(), hall.entry("hall"), attic.entry("attic"), **settings)
     assert run("status", "-c", bridge.file).returncode == 0
     assert run("set", "-c", bridge.file, "--id", "cinema", "volume", "3").stdout == "ok\n"
+    group = run("set", "-c", bridge.file, "--group", "all", "brightness", "3")
+    assert (group.stdout, "covers only" in group.stderr) == ("3 projectors: 3 ok.\n", True)
     state = json.loads(run("get", "-c", bridge.file, "--id", "cinema", "--json").stdout)
     assert (state["volume"], state["lamp_hours"]) == (3, 800)
     assert mqtt.statuses(power="OFF") == {"ok"}
