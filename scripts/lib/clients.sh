@@ -48,24 +48,24 @@ install_home_assistant() {
   touch "$target/.complete"
 }
 
+# install_from_npm FOLDER TITLE PACKAGE...
+install_from_npm() {
+  [[ -e $1/.complete ]] && return
+  command -v npm >/dev/null || need npm
+  say "Installing $2"
+  mkdir -p "$1"
+  npm install --prefix "$1" --silent --no-audit --no-fund "${@:3}"
+  touch "$1/.complete"
+}
+
 # Node-RED 5 needs Node.js 22, which npm has as a package.
 install_node_red() {
-  [[ -e $NODE_RED_DIR/.complete ]] && return
-  command -v npm >/dev/null || need npm
-  say "Installing Node-RED $node_red_version"
-  mkdir -p "$NODE_RED_DIR"
-  npm install --prefix "$NODE_RED_DIR" --silent --no-audit --no-fund \
+  install_from_npm "$NODE_RED_DIR" "Node-RED $node_red_version" \
     "node@$node_version" "node-red@$node_red_version"
-  touch "$NODE_RED_DIR/.complete"
 }
 
 # It has a folder of its own, as Node-RED loads whatever lies beside it, in the benchmark too.
 install_node_red_dashboard() {
-  [[ -e $NODE_RED_DASHBOARD_DIR/.complete ]] && return
-  command -v npm >/dev/null || need npm
-  say "Installing Dashboard $node_red_dashboard_version for Node-RED"
-  mkdir -p "$NODE_RED_DASHBOARD_DIR"
-  npm install --prefix "$NODE_RED_DASHBOARD_DIR" --silent --no-audit --no-fund \
+  install_from_npm "$NODE_RED_DASHBOARD_DIR" "Dashboard $node_red_dashboard_version for Node-RED" \
     "@flowfuse/node-red-dashboard@$node_red_dashboard_version"
-  touch "$NODE_RED_DASHBOARD_DIR/.complete"
 }
