@@ -115,12 +115,18 @@ const Option* Setting::find_option(std::string_view text) const {
 }
 
 const Option* Setting::find_option_as_typed(std::string_view text) const {
-  const Option* option = find_option(text);
-  option = option != nullptr ? option : find_by_number(*this, base::fold(text));
-  for (const std::string_view other : other_spellings(text)) {
-    option = option != nullptr ? option : find_option(other);
+  if (const Option* option = find_option(text)) {
+    return option;
   }
-  return option;
+  if (const Option* option = find_by_number(*this, base::fold(text))) {
+    return option;
+  }
+  for (const std::string_view other : other_spellings(text)) {
+    if (const Option* option = find_option(other)) {
+      return option;
+    }
+  }
+  return nullptr;
 }
 
 std::string Setting::suggest_option(std::string_view text) const {
