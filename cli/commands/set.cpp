@@ -88,7 +88,7 @@ void add_from_file(Scene& scene, const protocol::Model& model, const Texts& file
   for (const auto& [name, why] : fit.skipped) {
     print_error(printable(fmt::format("{}: skipped: {}", name, why)));
   }
-  if (!file.empty() && fit.texts.empty()) {
+  if (fit.texts.empty()) {
     throw base::BadInput("Nothing in the file fits this projector, so nothing was sent.");
   }
   for (const auto& [name, text] : fit.texts) {
@@ -213,7 +213,9 @@ int set(const SetArguments& arguments) {
   const config::Projector& projector = choose_projector(config, arguments.projector_id);
   std::vector<Result> rejections;
   Scene scene = parse_scene(arguments, projector, rejections);
-  add_from_file(scene, *projector.model, file);
+  if (!file.empty()) {
+    add_from_file(scene, *projector.model, file);
+  }
   SceneReport report(arguments, projector, scene,
                      rejections.empty() ? scene.commands.size() : rejections.size());
   for (const Result& rejected : rejections) {
