@@ -66,6 +66,17 @@ build_root() {
   root_with "build-$1-$2" "$1" "$2" "${wanted[@]}"
 }
 
+# package_in_root SOURCES RELEASE ARCHITECTURE FOLDER: builds the package of these sources.
+package_in_root() (
+  root=$(build_root "$2" "$3")
+  lock_root "$root"
+  as_root rm -rf "$root/source" "$root/package"
+  as_root cp -r "$1" "$root/source"
+  in_root "$root" env "DEB_BUILD_OPTIONS=${DEB_BUILD_OPTIONS-}" \
+    /source/scripts/lib/build-deb "$3" /package
+  cp "$root"/package/*.deb "$4"
+)
+
 # install_in_root FOLDER PACKAGE...: starts none of their services.
 install_in_root() {
   local root=$1
