@@ -8,21 +8,12 @@ name has been changed.
 import json
 
 import pytest
-from harness.mqtt import retained
+from harness.mqtt import identities, retained
 from harness.process import ROOT
 
 RELEASES = sorted((ROOT / "tests/e2e/retained").glob("*.json"))
 DISCOVERY = "homeassistant/device/projector-bridge_cinema/config"
 STATE = "projector/cinema/state"
-
-
-def identities(topics):
-    document = json.loads(topics[DISCOVERY])
-    return document["device"]["identifiers"], {
-        entity["unique_id"]: entity["default_entity_id"]
-        for entity in document["components"].values()
-        if "unique_id" in entity
-    }
 
 
 @pytest.mark.parametrize("release", RELEASES, ids=lambda file: file.stem)
@@ -40,8 +31,8 @@ def test_an_upgrade_keeps_hours_and_entities(world, broker, mqtt, start_bridge, 
         hours = json.loads(before[STATE])[name]
         assert json.loads(after[STATE])[name] == hours > 0
         assert after[f"{STATE}/{name}"] == str(hours)
-    old_device, old_entities = identities(before)
-    new_device, new_entities = identities(after)
+    old_device, old_entities = identities(before[DISCOVERY])
+    new_device, new_entities = identities(after[DISCOVERY])
     assert len(old_entities) > 20
     assert new_device == old_device
     assert {key: new_entities.get(key) for key in old_entities} == old_entities

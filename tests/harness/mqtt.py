@@ -140,3 +140,13 @@ def retained(broker, login=None):
     listener.wait_for(marker, "end")
     listener.stop()
     return {message.topic: message.payload for message in listener.messages if message.retained}
+
+
+def identities(discovery):
+    """What Home Assistant knows a device by, and the entity id for each unique id."""
+    document = json.loads(discovery)
+    return document["device"]["identifiers"], {
+        entity["unique_id"]: entity["default_entity_id"]
+        for entity in document["components"].values()
+        if "unique_id" in entity
+    }
