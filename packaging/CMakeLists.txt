@@ -11,6 +11,7 @@ install(FILES completion.bash DESTINATION ${CMAKE_INSTALL_DATADIR}/bash-completi
         RENAME projector-bridge)
 install(FILES projector-bridge.yaml DESTINATION ${CMAKE_INSTALL_DATADIR}/projector-bridge)
 install(DIRECTORY blueprints DESTINATION ${CMAKE_INSTALL_DATADIR}/projector-bridge)
+install(FILES ${PROJECT_SOURCE_DIR}/README.md DESTINATION ${CMAKE_INSTALL_DOCDIR})
 install(DIRECTORY ${PROJECT_SOURCE_DIR}/docs DESTINATION ${CMAKE_INSTALL_DOCDIR})
 # The manual links to these files as examples. The program has its own copy built in.
 install(DIRECTORY ${PROJECT_SOURCE_DIR}/protocol/model/data

@@ -95,7 +95,7 @@ check_image_name() {
 # copy_sources FOLDER: all that it takes to build the program.
 copy_sources() {
   mkdir -p "$1"
-  cp -r "$source_dir"/{CMakeLists.txt,CMakePresets.json,LICENSE,cmake,docs,packaging,scripts} \
+  cp -r "$source_dir"/{CMakeLists.txt,CMakePresets.json,LICENSE,README.md,cmake,docs,packaging,scripts} \
     "$source_dir"/{base,protocol,config,discovery,mqtt,bridge,installer,simulator,cli} "$1"
 }
 
