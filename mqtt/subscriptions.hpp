@@ -7,7 +7,7 @@
 
 namespace mqtt {
 
-/// Where a message comes from. The retain flag alone does not tell; docs/brokers.md says why.
+/// Where a message comes from. docs/contributing/mqtt.md says why the retain flag does not tell.
 enum class Origin {
   live,
   live_with_flag,  ///< published just now, with the retain flag

@@ -7,7 +7,7 @@ namespace protocol {
 
 /// Where the projector is heading, for controls and automations to act on. It is the state, with
 /// the commands that wait for warm-up or cooling laid over it, and with its gaps filled by the
-/// last known values. docs/topics.md has the rules.
+/// last known values. docs/contributing/commands.md has the rules.
 class Target {
  public:
   /// The commands that have no result yet, in the order of their arrival.

@@ -1,4 +1,4 @@
-"""Prints the table of docs/performance.md. Arguments pick sections; --quick takes fewer samples."""
+"""Prints the figures of benchmark.md. Arguments pick sections; --quick takes fewer samples."""
 
 import statistics
 import sys

@@ -118,7 +118,7 @@ def test_version_6_flags_a_state_set_in_iobroker_and_the_log_names_the_cure(
 # Later than the usual 2 s, by which a busy machine may still be ignoring all commands.
 @on(case(6, noRetain=True, sendOnStartInterval=10000))
 def test_version_6_with_no_retain_alone_does_run_the_last_command(start_bridge, mqtt, projector):
-    """The limit that docs/brokers.md warns of."""
+    """The limit that docs/security.md warns of."""
     mqtt.publish(POWER, "ON")
     start_bridge(projector.entry())
     projector.wait_for("power", "ON")

@@ -44,7 +44,7 @@ def test_the_examples_do_their_job_under_an_odd_base_topic(world, broker, mqtt):
         flow.lines(text)[0].split(": v")[1] for text in ("RED version", "Node.js  version")
     )
     page = (ROOT / "docs/node-red.md").read_text()
-    assert f"Node-RED {version} on Node.js {node.split('.')[0]} " in page
+    assert f"Node-RED {version} on Node.js {node.split('.')[0]}." in page
 
 
 @pytest.mark.long

@@ -2,7 +2,6 @@
 
 import json
 import os
-import re
 import signal
 
 import pytest
@@ -66,7 +65,7 @@ def test_the_recipe_for_dashboard_2(world, start_bridge, mqtt, imported):
     east = start_bridge(hall.entry("hall", name=odd), lab.entry("lab", name="Lab"))
     west = start_bridge(far.entry("far", name="Gym"), bridge_id="west")
     node_red, browser = imported(east, dashboard=True)
-    browser.paste(re.search(r"```json\n(.*?)```", PAGE, re.S)[1])
+    browser.paste((ROOT / "docs/node-red-dashboard.json").read_text())
     browser.deploy()
     browser.open("/dashboard/projectors")
 

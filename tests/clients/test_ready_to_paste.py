@@ -1,12 +1,12 @@
 """The media player, and owners' copies of the retired blueprints."""
 
-import re
 import signal
 import time
 
 import yaml
 from harness.home_assistant import BROKER_AWAY, from_blueprint, note, step, time_of_day_in
 from harness.house import ODD_NAME, ODD_SOURCES, Watch, every_model
+from harness.manual import examples
 from harness.process import ROOT, wait_until
 from harness.world import World
 
@@ -55,18 +55,14 @@ def test_the_page_lists_each_blueprint_and_its_minimum_version(hass):
 def test_the_script_on_the_page_works(house, hass):
     projector = house.preset(["cinema"], on=False)
     watch = Watch(house)
-    hass.run(*example("sequence")["sequence"])
+    hass.run(*yaml.safe_load(*examples("home-assistant", "Scripts and scenes"))["sequence"])
     assert watch.statuses() == {"ok"}
     assert [projector[name] for name in ("power", "source", "volume")] == ["ON", "HDMI-A", 8]
 
 
-def example(first_key):
-    return yaml.safe_load(re.search(f"```yaml\n({first_key}:.*?)```", PAGE, re.S)[1])
-
-
 def test_the_automation_on_the_page_tells_of_each_kind_of_failure(house, hass, automate):
     projector = house.preset(["cinema"], on=True)
-    automation = example("triggers") | {"alias": "tell"}
+    automation = yaml.safe_load(*examples("home-assistant", "Failures")) | {"alias": "tell"}
     automation["actions"][0]["action"] = "persistent_notification.create"
     automate(automation)
     # Tint does not apply to a computer's input.

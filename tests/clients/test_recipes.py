@@ -11,13 +11,15 @@ import pytest
 import yaml
 from harness.home_assistant import HomeAssistant, note, step
 from harness.house import MARKER, House
-from harness.process import ROOT, run, wait_until
+from harness.manual import examples
+from harness.process import run, wait_until
 from harness.room import Room
 from harness.world import World
 
-PAGE = (ROOT / "docs/recipes.md").read_text()
-RECIPES = dict(re.findall(r"^## (.*?)\n.*?```yaml\n(.*?)```", PAGE, re.S | re.M))
-SCREEN, RECEIVER, DOORBELL, NOTIFICATION = RECIPES.values()
+(NOTIFICATION,) = examples("recipes", "A notification")
+(SCREEN,) = examples("recipes", "Screen and lights")
+(RECEIVER,) = examples("recipes", "AV receiver")
+(DOORBELL,) = examples("recipes", "Doorbell")
 PAUSE = int(re.search(r"^  - delay: (\d+)", DOORBELL, re.M)[1])
 # The rooms that have a receiver, and the seconds for which it ignores commands as it starts.
 RECEIVERS = {"quick": 0, "slow": 3, "music": 1, "film": 0, "idle": 0}
@@ -280,22 +282,24 @@ def test_the_doorbell(house, hass, cinema, paste):
             assert room.commands("blank").count("ON") == 1
 
 
-def install_as_the_readme_does(room):
+def install_as_the_manual_does(room):
     """The blueprints come with it."""
-    readme = (ROOT / "README.md").read_text()
-    found = re.search(r"\$ sudo projector-bridge (home-assistant .*?)\n...\n(.*?)```", readme, re.S)
+    (transcript,) = examples("home-assistant", "Set it up")
+    found = re.fullmatch(r"\$ sudo projector-bridge (.*?)\n...\n(.*)", transcript, re.S)
     token = room.hass.ask("auth/long_lived_access_token", client_name="Readme", lifespan=1)
     answers = "-c", room.bridge.file, "--url", room.hass.url, "--token-file", "-"
     done = run(*found[1].split(), *answers, input=token)
-    # This house has more projectors than the README's.
+    # This house has more projectors than the manual's.
     output = done.stdout.replace("Added the overview of all projectors.\n", "")
     assert output.endswith(found[2].replace("http://homeassistant.local:8123", room.hass.url))
+    uninstall = examples("installation", "Uninstall")[0].partition("#")[0].split()[2:]
+    assert "media player" in run(*uninstall, *answers, "--dry-run", input=token).stdout
 
 
 def test_a_notification(house, hass, cinema, paste):
     room = cinema("cinema", on=False, warm_up="5m")
     paste([room])
-    install_as_the_readme_does(room)
+    install_as_the_manual_does(room)
     hass.automate(room.pasted(NOTIFICATION.replace("DEVICE_ID", hass.device("cinema")["id"])))
     assert house.mqtt.statuses(power="ON") == {"ok"}
     room.projector.console("mains off")

@@ -9,9 +9,9 @@ import zoneinfo
 
 import pytest
 import yaml
-from harness.process import ROOT, run, wait_until
+from harness.manual import examples
+from harness.process import run, wait_until
 
-PAGE = (ROOT / "docs/auto-off.md").read_text()
 ZONE = "Asia/Kathmandu"
 
 
@@ -68,7 +68,7 @@ def test_a_kill_across_the_deadline_only_delays_it(world, broker, start_bridge, 
 
 
 def test_the_page_is_true_of_check_set_status_and_history(world, start_bridge, projector, mqtt):
-    example = yaml.load(re.search("```yaml\n(.*?)```", PAGE, re.S)[1], yaml.BaseLoader)
+    example = yaml.load(*examples("auto-off", "Switching off automatically"), yaml.BaseLoader)
     (entry,) = example.pop("projectors")
     file = start_bridge(entry | projector.entry(), **example).file
 
@@ -82,7 +82,8 @@ def test_the_page_is_true_of_check_set_status_and_history(world, start_bridge, p
         r"# cinema: auto_off.no_signal is 20min.\n$",
         output("check"),
     )
-    rule, hold = (line.split() for line in re.findall("^sudo projector-bridge (.*)", PAGE, re.M))
+    (commands,) = examples("auto-off", "Change a rule, or stay on longer")
+    rule, hold = (line.split()[2:] for line in commands.splitlines())
     assert output(*rule) == "ok\n"
     planned = datetime.datetime.fromisoformat(output("get", "off_at").strip())
     held = output(*hold).strip()

@@ -8,8 +8,9 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 import yaml
+from harness.manual import examples
 from harness.mqtt import password_file
-from harness.process import PROGRAM, ROOT, Process, run
+from harness.process import PROGRAM, Process, run
 
 
 def outcome(bridge, command, *arguments, **options):
@@ -185,10 +186,10 @@ def test_set_ends_when_the_bridge_dies_under_it(world, start_bridge, mqtt):
 
 
 def test_they_work_with_the_documented_acl_and_fail_clearly_without(world, projector):
-    page = (ROOT / "docs/security.md").read_text().replace("hall-pi", "pi")
-    service, commanding, _, watching = re.findall(r"```\n((?:user|topic) .*?)```", page, re.S)
+    service, operator = examples("security", "A Mosquitto ACL")
+    service = service.replace("hall-pi", "pi")
     acl = world.folder / "acl"
-    acl.write_text(f"user operator\n{commanding}{watching}{service}")
+    acl.write_text(operator + service)
     logins = password_file(world.folder / "passwords", bridge="one", operator="two")
     broker = world.broker(f"{logins}\nacl_file {acl}")
     login = {"username": "bridge", "password": "one"}
@@ -218,7 +219,9 @@ def test_they_work_with_the_documented_acl_and_fail_clearly_without(world, proje
     assert "publish to projector/cinema/set and read projector/cinema/result" in setting.result()[1]
     assert "publish to projector/cinema/get/volume" in getting.result()[1]
 
-    acl.write_text(service + commanding)
+    # These lines let the bridge's own login do it, and users have them from version 0.3.0.
+    commanding = ["write %s/set", "write %s/get/#", "read %s/result/#"]
+    acl.write_text(service + "".join(f"topic {line % 'projector/cinema'}\n" for line in commanding))
     broker.process.send_signal(signal.SIGHUP)
     broker.process.wait_for_log("Reloading config")
     all_work(4)

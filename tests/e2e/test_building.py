@@ -9,8 +9,9 @@ from types import SimpleNamespace
 
 import pytest
 import yaml
+from harness.manual import examples
 from harness.mqtt import password_file
-from harness.process import PROGRAM, ROOT, run, wait_until
+from harness.process import PROGRAM, run, wait_until
 
 
 @pytest.fixture
@@ -192,14 +193,13 @@ def test_a_projector_that_is_off_prints_no_empty_file(world):
 
 @pytest.mark.long
 def test_access_rules_that_stop_a_group_command_are_named(world, projector):
-    page = (ROOT / "docs/security.md").read_text().replace("hall-pi", "pi")
-    blocks = [block for block in page.split("```") if "\ntopic " in block]
+    service, operator = examples("security", "A Mosquitto ACL")
     acl = world.folder / "acl"
     passwords = password_file(world.folder / "passwords", bridge="b", operator="o", viewer="v")
     viewer = (
         "user viewer\ntopic read projector/+/info\ntopic read projector/bridge/+/availability\n"
     )
-    acl.write_text(blocks[0] + viewer + "user operator" + "".join(blocks[1:]))
+    acl.write_text(service.replace("hall-pi", "pi") + viewer + operator)
     broker = world.broker(f"{passwords}\nacl_file {acl}")
     login = {"username": "bridge", "password": "b"}
     bridge = world.bridge(broker, projector.entry(), mqtt=login, timings={"power_wait": "1s"})
@@ -223,8 +223,7 @@ def test_access_rules_that_stop_a_group_command_are_named(world, projector):
 
 
 def test_the_loop_turns_a_spreadsheet_into_a_configuration(tmp_path):
-    page = (ROOT / "docs/building.md").read_text()
-    sheet, loop = (page.split(f"```{kind}\n")[1].split("```")[0] for kind in ("csv", "python"))
+    sheet, loop = examples("building", "From a spreadsheet to a configuration")
     odd = '"Kim\'s ""lab"": #2, ${X}",lab2,Süd,S320,tcp://10.0.0.9:4001,\n,,,,,\n'
     (tmp_path / "rooms.py").write_text(loop)
 

@@ -16,7 +16,8 @@ from pathlib import Path
 
 import pytest
 import yaml
-from harness.process import PROGRAM, ROOT, free_port, run
+from harness.manual import examples
+from harness.process import PROGRAM, free_port, run
 
 
 @contextlib.contextmanager
@@ -298,7 +299,7 @@ def test_the_log_gives_a_model_file_that_names_an_unlisted_input_or_mode(
 
 def test_the_documented_model_file_works_end_to_end(world, start_bridge, mqtt):
     file = world.folder / "mine.json"
-    example = re.search(r"```json\n(.*?)```", (ROOT / "docs/model-files.md").read_text(), re.S)[1]
+    (example,) = examples("model-files", "Model files")
     file.write_text(example, encoding="utf-16")
     projector = world.simulator(file)
     start_bridge(projector.entry(model_file="mine.json"))

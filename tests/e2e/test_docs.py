@@ -6,6 +6,7 @@ import subprocess
 import sys
 
 import yaml
+from harness.manual import code_in, table
 from harness.process import PROGRAM, ROOT, run
 
 PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").rglob("*.md"))]
@@ -70,7 +71,7 @@ def test_the_manual_page_and_completion_know_every_command_and_model():
 
 def test_every_reason_is_documented_with_its_status():
     source = (ROOT / "protocol/engine/result.cpp").read_text()
-    page = (ROOT / "docs/topics.md").read_text()
     reasons = re.findall(r'"(\w+)", Status::(\w+)', source)
     assert len(reasons) > 20
-    assert re.findall(r"^\| `(\w+)` \| `(\w+)` \|", page, re.M) == reasons
+    listed = [(*code_in(code), *code_in(status)) for status, code, _ in table("topics", "Results")]
+    assert listed == reasons

@@ -1,10 +1,10 @@
-import re
 import signal
 
 import pytest
 import yaml
+from harness.manual import examples
 from harness.mqtt import password_file, retained
-from harness.process import ROOT, free_port, run, wait_until
+from harness.process import free_port, run, wait_until
 
 ONLINE = "projector/bridge/pi/availability", "online"
 
@@ -160,9 +160,7 @@ def test_check_points_out_a_password_that_looks_like_a_reference(tmp_path, passw
 
 
 def test_everything_works_under_the_documented_acl(world, projector):
-    documented = re.search(
-        r"```\n(user bridge\n.*?)```", (ROOT / "docs/security.md").read_text(), re.S
-    )[1]
+    documented, _ = examples("security", "A Mosquitto ACL")
     acl = world.folder / "acl"
     acl.write_text(f"{documented.replace('hall-pi', 'pi')}\nuser admin\ntopic #\n")
     passwords = password_file(world.folder / "passwords", bridge="007", admin="a")

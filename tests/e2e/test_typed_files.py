@@ -4,14 +4,14 @@ import re
 import signal
 
 import yaml
+from harness.manual import examples
 from harness.mqtt import retained
-from harness.process import PROGRAM, ROOT, Process, run, wait_until
+from harness.process import PROGRAM, Process, run, wait_until
 
 
 def test_the_example_that_opens_the_manual_loads_without_a_warning(tmp_path):
-    page = (ROOT / "docs/configuration.md").read_text()
     file = tmp_path / "bridge.yaml"
-    file.write_text(re.findall(r"```yaml\n(.*?)```", page, re.S)[0])
+    file.write_text(*examples("configuration", "Configuration"))
     done = run("check", "-c", file)
     assert (done.returncode, done.stderr) == (0, "")
     shown = yaml.safe_load(done.stdout)

@@ -9,6 +9,8 @@ import pytest
 import yaml
 from harness.booted import ADAPTER, PATIENCE, Machine, make_disk
 from harness.debian_root import Root
+from harness.manual import examples
+from harness.mqtt import identities
 from harness.packages import VERSION, package
 from harness.process import ROOT
 
@@ -95,8 +97,8 @@ def follows_the_adapter(machine, projector):
 
 
 def test_the_readme_leads_to_the_main_job_inside_the_sandbox(machine, projector):
-    section = (ROOT / "README.md").read_text().split("## Use it")[1]
-    install, scene = re.findall(r"```sh\n(.*?)```", section, re.S)[:2]
+    install, _ = examples("README", "Install it")
+    scene = examples("command-line", "get and set")[0].splitlines()[0]
     machine.plug_in(projector)
 
     machine.start(f"cd /home/owner\n{install}", "owner")

@@ -63,7 +63,7 @@ void LineJudge::check_power_on_to_lit_lamp() {
   }
 }
 
-/// See "What cannot be detected" in docs/reliability.md.
+/// See "What cannot be detected" in docs/contributing/power.md.
 bool LineJudge::looks_like_standby() const {
   return !witness_.hears_unreadable() &&
          (witness_.unanswered() > 5 || house_.now() - witness_.last_clear_answer() >= 10s);

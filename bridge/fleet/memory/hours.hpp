@@ -4,7 +4,7 @@
 #include "config/config.hpp"
 #include "protocol/engine/state.hpp"
 
-/// The accounts of one projector's lamp or laser. docs/history.md has the rules in words.
+/// The accounts of one projector's lamp or laser. docs/contributing/store.md has the rules.
 namespace bridge {
 
 /// Nothing until the projector itself has told its hours.

@@ -7,8 +7,8 @@
 
 namespace bridge {
 
-/// One line of a projector's history. docs/history.md lists the kinds. What does not apply to a
-/// kind is empty.
+/// One line of a projector's history. docs/command-line.md lists the kinds. What does not apply to
+/// a kind is empty.
 struct Event {
   base::WallTime time;
   std::string projector;

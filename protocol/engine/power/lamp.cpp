@@ -16,7 +16,7 @@ constexpr Duration blind_power_on_pause = std::chrono::minutes(2);
 
 }  // namespace
 
-/// The one rule for a projector that gives no status. docs/topics.md has it in words.
+/// The one rule for a projector that gives no status. docs/contributing/power.md has it in words.
 Phase Lamp::meaning_of_silence(Time now) const {
   if (presence_.stays_unreadable()) {
     return Phase::unknown;
