@@ -18,10 +18,8 @@ def measure(experiment, *arguments):
 
 
 def row(what, bridge, goal, met, node_red="", python=""):
-    print(
-        f"| {what} | {bridge} | {node_red} | {python} | {goal} | {'yes' if met else '**no**'} |",
-        flush=True,
-    )
+    figure = bridge if met else f"{bridge}, which misses its goal ({goal})"
+    print(f"| {what} | {figure} | {node_red} | {python} |", flush=True)
 
 
 def compare(floor):
@@ -221,7 +219,7 @@ def main():
     chosen = [sections[name] for name in sys.argv[1:] if name != "--quick"]
     floor = measure(measures.floor)
     print(f"The floor, a write and its read-back sent straight to the simulator: {floor:.1f} ms.\n")
-    print("| Measure | Bridge | Node-RED | Python | Goal | Met |\n|---|---|---|---|---|---|")
+    print("| Measure | Bridge | Node-RED | Python |\n|---|---|---|---|")
     for section in chosen or usual:
         section(floor)
 
