@@ -10,6 +10,7 @@
 
 #include "base/net/acknowledge.hpp"
 #include "base/net/tcp_or_tls.hpp"
+#include "base/version.hpp"
 
 namespace base {
 namespace {
@@ -79,6 +80,14 @@ void throw_if_failed(error_code error) {
                  : is_closed                                           ? Kind::closed
                                                                        : Kind::unreadable,
                  error.message());
+}
+
+void set_headers(http::fields& message, const std::map<std::string, std::string>& headers) {
+  // Some tunnels and firewalls refuse a request without it.
+  message.set(http::field::user_agent, "projector-bridge/" + version());
+  for (const auto& [name, value] : headers) {
+    message.set(name, value);
+  }
 }
 
 /// Small messages go out at once, instead of waiting 40 ms for more.
@@ -204,9 +213,7 @@ HttpResponse WebStream::send(const HttpRequest& request) {
   http::request<http::string_body> message(http::string_to_verb(request.method), request.target, 11,
                                            request.body);
   message.set(http::field::host, request.host);
-  for (const auto& [name, value] : request.headers) {
-    message.set(name, value);
-  }
+  set_headers(message, request.headers);
   message.prepare_payload();
   throw_if_failed(impl_->await(
       [&](Handler done) { http::async_write(impl_->link, message, std::move(done)); }));
@@ -227,9 +234,7 @@ void WebStream::upgrade(const HttpRequest& request) {
     impl_->frames.read_message_max(max_answer_size);
     impl_->frames.set_option(websocket::stream_base::decorator(
         [headers = request.headers](websocket::request_type& message) {
-          for (const auto& [name, value] : headers) {
-            message.set(name, value);
-          }
+          set_headers(message, headers);
         }));
     impl_->frames.async_handshake(answer, request.host, request.target, std::move(done));
   });

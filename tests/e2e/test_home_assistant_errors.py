@@ -85,6 +85,21 @@ def test_a_proxys_page_is_explained_and_gets_no_token(failure, serve, status, pa
     assert heard and TOKEN not in "".join(heard)
 
 
+def test_every_request_names_the_program(failure, serve, file):
+    agents = {}
+
+    def answer(exchange):
+        agents[exchange.path, exchange.wants_websocket] = exchange.headers["User-Agent"]
+        exchange.reply(404)
+
+    url = serve(answer).url
+    failure(url)
+    broker = url.replace("http", "ws") + "/mqtt"
+    assert "HTTP status 404" in run("get", "--broker", broker, "-c", file).stderr
+    requests = ("/api/websocket", True), ("/api/websocket", False), ("/mqtt", True)
+    assert agents == dict.fromkeys(requests, "/".join(run("--version").stdout.split()))
+
+
 def test_a_redirect_is_named_and_not_followed(failure, serve):
     followed = []
     elsewhere = serve(followed.append).url
