@@ -82,8 +82,9 @@ std::string quote(std::string_view text) {
   while (!text.empty() && shown.size() <= longest) {
     const std::string_view start = text;
     const auto character = take_character(text);
-    if (!character || *character < 0x20 || *character == 0x7f) {
-      shown += fmt::format("\\x{:02x}", static_cast<unsigned char>(start[0]));
+    if (!character || *character < 0x20 || (*character >= 0x7f && *character < 0xa0)) {
+      shown += fmt::format("\\x{:02x}",
+                           unsigned{character.value_or(static_cast<unsigned char>(start[0]))});
     } else {
       shown += start.substr(0, start.size() - text.size());
     }

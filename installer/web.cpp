@@ -29,7 +29,8 @@ std::string explain(const base::NetError& error, const std::string& host, base::
     case tls_handshake:
       return "the TLS handshake fails. If your browser shows http:// for it, write that too.";
     case certificate_name:
-      return fmt::format("its certificate is not for {}. Use the name that it was made for.", host);
+      return fmt::format("its certificate is not for {} ({}). Use a name that it was made for.",
+                         host, error.what());
     case certificate_date:
       return fmt::format("its certificate is out of date ({}). Renew it, or check the clock here.",
                          error.what());

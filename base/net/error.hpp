@@ -16,8 +16,8 @@ class NetError : public std::runtime_error {
     no_websocket,  ///< the server speaks HTTP, but declines the upgrade
     tls_files,     ///< our own certificates or key cannot be used
     tls_handshake,
-    tls_ended,  ///< the server has ended the session after the handshake
-    certificate_name,
+    tls_ended,         ///< the server has ended the session after the handshake
+    certificate_name,  ///< the reason gives the names that it is for, quoted
     certificate_date,
     certificate_trust,
   };

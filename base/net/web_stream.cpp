@@ -9,6 +9,7 @@
 #include <boost/beast/websocket/stream.hpp>
 
 #include "base/net/acknowledge.hpp"
+#include "base/net/certificate.hpp"
 #include "base/net/tcp_or_tls.hpp"
 #include "base/version.hpp"
 
@@ -55,16 +56,6 @@ ssl::context context_for(const Tls& tls) try {
   return context;
 } catch (const boost::system::system_error& error) {
   throw NetError(Kind::tls_files, error.code().message());
-}
-
-Kind kind_of_verdict(long verdict) {
-  switch (verdict) {
-    case X509_V_ERR_HOSTNAME_MISMATCH:
-    case X509_V_ERR_IP_ADDRESS_MISMATCH: return Kind::certificate_name;
-    case X509_V_ERR_CERT_HAS_EXPIRED:
-    case X509_V_ERR_CERT_NOT_YET_VALID: return Kind::certificate_date;
-    default: return Kind::certificate_trust;
-  }
 }
 
 void throw_if_failed(error_code error) {
@@ -194,8 +185,8 @@ void WebStream::start_tls(const Tls& tls, const std::string& host) {
   }
   const error_code error = impl_->await(
       [&](Handler done) { secure.async_handshake(ssl::stream_base::client, std::move(done)); });
-  if (const long verdict = SSL_get_verify_result(session); verdict != X509_V_OK && !tls.insecure) {
-    throw NetError(kind_of_verdict(verdict), X509_verify_cert_error_string(verdict));
+  if (SSL_get_verify_result(session) != X509_V_OK && !tls.insecure) {
+    throw certificate_error(*session);
   }
   if (error && error != beast::error::timeout) {
     throw NetError(Kind::tls_handshake, error.message());

@@ -179,7 +179,14 @@ def test_a_home_assistant_that_is_not_ready_is_explained(failure, serve, result,
     [
         ("good", None, "not signed by a trusted authority"),
         ("good", "stranger", "not signed by a trusted authority"),
-        ("misnamed", "ca", "not for localhost"),
+        ("misnamed", "ca", 'not for localhost (it is for "other.test")'),
+        (
+            "crowded",
+            "ca",
+            '(it is for "192.0.2.1", "2001:db8::1", ' + '"*.a.test", ' * 6 + "and 3 more)",
+        ),
+        ("garbled", "ca", r'(it is for "a\x1b[2J\x9b2Jb")'),
+        ("unlisted", "ca", 'only the common name "unlisted"'),
         ("expired", "ca", "out of date"),
         ("good", "ca", "HTTP status 404"),
     ],
@@ -198,7 +205,8 @@ def test_the_wrong_scheme_and_a_bare_address_for_a_certificate_are_explained(
     assert "http:// or https://" in failure(secure.replace("https", "http"))
     assert "TLS handshake fails" in failure(plain.replace("http", "https"))
     trust = "--ca-file", certificates / "ca.pem"
-    assert "not for 127.0.0.1" in failure(secure.replace("localhost", "127.0.0.1"), *trust)
+    error = failure(secure.replace("localhost", "127.0.0.1"), *trust)
+    assert 'not for 127.0.0.1 (it is for "localhost")' in error
 
 
 def test_bad_usage_is_explained_before_any_connection(failure, serve, file):

@@ -88,12 +88,12 @@ def test_the_systems_trust_is_the_default(connect, certificates):
         (
             "mqtts",
             {"certificate": "misnamed", "ca_file": "ca.pem"},
-            "not for the host name localhost",
+            'not for the host name localhost (it is for "other.test")',
         ),
         (
             "wss",
             {"certificate": "misnamed", "ca_file": "ca.pem"},
-            "not for the host name localhost",
+            'not for the host name localhost (it is for "other.test")',
         ),
         ("mqtts", {"host": "127.0.0.1", "ca_file": "ca.pem"}, "not for the host name 127.0.0.1"),
         ("mqtts", {"certificate": "expired", "ca_file": "ca.pem"}, "has expired"),

@@ -28,13 +28,17 @@ def make_certificates(folder):
         "[ca]\ndefault_ca=own\n[own]\ndatabase=index\nrand_serial=yes\nnew_certs_dir=.\ndefault_md=sha256\n"
         "policy=any\ncopy_extensions=copy\n[any]\ncommonName=supplied\n"
     )
-    for name, host, until in [
-        ("good", "localhost", 2090),
-        ("misnamed", "other.test", 2090),
-        ("expired", "localhost", 2021),
-        ("client", "client", 2090),
+    for name, hosts, until in [
+        ("good", "DNS:localhost", 2090),
+        ("misnamed", "DNS:other.test", 2090),
+        ("crowded", "IP:192.0.2.1,IP:2001:db8::1,email:a@b.test" + ",DNS:*.a.test" * 9, 2090),
+        ("garbled", "DNS:a\x1b[2J\x9b2Jb", 2090),
+        ("unlisted", None, 2090),
+        ("expired", "DNS:localhost", 2021),
+        ("client", "DNS:client", 2090),
     ]:
-        openssl(*new_key(name), "-addext", f"subjectAltName=DNS:{host}", "-out", "request")
+        extension = ("-addext", f"subjectAltName={hosts}") if hosts else ()
+        openssl(*new_key(name), *extension, "-out", "request")
         openssl(
             *[
                 "ca",
