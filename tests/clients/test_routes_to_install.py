@@ -114,6 +114,9 @@ def test_an_updated_add_on_waits_for_the_owners_word(home, world):
     add_on = AddOn(home, world, "updated")
     add_on.supervisor.hass = home.hass
     (add_on.root / "config/exports").mkdir()
+    (add_on.root / "config/exports/media-player.yaml").write_text(
+        "media_player:\n  - platform: universal\n    device_class: tv\n"
+    )
     for options in {}, {"home_assistant_setup": "auto"}:
         started = add_on.start(**options)
         started.wait_for_log("set the option home_assistant_setup to install")
@@ -122,6 +125,17 @@ def test_an_updated_add_on_waits_for_the_owners_word(home, world):
     add_on.start(home_assistant_setup="install").wait_for_log("dashboard's address", timeout=120)
     assert len(home.players("updated")) == 1
     assert home.automations() == []
+
+
+def test_a_reinstalled_add_on_sets_home_assistant_up(home, world):
+    add_on = AddOn(home, world, "again")
+    add_on.supervisor.hass = home.hass
+    add_on.start(home_assistant_setup="skip").wait_for_log("Connected")
+    # Uninstalling deletes /data, and keeps /config.
+    for file in (add_on.root / "data").iterdir():
+        file.unlink()
+    add_on.start(home_assistant_setup="auto").wait_for_log("dashboard's address")
+    assert len(home.players("again")) == 1
 
 
 def test_the_add_on_switches_off_while_it_waits_for_a_broker(home, world):
