@@ -142,6 +142,43 @@ def test_each_models_player_offers_what_the_model_has(home, new_bridge):
             wait_until(lambda p=bridge.projectors[id]: p.presses("09") == 1, "the key")
 
 
+@pytest.mark.parametrize(
+    "id, settings, features",
+    [
+        ("only_up", {"key": {"options": {"volume_down": None}}}, POWER + SOURCE),
+        ("only_down", {"key": {"options": {"volume_up": None}}}, POWER + SOURCE),
+        ("no_source", {"source": None}, POWER + VOLUME_STEP),
+    ],
+)
+def test_a_model_file_gets_both_halves_of_a_pair_or_neither(
+    home, new_bridge, tmp_path, id, settings, features
+):
+    model = tmp_path / "mine.json"
+    model.write_text(
+        json.dumps({"format": 1, "name": "Mine", "extends": "2400MP", "settings": settings})
+    )
+    home.install(new_bridge(id, model=model))
+    home.hass.wait_for_attribute(home.player(id), "supported_features", features)
+
+
+@pytest.mark.parametrize(
+    "id, entity, fields",
+    [
+        ("no_up", "button.no_up_volume_up", {"volume_up", "volume_down"}),
+        ("no_list", "select.no_list_source", {"source", "source_list", "select_source"}),
+    ],
+)
+def test_a_disabled_entity_takes_all_that_needs_it_off_the_player(
+    home, new_bridge, id, entity, fields
+):
+    bridge = new_bridge(id)
+    home.install(bridge)
+    before = set(home.options_of(*home.players(id)))
+    home.hass.ask("config/entity_registry/update", entity_id=entity, disabled_by="user")
+    home.install(bridge)
+    assert before - set(home.options_of(*home.players(id))) == fields
+
+
 def test_no_outage_restart_or_repair_switches_the_player(home, new_bridge, world):
     bridge, hass = new_bridge("steady"), home.hass
     home.install(bridge)
