@@ -1,6 +1,8 @@
 # Installs pinned versions of Aedes, amqtt, ioBroker's MQTT adapter and RabbitMQ into the cache, once.
 # shellcheck shell=bash disable=SC2154 # common.sh is sourced first
 
+source "$source_dir/scripts/lib/clients.sh"
+
 # ioBroker's adapter 8 needs Node.js 22, which npm has as a package.
 node_packages=(node@22.23.3 aedes@1.2.0
   iobroker-6@npm:iobroker.mqtt@6.1.4 iobroker-8@npm:iobroker.mqtt@8.1.0)
@@ -26,11 +28,9 @@ install_rabbitmq() {
 
 install_brokers() {
   [[ -e $BROKERS_DIR/.complete ]] && return
-  command -v npm >/dev/null || need npm
-  say "Installing ${node_packages[*]} ${python_packages[*]}"
-  mkdir -p "$BROKERS_DIR"
-  npm install --prefix "$BROKERS_DIR" --silent --no-audit --no-fund "${node_packages[@]}"
+  say "Installing ${python_packages[*]}"
   python -m venv "$BROKERS_DIR/python"
   "$BROKERS_DIR/python/bin/pip" install --quiet "${python_packages[@]}"
-  touch "$BROKERS_DIR/.complete"
+  # This comes last, as it marks the folder as complete.
+  install_from_npm "$BROKERS_DIR" "${node_packages[*]}" "${node_packages[@]}"
 }
