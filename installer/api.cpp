@@ -19,9 +19,12 @@ constexpr auto greeting_patience = 10s;
 /// A Raspberry Pi may have to load an integration first.
 constexpr auto answer_patience = 30s;
 
+std::string cannot_use(std::string_view where, std::string_view cause) {
+  return fmt::format("Cannot use Home Assistant at {}: {}", where, cause);
+}
+
 std::runtime_error unusable(const Address& address, std::string_view cause) {
-  return std::runtime_error(
-      fmt::format("Cannot use Home Assistant at {}: {}", to_string(address), cause));
+  return std::runtime_error(cannot_use(to_string(address), cause));
 }
 
 /// Something that is no JSON comes back as a value that is no object.
@@ -38,41 +41,112 @@ std::string explain_status(unsigned status) {
           ? "A proxy may want a login of its own, or Home Assistant may have banned this machine. "
             "Try its address on your own network."
           : "That is not Home Assistant's API. Check the address and its port, which is often "
-            "8123.";
+            "8123 or 80.";
   return fmt::format("the answer is HTTP status {}. {}", status, meaning);
 }
 
+/// A web server answers, but not as Home Assistant's API does.
+class WrongAnswer : public ConnectionError {
+ public:
+  WrongAnswer(const std::string& cause, unsigned http_status)
+      : ConnectionError(cause), status(http_status) {}
+
+  unsigned status;
+};
+
 /// Some versions of Beast keep the answer to a failed handshake to themselves, so we ask again.
-std::string explain_missing_socket(const Server& server) {
+WrongAnswer explain_missing_socket(const Server& server) {
   const base::HttpResponse response =
       HttpClient(server).send({"GET", socket_path}, greeting_patience);
   if (response.status / 100 == 3 && !response.location.empty()) {
-    return fmt::format("it redirects to {}. Give the address at which your browser ends up.",
-                       base::quote(response.location));
+    return {fmt::format("it redirects to {}. Give the address at which your browser ends up.",
+                        base::quote(response.location)),
+            response.status};
   }
-  return explain_status(response.status);
+  return {explain_status(response.status), response.status};
 }
 
-/// Returns the socket once Home Assistant has asked for the token.
-std::unique_ptr<WebSocket> open_socket(const Server& server) {
-  try {
-    try {
-      auto socket = std::make_unique<WebSocket>(server, socket_path, greeting_patience);
-      if (base::text_member(parse_answer(socket->receive()), "type") != "auth_required") {
-        throw ConnectionError("something else answers there. Check the address and its port.");
-      }
-      return socket;
-    } catch (const UpgradeDeclined&) {
-      throw ConnectionError(explain_missing_socket(server));
-    }
-  } catch (const ConnectionError& error) {
-    throw unusable(server.address(), error.what());
+/// Returns the socket once Home Assistant has asked for the token. Throws ConnectionError.
+std::unique_ptr<WebSocket> await_greeting(const Server& server) try {
+  auto socket = std::make_unique<WebSocket>(server, socket_path, greeting_patience);
+  if (base::text_member(parse_answer(socket->receive()), "type") != "auth_required") {
+    throw WrongAnswer("something else answers there. Check the address and its port.", 101);
   }
+  return socket;
+} catch (const UpgradeDeclined&) {
+  throw explain_missing_socket(server);
+}
+
+std::unique_ptr<WebSocket> open_socket(const Server& server) try {
+  return await_greeting(server);
+} catch (const ConnectionError& error) {
+  throw unusable(server.address(), error.what());
+}
+
+/// Why an address is not Home Assistant's.
+struct Miss {
+  Address address;
+  std::string cause;
+  unsigned status = 0;  ///< 0 if the port gave no answer in HTTP
+
+  /// As under the path of any page, which says nothing about what is wrong.
+  bool is_only_a_page() const { return status == 200 || status == 404; }
+};
+
+std::optional<Miss> try_to_greet(const Server& server) try {
+  await_greeting(server);
+  return std::nullopt;
+} catch (const WrongAnswer& answer) {
+  return Miss{server.address(), answer.what(), answer.status};
+} catch (const ConnectionError& error) {
+  return Miss{server.address(), error.what()};
+}
+
+/// Of the one or two ports, each has the first of its misses that tells the most.
+std::string explain_misses(const std::vector<Miss>& misses) {
+  std::vector<Miss> told;
+  for (const Miss& miss : misses) {
+    if (told.empty() || told.back().address.endpoint != miss.address.endpoint) {
+      told.push_back(miss);
+    } else if (told.back().is_only_a_page() && !miss.is_only_a_page()) {
+      told.back() = miss;
+    }
+  }
+  const Miss& first = told.front();
+  const Miss& last = told.back();
+  if (told.size() == 1) {
+    return cannot_use(to_string(first.address), first.cause);
+  }
+  if (first.cause == last.cause) {
+    return cannot_use(to_string(first.address) + " or " + to_string(last.address), first.cause);
+  }
+  return cannot_use(to_string(first.address), first.cause) + "\n" +
+         cannot_use(to_string(last.address), last.cause);
 }
 
 }  // namespace
 
-void check_address(const Server& server) { open_socket(server); }
+Server find_server(const std::vector<Address>& addresses, const std::string& ca_file) {
+  std::vector<Miss> misses;
+  for (const Address& address : addresses) {
+    const bool port_has_failed = !misses.empty() && misses.back().status == 0 &&
+                                 misses.back().address.endpoint == address.endpoint;
+    if (port_has_failed) {
+      continue;
+    }
+    Server server(address, ca_file);
+    const std::optional<Miss> miss = try_to_greet(server);
+    if (!miss) {
+      return server;
+    }
+    misses.push_back(*miss);
+    // A proxy has a server for this address, which is down. Its token is not for any other.
+    if (miss->status >= 500) {
+      break;
+    }
+  }
+  throw std::runtime_error(explain_misses(misses));
+}
 
 Api::Api(const Server& server, std::string token)
     : address_(server.address()),

@@ -17,8 +17,9 @@ class Refusal : public std::runtime_error {
   std::string code;  ///< the WebSocket API's, or else the HTTP status
 };
 
-/// Throws std::runtime_error unless a Home Assistant answers there. It needs no token.
-void check_address(const Server& server);
+/// The first of the addresses at which a Home Assistant answers. It needs no token. Throws BadInput
+/// as Server does, or std::runtime_error with what went wrong on each port.
+Server find_server(const std::vector<Address>& addresses, const std::string& ca_file);
 
 /// An administrator's connection to Home Assistant. Every call blocks for a bounded time, and
 /// throws Refusal or std::runtime_error with a message for the user. No message holds the token.

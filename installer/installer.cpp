@@ -281,7 +281,7 @@ void install(Api& api, const config::Config& config, const Options& options,
     // The Supervisor's address is of no use in a browser.
     const Address& address = api.address();
     report.note(fmt::format("The dashboard's address is {}/{}",
-                            address.through_supervisor ? "" : to_string(address),
+                            address.is_supervisors() ? "" : to_string(address),
                             Dashboard::url_path));
   }
   report.throw_if_failed();

@@ -76,7 +76,7 @@ std::unique_ptr<base::WebStream> connect(const Server& server, base::Time deadli
     throw ConnectionError(error->message +
                           (error->kind == protocol::LinkError::Kind::missing
                                ? ". Check the name, or use the IP address."
-                               : ". Check the address and its port, which is often 8123."));
+                               : ". Check the address and its port, which is often 8123 or 80."));
   }
   auto stream = std::make_unique<base::WebStream>(std::get<int>(opened), deadline);
   if (server.address().tls) {

@@ -98,6 +98,14 @@ def hanging_lookup(preload):
     return preload("slow_lookup")
 
 
+@pytest.fixture
+def moved_ports(preload):
+    """The environment in which each of these ports, on any host, is another one on loopback."""
+    return lambda ports: preload("moved_ports") | {
+        f"IN_PLACE_OF_PORT_{fixed}": str(free) for fixed, free in ports.items()
+    }
+
+
 @pytest.fixture(scope="session")
 def certificates(tmp_path_factory):
     return make_certificates(tmp_path_factory.mktemp("certificates"))

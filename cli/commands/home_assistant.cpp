@@ -77,11 +77,12 @@ Api sign_in(Dialogue& dialogue, const HomeAssistantArguments& flags) {
   }
   // A script has to name the address, so that its token never goes to one that we have guessed.
   const auto usual_address =
-      dialogue.is_on_terminal() ? std::optional("http://homeassistant.local:8123") : std::nullopt;
+      dialogue.is_on_terminal() ? std::optional("homeassistant.local") : std::nullopt;
   dialogue.ask({"Home Assistant's address", "--url", flags.url, usual_address},
                [&](const std::string& answer) {
-                 server.emplace(installer::parse_address(answer), flags.ca_file);
-                 try_answer(dialogue, flags.url.has_value(), [&] { check_address(*server); });
+                 try_answer(dialogue, flags.url.has_value(), [&] {
+                   server = find_server(installer::parse_address(answer), flags.ca_file);
+                 });
                });
   if (token) {
     return {*server, *token};

@@ -7,7 +7,7 @@ from pathlib import Path
 from harness.empty_home import DASHBOARD
 from harness.home_assistant import time_of_day_in
 from harness.process import PROGRAM, ROOT, Process, free_port, run
-from harness.relays import Supervisor
+from harness.relays import RelayUnderPath, Supervisor
 
 
 def files_that_hold(text, folder):
@@ -17,7 +17,7 @@ def files_that_hold(text, folder):
 def test_on_a_terminal_it_asks_for_the_address_and_the_token(home, new_bridge, world, terminal):
     bridge = new_bridge("asked")
     terminal.start(PROGRAM, "home-assistant", "install", "-c", bridge.file)
-    terminal.answer("address [http://homeassistant.local:8123]", "ftp://127.0.0.1")
+    terminal.answer("address [homeassistant.local]", "ftp://127.0.0.1")
     terminal.answer("address", f"127.0.0.1:{free_port()}")
     terminal.answer("address", f"{home.hass.url}/home/overview")
     terminal.answer("Token", "two words")
@@ -28,6 +28,33 @@ def test_on_a_terminal_it_asks_for_the_address_and_the_token(home, new_bridge, w
     assert home.token[-20:] not in terminal.screen
     assert files_that_hold(home.token.encode(), world.folder) == []
     assert len(home.players("asked")) == 1
+
+
+def test_the_proposed_address_finds_a_home_assistant_on_port_80(
+    home, new_bridge, terminal, moved_ports
+):
+    bridge = new_bridge("eighty")
+    ports = {8123: free_port(), 80: home.hass.port, home.broker.port: home.broker.port}
+    variables = [f"{name}={value}" for name, value in moved_ports(ports).items()]
+    for action, players in ("install", 1), ("remove", 0):
+        flags = "-c", bridge.file, "--token-file", home.token_file
+        terminal.start("env", *variables, PROGRAM, "home-assistant", action, *flags)
+        terminal.answer("address [homeassistant.local]")
+        assert terminal.exit_status() == 0
+        assert len(home.players("eighty")) == players
+    assert f"address is http://homeassistant.local/{DASHBOARD}" in terminal.screen
+
+
+def test_a_proxys_path_is_kept_and_a_pages_is_dropped(home, new_bridge, world, certificates):
+    bridge, trust = new_bridge("proxied"), ("--ca-file", certificates / "ca.pem")
+    url = world.adopt(RelayUnderPath(home.hass, "/ha", certificates / "good")).url + "/ha"
+    assert f"is {url}/{DASHBOARD}\n" in home.install(bridge, *trust, url=f"{url}/")
+    assert len(home.players("proxied")) == 1
+    for page in "lovelace/0", "config/devices/dashboard?historyBack=1", f"{DASHBOARD}/proxied":
+        output = home.install(bridge, url=f"{home.hass.url}/{page}")
+        assert f"is {home.hass.url}/{DASHBOARD}\n" in output
+    home.remove(bridge, *trust, url=f"{url}/lovelace/0")
+    assert not any(home.contents().values())
 
 
 def test_setup_offers_it_last_once_the_bridge_runs(home, new_bridge, terminal):

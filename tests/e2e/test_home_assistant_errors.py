@@ -54,6 +54,97 @@ def signing_in(answer_to):
     return answer
 
 
+def refusing_the_token(heard):
+    """A Home Assistant that notes the path under which it gets a token."""
+
+    def answer(exchange):
+        exchange.accept_websocket()
+        exchange.send_message({"type": "auth_required"})
+        if exchange.read_message()["access_token"] == TOKEN:
+            heard.append(exchange.path)
+        exchange.send_message({"type": "auth_invalid"})
+
+    return answer
+
+
+@pytest.mark.parametrize("other", ["closed", "a page", "a redirect"])
+@pytest.mark.parametrize("port, found", [(80, "http://home.test"), (8123, "http://home.test:8123")])
+@pytest.mark.parametrize("typed", ["home.test", "http://home.test/"])
+def test_without_a_port_both_are_tried(failure, serve, moved_ports, typed, port, found, other):
+    heard, overheard = [], []
+
+    def something_else(exchange):
+        overheard.append(str(exchange.headers))
+        exchange.reply(200 if other == "a page" else 307, PAGE, Location=found)
+
+    elsewhere = free_port() if other == "closed" else serve(something_else).server_port
+    ports = {80: elsewhere, 8123: elsewhere, port: serve(refusing_the_token(heard)).server_port}
+    assert f"at {found}: it does not accept the token" in failure(typed, env=moved_ports(ports))
+    assert heard == ["/api/websocket"]
+    assert TOKEN not in "".join(overheard)
+
+
+def test_each_port_that_was_tried_is_named(failure, serve, moved_ports):
+    ports = {8123: free_port(), 80: serve(lambda exchange: exchange.reply(404)).server_port}
+    first, second = failure("home.test/ha", env=moved_ports(ports)).splitlines()
+    assert "at http://home.test:8123/ha: Connection refused" in first
+    assert "at http://home.test/ha: the answer is HTTP status 404" in second
+    (both,) = failure("home.test", env=moved_ports({})).splitlines()
+    assert "at http://home.test:8123 or http://home.test: the name lookup failed" in both
+
+
+@pytest.mark.parametrize(
+    "typed, port",
+    [("home.test:8123", 8123), ("http://home.test:80", 80), ("https://home.test", 443)],
+)
+def test_a_given_port_or_https_is_never_left(failure, serve, moved_ports, typed, port):
+    requests = []
+    ports = dict.fromkeys([80, 8123], serve(requests.append).server_port) | {port: free_port()}
+    assert "Connection refused" in failure(typed, env=moved_ports(ports))
+    assert requests == []
+
+
+@pytest.fixture
+def proxy(serve):
+    """Has a Home Assistant or a status under each path, and a page everywhere else."""
+
+    def start(heard, paths, page=200):
+        def answer(exchange):
+            served = paths.get(exchange.path.removesuffix("/api/websocket"), page)
+            if served == "Home Assistant":
+                refusing_the_token(heard)(exchange)
+            else:
+                exchange.reply(served, PAGE)
+
+        return serve(answer).url
+
+    return start
+
+
+@pytest.mark.parametrize("page", [200, 302, 401, 404])
+@pytest.mark.parametrize(
+    "typed, path", [("/ha/", "/ha"), ("/ha/lovelace/0?edit=1", "/ha"), ("/lovelace/0", "")]
+)
+def test_the_token_goes_to_the_longest_path_with_an_api(failure, proxy, typed, path, page):
+    heard = []
+    url = proxy(heard, dict.fromkeys(["", "/ha"], "Home Assistant"), page)
+    assert f"at {url}{path}: it does not accept the token" in failure(url + typed)
+    assert heard == [f"{path}/api/websocket"]
+
+
+def test_another_home_assistant_gets_no_token_while_the_named_one_is_down(failure, proxy):
+    heard = []
+    url = proxy(heard, {"": "Home Assistant", "/ha": 502})
+    assert f"at {url}/ha: the answer is HTTP status 502" in failure(f"{url}/ha/")
+    assert heard == []
+
+
+@pytest.mark.parametrize("path", ["", "/ha"])
+def test_the_error_is_of_the_path_that_has_more_than_a_page(failure, proxy, path):
+    url = proxy([], {path: 400})
+    assert f"at {url}{path}: the answer is HTTP status 400" in failure(f"{url}/ha/lovelace/0")
+
+
 def test_a_wrong_address_is_named(failure, broker):
     closed = f"http://127.0.0.1:{free_port()}"
     assert f"at {closed}: Connection refused. Check the address" in failure(closed)
@@ -127,7 +218,7 @@ def test_a_server_that_never_answers_is_given_up(failure, scheme):
 
 
 def test_a_name_lookup_that_hangs_is_given_up(failure, hanging_lookup):
-    assert "no answer within 10s" in failure("hangs.test", env=hanging_lookup)
+    assert "no answer within 10s" in failure("hangs.test:8123", env=hanging_lookup)
 
 
 def test_an_answer_that_trickles_in_for_ever_is_given_up(failure, serve):

@@ -29,11 +29,13 @@ class Relay(WebServer):
             raise ConnectionError
 
     def _pass_on(self, exchange):
-        if exchange.wants_websocket:
+        if exchange.wants_websocket and exchange.path == "/api/websocket":
             self._pass_messages_on(exchange)
             return
         token = self.token_for(exchange.headers.get("Authorization", "").removeprefix("Bearer "))
-        headers = {"Authorization": f"Bearer {token}", "Content-Type": "application/json"}
+        headers = {"Content-Type": "application/json"}
+        if token:
+            headers["Authorization"] = f"Bearer {token}"
         with contextlib.closing(http.client.HTTPConnection("127.0.0.1", self.hass.port)) as link:
             link.request(exchange.command, exchange.path, exchange.body, headers)
             answer = link.getresponse()
@@ -59,14 +61,31 @@ class Relay(WebServer):
                 exchange.send_message(answer)
 
 
-class Supervisor(Relay):
+class RelayUnderPath(Relay):
+    """Serves Home Assistant under `path`, and nothing elsewhere."""
+
+    def __init__(self, hass, path, certificate=None):
+        super().__init__(hass, certificate)
+        self.path = path
+
+    def _pass_on(self, exchange):
+        if not exchange.path.startswith(f"{self.path}/api/"):
+            exchange.reply(404, b"404: Not Found")
+        elif self.hass is None:
+            exchange.reply(502, b"502: Bad Gateway")
+        else:
+            exchange.path = exchange.path.removeprefix(self.path)
+            super()._pass_on(exchange)
+
+
+class Supervisor(RelayUnderPath):
     """A stand-in, after the real one's source. To a caller with its token, it offers the broker
     in `service` and the Home Assistant in `hass`, once each is set."""
 
     TOKEN = "token-of-the-add-on"
 
     def __init__(self):
-        super().__init__(None)
+        super().__init__(None, "/core")
         self.service = None
 
     def token_for(self, token):
@@ -78,10 +97,5 @@ class Supervisor(Relay):
                 exchange.reply(200, {"result": "ok", "data": self.service})
             else:
                 exchange.reply(400, {"result": "error"})
-        elif not exchange.path.startswith("/core/api/"):
-            exchange.reply(404, b"404: Not Found")
-        elif self.hass is None:
-            exchange.reply(502, b"502: Bad Gateway")
         else:
-            exchange.path = exchange.path.removeprefix("/core")
             super()._pass_on(exchange)
