@@ -25,7 +25,7 @@ configuration:
     name: Media player, blueprints and dashboard
     description: >-
       Whether the add-on adds these to Home Assistant, for which it uses administrator rights.
-      "auto" installs them, unless you updated the add-on from version 0.2 or older.
+      "auto" installs them, unless you updated from an add-on that had no such option.
   night_off:
     name: Off at night
     description: A time such as 01:00, or mon-fri 18:00. The bridge then turns each projector off at that time.
