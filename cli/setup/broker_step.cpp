@@ -103,14 +103,17 @@ void ask_all(Dialogue& dialogue, const config::Mqtt& present, Answers& answers) 
                  }
                });
   if (parsed.url.tls) {
-    dialogue.ask({.text = "File of its CA's certificate (Enter if the CA is a public one)",
+    dialogue.ask({.text = fmt::format("File of its CA's certificate ({} if the CA is a public one)",
+                                      present.tls.ca_file.empty() ? "Enter" : "-"),
                   .flag = "--ca-file",
                   .fallback = present.tls.ca_file},
                  [&](const std::string& path) {
                    if (path != present.tls.ca_file) {
-                     answers.ca_file = checked_ca_file(path);
+                     answers.ca_file = path == "-" ? "" : checked_ca_file(path);
                    }
                  });
+  } else {
+    answers.ca_file.reset();
   }
   if (parsed.password) {
     return;
@@ -162,10 +165,30 @@ Draft with_answers(Draft draft, const Answers& answers) {
     }
     draft.holds_new_secret = draft.holds_new_secret || url.find('?') != std::string::npos;
   }
-  if (answers.ca_file) {
+  if (moves && !config::parse_broker_url(*answers.url).url.tls) {
+    for (const char* key : {"ca_file", "cert_file", "key_file"}) {
+      draft.yaml.remove({"mqtt", "tls", key});
+    }
+  }
+  if (answers.ca_file == "") {
+    draft.yaml.remove({"mqtt", "tls", "ca_file"});
+  } else if (answers.ca_file) {
     draft.yaml.set({"mqtt", "tls", "ca_file"}, *answers.ca_file);
   }
   return draft;
+}
+
+/// Asks until the answers give a file that loads. The earlier ones are the defaults.
+void ask_until_valid(Dialogue& dialogue, const Draft& draft, Answers& answers) {
+  const config::Mqtt present = written_in(with_answers(draft, answers));
+  dialogue.ask_together([&] {
+    Answers corrected = answers;
+    ask_all(dialogue, present, corrected);
+    const Draft attempt = with_answers(draft, corrected);
+    written_in(attempt);
+    attempt.load();
+    answers = std::move(corrected);
+  });
 }
 
 /// Why a message does not come back through the broker; empty if it does.
@@ -203,7 +226,7 @@ void choose_broker(Dialogue& dialogue, const SetupArguments& arguments, bool in_
   mention_overrides();
   Answers answers = answers_of_flags(dialogue, arguments);
   if (!in_use && !answers.url && !answers.username && !answers.password && !answers.ca_file) {
-    ask_all(dialogue, written_in(draft), answers);
+    ask_until_valid(dialogue, draft, answers);
   } else if (!arguments.username.empty() && !answers.password) {
     const config::Mqtt present = written_in(draft);
     ask_password(dialogue, !present.password.empty() && answers.username == present.username,
@@ -223,13 +246,18 @@ void choose_broker(Dialogue& dialogue, const SetupArguments& arguments, bool in_
           !dialogue.confirm("Save it all the same?", std::nullopt, Dialogue::Default::no)) {
         throw std::runtime_error("The broker did not pass the test.");
       }
+      if (written_in(draft).url.tls && !written_in(attempt).url.tls) {
+        print_warning(
+            "The new URL has no TLS, so nothing is encrypted, and the file no longer names any "
+            "certificate.");
+      }
       draft = std::move(attempt);
       return;
     }
     if (dialogue.unattended()) {
       throw std::runtime_error("The broker did not pass the test. --no-broker-test skips it.");
     }
-    ask_all(dialogue, written_in(attempt), answers);
+    ask_until_valid(dialogue, draft, answers);
   }
 }
 

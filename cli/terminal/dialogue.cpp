@@ -110,6 +110,20 @@ void Dialogue::ask(const Question& question, const std::function<void(const std:
   }
 }
 
+void Dialogue::ask_together(const std::function<void()>& ask_and_check) const {
+  for (;;) {
+    try {
+      ask_and_check();
+      return;
+    } catch (const base::BadInput& error) {
+      if (unattended_) {
+        throw;
+      }
+      print(std::string(error.what()) + "\nPlease answer again.");
+    }
+  }
+}
+
 bool Dialogue::confirm(const std::string& text, std::optional<bool> given, Default otherwise) {
   while (!given) {
     const auto answer =

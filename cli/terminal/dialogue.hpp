@@ -28,6 +28,9 @@ class Dialogue {
   /// flag, or if there is none to be had.
   void ask(const Question& question, const std::function<void(const std::string&)>& take);
 
+  /// The same for several questions, whose answers may be wrong only together.
+  void ask_together(const std::function<void()>& ask_and_check) const;
+
   enum class Default { no, yes, yes_if_attended };
   bool confirm(const std::string& text, std::optional<bool> given, Default otherwise);
 
