@@ -9,6 +9,7 @@
 #include <filesystem>
 #include <system_error>
 
+#include <fcntl.h>
 #include "base/bad_input.hpp"
 #include "config/text_file.hpp"
 
@@ -28,6 +29,14 @@ fs::path target_of(const std::string& path) {
 }
 
 bool is_missing(const fs::path& path) { return access(path.c_str(), F_OK) != 0 && errno == ENOENT; }
+
+fs::path nearest_folder(const fs::path& target) {
+  fs::path folder = target.parent_path();
+  while (is_missing(folder)) {
+    folder = folder.parent_path();
+  }
+  return folder;
+}
 
 std::optional<std::string> bytes_of(const std::string& path) {
   return is_missing(path) ? std::nullopt : std::optional(read_bytes(path));
@@ -57,6 +66,29 @@ class Uninterrupted {
  private:
   sigset_t before_{};
 };
+
+/// Closes its descriptor, and leaves errno as it is.
+class Opened {
+ public:
+  Opened(const fs::path& path, int flags)
+      : descriptor_(open(path.c_str(), flags | O_CLOEXEC, 0600)) {}
+  Opened(const Opened&) = delete;
+  Opened& operator=(const Opened&) = delete;
+  ~Opened() {
+    const int error = errno;
+    close(descriptor_);
+    errno = error;
+  }
+
+  int descriptor() const { return descriptor_; }
+  bool is_open() const { return descriptor_ >= 0; }
+
+ private:
+  int descriptor_;
+};
+
+/// A file without a name in that folder, which vanishes with the process.
+constexpr int nameless = O_TMPFILE | O_WRONLY;
 
 struct Permissions {
   uid_t owner = geteuid();
@@ -92,15 +124,44 @@ bool write_all(int descriptor, std::string_view bytes) {
   return true;
 }
 
+/// A link cannot replace a file, so that takes a spare name for a moment. It is always the same
+/// one, so the next save clears up after a kill just then.
+bool give_name(const Opened& file, const fs::path& target) {
+  const std::string source = fmt::format("/proc/self/fd/{}", file.descriptor());
+  const auto link_as = [&](const fs::path& name) {
+    return linkat(AT_FDCWD, source.c_str(), AT_FDCWD, name.c_str(), AT_SYMLINK_FOLLOW) == 0;
+  };
+  const fs::path spare =
+      target.parent_path() / fmt::format(".{}.saving", target.filename().string());
+  const Uninterrupted uninterrupted;
+  unlink(spare.c_str());
+  const bool is_named = is_missing(target)
+                            ? link_as(target)
+                            : link_as(spare) && rename(spare.c_str(), target.c_str()) == 0;
+  const int error = errno;
+  unlink(spare.c_str());
+  errno = error;
+  return is_named;
+}
+
+/// Each folder holds the name of the next, so all that are new count, and the one above them.
+bool sync_folders(fs::path path, const fs::path& last) {
+  while (path != last) {
+    path = path.parent_path();
+    const Opened folder(path, O_RDONLY | O_DIRECTORY);
+    if (!folder.is_open() || fsync(folder.descriptor()) != 0) {
+      return false;
+    }
+  }
+  return true;
+}
+
 }  // namespace
 
 EditableFile::EditableFile(std::string path) : path_(std::move(path)) {
   const fs::path target = target_of(path_);
-  fs::path folder = target.parent_path();
-  while (is_missing(folder)) {
-    folder = folder.parent_path();
-  }
-  if (access(folder.c_str(), W_OK | X_OK) != 0 ||
+  const fs::path folder = nearest_folder(target);
+  if (access(folder.c_str(), R_OK | W_OK | X_OK) != 0 ||
       (!is_missing(target) && access(target.c_str(), W_OK) != 0)) {
     throw base::BadInput(
         fmt::format("Cannot write {}: {}. {} with -c.", path_, std::strerror(errno),
@@ -110,6 +171,12 @@ EditableFile::EditableFile(std::string path) : path_(std::move(path)) {
   if (!is_missing(target) && !fs::is_regular_file(target)) {
     throw base::BadInput(path_ +
                          " is not a regular file. Name the configuration file itself with -c.");
+  }
+  if (!Opened(folder, nameless).is_open()) {
+    throw base::BadInput(
+        fmt::format("Cannot save a file safely in {}: {}. Name a file on a local disk with -c, and "
+                    "copy it there afterwards.",
+                    folder.string(), std::strerror(errno)));
   }
   bytes_ = bytes_of(path_);
 }
@@ -124,20 +191,20 @@ void EditableFile::save(const std::string& text, const Access& access) const {
   }
   const fs::path target = target_of(path_);
   const Permissions wanted = permissions_for(target, access);
-  const Uninterrupted uninterrupted;
+  const fs::path old_folder = nearest_folder(target);
   fs::create_directories(target.parent_path());
-  std::string temporary = target.string() + ".XXXXXX";
-  const int descriptor = mkstemp(temporary.data());
-  const bool saved =
-      descriptor >= 0 && write_all(descriptor, with_line_ends_of(bytes_.value_or(""), text)) &&
-      fchown(descriptor, wanted.owner, wanted.group) == 0 && fchmod(descriptor, wanted.mode) == 0 &&
-      fsync(descriptor) == 0 && rename(temporary.c_str(), target.c_str()) == 0;
-  const int error = errno;
-  close(descriptor);
-  if (!saved) {
-    unlink(temporary.c_str());
+  const std::string bytes = with_line_ends_of(bytes_.value_or(""), text);
+  const Opened file(target.parent_path(), nameless);
+  const int descriptor = file.descriptor();
+  const bool saved = file.is_open() && write_all(descriptor, bytes) &&
+                     fchown(descriptor, wanted.owner, wanted.group) == 0 &&
+                     fchmod(descriptor, wanted.mode) == 0 && fsync(descriptor) == 0 &&
+                     give_name(file, target);
+  if (!saved || !sync_folders(target, old_folder)) {
+    const int error = errno;
     throw std::system_error(error, std::generic_category(),
-                            "Cannot save " + path_ + ", which is left as it was");
+                            saved ? path_ + " is saved, but may not outlast a power cut"
+                                  : "Cannot save " + path_ + ", which is left as it was");
   }
 }
 

@@ -25,8 +25,8 @@ class EditableFile {
     std::optional<gid_t> group;
   };
 
-  /// Keeps the owner, mode and line ends, and writes through a symbolic link. Throws if another
-  /// program has changed the file meanwhile.
+  /// Keeps the owner, mode and line ends, and writes through a symbolic link. The file is on
+  /// the disk when it returns. Throws if another program has changed the file meanwhile.
   void save(const std::string& text, const Access& access) const;
 
  private:
