@@ -16,6 +16,7 @@ namespace cli {
 namespace {
 
 constexpr auto pause_before_reconnecting = std::chrono::seconds(2);
+constexpr auto pause_between_looks_at_output = std::chrono::milliseconds(500);
 
 struct WatchArguments {
   ConfigSource source;
@@ -47,8 +48,8 @@ class Watch {
     }
     print_error("Watching " + base::join(ids_) + ". Press Ctrl-C to stop.");
     while (!output_is_closed()) {
-      if (bridge.broker().wait_until([&] { return output_is_closed() || has_new_health_; },
-                                     std::chrono::hours(24))) {
+      if (bridge.broker().wait_until([&] { return has_new_health_; },
+                                     pause_between_looks_at_output)) {
         follow_new_projectors(bridge);
       }
     }
@@ -113,7 +114,7 @@ int watch(const WatchArguments& arguments) {
   Watch watching(arguments, ids_to_watch(config, arguments.projector_id));
   bool has_connected = false;
   bool has_told_of_outage = false;
-  for (;;) {
+  while (!output_is_closed()) {
     try {
       RunningBridge bridge(config);
       if (!std::exchange(has_connected, true) && !bridge.online()) {
@@ -132,6 +133,7 @@ int watch(const WatchArguments& arguments) {
     }
     std::this_thread::sleep_for(pause_before_reconnecting);
   }
+  return exit_done;
 }
 
 }  // namespace

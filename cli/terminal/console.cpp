@@ -11,13 +11,13 @@
 #include <system_error>
 #include <utility>
 
+#include <poll.h>
 #include "base/text.hpp"
 
 namespace cli {
 namespace {
 
 bool progress_is_on_screen = false;
-bool reader_has_gone = false;
 
 bool write_line(std::FILE* file, std::string_view text) {
   Progress::clear();
@@ -53,14 +53,10 @@ std::size_t width_on_screen(std::string_view text) {
 }  // namespace
 
 void print(std::string_view text) {
-  if (write_line(stdout, text)) {
-    return;
-  }
   // A reader such as `head` may have seen enough.
-  if (errno != EPIPE) {
+  if (!write_line(stdout, text) && errno != EPIPE) {
     throw std::system_error(errno, std::generic_category(), "Cannot write the output");
   }
-  reader_has_gone = true;
 }
 
 void print_error(std::string_view text) { write_line(stderr, text); }
@@ -73,7 +69,11 @@ void print_warning(std::string_view text) {
   print_error(fmt::format("{} {}", coloured_for(STDERR_FILENO, "Warning:", Colour::yellow), text));
 }
 
-bool output_is_closed() { return reader_has_gone; }
+bool output_is_closed() {
+  // With no event asked for, it reports only an error or a hang-up.
+  pollfd output{.fd = STDOUT_FILENO};
+  return poll(&output, 1, 0) > 0;
+}
 
 std::string coloured(std::string_view text, Colour colour) {
   return coloured_for(STDOUT_FILENO, text, colour);

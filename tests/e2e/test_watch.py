@@ -94,13 +94,18 @@ def test_it_outlasts_the_broker_and_the_bridge(broker, bridge, projector, watch)
     watching.wait_for_log("The bridge is offline.", offline + 1)
 
 
-def test_it_ends_when_its_reader_has_seen_enough(bridge, mqtt):
-    command = [PROGRAM, "watch", "-c", bridge.file]
-    with subprocess.Popen(command, stdout=-1, stderr=-1, text=True) as watching:
-        assert "Watching cinema" in watching.stderr.readline()
-        watching.stdout.close()
-        mqtt.publish("projector/cinema/set/volume", 3)
-        assert watching.wait(30) == 0
+@pytest.mark.breaks_connection
+@pytest.mark.parametrize("has_broker", [True, False])
+def test_it_ends_with_its_reader_though_it_has_nothing_more_to_print(world, broker, has_broker):
+    file = world.configure(broker, {"id": "hall", "model": "generic", "port": "/dev/hall"})
+    command = [PROGRAM, "watch", "-c", file]
+    watching = world.adopt(Process(command, world.folder / "watch.log", stdout=subprocess.PIPE))
+    watching.wait_for_log("Press Ctrl-C")
+    if not has_broker:
+        broker.stop()
+        watching.wait_for_log("Trying again")
+    watching.popen.stdout.close()
+    assert watching.popen.wait(30) == 0
 
 
 def test_it_fails_at_once_without_a_broker(world):
