@@ -41,6 +41,9 @@ void command_through_broker(const std::string& config_file, const config::Config
                             const config::Projector& projector, const Scene& scene,
                             SceneListener& listener);
 
+/// For a command that has gone to the broker, but has got no result from these projectors.
+std::string explain_late_command(const std::string& ids, const std::string& command_to_check);
+
 /// Switches on a projector of any model, and waits for the picture.
 void switch_on_directly(const protocol::Port& port);
 

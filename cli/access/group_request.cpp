@@ -45,12 +45,14 @@ GroupRequest::GroupRequest(Building& building, const protocol::Timings& timings)
 GroupRequest::~GroupRequest() { building_.broker().stream_to(nullptr); }
 
 void GroupRequest::send_to_group(const Texts& scene) {
-  for (const Outcome& outcome : outcomes_) {
+  const std::string topic = building_.topics().of_group(building_.group(), "set");
+  for (Outcome& outcome : outcomes_) {
     if (!outcome.is_over) {
       bridges_to_answer_.insert(outcome.room.bridge_id);
+      outcome.unanswered_topic = topic;
     }
   }
-  send(building_.topics().of_group(building_.group(), "set"), scene);
+  send(topic, scene);
   await_answers();
 }
 
@@ -60,7 +62,8 @@ void GroupRequest::send_to_rooms(const std::function<Texts(const Room&)>& scene_
       continue;
     }
     if (const Texts scene = scene_for(outcome.room); !scene.empty()) {
-      send(building_.topics().of(outcome.room.id, "set"), scene);
+      outcome.unanswered_topic = building_.topics().of(outcome.room.id, "set");
+      send(outcome.unanswered_topic, scene);
     } else {
       outcome.is_over = outcome.was_skipped = true;
     }
@@ -73,6 +76,17 @@ void GroupRequest::send(const std::string& topic, const Texts& scene) {
   payload["transaction"] = transaction_;
   building_.broker().send({topic, base::dump_json(payload)});
   topics_sent_to_.push_back(topic);
+}
+
+std::vector<std::string> GroupRequest::rooms_that_may_still_obey() const {
+  std::vector<std::string> ids;
+  for (const Outcome& outcome : outcomes_) {
+    const std::string& topic = outcome.unanswered_topic;
+    if (!topic.empty() && !building_.broker().refuses_messages_on(topic)) {
+      ids.push_back(outcome.room.id);
+    }
+  }
+  return ids;
 }
 
 bool GroupRequest::is_awaited(const Outcome& outcome) const {
@@ -168,6 +182,9 @@ void GroupRequest::on_result(Outcome& outcome, const base::Json& result) {
                                            base::text_member(result, "error"))};
   }
   outcome.is_over = result.value("last", base::Json()) == true;
+  if (outcome.is_over) {
+    outcome.unanswered_topic.clear();
+  }
 }
 
 /// The answer has the last word. The rooms' own results only explain it, if we may read them.
@@ -186,6 +203,7 @@ void GroupRequest::on_answer(const base::Json& answer) {
       outcome = std::prev(outcomes_.end());
     }
     outcome->is_over = true;
+    outcome->unanswered_topic.clear();
     if (outcome->trouble.reason != reason) {
       outcome->trouble = {reason,
                           fmt::format("The bridge \"{}\" gives the reason {}.", bridge_id, reason)};

@@ -13,8 +13,9 @@ class GroupRequest {
     Room room;
     Trouble trouble;
     bool is_over = false;
-    bool was_skipped = false;  ///< there was nothing to send to it
-    protocol::Value power;     ///< that it was switched to; unknown if the scene has none
+    bool was_skipped = false;      ///< there was nothing to send to it
+    protocol::Value power;         ///< that it was switched to; unknown if the scene has none
+    std::string unanswered_topic;  ///< where its command went, until all its results are in
   };
 
   GroupRequest(Building& building, const protocol::Timings& timings);
@@ -30,6 +31,8 @@ class GroupRequest {
   void wait_until_settled();
 
   const std::vector<Outcome>& outcomes() const { return outcomes_; }
+  /// The rooms whose command has neither ended nor been refused by the broker.
+  std::vector<std::string> rooms_that_may_still_obey() const;
 
  private:
   void send(const std::string& topic, const Texts& scene);

@@ -144,6 +144,13 @@ protocol::Result result_from_json(const Json& json) {
 
 }  // namespace
 
+std::string explain_late_command(const std::string& ids, const std::string& command_to_check) {
+  return fmt::format(
+      "The command was sent to {}, and may still run: a bridge that hangs carries it out when it "
+      "goes on. Check later with \"{}\".",
+      ids, command_to_check);
+}
+
 Readings read_through_broker(const std::string& config_file, const config::Config& config,
                              const config::Projector& projector, const Setting* setting) {
   ProjectorRequest request(config_file, config, projector);
@@ -201,8 +208,15 @@ void command_through_broker(const std::string& config_file, const config::Config
     }
     return listener.has_all_results();
   };
-  // The bridge gives every command a result, so this is only a last resort.
-  request.await(has_all_results, asked, answering, projector.timings.command_wait + 2min);
+  try {
+    // The bridge gives every command a result, so this is only a last resort.
+    request.await(has_all_results, asked, answering, projector.timings.command_wait + 2min);
+  } catch (const std::runtime_error&) {
+    if (!broker.refuses_messages_on(asked)) {
+      print_warning(explain_late_command(projector.id, command_line(config_file, "status")));
+    }
+    throw;
+  }
   while (!request.wait_a_second_for([&] { return listener.is_done(request.power_state()); })) {
   }
 }

@@ -3,10 +3,12 @@
 #include <algorithm>
 
 #include "base/bad_input.hpp"
+#include "base/shell_word.hpp"
 #include "base/text.hpp"
 #include "bridge/topics/requests.hpp"
 #include "cli/access/group_request.hpp"
 #include "cli/commands/set_arguments.hpp"
+#include "cli/host/suggested_commands.hpp"
 
 namespace cli {
 namespace {
@@ -62,7 +64,7 @@ bool print_outcomes(const Building& building, const std::vector<GroupRequest::Ou
   RoomLines failures;
   std::size_t offline = 0;
   std::size_t failed = 0;
-  for (const auto& [room, trouble, is_over, was_skipped, power] : outcomes) {
+  for (const auto& [room, trouble, is_over, was_skipped, power, topic] : outcomes) {
     if (was_skipped) {
       continue;
     }
@@ -127,6 +129,11 @@ int set_group(const SetArguments& arguments, const config::Config& config, const
   }
   if (arguments.wait) {
     request.wait_until_settled();
+  }
+  if (const auto ids = request.rooms_that_may_still_obey(); !ids.empty()) {
+    const std::string status = "status --group " + base::shell_word(arguments.group);
+    print_warning(
+        explain_late_command(base::join(ids), command_line(arguments.source.file, status)));
   }
   const bool switches_off =
       typed.contains("power") && base::parse_boolean(typed.at("power")) == false;

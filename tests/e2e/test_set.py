@@ -1,6 +1,7 @@
 """Scenes, steps and --wait of `set`, through the bridge and straight on the port."""
 
 import json
+import signal
 import subprocess
 
 import pytest
@@ -148,3 +149,15 @@ def test_a_projectors_id_before_the_setting_leads_to_the_option(world, broker, w
     file = world.configure(broker, {"id": "cinema", "model": "4220", "port": "/dev/cinema"})
     done = run(*words.split(), "-c", file)
     assert (done.returncode, f'"{words[:3]} --id cinema power' in done.stderr) == (2, True)
+
+
+@pytest.mark.breaks_connection
+@pytest.mark.parametrize("options", [[], ["--group", "all"], ["--group", "all", "--json"]])
+def test_it_says_that_a_frozen_bridge_may_still_obey(start_bridge, projector, options):
+    bridge = start_bridge(projector.entry(), mqtt={"keep_alive": "5s"})
+    assert run("set", "-c", bridge.file, *options, "volume", "2").stderr.count("may still") == 0
+    bridge.send_signal(signal.SIGSTOP)
+    done = run("set", "-c", bridge.file, *options, "volume", "3")
+    assert (done.returncode, "sent to cinema, and may still run" in done.stderr) == (1, True)
+    bridge.send_signal(signal.SIGCONT)
+    projector.wait_for("volume", 3)
