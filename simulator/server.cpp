@@ -8,6 +8,9 @@
 #include <boost/asio/ip/tcp.hpp>
 #include <filesystem>
 
+#include <fmt/core.h>
+#include <sys/stat.h>
+#include <boost/asio/local/datagram_protocol.hpp>
 #include "base/bad_input.hpp"
 
 namespace simulator {
@@ -17,6 +20,27 @@ using boost::asio::ip::tcp;
 
 struct Server::Listener {
   tcp::acceptor acceptor;
+};
+
+/// The link cannot tell whether its simulator still runs, as the numbers of ptys are used again,
+/// and the pty's own lock is for its client. A socket's abstract name ends with the process.
+struct Server::PathLock {
+  using Local = boost::asio::local::datagram_protocol;
+
+  PathLock(base::EventLoop& loop, const fs::path& path) : socket(loop.context(), Local()) {
+    struct stat folder {};
+    stat(fs::absolute(path).parent_path().c_str(), &folder);
+    const std::string name = fmt::format("{}projector-bridge pty {} {} {}", '\0', folder.st_dev,
+                                         folder.st_ino, fs::hash_value(path.filename()));
+    boost::system::error_code error;
+    socket.bind(name, error);
+    if (error == boost::asio::error::address_in_use) {
+      throw std::runtime_error("Another simulator is running on " + path.string() +
+                               ". Stop that one, or give --pty another path.");
+    }
+  }
+
+  Local::socket socket;
 };
 
 Server::Server(base::EventLoop& loop, std::shared_ptr<const protocol::Model> model, Quirks quirks,
@@ -56,6 +80,7 @@ Server::~Server() {
 }
 
 void Server::open_pty(const std::string& path) {
+  path_lock_ = std::make_unique<PathLock>(loop_, path);
   std::error_code error;
   const bool left_behind = fs::read_symlink(path, error).parent_path() == "/dev/pts";
   if (!left_behind && fs::exists(fs::symlink_status(path, error))) {

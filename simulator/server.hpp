@@ -23,6 +23,7 @@ class Server {
 
  private:
   struct Listener;
+  struct PathLock;
 
   void open_pty(const std::string& path);
   void accept();
@@ -37,6 +38,7 @@ class Server {
   protocol::Port port_;
   base::Timer timer_;
   std::unique_ptr<Listener> listener_;
+  std::unique_ptr<PathLock> path_lock_;
   std::optional<protocol::Stream> stream_;
   int pty_slave_ = -1;
   std::size_t breaches_reported_ = 0;

@@ -4,6 +4,7 @@ import os
 import re
 import shlex
 import shutil
+import signal
 import socket
 import subprocess
 import tempfile
@@ -84,6 +85,16 @@ def test_the_simulator_says_that_its_port_is_taken():
         done = run(*SIMULATE.split(), "--listen", address)
     assert done.returncode == 1
     assert f"{address}: Address already in use." in done.stderr
+
+
+def test_a_pty_is_taken_for_as_long_as_its_simulator_runs(world, projector):
+    done = run(*SIMULATE.split(), "--pty", "./tty", "--console", cwd=world.folder, input="")
+    assert (done.returncode, "Another simulator is running on ./tty" in done.stderr) == (1, True)
+    power = "get", "--port", projector.port, "--model", projector.model, "power"
+    assert run(*power).stdout == "ON\n"
+    projector.stop(signal.SIGKILL)
+    world.simulator(on=False)
+    assert run(*power).stdout == "OFF\n"
 
 
 @pytest.mark.parametrize(
