@@ -96,14 +96,17 @@ std::string RunningBridge::why_not_online(const std::string& config_file) const 
         "Start it with \"sudo systemctl restart projector-bridge\". Its log is in \"journalctl -u "
         "projector-bridge\".";
   } else if (reload && is_unknown) {
-    advice = fmt::format("It is running, so see its log. After \"forget\", \"{}\" brings it back.",
-                         *reload);
+    advice = fmt::format(
+        "It is running, and \"{}\" brings it back after \"forget\". Otherwise its log says why it "
+        "does not connect.",
+        *reload);
   } else if (reload) {
     advice = "It is running, so see its log.";
   }
   return is_unknown ? fmt::format(
-                          "The bridge \"{}\" is unknown on {}. {} If that does not help, check "
-                          "that the broker lets this login read {}.",
+                          "The bridge \"{}\" is unknown on {}: it has not connected there yet, or "
+                          "\"forget\" has removed it.\n{}\nIf that does not help, check that the "
+                          "broker lets this login read {}.",
                           id(), url_, advice, topics_.of_bridge("availability"))
                     : fmt::format("The bridge \"{}\" is offline on {}. {}", id(), url_, advice);
 }

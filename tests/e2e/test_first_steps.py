@@ -1,0 +1,21 @@
+"""What a new user types gets an answer that says what happened, and what to type next."""
+
+import re
+import shlex
+
+import pytest
+from harness.mqtt import password_file
+from harness.process import PROGRAM, Process, run
+
+HALL = {"id": "hall", "model": "4220", "port": "/dev/hall"}
+
+
+@pytest.fixture
+def file(world, broker):
+    return world.configure(broker, HALL)
+
+
+def test_status_says_that_the_bridge_has_not_run_yet(file):
+    done = run("status", "-c", file)
+    assert (done.returncode, "has not connected there yet" in done.stdout) == (1, True)
+    assert f'run -c {file}".' in done.stdout
