@@ -1,6 +1,9 @@
+#include <fmt/core.h>
 #include "bridge/service/service.hpp"
 #include "cli/commands/commands.hpp"
 #include "cli/common_options.hpp"
+#include "cli/host/suggested_commands.hpp"
+#include "cli/terminal/console.hpp"
 
 namespace cli {
 namespace {
@@ -10,9 +13,21 @@ struct RunArguments {
   config::Flags projector;
 };
 
+void mention_running_bridge(const std::string& file) {
+  if (const auto process = bridge_process(file)) {
+    print_warning(
+        fmt::format("The bridge is running with this file already, as process {}. Press Ctrl-C to "
+                    "end this second one. \"{}\" shows the first. Has the file changed? {}",
+                    *process, command_line(file, "status"), reload_advice(file)));
+  }
+}
+
 int run(const RunArguments& arguments) {
   // Never destroyed: that would restore the default handlers, and a second SIGTERM would kill us.
   static auto& loop = *new base::EventLoop;
+  if (arguments.projector.port.empty()) {
+    mention_running_bridge(arguments.source.file);
+  }
   bridge::Service(loop, [&] {
     const auto environment = config::Environment::of_process();
     return arguments.projector.port.empty()

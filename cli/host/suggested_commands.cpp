@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "base/shell_word.hpp"
+#include "base/text.hpp"
 #include "cli/host/installed_service.hpp"
 #include "protocol/io/permission.hpp"
 
@@ -49,6 +50,20 @@ std::string command_line(const std::string& config_file, const std::string& comm
                      command, is_default ? "" : " -c " + shell_word(config_file));
 }
 
+std::optional<std::string> bridge_process(const std::string& config_file) {
+  std::error_code unreadable;
+  const auto own = std::filesystem::read_symlink("/proc/self", unreadable);
+  for (const auto& process : std::filesystem::directory_iterator("/proc", unreadable)) {
+    const std::string id = process.path().filename();
+    const auto file =
+        base::parse_integer(id) && id != own ? config_file_of(process.path()) : std::nullopt;
+    if (file && std::filesystem::equivalent(*file, config_file, unreadable)) {
+      return id;
+    }
+  }
+  return std::nullopt;
+}
+
 std::optional<std::string> reload_command(const std::string& config_file) {
   if (config_file == default_config_file && protocol::runs_in_image()) {
     // An editor may replace the mounted file, and only a restart mounts the new one.
@@ -57,14 +72,8 @@ std::optional<std::string> reload_command(const std::string& config_file) {
   if (systemd_runs_bridge_with(config_file)) {
     return "sudo systemctl reload projector-bridge";
   }
-  std::error_code unreadable;
-  for (const auto& process : std::filesystem::directory_iterator("/proc", unreadable)) {
-    const auto file = config_file_of(process.path());
-    if (file && std::filesystem::equivalent(*file, config_file, unreadable)) {
-      return "kill -HUP " + process.path().filename().string();
-    }
-  }
-  return std::nullopt;
+  const auto process = bridge_process(config_file);
+  return process ? std::optional("kill -HUP " + *process) : std::nullopt;
 }
 
 std::string reload_advice(const std::string& config_file) {

@@ -9,6 +9,9 @@ namespace cli {
 /// A command of ours for this configuration.
 std::string command_line(const std::string& config_file, const std::string& command);
 
+/// The id of another process that runs the bridge with this file, if we can see one.
+std::optional<std::string> bridge_process(const std::string& config_file);
+
 /// What makes the bridge on this machine read its file again. Nothing if we find no such bridge.
 std::optional<std::string> reload_command(const std::string& config_file);
 

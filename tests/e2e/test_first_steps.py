@@ -19,3 +19,10 @@ def test_status_says_that_the_bridge_has_not_run_yet(file):
     done = run("status", "-c", file)
     assert (done.returncode, "has not connected there yet" in done.stdout) == (1, True)
     assert f'run -c {file}".' in done.stdout
+
+
+def test_a_second_run_names_the_first(world, bridge):
+    second = world.adopt(Process([PROGRAM, "run", "-c", bridge.file], world.folder / "second.log"))
+    advice = second.wait_for_log(f"already, as process {bridge.popen.pid}.")
+    assert f'status -c {bridge.file}"' in advice and f'"kill -HUP {bridge.popen.pid}"' in advice
+    assert not bridge.lines("as process")
