@@ -4,11 +4,15 @@
 #include <algorithm>
 #include <span>
 
+#include <fmt/core.h>
 #include "base/bad_input.hpp"
 #include "base/text.hpp"
 #include "base/version.hpp"
+#include "cli/access/broker_visit.hpp"
 #include "cli/commands/commands.hpp"
 #include "cli/completion.hpp"
+#include "cli/host/installed_service.hpp"
+#include "cli/host/suggested_commands.hpp"
 #include "cli/terminal/console.hpp"
 #include "cli/usage_errors.hpp"
 
@@ -107,6 +111,23 @@ void wipe(std::span<char*> words, const std::string& secret) {
   }
 }
 
+std::function<int()> with_login_advice(const ParsedCommand& chosen) {
+  const auto given = chosen.values.find("--config");
+  const std::string file = given == chosen.values.end() || given->second.empty()
+                               ? default_config_file
+                               : given->second[0];
+  return [run = chosen.command->run, file] {
+    try {
+      return run();
+    } catch (const LoginRefused& error) {
+      throw std::runtime_error(
+          fmt::format("{}\nCorrect the login in {}, or run \"{}\" and give the same port as "
+                      "before: it then asks for the login again.",
+                      error.what(), file, command_line(file, "setup")));
+    }
+  };
+}
+
 class CommandLine {
  public:
   CommandLine() {
@@ -139,7 +160,7 @@ class CommandLine {
       }
     }
     if (chosen.command->run) {
-      return chosen.command->run;
+      return with_login_advice(chosen);
     }
     if (chosen.full_name == "help") {
       return exit_with(print_help());

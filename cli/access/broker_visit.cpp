@@ -51,7 +51,14 @@ BrokerVisit::BrokerVisit(const config::Mqtt& mqtt, std::optional<Loop> loop)
                .fault = [this](const mqtt::BrokerFault& fault) { on_fault(fault); },
                .message = [this](const mqtt::Message& message) { on_message(message); },
                .notice = [this](mqtt::Client::Notice /*notice*/) { stop_if_done(); }}) {
-  wait_for_broker([this] { return client_.connected(); });
+  try {
+    wait_for_broker([this] { return client_.connected(); });
+  } catch (const BrokerError& error) {
+    if (login_is_refused_ && mqtt.has_file) {
+      throw LoginRefused(error.what());
+    }
+    throw;
+  }
 }
 
 void BrokerVisit::subscribe(const std::vector<std::string>& filters) {
@@ -134,6 +141,7 @@ void BrokerVisit::on_message(const mqtt::Message& message) {
 void BrokerVisit::on_fault(const mqtt::BrokerFault& fault) {
   const std::string& unanswered = client_.connection().last_unanswered();
   fault_ = fault.message;
+  login_is_refused_ = fault.cause == "login";
   if (!unanswered.empty()) {
     fault_ += fmt::format(
         " The request for {} got no answer. Some brokers hang up on what their access rules "

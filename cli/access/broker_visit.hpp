@@ -27,6 +27,12 @@ class BrokerError : public std::runtime_error {
   using std::runtime_error::runtime_error;
 };
 
+/// The broker refuses the login of a configuration file.
+class LoginRefused : public BrokerError {
+ public:
+  using BrokerError::BrokerError;
+};
+
 /// A short stay on the broker, for commands that run step by step. Every call blocks, and throws
 /// BrokerError if the connection fails or goes.
 class BrokerVisit {
@@ -85,6 +91,7 @@ class BrokerVisit {
   std::function<void(const mqtt::Message&)> stream_;
   std::function<bool()> done_;
   std::string fault_;
+  bool login_is_refused_ = false;
   ClientIdLease client_id_;
   std::optional<base::EventLoop> own_loop_;
   Loop loop_;

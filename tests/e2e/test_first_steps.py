@@ -26,3 +26,14 @@ def test_a_second_run_names_the_first(world, bridge):
     advice = second.wait_for_log(f"already, as process {bridge.popen.pid}.")
     assert f'status -c {bridge.file}"' in advice and f'"kill -HUP {bridge.popen.pid}"' in advice
     assert not bridge.lines("as process")
+
+
+@pytest.mark.parametrize("words", ["status", "set power on", "status --group all", "watch"])
+def test_the_advice_for_a_wrong_password_can_be_followed(world, words):
+    broker = world.broker(password_file(world.folder / "passwords", bridge="right"))
+    file = world.configure(broker, HALL, mqtt={"username": "bridge", "password": "wrong"})
+    done = run(*words.split(), "-c", file)
+    assert (done.returncode, f"Correct the login in {file}" in done.stderr) == (1, True)
+    setup = shlex.split(re.search('run "(.*)" and', done.stderr)[1])
+    assert run(*setup[1:], input="/dev/hall\ny\n\n\nright\n").returncode == 0
+    assert "password: right" in file.read_text()
