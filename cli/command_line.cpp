@@ -145,7 +145,7 @@ class CommandLine {
     try {
       parser_.parse(argc, argv);
     } catch (const CLI::ExtrasError&) {
-      throw base::BadInput(explain_extra_word(parsed(), parser_.remaining(true).front()));
+      throw base::BadInput(explain_extra_word(parsed(), parser_.remaining(true)));
     } catch (const CLI::Success& request) {
       return exit_with(parser_.exit(request));
     } catch (const CLI::ParseError& error) {
@@ -197,7 +197,7 @@ class CommandLine {
     for (const std::string& word : help_words_) {
       before = base::trim("projector-bridge " + found.full_name);
       if (!found.enter(word)) {
-        throw base::BadInput(explain_extra_word({found.command}, word));
+        throw base::BadInput(explain_extra_word({found.command}, {word}));
       }
       parser = parser->get_subcommand(word);
     }

@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "base/text.hpp"
+#include "cli/near_misses.hpp"
 
 namespace cli {
 namespace {
@@ -69,7 +70,8 @@ bool ParsedCommand::enter(const std::string& name) {
   return true;
 }
 
-std::string explain_extra_word(const ParsedCommand& parsed, const std::string& word) {
+std::string explain_extra_word(const ParsedCommand& parsed, const std::vector<std::string>& words) {
+  const std::string& word = words.front();
   std::string sentences = parsed.command->if_extra_word;
   if (word.starts_with('-')) {
     sentences = explain_unknown_option(parsed, word.substr(0, word.find('=')));
@@ -77,7 +79,9 @@ std::string explain_extra_word(const ParsedCommand& parsed, const std::string& w
     std::vector<std::string> known;
     std::ranges::transform(parsed.command->subcommands, std::back_inserter(known),
                            &Subcommand::name);
-    sentences = "There is no such command." + base::did_you_mean(word, known);
+    const std::string meant = suggest_for_unknown_command(words);
+    sentences =
+        "There is no such command." + (meant.empty() ? base::did_you_mean(word, known) : meant);
   } else if (parsed.command->subcommands.empty()) {
     sentences = "Too many arguments. " + sentences;
   }

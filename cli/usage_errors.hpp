@@ -21,7 +21,8 @@ struct ParsedCommand {
   }
 };
 
-std::string explain_extra_word(const ParsedCommand& parsed, const std::string& word);
+/// `words` are those that are left over, and the first is at fault.
+std::string explain_extra_word(const ParsedCommand& parsed, const std::vector<std::string>& words);
 
 /// The parser's own message stands in where the options show no mistake.
 std::string explain_parse_error(const ParsedCommand& parsed, std::string_view last_word,

@@ -11,6 +11,7 @@
 #include "cli/commands/commands.hpp"
 #include "cli/commands/set_arguments.hpp"
 #include "cli/host/suggested_commands.hpp"
+#include "cli/near_misses.hpp"
 #include "cli/terminal/console.hpp"
 #include "protocol/model/value_json.hpp"
 
@@ -64,6 +65,12 @@ Scene parse_scene(const SetArguments& arguments, const config::Projector& projec
     for (Result& rejected : requests.rejections) {
       if (rejected.reason == protocol::Reason::not_allowed) {
         rejected.error = explain_guard(arguments, projector.model->at(rejected.name));
+      }
+      const std::string meant = setting == nullptr && arguments.words == std::vector{name}
+                                    ? suggest_for_lone_value(*projector.model, name)
+                                    : "";
+      if (!meant.empty()) {
+        rejected.error = fmt::format("{} is a value, not a setting.{}", base::quote(name), meant);
       }
       rejections.push_back(std::move(rejected));
     }

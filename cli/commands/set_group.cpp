@@ -9,6 +9,7 @@
 #include "cli/access/group_request.hpp"
 #include "cli/commands/set_arguments.hpp"
 #include "cli/host/suggested_commands.hpp"
+#include "cli/near_misses.hpp"
 
 namespace cli {
 namespace {
@@ -38,8 +39,9 @@ Texts check_names(const SetArguments& arguments, const Building& building) {
     const std::string name = found != names.end() ? *found : typed;
     std::string mistake;
     if (found == names.end() && !names.empty()) {
+      const std::string meant = text.empty() ? suggest_for_lone_value(name) : "";
       mistake = fmt::format("No projector in the group has a setting {}.{}", base::quote(name),
-                            base::did_you_mean(name, names));
+                            meant.empty() ? base::did_you_mean(name, names) : meant);
     } else if (known[name].contains("guard")) {
       mistake = bridge::no_guarded_command_for_group;
     } else if (base::to_lower(base::trim(text)) == "toggle") {

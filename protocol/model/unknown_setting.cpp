@@ -30,6 +30,11 @@ std::string suggest_keys(const Model& model, std::string_view setting_name) {
 std::string suggest_settings(const Model& model, std::string_view word) {
   constexpr std::size_t most = 4;
   const std::string typed = base::fold(word);
+  // Most other makers call it that.
+  if (const Setting* source = model.with_role(Role::source);
+      source != nullptr && typed == "input") {
+    return " Did you mean " + base::quote(source->name) + "?";
+  }
   std::vector<std::string> names;
   std::vector<std::string> related;
   for (const Setting& setting : model.settings) {

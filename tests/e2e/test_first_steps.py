@@ -37,3 +37,18 @@ def test_the_advice_for_a_wrong_password_can_be_followed(world, words):
     setup = shlex.split(re.search('run "(.*)" and', done.stderr)[1])
     assert run(*setup[1:], input="/dev/hall\ny\n\n\nright\n").returncode == 0
     assert "password: right" in file.read_text()
+
+
+@pytest.mark.parametrize(
+    ("words", "meant"),
+    [
+        ("on", "set power on"),
+        ("menu", "set key menu"),
+        ("hdmi1", "set source hdmi1"),
+        ("input hdmi1", "source"),
+        ("--group all off", "set power off"),
+    ],
+)
+def test_a_near_miss_of_set_leads_to_what_was_meant(bridge, words, meant):
+    done = run("set", "-c", bridge.file, *words.split())
+    assert (done.returncode, f'Did you mean "{meant}"?' in done.stderr) == (2, True)
