@@ -1,9 +1,11 @@
 #include <fmt/core.h>
 
+#include <unistd.h>
 #include "base/calendar.hpp"
 #include "bridge/fleet/auto_off/settings.hpp"
 #include "cli/commands/commands.hpp"
 #include "cli/common_options.hpp"
+#include "cli/host/suggested_commands.hpp"
 #include "cli/terminal/console.hpp"
 #include "config/password_hint.hpp"
 #include "config/show.hpp"
@@ -35,14 +37,28 @@ std::string describe_rules(const config::Projector& projector, const bridge::Rec
   return text.empty() ? fmt::format("# {}: No rule switches it off.\n", projector.id) : text;
 }
 
+std::string describe_verdict(std::size_t warnings) {
+  return warnings == 0 ? "# The configuration is valid."
+                       : fmt::format("# The configuration is valid, with {} warning{}.", warnings,
+                                     warnings == 1 ? "" : "s");
+}
+
+std::string step_after_check(const std::string& file, const config::Config& config) {
+  if (config.projectors.empty()) {
+    return fmt::format(" It has no projector yet. Add one with \"{}\".",
+                       command_line(file, "setup"));
+  }
+  const auto reload = reload_command(file);
+  return reload ? fmt::format(" Apply it with \"{}\".", *reload)
+                : fmt::format(" Start the bridge with \"{}\".", command_line(file, "run"));
+}
+
 int check(const std::string& file) {
   const config::Config config =
       with_kept_ids(config::load_file(file, config::Environment::of_process()));
-  for (const std::string& warning : config.warnings) {
-    print_warning(warning);
-  }
+  std::vector<std::string> warnings = config.warnings;
   if (const std::string hint = config::password_hint(config.mqtt); !hint.empty()) {
-    print_warning(hint);
+    warnings.push_back(hint);
   }
   std::string text = config::show(config);
   bridge::Records records = remembered_by(config).records;
@@ -50,6 +66,10 @@ int check(const std::string& file) {
     text += describe_rules(projector, records[projector.id]);
   }
   print(text);
+  std::ranges::for_each(warnings, print_warning);
+  // The service and the add-on run it too, and take the next step themselves.
+  print(describe_verdict(warnings.size()) +
+        (isatty(STDOUT_FILENO) != 0 ? step_after_check(file, config) : ""));
   return exit_done;
 }
 

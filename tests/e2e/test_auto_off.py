@@ -79,7 +79,7 @@ def test_the_page_is_true_of_check_set_status_and_history(world, start_bridge, p
 
     assert re.search(
         r"# cinema: auto_off.at is 01:00. In Europe/London, that is next at .*T0[12]:00:00.*\n"
-        r"# cinema: auto_off.no_signal is 20min.\n$",
+        r"# cinema: auto_off.no_signal is 20min.\n# The configuration is valid.\n$",
         output("check"),
     )
     (commands,) = examples("auto-off", "Change a rule, or stay on longer")
@@ -125,7 +125,7 @@ def test_setup_writes_the_rule_without_home_assistant_and_takes_it_back(world, p
         answers = "--port", projector.port, "--model", "4220", "--no-probe", "--no-broker-test"
         done = run("setup", "-c", file, "--yes", *answers, *flags)
         assert done.returncode == status, done.stderr
-        return run("check", "-c", file).stdout.splitlines()[-1]
+        return run("check", "-c", file).stdout.splitlines()[-2]
 
     assert "No rule" in setup()
     assert "is mon-fri 18:00." in setup("--night-off", "Mon-Fri 6pm")

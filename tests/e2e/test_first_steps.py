@@ -52,3 +52,12 @@ def test_the_advice_for_a_wrong_password_can_be_followed(world, words):
 def test_a_near_miss_of_set_leads_to_what_was_meant(bridge, words, meant):
     done = run("set", "-c", bridge.file, *words.split())
     assert (done.returncode, f'Did you mean "{meant}"?' in done.stderr) == (2, True)
+
+
+def test_check_ends_with_a_verdict(world, broker, terminal, file):
+    assert run("check", "-c", file).stdout.endswith("\n# The configuration is valid.\n")
+    doubtful = world.configure(broker, HALL, mqtt={"username": "me", "password": "${SECRET}"})
+    assert run("check", "-c", doubtful).stdout.endswith("is valid, with 1 warning.\n")
+    terminal.start(PROGRAM, "check", "-c", file)
+    assert terminal.exit_status() == 0
+    assert "is valid. Start the bridge with" in terminal.screen
