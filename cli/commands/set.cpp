@@ -143,12 +143,16 @@ class SceneReport final : public SceneListener {
     } catch (const std::runtime_error& error) {
       print_failure(error.what());
       is_ok_ = waits_ = false;
+      last_line_.clear();
     }
     return !waits_;
   }
 
   /// Returns the exit status.
   int finish() const {
+    if (!last_line_.empty()) {
+      print(last_line_);
+    }
     if (was_off_ && !arguments_.json && !protocol::is_known(commanded_power_)) {
       print_error(
           "To switch it on in the same command, write each setting as NAME=VALUE, and add "
@@ -168,12 +172,18 @@ class SceneReport final : public SceneListener {
       print(bridge::result_payload(result));
     } else if (result.status != Status::ok) {
       print_failure(fmt::format("{}{}: {}", name, to_string(result.status), result.error));
-    } else if (!result.reply.empty()) {
-      print(name + protocol::to_hex(result.reply));
+    } else if (waits_ && result.is_last) {
+      last_line_ = name + describe_success(result);
     } else {
-      print(name + (is_as_typed(result) ? coloured_state("ok")
-                                        : printable(protocol::to_text(result.value))));
+      print(name + describe_success(result));
     }
+  }
+
+  std::string describe_success(const Result& result) const {
+    if (!result.reply.empty()) {
+      return protocol::to_hex(result.reply);
+    }
+    return is_as_typed(result) ? coloured_state("ok") : printable(protocol::to_text(result.value));
   }
 
   /// Spelling does not count: "8.0" is 8, "true" is ON, and any name of an input is that input.
@@ -199,6 +209,7 @@ class SceneReport final : public SceneListener {
   std::size_t results_ = 0;
   protocol::Value commanded_power_;
   std::optional<PowerWait> power_wait_;
+  std::string last_line_;  ///< held back until the wait has ended well
   bool waits_;
   bool is_ok_ = true;
   bool was_rejected_ = false;

@@ -96,9 +96,9 @@ def test_wait_returns_only_once_warm_up_or_cooling_has_ended(world, route, diale
 
 def test_wait_fails_if_the_warm_up_ends_in_the_dark(world, route):
     projector = world.simulator(on=False, warm_up="5min")
-    command = [PROGRAM, "set", *route(projector), "--wait", "power", "on"]
+    command = [PROGRAM, "set", *route(projector), "--wait", "--json", "power", "on"]
     with subprocess.Popen(command, stdout=-1, stderr=-1, text=True) as waiting:
-        assert waiting.stdout.readline() == "ok\n"
+        assert json.loads(waiting.stdout.readline())["status"] == "ok"
         projector.console("mains off")
         projector.console("mains on")
         assert (waiting.wait(60), "went off again" in waiting.stderr.read()) == (1, True)
@@ -109,6 +109,13 @@ def test_wait_gives_up_after_the_time_that_a_command_may_wait(world, route):
     patience = {"PROJECTOR_BRIDGE_TIMINGS_COMMAND_WAIT": "8s"}
     done = run("set", *options, "--wait", "power", "on", env=patience)
     assert (done.returncode, "status is still warming_up" in done.stderr) == (1, True)
+    assert done.stdout == ""
+
+
+def test_wait_prints_ok_last(world, route):
+    command = [PROGRAM, "set", *route(world.simulator(on=False)), "--wait", "power", "on"]
+    lines = subprocess.check_output(command, stderr=subprocess.STDOUT, text=True).splitlines()
+    assert (lines[-2].startswith("Waiting for "), lines[-1]) == (True, "ok")
 
 
 @pytest.mark.long
