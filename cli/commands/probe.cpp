@@ -4,12 +4,16 @@
 #include <fstream>
 #include <nlohmann/json.hpp>
 
+#include <unistd.h>
 #include "base/bad_input.hpp"
+#include "base/shell_word.hpp"
 #include "base/version.hpp"
 #include "cli/access/examination.hpp"
 #include "cli/commands/commands.hpp"
+#include "cli/common_options.hpp"
 #include "cli/host/installed_service.hpp"
 #include "cli/host/port_names.hpp"
+#include "cli/host/suggested_commands.hpp"
 #include "cli/terminal/console.hpp"
 #include "config/yaml_writer.hpp"
 #include "protocol/io/serial_names.hpp"
@@ -37,7 +41,30 @@ std::string details_and_next_step(const Finding& finding, const protocol::Port& 
       config::to_yaml({{"projectors", base::Json::array({entry})}}));
 }
 
+/// Probing needs no configuration, so the default one may be missing or faulty.
+std::string offer_configured_ports(const ConfigSource& source) {
+  const bool is_default = source.file == default_config_file;
+  std::string commands;
+  try {
+    for (const config::Projector& projector : source.load().projectors) {
+      const std::string probe = "probe --port " + base::shell_word(to_string(projector.port));
+      commands += fmt::format("\n  {}  # {}",
+                              is_default ? command_line(source.file, probe) : command_line(probe),
+                              projector.id);
+    }
+  } catch (const base::BadInput& error) {
+    if (!is_default) {
+      throw;
+    }
+    if (access(default_config_file, F_OK) == 0 || errno != ENOENT) {
+      print_warning(std::string("The configured ports are not listed. ") + error.what());
+    }
+  }
+  return commands.empty() ? "" : "To test a configured port, stop the bridge, and type:" + commands;
+}
+
 struct ProbeArguments {
+  ConfigSource source;
   std::string port;
   std::string report_file;
 };
@@ -46,7 +73,8 @@ int probe(const ProbeArguments& arguments) {
   if (arguments.port.empty()) {
     print(describe_serial_ports() + on_new_line(explain_by_path(protocol::list_serial_ports())) +
           "\nNothing was sent. To test the projector's port, name it after --port. For a serial "
-          "server, write tcp://host:port.");
+          "server, write tcp://host:port." +
+          on_new_line(offer_configured_ports(arguments.source)));
     return exit_done;
   }
   const protocol::Port port = protocol::parse_port(arguments.port);
@@ -85,9 +113,11 @@ Subcommand probe_command() {
       .name = "probe",
       .summary = "Test the cable and find the model, without changing anything",
       .options =
-          {{"--port", &arguments->port,
-            "The serial device or tcp://host:port to test; leave it out to list the serial ports",
-            "PORT"},
+          {config_option(arguments->source.file),
+           Option{"--port", &arguments->port,
+                  "The serial device or tcp://host:port to test; leave it out to list the ports",
+                  "PORT"}
+               .excluding({"--config"}),
            Option{"--report", &arguments->report_file,
                   "Save the findings and every request and reply in this file, for a bug report",
                   "FILE"}

@@ -42,12 +42,15 @@ std::optional<std::filesystem::path> config_file_of(const std::filesystem::path&
 
 }  // namespace
 
-std::string command_line(const std::string& config_file, const std::string& command) {
-  using base::shell_word;
-  const bool is_default = config_file == default_config_file;
+std::string command_line(const std::string& command) {
   // The program is named as the user called it, which in a clone is not by a name on the PATH.
-  return fmt::format("{}{} {}{}", is_default ? "sudo " : "", shell_word(program_invocation_name),
-                     command, is_default ? "" : " -c " + shell_word(config_file));
+  return base::shell_word(program_invocation_name) + " " + command;
+}
+
+std::string command_line(const std::string& config_file, const std::string& command) {
+  return config_file == default_config_file
+             ? "sudo " + command_line(command)
+             : command_line(command + " -c " + base::shell_word(config_file));
 }
 
 std::optional<std::string> bridge_process(const std::string& config_file) {

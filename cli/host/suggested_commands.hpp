@@ -6,6 +6,8 @@
 /// Commands that a message asks the user to type. Each can be pasted as it is.
 namespace cli {
 
+/// A command of ours that reads no configuration.
+std::string command_line(const std::string& command);
 /// A command of ours for this configuration.
 std::string command_line(const std::string& config_file, const std::string& command);
 

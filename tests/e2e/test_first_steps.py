@@ -61,3 +61,13 @@ def test_check_ends_with_a_verdict(world, broker, terminal, file):
     terminal.start(PROGRAM, "check", "-c", file)
     assert terminal.exit_status() == 0
     assert "is valid. Start the bridge with" in terminal.screen
+
+
+def test_probe_offers_the_configured_ports(world, broker):
+    rooms = {"hall": world.simulator(name="Kim's tty"), "attic": world.simulator(tcp=True)}
+    file = world.configure(broker, *(room.entry(id) for id, room in rooms.items()))
+    offers = re.findall(r"^  (.*)  # (\w+)$", run("probe", "-c", file).stdout, re.M)
+    assert [id for _, id in offers] == list(rooms)
+    for command, id in offers:
+        done = run(*shlex.split(command)[1:])
+        assert (done.returncode, f"probe of {rooms[id].port}" in done.stdout) == (0, True)
