@@ -5,8 +5,10 @@
 #include <thread>
 #include <utility>
 
+#include "base/log.hpp"
 #include "base/text.hpp"
 #include "cli/access/running_bridge.hpp"
+#include "cli/commands/command_topics.hpp"
 #include "cli/commands/commands.hpp"
 #include "cli/commands/projector_choice.hpp"
 #include "cli/commands/watch_events.hpp"
@@ -31,10 +33,18 @@ std::string local_time(const char* format) {
   return {text.data(), std::strftime(text.data(), text.size(), format, localtime_r(&now, &parts))};
 }
 
+/// Keeps the client from warning of each filter that the broker refuses.
+struct QuietClient {
+  QuietClient() { base::log::set_level("error"); }
+  QuietClient(const QuietClient&) = delete;
+  QuietClient& operator=(const QuietClient&) = delete;
+  ~QuietClient() { base::log::set_level("info"); }
+};
+
 class Watch {
  public:
-  Watch(const WatchArguments& arguments, std::vector<std::string> ids)
-      : arguments_(arguments), ids_(std::move(ids)) {}
+  Watch(const WatchArguments& arguments, const config::Config& config, std::vector<std::string> ids)
+      : arguments_(arguments), ids_(std::move(ids)), command_topics_(config, ids_) {}
 
   /// Prints events until nobody reads them. Throws BrokerError if the connection goes.
   void follow(RunningBridge& bridge) {
@@ -46,12 +56,15 @@ class Watch {
     if (arguments_.projector_id.empty()) {
       bridge.broker().subscribe({topics.of_bridge("health")}, {});
     }
+    subscribe_to_commands(bridge.broker());
     print_error("Watching " + base::join(ids_) + ". Press Ctrl-C to stop.");
     while (!output_is_closed()) {
-      if (bridge.broker().wait_until([&] { return has_new_health_; },
-                                     pause_between_looks_at_output)) {
+      bridge.broker().wait_until([&] { return has_new_health_ || !slips_.empty(); },
+                                 pause_between_looks_at_output);
+      if (has_new_health_) {
         follow_new_projectors(bridge);
       }
+      show_slips(bridge);
     }
   }
 
@@ -67,6 +80,46 @@ class Watch {
     bridge.broker().subscribe(filters, {});
   }
 
+  /// Some brokers hang up on a filter that their access rules forbid. We then do without these.
+  void subscribe_to_commands(BrokerVisit& broker) {
+    if (std::exchange(may_see_commands_, false)) {
+      const QuietClient quiet;
+      broker.subscribe(command_topics_.filters(), {});
+      may_see_commands_ = true;
+      if (broker.has_refused_anything()) {
+        print_warning(
+            "The broker does not let this login read every topic, so a command to a wrong one may "
+            "not show.");
+      }
+    }
+  }
+
+  void show_slips(RunningBridge& bridge) {
+    for (const auto& [other_id, sentences] : std::exchange(slips_, {})) {
+      const std::string claim = bridge.topics().of(other_id, "info");
+      if (!other_id.empty() && !bridge.broker().heard().contains(claim)) {
+        bridge.broker().read({claim});
+      }
+      if (other_id.empty() || bridge.broker().latest(claim).empty()) {
+        show_note(sentences);
+      }
+    }
+  }
+
+  /// It is no event, so it stays out of the JSON.
+  void show_note(const std::string& text) const {
+    (arguments_.json ? print_error : print)(local_time("%T ") + printable(text));
+  }
+
+  void notice_command(const std::string& topic) {
+    if (const auto slip = command_topics_.slip_in(topic)) {
+      slips_.emplace(slip->other_id, slip->sentences);
+    } else if (const std::string line = command_topics_.describe_group_command(topic);
+               !line.empty()) {
+      show_note(line);
+    }
+  }
+
   /// A reload may add projectors, and the bridge's health then lists them.
   void follow_new_projectors(RunningBridge& bridge) {
     has_new_health_ = false;
@@ -80,6 +133,9 @@ class Watch {
 
   void show(const bridge::Topics& topics, const mqtt::Message& message) {
     has_new_health_ = has_new_health_ || message.topic == topics.of_bridge("health");
+    if (!message.retained) {
+      notice_command(message.topic);
+    }
     for (const base::Json& event : events_.of(topics, message)) {
       if (arguments_.json) {
         base::Json timed{{"time", local_time("%FT%T%z")}};
@@ -93,7 +149,11 @@ class Watch {
 
   const WatchArguments& arguments_;
   std::vector<std::string> ids_;
+  CommandTopics command_topics_;
+  /// They wait here, as a message's handler cannot ask the broker about an id.
+  std::set<std::pair<std::string, std::string>> slips_;
   WatchEvents events_;
+  bool may_see_commands_ = true;
   bool has_new_health_ = false;
 };
 
@@ -111,7 +171,7 @@ std::vector<std::string> ids_to_watch(const config::Config& config, const std::s
 
 int watch(const WatchArguments& arguments) {
   const config::Config config = arguments.source.load();
-  Watch watching(arguments, ids_to_watch(config, arguments.projector_id));
+  Watch watching(arguments, config, ids_to_watch(config, arguments.projector_id));
   bool has_connected = false;
   bool has_told_of_outage = false;
   while (!output_is_closed()) {

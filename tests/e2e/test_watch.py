@@ -1,12 +1,15 @@
 """`watch` shows changes and results as they come."""
 
 import json
+import os
 import re
 import subprocess
 from datetime import datetime
+from pathlib import Path
 
 import pytest
 from harness.process import PROGRAM, Process, run
+from harness.proxies import HangingUpProxy
 
 
 @pytest.fixture
@@ -113,3 +116,81 @@ def test_it_fails_at_once_without_a_broker(world):
     file = world.configure(broker, {"id": "hall", "model": "generic", "port": "/dev/hall"})
     done = run("watch", "-c", file)
     assert (done.returncode, broker.url in done.stderr) == (1, True)
+
+
+def test_it_names_the_right_topic_for_a_slightly_wrong_one(bridge, mqtt, watch):
+    watching = watch(bridge.file)
+    power = "projector/cinema/set/power"
+    slips = {
+        "projector/cinmea/set/power": power,
+        "projector/Cinema/set/power": power,
+        "Projector/cinema/set/power": power,
+        "projectors/cinema/set/power": power,
+        "projector/cinema/Set/power": power,
+        "projector/cinema/power/set": power,
+        "projector/set/cinema/power": power,
+        "projector/cinema/power": power,
+        "projector/set/power": power,
+        "projector//cinema/set/power": power,
+        "/projector/cinema/set/power": power,
+        "projector/kino/set": "projector/cinema/set",
+        "projector/group/All/set": "projector/group/all/set",
+        "projector/group/all/power/set": "projector/group/all/set/power",
+    }
+    for wrong, right in slips.items():
+        mqtt.publish(wrong, "hunter2")
+        assert watching.wait_for_log(f'"{wrong}"').endswith(f"The right topic is {right}.")
+    assert (len(watching.lines("went to")), watching.lines("hunter2")) == (len(slips), [])
+
+
+def test_it_takes_no_right_topic_for_a_wrong_one(world, start_bridge, mqtt, watch):
+    main = start_bridge(*(world.simulator(name=id).entry(id) for id in ("r1", "r2")))
+    start_bridge(world.simulator(name="r3").entry("r3"), bridge_id="annex")
+    watching = watch(main.file, "--json")
+    for topic in "r3/set/volume", "r1/set/Volume", "r1/get/volume", "r9/set/volume":
+        mqtt.publish(f"projector/{topic}", 3)
+    assert watching.wait_for_log("r9").endswith("ID/set/volume, where ID is one of r1, r2.")
+    watching.wait_for_log('"event":"result"')
+    assert (len(watching.lines("went to")), len(watching.lines('"event":"result"'))) == (1, 1)
+
+
+def test_it_names_the_group_of_a_command(bridge, mqtt, watch):
+    watching = watch(bridge.file)
+    mqtt.publish("projector/group/others/set/volume", 4)
+    mqtt.publish("projector/group/all/set/volume", 3)
+    watching.wait_for_log("cinema: command volume 3: ok")
+    assert [line[9:] for line in watching.lines("went to")] == [
+        "A command went to the group all, and so to cinema."
+    ]
+
+
+@pytest.mark.breaks_connection
+def test_it_does_without_the_filters_that_a_broker_hangs_up_on(world, broker, bridge, mqtt, watch):
+    proxy = world.adopt(HangingUpProxy(broker, "/projector/#"))
+    watching = watch(bridge.file, "--broker", proxy.url)
+    mqtt.publish("projector/cinema/set/volume", 3)
+    watching.wait_for_log("cinema: command volume 3: ok")
+    assert len(watching.lines("Trying again")) == 1
+
+
+def test_the_filters_that_a_broker_refuses_cost_one_warning(world, watch):
+    libraries = Path(os.environ.get("MOSQUITTO_LIBRARIES", "/usr/lib"))
+    (plugin,) = libraries.glob("*/mosquitto_dynamic_security.so")
+    own = [
+        {"acltype": "subscribePattern", "topic": f"projector/{owner}/#", "allow": True}
+        for owner in ("hall", "bridge")
+    ]
+    rules = world.folder / "rules.json"
+    group = {"groupname": "all", "roles": [{"rolename": "own"}]}
+    rules.write_text(
+        json.dumps(
+            {
+                "anonymousGroup": "all",
+                "groups": [group],
+                "roles": [{"rolename": "own", "acls": own}],
+            }
+        )
+    )
+    broker = world.broker(f"allow_anonymous true\nplugin {plugin}\nplugin_opt_config_file {rules}")
+    watching = watch(world.configure(broker, {"id": "hall", "model": "4220", "port": "/dev/hall"}))
+    assert (len(watching.lines("may not show")), watching.lines("refuses")) == (1, [])
