@@ -65,12 +65,13 @@ void add_option(CLI::App& parser, const Option& option) {
   if (option.help.empty()) {
     added->group("");
   }
-  if (!option.kind.empty()) {
-    added->type_name(option.kind);
-  }
+  // Without a text of ours, CLI11 prints its type names and constraints.
+  added->option_text(option.kind.empty() || option.is_positional() ? " " : option.kind);
+  std::string help = option.help;
   if (option.shows_default) {
-    added->capture_default_str();
+    help += "; by default " + added->capture_default_str()->get_default_str();
   }
+  added->description(option.needs.empty() ? help : help + "; only with " + option.needs);
   if (!option.needs.empty()) {
     added->needs(option.needs);
   }
@@ -87,9 +88,11 @@ void add_option(CLI::App& parser, const Option& option) {
 }
 
 void declare(CLI::App& parser, const Subcommand& command) {
-  if (!command.footer.empty()) {
-    parser.footer(command.footer);
+  std::string footer = "Examples:";
+  for (const std::string& example : command.examples) {
+    footer.append("\n  projector-bridge ").append(example);
   }
+  parser.footer(command.footer.empty() ? footer : footer + "\n\n" + command.footer);
   for (const Option& option : command.options) {
     add_option(parser, option);
   }
@@ -132,6 +135,8 @@ class CommandLine {
  public:
   CommandLine() {
     parser_.set_version_flag("--version", "projector-bridge " + base::version());
+    parser_.get_formatter()->label("Positionals", "Arguments");
+    parser_.get_formatter()->label("SUBCOMMAND", "COMMAND");
     declare(parser_, program_);
   }
 
@@ -207,6 +212,7 @@ class CommandLine {
 
   std::vector<std::string> help_words_;
   const Subcommand program_{
+      .examples = {"status", "set power on", "help set"},
       .footer =
           "To get started, run \"sudo projector-bridge setup\". \"projector-bridge help COMMAND\" "
           "lists a\ncommand's options. The exit status is 0 for success, 1 for a failure, and 2 "
@@ -227,9 +233,10 @@ class CommandLine {
                       probe_command(),
                       models_command(),
                       simulate_command(),
-                      {"help",
-                       "Show this help, or that of one command",
-                       {{"command", Word{&help_words_, true}, "The command"}}}}};
+                      {.name = "help",
+                       .summary = "Show this help, or that of one command",
+                       .options = {{"command", Word{&help_words_, true}, "The command"}},
+                       .examples = {"help set", "help home-assistant install"}}}};
   CLI::App parser_{"Connects Dell projectors to MQTT through their RS232 port.",
                    "projector-bridge"};
 };

@@ -70,6 +70,7 @@ struct Subcommand {
   std::string name;
   std::string summary;
   std::vector<Option> options;
+  std::vector<std::string> examples;  ///< the words after the program's name
   std::string footer;
   /// What people most likely mean by a word that the command does not take.
   std::string if_extra_word = "Put -c before the name of a configuration file.";

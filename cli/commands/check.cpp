@@ -81,6 +81,7 @@ Subcommand check_command() {
       .name = "check",
       .summary = "Check the configuration, and print it with its defaults and without passwords",
       .options = {config_option(*file)},
+      .examples = {"check", "check -c bridge.yaml"},
       .run = [file] { return check(*file); }};
 }
 

@@ -33,14 +33,16 @@ Subcommand export_command() {
       .summary = "Print YAML to paste into Home Assistant, or a flow for Node-RED",
       .options = {{.names = "what",
                    .target = &arguments->what,
-                   .help = "What to export",
+                   .help = "What to export: dashboard, media-player or node-red",
                    .choices = {"dashboard", "media-player", "node-red"},
                    .if_wrong = "Say what to export: dashboard, media-player or node-red."},
                   {.names = "--device-class",
                    .target = &arguments->device_class,
                    .help = "The media player's device class; Home Assistant before 2026.9 needs tv",
+                   .kind = "projector|tv",
                    .choices = {"projector", "tv"}},
                   config_option(arguments->config_file)},
+      .examples = {"export dashboard", "export media-player --device-class tv"},
       .run = [arguments] { return export_for_client(*arguments); }};
 }
 

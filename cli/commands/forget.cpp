@@ -103,6 +103,7 @@ Subcommand forget_command() {
            Option{"id", &arguments->projector_id,
                   "The projector to forget; leave it out to forget the whole bridge", "ID"}
                .not_empty("It is empty. Leave the id out to forget the whole bridge.")},
+      .examples = {"forget --dry-run", "forget hall"},
       .if_extra_word =
           "Name one projector, or none to forget the whole bridge. Put -c before the name of a "
           "configuration file.",

@@ -112,9 +112,7 @@ Subcommand get_command() {
   const auto arguments = std::make_shared<GetArguments>();
   Subcommand command =
       setting_command("get", "Read one setting of a projector, or all of them",
-                      "Examples:\n  projector-bridge get\n  projector-bridge get lamp_hours\n"
-                      "  projector-bridge get --settings > hall.json",
-                      *arguments);
+                      {"get", "get lamp_hours", "get --settings > hall.json"}, *arguments);
   command.options.push_back({"--settings", &arguments->settings,
                              "Print the stored settings as a file for \"set --from\""});
   command.options.push_back(

@@ -167,6 +167,7 @@ Subcommand history_command() {
                   "For a bridge that runs without a file: the port that it was given", "PORT"}
                .excluding({"--config"}),
            json_option(arguments->json)},
+      .examples = {"history --since 7d", "history --id hall --json"},
       .footer = "It reads the store, so it needs neither the running bridge nor the broker.",
       .if_extra_word = "Put --id before a projector's id, and --since before a time.",
       .run = [arguments] { return history(*arguments); }};

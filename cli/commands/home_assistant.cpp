@@ -155,18 +155,21 @@ Subcommand action(std::string name, std::string summary,
       {"--dry-run", &flags->dry_run, "Only print what would be done"},
       {"--force", &flags->force, "Also replace or remove the parts that you have edited"}};
   std::ranges::move(more, std::back_inserter(options));
-  return {.name = std::move(name),
-          .summary = std::move(summary),
-          .options = std::move(options),
-          .footer = "On a terminal, it asks for the address and the token if you leave them out.",
-          .if_extra_word = "Put --url before Home Assistant's address.",
-          .run = [=] {
-            Dialogue dialogue(false);
-            const config::Config config = source->load();
-            refuse_beside_a_namesake(config);
-            work(dialogue, *flags, source->file, config);
-            return exit_done;
-          }};
+  const std::string words = "home-assistant " + name;
+  return {
+      .name = std::move(name),
+      .summary = std::move(summary),
+      .options = std::move(options),
+      .examples = {words, words + " --url http://homeassistant.local:8123 --token-file token.txt"},
+      .footer = "On a terminal, it asks for the address and the token if you leave them out.",
+      .if_extra_word = "Put --url before Home Assistant's address.",
+      .run = [=] {
+        Dialogue dialogue(false);
+        const config::Config config = source->load();
+        refuse_beside_a_namesake(config);
+        work(dialogue, *flags, source->file, config);
+        return exit_done;
+      }};
 }
 
 void ask_and_remove(Dialogue& dialogue, const HomeAssistantArguments& flags,
@@ -210,6 +213,7 @@ Subcommand home_assistant_command() {
   const auto flags = std::make_shared<HomeAssistantArguments>();
   return {.name = "home-assistant",
           .summary = "Add the media player, blueprints and dashboard to Home Assistant",
+          .examples = {"home-assistant install", "home-assistant remove --dry-run"},
           .if_extra_word = R"(Write "home-assistant install" or "home-assistant remove".)",
           .subcommands = {
               action("install",

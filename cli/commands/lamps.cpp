@@ -111,6 +111,7 @@ Subcommand lamps_command() {
                           .not_empty(),
                       {"--csv", &arguments->csv, "Print CSV, for a spreadsheet"},
                       json_option(arguments->json).excluding({"--csv"})},
+          .examples = {"lamps", "lamps --month 2026-12 --csv"},
           .footer =
               "It reads the store, so it needs neither the running bridge nor the broker. For the "
               "hours\nthat are left, give each projector its lamp_life in the configuration.",

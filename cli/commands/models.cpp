@@ -136,6 +136,7 @@ Subcommand models_command() {
                        "MODEL"},
                       model_file_option(arguments->projector).excluding({"model"}),
                       json_option(arguments->json)},
+          .examples = {"models", "models 4220"},
           .if_extra_word = "Name one model, or none to list them all.",
           .run = [arguments] { return models(*arguments); }};
 }

@@ -122,6 +122,7 @@ Subcommand probe_command() {
                   "Save the findings and every request and reply in this file, for a bug report",
                   "FILE"}
                .needing("--port")},
+      .examples = {"probe", "probe --port /dev/ttyUSB0 --report report.txt"},
       .if_extra_word = "Put --port before the port.",
       .run = [arguments] { return probe(*arguments); }};
 }

@@ -10,7 +10,7 @@
 
 namespace cli {
 
-Subcommand setting_command(std::string name, std::string summary, const std::string& examples,
+Subcommand setting_command(std::string name, std::string summary, std::vector<std::string> examples,
                            SettingArguments& arguments) {
   return {
       .name = std::move(name),
@@ -28,9 +28,10 @@ Subcommand setting_command(std::string name, std::string summary, const std::str
                "--port",
                "To see the bytes of a running bridge, set \"log.level: trace\" in its "
                "configuration.")},
-      .footer = examples +
-                "\n\nIt asks the running bridge, through the broker. With --port and --model, it "
-                "opens the port\nitself, and the bridge must be stopped first."};
+      .examples = std::move(examples),
+      .footer =
+          "It asks the running bridge, through the broker. With --port and --model, it "
+          "opens the port\nitself, and the bridge must be stopped first."};
 }
 
 config::Config load_file_or_options(const SettingArguments& arguments) {

@@ -16,7 +16,7 @@ struct SettingArguments {
 };
 
 /// A subcommand with the options for all of these but the words.
-Subcommand setting_command(std::string name, std::string summary, const std::string& examples,
+Subcommand setting_command(std::string name, std::string summary, std::vector<std::string> examples,
                            SettingArguments& arguments);
 
 /// Whether `get` or `set` opens the port itself, instead of asking the running bridge.

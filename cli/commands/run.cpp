@@ -59,6 +59,8 @@ Subcommand run_command() {
                   broker_option(
                       arguments->source.broker,
                       "The MQTT broker; by default the configured one, or mqtt://localhost:1883")},
+      .examples = {"run -c bridge.yaml",
+                   "run --port /dev/ttyUSB0 --model 4220 --broker mqtt://broker.lan"},
       .footer =
           std::string(
               "With --port and --model, it runs one projector and reads no configuration file.\n") +

@@ -255,10 +255,8 @@ Subcommand set_command() {
   const auto arguments = std::make_shared<SetArguments>();
   Subcommand command = setting_command(
       "set", "Change one or several settings of a projector or a group",
-      "Examples:\n  projector-bridge set power on --wait\n  projector-bridge set volume +2\n"
-      "  projector-bridge set power=on source=\"HDMI 1\" volume=8\n"
-      "  projector-bridge set --group all power off\n"
-      "  projector-bridge set --group floor1 --from hall.json power=on",
+      {"set power on --wait", "set volume +2", "set power=on source=\"HDMI 1\" volume=8",
+       "set --group floor1 --from hall.json power=on", "set --group all power off"},
       *arguments);
   command.options.push_back(group_option(arguments->group).excluding({"--id", "--port"}));
   command.options.push_back(Option{"--from", &arguments->file,

@@ -119,7 +119,7 @@ Subcommand simulate_command() {
                   "Act as a serial server at this address; port 0 picks a free port", "HOST:PORT"}
                .excluding({"--pty"}),
            Option{"--count", &simulation->count,
-                  "Simulate this many projectors, on consecutive TCP ports"}
+                  "Simulate this many projectors, on consecutive TCP ports", "NUMBER"}
                .needing("--listen"),
            {"--dialect", &simulation->dialect,
             "Imitate these firmware quirks and line faults, separated by commas", "LIST"},
@@ -131,6 +131,8 @@ Subcommand simulate_command() {
            {"--unthrottled", &simulation->unthrottled, "Answer at once instead of at 19200 baud"},
            {"--console", &simulation->console,
             "Take commands such as \"remote SETTING VALUE\" on standard input"}},
+      .examples = {"simulate --model 4220 --pty ./projector",
+                   "simulate --model S320 --listen 127.0.0.1:0 --on"},
       .footer = "Dialects: " + base::join(simulator::dialect_switches()),
       .if_extra_word = "Put --model before the model, and --pty before the path.",
       .run = [simulation] { return simulate(*simulation); }};

@@ -187,6 +187,7 @@ Subcommand status_command() {
       .summary = "Show whether the bridge is running, and the state of its projectors",
       .options = {config_option(arguments->source.file), broker_option(arguments->source.broker),
                   group_option(arguments->group), json_option(arguments->json)},
+      .examples = {"status", "status --group floor1 --json"},
       .if_extra_word =
           "It shows every projector of this bridge. Put --group before the name of a group, and -c "
           "before that of a configuration file.",

@@ -206,6 +206,7 @@ Subcommand watch_command() {
                       {"--id", &arguments->projector_id, "Watch only this projector", "ID"},
                       broker_option(arguments->source.broker),
                       json_option(arguments->json)},
+          .examples = {"watch", "watch --id hall --json"},
           .if_extra_word =
               "Put --id before a projector's id, and -c before the name of a configuration file.",
           .run = [arguments] { return watch(*arguments); }};

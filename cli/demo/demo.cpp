@@ -119,6 +119,7 @@ Subcommand demo_command() {
           .options = {broker_option(arguments->broker,
                                     "Use this MQTT broker instead of starting a private Mosquitto"),
                       model_option(arguments->projector), model_file_option(arguments->projector)},
+          .examples = {"demo", "demo --model 4220 --broker mqtt://broker.lan"},
           .footer = login_without_file,
           .if_extra_word = "Put --model before a model, and --broker before a broker's address.",
           .run = [arguments] { return demo(*arguments); }};

@@ -179,6 +179,8 @@ Subcommand setup_command() {
   return {.name = "setup",
           .summary = "Add a projector to the configuration, and start the bridge",
           .options = setup_options(*arguments),
+          .examples = {"setup",
+                       "setup --yes --port /dev/ttyUSB0 --model 4220 --broker mqtt://broker.lan"},
           .footer =
               "It asks for whatever the options do not say. Run it again to add another projector, "
               "or to\ncorrect the name or the model of one.",
