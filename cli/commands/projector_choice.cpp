@@ -61,10 +61,13 @@ const config::Projector& choose_projector(const config::Config& config, const st
     throw base::BadInput(
         "The configuration has no projector. Add one with \"projector-bridge setup\".");
   }
-  throw base::BadInput((id.empty() ? "There are several projectors."
-                                   : "There is no projector " + base::quote(id) + "." +
-                                         base::did_you_mean(id, ids)) +
-                       " Give --id, one of " + base::join(ids) + ".");
+  const std::string choice = "Give --id, one of " + base::join(ids) + ".";
+  // In a building, the nearest spelling is another room.
+  throw base::BadInput(
+      id.empty() ? "There are several projectors. " + choice
+                 : fmt::format("There is no projector {} in this configuration. {} For a projector "
+                               "of another bridge, name that bridge's file with -c.",
+                               base::quote(id), choice));
 }
 
 void check_first_word_is_no_id(const config::Config& config, const SettingArguments& arguments,

@@ -63,7 +63,7 @@ def test_id_chooses_among_several_and_each_caller_gets_its_own_result(world, sta
         2,
         "There are several projectors. Give --id, one of hall, laser.",
     )
-    assert 'Did you mean "laser"' in outcome(bridge, "get", "--id", "lasr")[1]
+    assert "one of hall, laser." in outcome(bridge, "get", "--id", "lasr")[1]
     assert outcome(bridge, "get", "--port", "", "--id", "hall")[0] == 2
     assert outcome(bridge, "get", "--id", "laser", "operating_hours") == (0, "1234")
     commands = [("hall", "tint", 5), ("hall", "volume", 5), ("laser", "aspect_ratio", "16:10")]

@@ -71,3 +71,10 @@ def test_probe_offers_the_configured_ports(world, broker):
     for command, id in offers:
         done = run(*shlex.split(command)[1:])
         assert (done.returncode, f"probe of {rooms[id].port}" in done.stdout) == (0, True)
+
+
+def test_an_unknown_id_is_not_taken_for_the_room_next_door(world, broker):
+    file = world.configure(broker, HALL | {"id": "room1"})
+    done = run("set", "-c", file, "--id", "room2", "power", "off")
+    assert (done.returncode, "Did you mean" in done.stderr) == (2, False)
+    assert "one of room1. For a projector of another bridge" in done.stderr
