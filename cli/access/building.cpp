@@ -30,7 +30,9 @@ Building::Building(const std::string& config_file, const config::Config& config,
                    const std::string& group)
     : config_file_(config_file), group_(group), topics_(config), broker_(config.mqtt) {
   std::set<std::string> groups;
+  bool is_projector = std::ranges::count(config.projectors, group, &config::Projector::id) > 0;
   const auto consider = [&](Room room, std::set<std::string> its_groups) {
+    is_projector = is_projector || room.id == group;
     its_groups.emplace(config::everyone);
     if (its_groups.contains(group)) {
       rooms_.push_back(std::move(room));
@@ -52,6 +54,12 @@ Building::Building(const std::string& config_file, const config::Config& config,
     if (projector.is_in(group) && std::ranges::count(rooms_, projector.id, &Room::id) == 0) {
       rooms_.push_back({projector.id, config.bridge.id});
     }
+  }
+  if (rooms_.empty() && is_projector) {
+    throw base::BadInput(
+        fmt::format("{0} is a projector, not a group. Put --id before it, as in \"set --id {0} "
+                    "power on\" or \"get --id {0}\".",
+                    group));
   }
   if (rooms_.empty()) {
     const std::vector<std::string> names(groups.begin(), groups.end());

@@ -78,3 +78,8 @@ def test_an_unknown_id_is_not_taken_for_the_room_next_door(world, broker):
     done = run("set", "-c", file, "--id", "room2", "power", "off")
     assert (done.returncode, "Did you mean" in done.stderr) == (2, False)
     assert "one of room1. For a projector of another bridge" in done.stderr
+
+
+def test_a_projectors_id_after_group_leads_to_the_right_option(file):
+    done = run("set", "-c", file, "--group", "hall", "power", "off")
+    assert (done.returncode, "hall is a projector, not a group" in done.stderr) == (2, True)
