@@ -94,8 +94,8 @@ void print_as_table(const std::string& file, const bridge::database::Selection& 
                            std::string_view cause, std::string details) {
     add_cell(time, 25);
     add_cell(id, id_width);
-    add_cell(kind, 18);
-    add_cell(cause, 14);
+    add_cell(kind, std::string_view("failed_command TOGGLE").size());
+    add_cell(cause, std::string_view("unknown_setting").size());
     text += printable(std::move(details));
     text.erase(text.find_last_not_of(' ') + 1).push_back('\n');
   };

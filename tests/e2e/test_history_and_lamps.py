@@ -110,3 +110,13 @@ def test_before_the_first_start_they_say_so_and_make_no_store(world):
         done = run(command, "-c", file)
         assert (done.returncode, "no store" in done.stderr) == (0, True)
     assert not world.state_dir().exists()
+
+
+def test_a_failed_command_keeps_to_the_columns(bridge, mqtt):
+    mqtt.publish("projector/cinema/set/power", "TOGGLE", retain=True)
+    wait_until(lambda: "TOGGLE" in str(history(bridge.file)), "the history")
+    header, *rows = run("history", "-c", bridge.file).stdout.splitlines()
+    row = next(row for row in rows if "failed_command TOGGLE" in row)
+    for column in "CAUSE", "DETAILS":
+        start = header.index(column)
+        assert (row[start - 2 : start], row[start].isalpha()) == ("  ", True)
