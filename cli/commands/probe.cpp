@@ -80,7 +80,8 @@ int probe(const ProbeArguments& arguments) {
   const protocol::Port port = protocol::parse_port(arguments.port);
   std::ofstream report;
   if (!arguments.report_file.empty()) {
-    report.open(arguments.report_file);
+    // This finds a wrong path at once, and keeps an earlier report until there is a new one.
+    report.open(arguments.report_file, std::ios::app);
     if (!report) {
       throw base::BadInput(
           fmt::format("Cannot write {}: {}.", arguments.report_file, std::strerror(errno)));
@@ -96,6 +97,7 @@ int probe(const ProbeArguments& arguments) {
     print_warning(obstacle);
   }
   if (report.is_open()) {
+    report = std::ofstream(arguments.report_file);
     report << text << "\n\nTranscript (> sent, < received):\n" << prober.transcript() << std::flush;
     if (!report) {
       throw std::runtime_error("Could not write all of " + arguments.report_file + ".");

@@ -2,6 +2,7 @@
 
 import re
 import shlex
+import socket
 
 import pytest
 from harness.mqtt import password_file
@@ -83,3 +84,18 @@ def test_an_unknown_id_is_not_taken_for_the_room_next_door(world, broker):
 def test_a_projectors_id_after_group_leads_to_the_right_option(file):
     done = run("set", "-c", file, "--group", "hall", "power", "off")
     assert (done.returncode, "hall is a projector, not a group" in done.stderr) == (2, True)
+
+
+def test_a_probe_that_is_stopped_keeps_the_earlier_report(world, projector):
+    report = world.folder / "report.txt"
+    report.write_text("earlier")
+    with socket.create_server(("127.0.0.1", 0)) as silent:
+        silent.settimeout(30)
+        port = f"tcp://127.0.0.1:{silent.getsockname()[1]}"
+        command = [PROGRAM, "probe", "--port", port, "--report", report]
+        probing = world.adopt(Process(command, world.folder / "probe.log"))
+        with silent.accept()[0]:
+            probing.stop()
+    assert report.read_text() == "earlier"
+    assert run("probe", "--port", projector.port, "--report", report).returncode == 0
+    assert report.read_text().startswith("projector-bridge ")
