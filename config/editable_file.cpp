@@ -1,5 +1,6 @@
 #include "config/editable_file.hpp"
 
+#include <fcntl.h>
 #include <fmt/core.h>
 #include <sys/stat.h>
 #include <unistd.h>
@@ -9,7 +10,6 @@
 #include <filesystem>
 #include <system_error>
 
-#include <fcntl.h>
 #include "base/bad_input.hpp"
 #include "config/text_file.hpp"
 
@@ -124,24 +124,9 @@ bool write_all(int descriptor, std::string_view bytes) {
   return true;
 }
 
-/// A link cannot replace a file, so that takes a spare name for a moment. It is always the same
-/// one, so the next save clears up after a kill just then.
-bool give_name(const Opened& file, const fs::path& target) {
+bool link_as(const Opened& file, const fs::path& name) {
   const std::string source = fmt::format("/proc/self/fd/{}", file.descriptor());
-  const auto link_as = [&](const fs::path& name) {
-    return linkat(AT_FDCWD, source.c_str(), AT_FDCWD, name.c_str(), AT_SYMLINK_FOLLOW) == 0;
-  };
-  const fs::path spare =
-      target.parent_path() / fmt::format(".{}.saving", target.filename().string());
-  const Uninterrupted uninterrupted;
-  unlink(spare.c_str());
-  const bool is_named = is_missing(target)
-                            ? link_as(target)
-                            : link_as(spare) && rename(spare.c_str(), target.c_str()) == 0;
-  const int error = errno;
-  unlink(spare.c_str());
-  errno = error;
-  return is_named;
+  return linkat(AT_FDCWD, source.c_str(), AT_FDCWD, name.c_str(), AT_SYMLINK_FOLLOW) == 0;
 }
 
 /// Each folder holds the name of the next, so all that are new count, and the one above them.
@@ -172,12 +157,6 @@ EditableFile::EditableFile(std::string path) : path_(std::move(path)) {
     throw base::BadInput(path_ +
                          " is not a regular file. Name the configuration file itself with -c.");
   }
-  if (!Opened(folder, nameless).is_open()) {
-    throw base::BadInput(
-        fmt::format("Cannot save a file safely in {}: {}. Name a file on a local disk with -c, and "
-                    "copy it there afterwards.",
-                    folder.string(), std::strerror(errno)));
-  }
   bytes_ = bytes_of(path_);
 }
 
@@ -194,14 +173,24 @@ void EditableFile::save(const std::string& text, const Access& access) const {
   const fs::path old_folder = nearest_folder(target);
   fs::create_directories(target.parent_path());
   const std::string bytes = with_line_ends_of(bytes_.value_or(""), text);
-  const Opened file(target.parent_path(), nameless);
+  // A link cannot replace a file, so the new one has a spare name for a moment, or from the start
+  // on a file system such as NFS. It is always the same, so the next save clears up after a kill.
+  const fs::path spare =
+      target.parent_path() / fmt::format(".{}.saving", target.filename().string());
+  const Uninterrupted uninterrupted;
+  unlink(spare.c_str());
+  const bool is_nameless = Opened(target.parent_path(), nameless).is_open();
+  const Opened file = is_nameless ? Opened(target.parent_path(), nameless)
+                                  : Opened(spare, O_CREAT | O_EXCL | O_WRONLY);
   const int descriptor = file.descriptor();
   const bool saved = file.is_open() && write_all(descriptor, bytes) &&
                      fchown(descriptor, wanted.owner, wanted.group) == 0 &&
                      fchmod(descriptor, wanted.mode) == 0 && fsync(descriptor) == 0 &&
-                     give_name(file, target);
+                     (!is_nameless || link_as(file, spare)) &&
+                     rename(spare.c_str(), target.c_str()) == 0;
   if (!saved || !sync_folders(target, old_folder)) {
     const int error = errno;
+    unlink(spare.c_str());
     throw std::system_error(error, std::generic_category(),
                             saved ? path_ + " is saved, but may not outlast a power cut"
                                   : "Cannot save " + path_ + ", which is left as it was");

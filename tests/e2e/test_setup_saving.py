@@ -44,3 +44,12 @@ def test_the_next_save_clears_up_after_a_kill_between_link_and_rename(file, kill
     assert file.read_text() == "# mine\n"
     assert run(*SETUP.split(), "-c", file).returncode == 0
     assert list(file.parent.iterdir()) == [file]
+
+
+@pytest.mark.parametrize("before", ["", "# mine\n"])
+def test_it_saves_on_a_file_system_without_nameless_files(file, preload, before):
+    if before:
+        file.write_text(before)
+    assert run(*SETUP.split(), "-c", file, env=preload("no_nameless_files")).returncode == 0
+    assert file.read_text().startswith(before) and "Hall" in file.read_text()
+    assert list(file.parent.iterdir()) == [file]
