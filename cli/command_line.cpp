@@ -1,10 +1,11 @@
 #include "cli/command_line.hpp"
 
+#include <fmt/core.h>
+
 #include <CLI/CLI.hpp>
 #include <algorithm>
 #include <span>
 
-#include <fmt/core.h>
 #include "base/bad_input.hpp"
 #include "base/text.hpp"
 #include "base/version.hpp"

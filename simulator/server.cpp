@@ -1,16 +1,16 @@
 #include "simulator/server.hpp"
 
 #include <fcntl.h>
+#include <fmt/core.h>
 #include <pty.h>
 #include <sys/ioctl.h>
+#include <sys/stat.h>
 
 #include <boost/asio/io_context.hpp>
 #include <boost/asio/ip/tcp.hpp>
+#include <boost/asio/local/datagram_protocol.hpp>
 #include <filesystem>
 
-#include <fmt/core.h>
-#include <sys/stat.h>
-#include <boost/asio/local/datagram_protocol.hpp>
 #include "base/bad_input.hpp"
 
 namespace simulator {

@@ -1,6 +1,6 @@
 #include <fmt/core.h>
-
 #include <unistd.h>
+
 #include "base/calendar.hpp"
 #include "bridge/fleet/auto_off/settings.hpp"
 #include "cli/commands/commands.hpp"

@@ -1,10 +1,10 @@
 #include <fmt/core.h>
+#include <unistd.h>
 
 #include <cstring>
 #include <fstream>
 #include <nlohmann/json.hpp>
 
-#include <unistd.h>
 #include "base/bad_input.hpp"
 #include "base/shell_word.hpp"
 #include "base/version.hpp"

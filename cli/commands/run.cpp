@@ -1,4 +1,5 @@
 #include <fmt/core.h>
+
 #include "bridge/service/service.hpp"
 #include "cli/commands/commands.hpp"
 #include "cli/common_options.hpp"

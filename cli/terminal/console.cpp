@@ -1,6 +1,7 @@
 #include "cli/terminal/console.hpp"
 
 #include <fmt/core.h>
+#include <poll.h>
 #include <unistd.h>
 #include <utf8proc.h>
 
@@ -11,7 +12,6 @@
 #include <system_error>
 #include <utility>
 
-#include <poll.h>
 #include "base/text.hpp"
 
 namespace cli {
