@@ -25,6 +25,20 @@ constexpr std::size_t max_transaction_size = 256;
 constexpr std::size_t max_echo_size = 64;
 constexpr std::size_t max_scene_size = 100;
 
+/// Firmware often sends a C string with its terminator, or the whole buffer that holds it.
+std::string_view without_padding(std::string_view text) {
+  using namespace std::string_view_literals;
+  return base::trim(text.substr(0, text.find_last_not_of("\0 \t\r\n"sv) + 1));
+}
+
+/// The JSON parser would stop at one, and a label would match in spite of it.
+void refuse_nul(std::string_view text) {
+  if (text.find('\0') != std::string_view::npos) {
+    throw BadInput(
+        "The text goes on after a NUL byte. Send it without that byte, or end it there.");
+  }
+}
+
 /// Dell's label for one of the user's own names; any other text as it is.
 std::string with_dell_label(const config::Projector& projector, const Setting& setting,
                             std::string_view text) {
@@ -57,11 +71,13 @@ Reason reason_to_reject(const config::Projector& projector, const Setting* setti
 void add(Requests& requests, const config::Projector& projector, std::string_view name,
          std::string_view text, const std::string& transaction = "", const std::string& flaw = "") {
   const Setting* setting = nullptr;
+  text = without_padding(text);
   try {
     setting = &projector.model->at(name);
     if (!flaw.empty()) {
       throw BadInput(flaw);
     }
+    refuse_nul(text);
     protocol::Command command = protocol::parse_command(
         *projector.model, *setting, with_dell_label(projector, *setting, text), projector.allow);
     if (setting->is_own()) {
@@ -100,6 +116,7 @@ std::string setting_name(const config::Projector& projector, const std::string& 
 
 void add_scene(Requests& requests, const config::Projector& projector, std::string_view payload,
                FaultyScene faulty) {
+  refuse_nul(payload);
   Json scene = base::parse_json(payload);
   const std::string transaction = take_transaction(scene);
   if (scene.empty() || scene.size() > max_scene_size) {
@@ -193,7 +210,7 @@ Requests parse_set(const config::Projector& projector, const std::optional<std::
     if (payload.starts_with("\xef\xbb\xbf")) {
       payload.remove_prefix(3);
     }
-    payload = base::trim(payload);
+    payload = without_padding(payload);
     if (name) {
       add(requests, projector, setting_name(projector, *name), payload);
     } else if (payload.starts_with('{')) {

@@ -97,6 +97,12 @@ TEST_F(Groups, TakeNoToggleAndNothingGuarded) {
   EXPECT_EQ(house.retained(house.topic("state/mute")), "OFF");
 }
 
+TEST_F(Groups, TakeAnOffThatEndsAsAStringOfCDoes) {
+  start();
+  EXPECT_EQ(verdict_on("set", std::string("OFF") + '\0'), "ok");
+  EXPECT_EQ(power(), "OFF");
+}
+
 TEST_F(Groups, NeverRunAnOldRetainedCommand) {
   for (const bool speaks_5 : {true, false}) {
     house.broker.speaks_5 = speaks_5;

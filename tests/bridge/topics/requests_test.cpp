@@ -38,6 +38,34 @@ TEST(Requests, MayStartWithAByteOrderMark) {
   EXPECT_THAT(outcome({}, "\xef\xbb\xbf{\"volume\": 8}"), ElementsAre("volume=8"));
 }
 
+TEST(Requests, MayEndAsAStringOfCDoes) {
+  using namespace std::string_literals;
+  for (const std::string& end : {"\0"s, "\0\0\0"s, "\r\n\0"s, "\0\n"s}) {
+    EXPECT_THAT(outcome({}, "OFF" + end), ElementsAre("power=OFF"));
+    EXPECT_THAT(outcome("power", "OFF" + end), ElementsAre("power=OFF"));
+    EXPECT_THAT(outcome("volume", "8" + end), ElementsAre("volume=8"));
+    EXPECT_THAT(outcome("source", "Apple TV" + end), ElementsAre("source=HDMI-A"));
+    EXPECT_THAT(outcome({}, R"({"power":"OFF"})" + end), ElementsAre("power=OFF"));
+  }
+  EXPECT_THAT(outcome({}, R"({"power":"OFF\u0000"})"), ElementsAre("power=OFF"));
+}
+
+TEST(Requests, WithANulBeforeTheirEndAreRejected) {
+  using namespace std::string_literals;
+  for (const auto& [name, payload] :
+       std::vector<std::pair<std::optional<std::string>, std::string>>{
+           {"power", "OFF\0N"s},
+           {"power", "\0OFF"s},
+           {"source", "HDMI\0-A"s},
+           {"source", "Apple\0TV"s},
+           {std::nullopt, R"({"source":"HDMI\u0000-A"})"},
+           {std::nullopt, "{\"power\":\"ON\"}\0F\"}"s}}) {
+    EXPECT_THAT(outcome(name, payload), ElementsAre(HasSubstr("NUL byte"))) << payload;
+  }
+  EXPECT_THAT(outcome({}, "O\0FF"s), ElementsAre(HasSubstr("rejected")));
+  EXPECT_THAT(outcome("power", "\0"s), ElementsAre(HasSubstr("An empty value")));
+}
+
 TEST(Requests, TakeATransactionOfUpTo256BytesWithItsQuotes) {
   const auto with_transaction = [](std::size_t size) {
     return outcome({}, R"({"volume": 8, "transaction": ")" + std::string(size, 't') + "\"}");
