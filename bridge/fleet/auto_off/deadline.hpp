@@ -18,8 +18,6 @@ struct Burn {
 struct Deadline {
   base::WallTime time;
   std::string_view rule;  ///< the key under `auto_off` that comes due first
-
-  bool operator==(const Deadline&) const = default;
 };
 
 /// When the lamp goes off. Nothing if no rule applies.
