@@ -170,9 +170,10 @@ void Refusals::clear() {
 }
 
 void Refusals::name_as_too_large(const Request& request, const std::string& limit) {
-  name(request, fmt::format("The message on {} is not published: it has {} bytes, and {}. Check "
-                            "the broker's size limit, in Mosquitto max_packet_size.",
-                            request.subject(), request.size, limit));
+  name(request,
+       fmt::format("The message on {} is not published: it has {} bytes, and {}. Check "
+                   "the broker's size limit, in Mosquitto max_packet_size and message_size_limit.",
+                   request.subject(), request.size, limit));
 }
 
 void Refusals::name(const Request& request, const std::string& sentence) {

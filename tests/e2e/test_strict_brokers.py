@@ -107,6 +107,15 @@ def test_a_message_beyond_the_size_limit_is_named_and_the_rest_works(
     assert mqtt.wait_for_json(HEALTH)["connections"] == {"5": 1, "3.1.1": 5}[version]
 
 
+def test_both_of_mosquittos_size_limits_are_named(world, projector):
+    broker = world.broker("allow_anonymous true\nmessage_size_limit 16000")
+    mqtt = world.listener(broker)
+    world.bridge(broker, projector.entry())
+    (refusal,) = refusals(mqtt)
+    assert DISCOVERY in refusal
+    assert "max_packet_size and message_size_limit" in refusal
+
+
 def test_the_size_limit_that_the_docs_suggest_takes_everything(world, projector):
     broker = world.broker("allow_anonymous true\nmax_packet_size 32768")
     mqtt = world.listener(broker)
