@@ -12,9 +12,11 @@
 #include "config/dotted_keys.hpp"
 #include "config/ids.hpp"
 #include "config/keys.hpp"
+#include "config/password_hint.hpp"
 #include "config/projectors.hpp"
 #include "config/state_dir.hpp"
 #include "config/text_file.hpp"
+#include "config/variables.hpp"
 #include "protocol/model/catalogue.hpp"
 
 namespace config {
@@ -161,6 +163,7 @@ class Assembler {
   void finish() {
     read_password();
     check_tls();
+    warn_of_variables();
   }
 
   /// Returns whether the zone is known.
@@ -189,7 +192,18 @@ class Assembler {
 
   [[noreturn]] void fail(const std::string& path, const std::string& why) const {
     const Assignment& given = in_force_.at(path);
-    throw BadInput(given.origin + ": " + why + given.note);
+    throw BadInput(given.origin + ": " + why + given.note + note_on_variable(given.text, path));
+  }
+
+  void warn_of_variables() {
+    for (const auto& [path, given] : in_force_) {
+      if (holds_variable(given.text)) {
+        config_.warnings.push_back(
+            path == "mqtt.password"
+                ? password_hint({.password = given.text})
+                : fmt::format("{}:{}", given.origin, note_on_variable(given.text, path)));
+      }
+    }
   }
 
   void read_password() {

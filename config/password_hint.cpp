@@ -1,6 +1,7 @@
 #include "config/password_hint.hpp"
 
 #include "base/text.hpp"
+#include "config/variables.hpp"
 
 namespace config {
 
@@ -11,7 +12,7 @@ std::string password_hint(const Mqtt& mqtt) {
            "put two spaces before the #.";
   }
   const std::string_view password = base::trim(mqtt.password);
-  const bool is_variable = password.starts_with("${") && password.ends_with('}');
+  const bool is_variable = holds_variable(password);
   if (!is_variable && !password.starts_with("!secret ")) {
     return "";
   }

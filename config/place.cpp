@@ -4,9 +4,11 @@
 
 #include <algorithm>
 #include <filesystem>
+#include <iterator>
 
 #include "base/text.hpp"
 #include "config/key_hints.hpp"
+#include "config/variables.hpp"
 
 namespace config {
 namespace {
@@ -29,7 +31,31 @@ std::string Place::label() const {
   return fmt::format("{}:{}{}{}", file_, node_.line, path_.empty() ? "" : ": ", path_);
 }
 
-void Place::fail(const std::string& why) const { throw base::BadInput(label() + ": " + why); }
+void Place::fail(const std::string& why) const { fail_for(why, node_.key + " " + node_.text); }
+
+void Place::fail_for(const std::string& why, std::string_view text) const {
+  throw base::BadInput(label() + ": " + why + note_on_variable(text, path_));
+}
+
+std::string Place::all_text() const {
+  std::string text = node_.text;
+  for (const Node& child : node_.children) {
+    text.append(" ").append(member(child).all_text());
+  }
+  return text;
+}
+
+std::vector<std::string> Place::warnings_about_variables() const {
+  if (node_.kind == Node::Kind::scalar) {
+    const std::string note = note_on_variable(node_.text, path_);
+    return note.empty() ? std::vector<std::string>() : std::vector{label() + ":" + note};
+  }
+  std::vector<std::string> warnings;
+  for (const Place& place : node_.kind == Node::Kind::list ? elements() : members()) {
+    std::ranges::move(place.warnings_about_variables(), std::back_inserter(warnings));
+  }
+  return warnings;
+}
 
 std::string Place::note_on_comment() const {
   return node_.may_be_cut ? " YAML takes the # on this line for the start of a comment. If it "

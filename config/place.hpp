@@ -20,6 +20,8 @@ class Place {
   std::string note_on_comment() const;
   /// For a value that loads, although a # may have cut it.
   std::string warning_about_comment() const;
+  /// One for each value, here or below, that looks as if it held a variable.
+  std::vector<std::string> warnings_about_variables() const;
 
   /// Gives any BadInput from `work` this place.
   template <class Work>
@@ -27,7 +29,7 @@ class Place {
     try {
       return work();
     } catch (const base::BadInput& error) {
-      fail(error.what() + note_on_comment());
+      fail_for(error.what() + note_on_comment(), all_text());
     }
   }
 
@@ -45,6 +47,11 @@ class Place {
   std::string file_path() const;
 
  private:
+  /// `text` is what is to blame.
+  [[noreturn]] void fail_for(const std::string& why, std::string_view text) const;
+  /// With that of every value below.
+  std::string all_text() const;
+
   const std::string& file_;
   const Node& node_;
   std::string path_;

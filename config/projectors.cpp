@@ -190,7 +190,7 @@ class Entry {
   }
 
   std::vector<std::string> warnings_about_typing() const {
-    std::vector<std::string> warnings;
+    std::vector<std::string> warnings = place_.warnings_about_variables();
     for (const Place& place : free_texts()) {
       if (place.node().may_be_cut) {
         warnings.push_back(place.warning_about_comment());

@@ -12,6 +12,7 @@
 #include "base/curly_quotes.hpp"
 #include "base/text.hpp"
 #include "config/text_file.hpp"
+#include "config/variables.hpp"
 #include "config/yaml_lines.hpp"
 
 namespace config {
@@ -33,6 +34,14 @@ std::string with_plain_spaces(std::string text) {
   return std::string(base::trim(text));
 }
 
+/// Without its comment. Lines count from 1.
+std::string_view line_of(std::string_view text, int line) {
+  for (; line > 1; --line) {
+    text.remove_prefix(text.find('\n') + 1);
+  }
+  return text.substr(0, std::min(text.find('\n'), text.find(" #")));
+}
+
 /// Builds the tree from the parser's events, which lets limits apply before the harm is done.
 class TreeBuilder final : public YAML::EventHandler {
  public:
@@ -42,7 +51,9 @@ class TreeBuilder final : public YAML::EventHandler {
   Node take_root() { return std::move(root_); }
 
   [[noreturn]] void fail(int line, std::string_view why) const {
-    throw base::BadInput(fmt::format("{}:{}: {}", file_name_, line, why));
+    // Within brackets or braces, YAML takes those of a variable for its own.
+    throw base::BadInput(
+        fmt::format("{}:{}: {}{}", file_name_, line, why, note_on_variable(line_of(text_, line))));
   }
 
   /// The parser may fail before it reports the scalar that is to blame.

@@ -1,6 +1,8 @@
 #include <fmt/core.h>
 #include <unistd.h>
 
+#include <algorithm>
+
 #include "base/calendar.hpp"
 #include "bridge/fleet/auto_off/settings.hpp"
 #include "cli/commands/commands.hpp"
@@ -57,7 +59,8 @@ int check(const std::string& file) {
   const config::Config config =
       with_kept_ids(config::load_file(file, config::Environment::of_process()));
   std::vector<std::string> warnings = config.warnings;
-  if (const std::string hint = config::password_hint(config.mqtt); !hint.empty()) {
+  if (const std::string hint = config::password_hint(config.mqtt);
+      !hint.empty() && std::ranges::count(warnings, hint) == 0) {
     warnings.push_back(hint);
   }
   std::string text = config::show(config);
