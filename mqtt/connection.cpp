@@ -125,7 +125,10 @@ void Connection::on(const Accepted& event) {
   }
   ++count_;
   back_off_.connected(now_);
-  limits.qos = std::min(limits.qos, negotiation_.qos());
+  // Under MQTT 3.1.1, only a last will shows the broker's highest QoS. Without one, the broker
+  // would hang up on the first message above it.
+  const bool knows_highest_qos = version() == MqttVersion::v5 || !role_.will_topic.empty();
+  limits.qos = knows_highest_qos ? std::min(limits.qos, negotiation_.qos()) : 0;
   requests_.on_connected(limits, version());
   last_inbound_ = now_;
   stage_ends_ = never;

@@ -6,7 +6,8 @@ import time
 from http.server import BaseHTTPRequestHandler, HTTPServer
 
 import pytest
-from harness.process import free_port
+from harness.mqtt import retained
+from harness.process import free_port, run
 from harness.proxies import AttemptDroppingProxy, RecoveringProxy
 
 ONLINE = "projector/bridge/pi/availability", "online"
@@ -66,6 +67,28 @@ def test_it_keeps_within_the_brokers_highest_qos(world, projector, version, qos,
     assert bridge.complaints() == []
     bridge.popen.kill()
     mqtt.wait_for(ONLINE[0], "offline")
+
+
+@both_versions
+def test_the_commands_keep_within_the_brokers_highest_qos(world, projector, version):
+    port = free_port()
+    broker = world.broker(f"allow_anonymous true\nlistener {port} 127.0.0.1\nmax_qos 0")
+    mqtt = world.listener(broker)
+    settings = {"url": f"mqtt://127.0.0.1:{port}", "protocol": version}
+    bridge = world.bridge(broker, projector.entry(), mqtt=settings)
+    mqtt.wait_for(*ONLINE)
+    mqtt.wait_for("projector/cinema/availability", "online")
+    for words, output in [
+        ("set volume 3", "ok"),
+        ("set --group all volume +1", "1 ok"),
+        ("get volume", "4"),
+        ("status", "cinema"),
+        ("forget --yes", "cinema"),
+    ]:
+        done = run(*words.split(), "-c", bridge.file)
+        assert (done.returncode, done.stderr) == (0, ""), words
+        assert output in done.stdout
+    assert retained(broker) == {}
 
 
 @pytest.mark.parametrize("attempt", range(1, 5))
