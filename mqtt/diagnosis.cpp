@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include "base/text.hpp"
 #include "config/keys.hpp"
 #include "config/password_hint.hpp"
 #include "mqtt/carrier.hpp"
@@ -119,6 +120,15 @@ BrokerFault explain_refusal(const config::Mqtt& config, MqttVersion version, int
     return {"version",
             fmt::format("it does not speak MQTT {}. Check {}.", to_string(version),
                         name_of("mqtt.protocol", config)),
+            Kind::refused, code};
+  }
+  if (code == 2 && version != MqttVersion::v5) {
+    return {"client id",
+            fmt::format("it refuses the keep-alive or the client id, and MQTT 3.1.1 does not say "
+                        "which. Lower {}, now {}, if the broker has a limit for it (in Mosquitto, "
+                        "max_keepalive). Check {}.",
+                        name_of("mqtt.keep_alive", config),
+                        base::format_duration(config.keep_alive), client_id),
             Kind::refused, code};
   }
   if (code == 2 || code == reason::bad_client_id) {

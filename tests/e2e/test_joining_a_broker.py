@@ -128,6 +128,14 @@ def test_it_pings_as_often_as_the_broker_asks(world):
     assert len(bridge.lines("Connected")) == 1
 
 
+def test_a_keep_alive_that_is_too_long_for_the_broker_is_named(world):
+    broker = world.broker("allow_anonymous true\nmax_keepalive 10")
+    if broker.process.lines("version 2.0.11"):
+        pytest.skip("this Mosquitto limits the keep-alive only under MQTT 5")
+    bridge = world.bridge(broker, mqtt={"keep_alive": "2min", "protocol": "3.1.1"})
+    assert "mqtt.keep_alive, now 2min," in bridge.wait_for_log("Cannot connect")
+
+
 @both_versions
 def test_a_broker_without_retained_messages_is_named_as_such(world, projector, version):
     broker = world.broker("allow_anonymous true\nretain_available false")

@@ -13,6 +13,7 @@ TEST(Diagnosis, ExplainsEachCodeWithWhichABrokerRefusesToConnect) {
   const std::vector<std::tuple<MqttVersion, int, const char*>> refusals{
       {MqttVersion::v3_1_1, 1, "does not speak MQTT 3.1.1. Check mqtt.protocol."},
       {MqttVersion::v3_1_1, 2, "Check mqtt.client_id."},
+      {MqttVersion::v3_1_1, 2, "mqtt.keep_alive, now 10s,"},
       {MqttVersion::v3_1_1, 3, "busy or unavailable"},
       {MqttVersion::v3_1_1, 4, "refuses the login"},
       {MqttVersion::v3_1_1, 5, "refuses the login"},
