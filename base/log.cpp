@@ -10,6 +10,8 @@
 #include <thread>
 #include <utility>
 
+#include "base/text.hpp"
+
 namespace base::log {
 namespace {
 
@@ -79,10 +81,10 @@ Sink& redirection() {
 }
 
 void write(spdlog::level::level_enum level, std::string_view name, const std::string& message) {
-  if (redirection()) {
-    redirection()(name, message);
-  } else {
-    logger()->log(level, message);
+  if (redirection() && level >= spdlog::level::info) {
+    redirection()(name, printable(message));
+  } else if (logger()->should_log(level)) {
+    logger()->log(level, printable(message));
   }
 }
 
@@ -92,8 +94,8 @@ void redirect(Sink sink) { redirection() = std::move(sink); }
 void set_level(const std::string& level) { logger()->set_level(spdlog::level::from_str(level)); }
 bool tracing() { return logger()->should_log(spdlog::level::trace); }
 
-void trace(const std::string& message) { logger()->trace(message); }
-void debug(const std::string& message) { logger()->debug(message); }
+void trace(const std::string& message) { write(spdlog::level::trace, "trace", message); }
+void debug(const std::string& message) { write(spdlog::level::debug, "debug", message); }
 void info(const std::string& message) { write(spdlog::level::info, "info", message); }
 void warning(const std::string& message) { write(spdlog::level::warn, "warning", message); }
 void error(const std::string& message) { write(spdlog::level::err, "error", message); }

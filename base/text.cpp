@@ -28,6 +28,12 @@ std::size_t edit_distance(std::string_view from, std::string_view to) {
   return row.back();
 }
 
+/// A control character, a line or paragraph separator, or what sets the direction of the text.
+bool steers_terminal(char32_t c) {
+  return c < ' ' || (c >= 0x7f && c <= 0x9f) || c == 0x061c || c == 0x200e || c == 0x200f ||
+         (c >= 0x2028 && c <= 0x202e) || (c >= 0x2066 && c <= 0x2069);
+}
+
 bool is_digits(std::string_view text) {
   return !text.empty() && text.find_first_not_of("0123456789") == std::string_view::npos;
 }
@@ -76,18 +82,36 @@ std::string fold(std::string_view text) {
   return folded;
 }
 
+std::string printable(std::string_view text, std::string_view kept) {
+  std::string shown;
+  shown.reserve(text.size());
+  while (true) {
+    // Years of history pass through here, and nearly all of it is plain.
+    const auto* odd = std::ranges::find_if(text, [](char c) { return c < ' ' || c > '~'; });
+    shown.append(text.begin(), odd);
+    const std::string_view start(odd, text.end());
+    if (start.empty()) {
+      return shown;
+    }
+    text = start;
+    const auto character = take_character(text);
+    if (character && (!steers_terminal(*character) || kept.find(start[0]) != std::string::npos)) {
+      shown += start.substr(0, start.size() - text.size());
+    } else if (!character || *character < ' ') {
+      shown += fmt::format("\\x{:02x}", static_cast<unsigned char>(start[0]));
+    } else {
+      shown += fmt::format("\\u{:04x}", static_cast<std::uint32_t>(*character));
+    }
+  }
+}
+
 std::string quote(std::string_view text) {
   constexpr std::size_t longest = 120;
   std::string shown = "\"";
   while (!text.empty() && shown.size() <= longest) {
     const std::string_view start = text;
-    const auto character = take_character(text);
-    if (!character || *character < 0x20 || (*character >= 0x7f && *character < 0xa0)) {
-      shown += fmt::format("\\x{:02x}",
-                           unsigned{character.value_or(static_cast<unsigned char>(start[0]))});
-    } else {
-      shown += start.substr(0, start.size() - text.size());
-    }
+    take_character(text);
+    shown += printable(start.substr(0, start.size() - text.size()));
   }
   return shown + (text.empty() ? "\"" : "...\"");
 }

@@ -15,6 +15,10 @@ std::string to_lower(std::string_view text);
 /// What is compared when case and punctuation do not matter: "HDMI-A" and "hdmi_a" fold alike.
 std::string fold(std::string_view text);
 
+/// Escapes what is not UTF-8, and each character that would steer a terminal or break the line, but
+/// for the ASCII ones in `kept`. From U+007F up the escapes are those of JSON and YAML.
+std::string printable(std::string_view text, std::string_view kept = "");
+
 /// Quotes someone else's text for a message: one line, valid UTF-8, of bounded length.
 std::string quote(std::string_view text);
 

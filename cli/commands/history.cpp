@@ -91,12 +91,12 @@ void print_as_table(const std::string& file, const bridge::database::Selection& 
     text.append(cell).append(std::max(width, cell.size()) + 2 - cell.size(), ' ');
   };
   const auto add_row = [&](std::string_view time, std::string_view id, std::string_view kind,
-                           std::string_view cause, std::string details) {
+                           std::string_view cause, std::string_view details) {
     add_cell(time, 25);
     add_cell(id, id_width);
     add_cell(kind, std::string_view("failed_command TOGGLE").size());
     add_cell(cause, std::string_view("unknown_setting").size());
-    text += printable(std::move(details));
+    text += printable(details);
     text.erase(text.find_last_not_of(' ') + 1).push_back('\n');
   };
   add_row("TIME", "PROJECTOR", "EVENT", "CAUSE", "DETAILS");

@@ -21,7 +21,8 @@ bool progress_is_on_screen = false;
 
 bool write_line(std::FILE* file, std::string_view text) {
   Progress::clear();
-  const std::string line = fmt::format("{}{}", text, text.ends_with('\n') ? "" : "\n");
+  // JSON and YAML leave foreign text beyond ASCII as it is. Lines, tabs and colours are our own.
+  const std::string line = printable(text, "\n\t\x1b") + (text.ends_with('\n') ? "" : "\n");
   return std::fwrite(line.data(), 1, line.size(), file) == line.size() && std::fflush(file) == 0;
 }
 
@@ -93,18 +94,6 @@ std::string coloured_state(std::string_view word) {
     return coloured(word, Colour::red);
   }
   return std::string(word);
-}
-
-std::string printable(std::string text) {
-  std::replace_if(
-      text.begin(), text.end(), [](unsigned char c) { return c < ' ' || c == 0x7f; }, ' ');
-  // These are U+0080 to U+009F, the control characters beyond ASCII.
-  for (std::size_t i = text.find('\xc2'); i < text.size(); i = text.find('\xc2', i + 1)) {
-    if ((static_cast<unsigned char>(text[i + 1]) & 0xe0) == 0x80) {
-      text.replace(i, 2, " ");
-    }
-  }
-  return text;
 }
 
 std::string table_cell(const base::Json& value) {

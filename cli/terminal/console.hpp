@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "base/json.hpp"
+#include "base/text.hpp"
 #include "base/time.hpp"
 
 namespace cli {
@@ -25,8 +26,8 @@ std::string coloured(std::string_view text, Colour colour);
 /// Colours a word such as "on", "cooling" or "failed" by what it means. Other text stays as it is.
 std::string coloured_state(std::string_view word);
 
-/// Text from the broker, without the control characters that would steer a terminal.
-std::string printable(std::string text);
+/// For text from the broker, which must bring neither lines nor colours of its own.
+using base::printable;
 
 /// A dash stands for null.
 std::string table_cell(const base::Json& value);

@@ -8,7 +8,7 @@ from datetime import datetime
 from pathlib import Path
 
 import pytest
-from harness.process import PROGRAM, Process, run
+from harness.process import PROGRAM, Process, run, wait_until
 from harness.proxies import HangingUpProxy
 
 
@@ -29,7 +29,7 @@ def test_it_shows_why_a_command_did_nothing(bridge, projector, mqtt, watch):
     assert watching.lines("The bridge is online.") and not watching.lines("lamp_hours")
     mqtt.publish("projector/cinema/set", {"volume": 7, "source": "HMDI-A\x1b[2J"})
     assert re.match(
-        r"\d\d:\d\d:\d\d cinema: command source HMDI-A \[2J: rejected\. .* is not valid",
+        r"\d\d:\d\d:\d\d cinema: command source HMDI-A\\x1b\[2J: rejected\. .* is not valid",
         watching.wait_for_log("command source"),
     )
     watching.wait_for_log("cinema: command volume 7: ok")
@@ -48,6 +48,32 @@ def test_what_others_publish_stays_text(bridge, mqtt, watch):
     mqtt.publish("projector/cinema/set/volume", "\x9b31m")
     watching.wait_for_log("cinema: command: unknown")
     assert "\x9b" not in watching.wait_for_log("rejected") and not watching.lines("offline")
+
+
+def test_no_output_lets_a_payload_steer_the_terminal(world, start_bridge, mqtt, watch):
+    steering, escaped = "\x9b\u2028\u202e", r"\u009b\u2028\u202e"
+    bridge = start_bridge(world.simulator(on=False).entry(), log={"level": "debug"})
+    watching, as_json = watch(bridge.file), watch(bridge.file, "--json")
+    mqtt.publish("projector/cinema/set/volume", f"a{steering}")
+    mqtt.publish("projector/cinema/set", {"power": "ON", "transaction": steering})
+    assert escaped in bridge.wait_for_log("Rejected")
+    assert escaped in watching.wait_for_log("rejected")
+    assert json.loads(as_json.wait_for_log("rejected"))["value"] == f"a{steering}"
+
+    def printed(*words):
+        return run(*words, "-c", bridge.file).stdout
+
+    wait_until(lambda: escaped in printed("history"), "the transaction in the history")
+    mqtt.wait_for("projector/cinema/state/status", "on")
+    history = printed("history", "--json")
+    assert steering in [event["transaction"] for event in json.loads(history)]
+    health = "projector/bridge/pi/health/cinema"
+    mqtt.publish(health, mqtt.wait_for_json(health) | {"last_error": steering}, retain=True)
+    mqtt.wait_for_json(health, lambda now: now["last_error"] == steering)
+    table, report = printed("status"), printed("status", "--json")
+    assert escaped in table and escaped in report
+    everything = bridge.log + watching.log + as_json.log + history + table + report
+    assert not set(steering) & set(everything)
 
 
 def test_json_has_one_event_a_line_and_id_chooses_the_projector(world, start_bridge, mqtt, watch):
