@@ -45,6 +45,7 @@ void Engine::set_timings(const Timings& timings, Time now) {
 
 void Engine::link_opened(Time now) {
   line_.expect_banner();
+  lag_ = {};
   observer_.link_opened(std::exchange(link_.stage, LinkStage::open) == LinkStage::reopening, now);
 }
 
@@ -315,6 +316,7 @@ void Engine::end_exchange(const Reply& reply, Time now) {
 void Engine::on_reply(const Reply& reply, Time now) {
   end_exchange(reply, now);
   counters_.count(reply);
+  lag_.follow(reply);
   if (reply.accepted()) {
     link_.failing_since = never;
   }

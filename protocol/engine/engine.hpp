@@ -2,6 +2,7 @@
 
 #include "protocol/engine/counters.hpp"
 #include "protocol/engine/jobs/job.hpp"
+#include "protocol/engine/line/lag.hpp"
 #include "protocol/engine/observer.hpp"
 #include "protocol/engine/power/rules.hpp"
 #include "protocol/engine/recollection.hpp"
@@ -87,6 +88,7 @@ class Engine {
   bool may_reopen() const {
     return (!running_ || line_.awaits_reading()) && !line_.has_heard_late();
   }
+  bool replies_lag() const { return lag_.persists(); }
   bool awaits_reply() const { return line_.awaits_reply(); }
   Time quiet_until() const { return line_.quiet_until(); }
   bool handling_secret(Time now) const { return line_.handling_secret(now); }
@@ -126,6 +128,7 @@ class Engine {
   Outputs outputs_;
   Dialect dialect_;
   Line line_;
+  Lag lag_;
   Observer observer_;
   Target target_;
   JobContext job_context_;

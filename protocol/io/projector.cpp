@@ -130,13 +130,15 @@ void Projector::report_results() {
   }
 }
 
-/// A half-open connection or a wedged adapter looks just like a silent projector.
+/// A half-open connection or a wedged adapter looks just like a silent projector, and a
+/// serial server that has fallen one reply behind looks like a slow one.
 void Projector::reopen_if_stuck(Duration patience) {
   const Time now = runtime_.now();
   const Presence& presence = engine_.presence();
-  const Time last_sign = std::max(link_.opened_at(), presence.last_heard());
-  if (link_.is_open() && presence.unanswered_in_a_row() >= unanswered_when_stuck &&
-      now - last_sign >= patience && engine_.may_reopen()) {
+  const bool is_dead = presence.unanswered_in_a_row() >= unanswered_when_stuck &&
+                       now - presence.last_heard() >= patience;
+  if (link_.is_open() && (is_dead || engine_.replies_lag()) &&
+      now - link_.opened_at() >= patience && engine_.may_reopen()) {
     engine_.link_reopening(now);
     link_.reopen();
   }

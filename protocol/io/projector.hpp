@@ -5,7 +5,7 @@
 
 namespace protocol {
 
-/// An engine on a link, which it reopens when nothing comes through. It does no I/O of its own.
+/// An engine on a link, which it reopens when nothing comes through in time. It does no I/O itself.
 class Projector {
  public:
   struct Events {

@@ -1,6 +1,9 @@
 #include "tests/support/cable.hpp"
 
+#include <algorithm>
+#include <iterator>
 #include <stdexcept>
+#include <utility>
 
 namespace tests {
 
@@ -10,7 +13,10 @@ using protocol::Channel;
 class Cable::End final : public Channel {
  public:
   End(Cable& cable, bool leads_there, Events on_events)
-      : events(std::move(on_events)), cable_(cable), opening_(cable.runtime_, [this] { open(); }) {
+      : events(std::move(on_events)),
+        cable_(cable),
+        opening_(cable.runtime_, [this] { open(); }),
+        releasing_(cable.runtime_, [this] { events.received(std::exchange(released_, {})); }) {
     if (leads_there) {
       if (cable_.end_ != nullptr) {
         throw std::logic_error("the port is opened twice");
@@ -32,6 +38,10 @@ class Cable::End final : public Channel {
   bool carries() const { return is_open && !is_dead && cable_.fault_ != Fault::pulled; }
 
   void write(ByteView frame) override {
+    if (!held.empty()) {
+      std::ranges::copy(std::exchange(held, {}), std::back_inserter(released_));
+      releasing_.after(cable_.release_time);
+    }
     cable_.on_frame(frame, [this, &frame] {
       if (carries()) {
         cable_.wire_.receive(frame, cable_.runtime_.now());
@@ -43,6 +53,8 @@ class Cable::End final : public Channel {
   Events events;
   bool is_open = false;
   bool is_dead = false;
+  bool is_behind = false;
+  protocol::Bytes held;
 
  private:
   void open() {
@@ -58,6 +70,8 @@ class Cable::End final : public Channel {
 
   Cable& cable_;
   base::Timer opening_;
+  base::Timer releasing_;
+  protocol::Bytes released_;
 };
 
 Cable::Cable(FakeRuntime& runtime, simulator::Wire& wire)
@@ -82,6 +96,8 @@ void Cable::set_fault(Fault fault) {
     end_->try_opening();
   } else if (fault == Fault::half_open) {
     end_->is_dead = true;
+  } else if (fault == Fault::one_behind) {
+    end_->is_behind = true;
   } else if (fault == Fault::unplugged || fault == Fault::slow_to_open) {
     const auto closed = end_->events.closed;
     closed("unplugged");
@@ -93,7 +109,12 @@ void Cable::set_fault(Fault fault) {
 void Cable::deliver() {
   const protocol::Bytes bytes = wire_.take_output(runtime_.now());
   output_.at(wire_.next_deadline());
-  if (!bytes.empty() && carries_replies()) {
+  if (bytes.empty() || !carries_replies()) {
+    return;
+  }
+  if (end_->is_behind) {
+    std::ranges::copy(bytes, std::back_inserter(end_->held));
+  } else {
     on_output(bytes);
     end_->events.received(bytes);
   }

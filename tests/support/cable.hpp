@@ -15,6 +15,7 @@ class Cable {
     half_open,     ///< the present channel carries nothing, and does not say so
     slow_to_open,  ///< the channel closes, and attempts hang
     one_way,       ///< requests arrive, but no reply does
+    one_behind,    ///< the present channel holds each reply back until the next request
   };
 
   /// Every port leads to the projector but this one.
@@ -26,6 +27,9 @@ class Cable {
   bool is_opening() const;
   bool carries_requests() const;
   bool carries_replies() const;
+
+  /// How long after a request the reply comes that `Fault::one_behind` has held back.
+  Duration release_time = 1ms;
 
   std::function<void()> on_attempt = [] {};
   std::function<void()> on_opened = [] {};
