@@ -79,7 +79,7 @@ void Session::deliver(Delivery delivery) {
     return;
   }
   if (call) {
-    requests.limit_to_group_commands();
+    requests.limit_to_group_commands(*unit.config().model);
   }
   if (is_withheld) {
     requests.reject_all(protocol::Reason::withheld, "Another bridge uses this projector's id.");

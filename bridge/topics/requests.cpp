@@ -24,6 +24,8 @@ using protocol::Setting;
 constexpr std::size_t max_transaction_size = 256;
 constexpr std::size_t max_echo_size = 64;
 constexpr std::size_t max_scene_size = 100;
+constexpr const char* no_bare_command =
+    R"(This topic takes ON, OFF, TOGGLE, or a JSON object such as {"volume":8}.)";
 
 /// Firmware often sends a C string with its terminator, or the whole buffer that holds it.
 std::string_view without_padding(std::string_view text) {
@@ -165,8 +167,7 @@ void add_bare(Requests& requests, const config::Projector& projector, std::strin
   if (requests.rejections.empty()) {
     return;
   }
-  requests.rejections = {rejection(
-      power, "This topic takes ON, OFF, TOGGLE, or a JSON object such as {\"volume\":8}.")};
+  requests.rejections = {rejection(power, no_bare_command)};
 }
 
 }  // namespace
@@ -184,11 +185,17 @@ void Requests::reject_all(Reason reason, const std::string& error) {
   }
 }
 
-void Requests::limit_to_group_commands() {
+void Requests::limit_to_group_commands(const protocol::Model& model) {
   for (protocol::Result& rejected : rejections) {
     if (rejected.reason == Reason::not_allowed) {
       rejected.reason = Reason::not_for_group;
       rejected.error = no_guarded_command_for_group;
+    } else if (rejected.error == no_bare_command) {
+      rejected.error = R"(A group's topic takes ON, OFF, or a JSON object such as {"volume":8}.)";
+    } else if (rejected.reason == Reason::bad_value &&
+               model.at(rejected.name).type == protocol::Type::on_off) {
+      rejected.error = fmt::format(
+          "That value is not valid for {}, which takes ON or OFF in a group.", rejected.name);
     }
   }
   for (const protocol::Command& command : protocol::take_if(commands, [](const auto& each) {

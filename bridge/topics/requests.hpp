@@ -19,7 +19,7 @@ struct Requests {
 
   void reject_all(protocol::Reason reason, const std::string& error);
   /// Rejects what is too risky for many projectors at once.
-  void limit_to_group_commands();
+  void limit_to_group_commands(const protocol::Model& model);
 };
 
 /// What becomes of a scene that has a mistake.

@@ -97,6 +97,16 @@ TEST_F(Groups, TakeNoToggleAndNothingGuarded) {
   EXPECT_EQ(house.retained(house.topic("state/mute")), "OFF");
 }
 
+TEST_F(Groups, OfferNoToggleInPlaceOfABadValue) {
+  start();
+  for (const char* suffix : {"set", "set/power", "set/mute"}) {
+    tell(std::string("floor1/") + suffix, "maybe");
+    house.run_for(1s);
+  }
+  const auto offer = AllOf(HasSubstr("takes ON"), Not(HasSubstr("TOGGLE")));
+  EXPECT_THAT(history(house.topic("result")), ElementsAre(offer, offer, offer));
+}
+
 TEST_F(Groups, TakeAnOffThatEndsAsAStringOfCDoes) {
   start();
   EXPECT_EQ(verdict_on("set", std::string("OFF") + '\0'), "ok");
