@@ -158,13 +158,20 @@ def test_a_projectors_id_before_the_setting_leads_to_the_option(world, broker, w
     assert (done.returncode, f'"{words[:3]} --id cinema power' in done.stderr) == (2, True)
 
 
+@pytest.mark.long
 @pytest.mark.breaks_connection
-@pytest.mark.parametrize("options", [[], ["--group", "all"], ["--group", "all", "--json"]])
-def test_it_says_that_a_frozen_bridge_may_still_obey(start_bridge, projector, options):
-    bridge = start_bridge(projector.entry(), mqtt={"keep_alive": "5s"})
+@pytest.mark.parametrize(
+    ("options", "keep_alive"),
+    [([], "5s"), (["--group", "all"], "5s"), (["--group", "all", "--json"], "2min")],
+)
+def test_it_says_that_a_frozen_bridge_may_still_obey(start_bridge, projector, options, keep_alive):
+    quick = {"mqtt": {"keep_alive": keep_alive}, "timings": {"power_wait": "1s"}}
+    bridge = start_bridge(projector.entry(), **quick)
     assert run("set", "-c", bridge.file, *options, "volume", "2").stderr.count("may still") == 0
     bridge.send_signal(signal.SIGSTOP)
     done = run("set", "-c", bridge.file, *options, "volume", "3")
     assert (done.returncode, "sent to cinema, and may still run" in done.stderr) == (1, True)
     bridge.send_signal(signal.SIGCONT)
-    projector.wait_for("volume", 3)
+    # Once the broker has hung up, it is a matter of chance whether the bridge reads the command.
+    if keep_alive == "2min":
+        projector.wait_for("volume", 3)
