@@ -16,21 +16,27 @@ namespace cli {
 namespace {
 
 /// As comments, so that the whole output is still a configuration.
-std::string describe_rules(const config::Projector& projector, const bridge::Record& record) {
+std::string describe_rules(const config::Projector& projector, const config::AutoOff& top_level,
+                           const bridge::Record& record) {
   const config::AutoOff rules = bridge::rules_in_force(projector, record.auto_off.commands);
   const base::TimeZone& zone = projector.time_zone;
   const auto next = rules.at.first_after(base::wall_clock(), zone);
   std::string text;
   for (const config::AutoOffKey& key : config::auto_off_keys()) {
     const std::string rule = key.show(rules);
-    const bool is_from_command = rule != key.show(projector.auto_off);
+    const std::string general = key.show(top_level);
+    std::string origin;
+    if (rule != key.show(projector.auto_off)) {
+      origin = ", as a command has set it";
+    } else if (rule != general && general != config::rule_is_off) {
+      origin = ", as its own rule overrides the top level's " + general;
+    }
     const bool needs_signal = key.role == protocol::Role::auto_off_no_signal;
-    if ((rule == config::rule_is_off && !is_from_command) ||
+    if ((rule == config::rule_is_off && origin.empty()) ||
         (needs_signal && projector.model->with_role(protocol::Role::signal) == nullptr)) {
       continue;
     }
-    text += fmt::format("# {}: auto_off.{} is {}{}", projector.id, key.name, rule,
-                        is_from_command ? ", as a command has set it" : "");
+    text += fmt::format("# {}: auto_off.{} is {}{}", projector.id, key.name, rule, origin);
     text += key.role == protocol::Role::auto_off_at && next
                 ? fmt::format(". In {}, that is next at {}.\n", zone.name(),
                               base::iso_time(*next, zone))
@@ -66,7 +72,7 @@ int check(const std::string& file) {
   std::string text = config::show(config);
   bridge::Records records = remembered_by(config).records;
   for (const config::Projector& projector : config.projectors) {
-    text += describe_rules(projector, records[projector.id]);
+    text += describe_rules(projector, config.auto_off, records[projector.id]);
   }
   print(text);
   std::ranges::for_each(warnings, print_warning);

@@ -78,8 +78,11 @@ def test_the_page_is_true_of_check_set_status_and_history(world, start_bridge, p
         return done.stdout
 
     assert re.search(
-        r"# cinema: auto_off.at is 01:00. In Europe/London, that is next at .*T0[12]:00:00.*\n"
-        r"# cinema: auto_off.no_signal is 20min.\n# The configuration is valid.\n$",
+        r"# cinema: auto_off.at is 01:00, as its own rule overrides the top level's mon-fri .*"
+        r" In Europe/London, that is next at .*T0[12]:00:00.*\n"
+        r"# cinema: auto_off.no_signal is 20min.\n"
+        r"# cinema: auto_off.after is never, as its own rule overrides the top level's 4h.\n"
+        r"# The configuration is valid.\n$",
         output("check"),
     )
     (commands,) = examples("auto-off", "Change a rule, or stay on longer")

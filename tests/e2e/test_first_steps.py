@@ -9,6 +9,7 @@ from harness.mqtt import password_file
 from harness.process import PROGRAM, Process, run
 
 HALL = {"id": "hall", "model": "4220", "port": "/dev/hall"}
+SETUP = ["setup", "--yes", "--port=/dev/hall", "--model=4220", "--no-probe", "--no-broker-test"]
 
 
 @pytest.fixture
@@ -99,3 +100,11 @@ def test_a_probe_that_is_stopped_keeps_the_earlier_report(world, projector):
     assert report.read_text() == "earlier"
     assert run("probe", "--port", projector.port, "--report", report).returncode == 0
     assert report.read_text().startswith("projector-bridge ")
+
+
+def test_check_says_that_the_rule_from_setup_overrides_a_later_general_one(tmp_path):
+    file = tmp_path / "bridge.yaml"
+    assert run(*SETUP, "-c", file, "--night-off", "1am").returncode == 0
+    file.write_text(file.read_text() + "auto_off:\n  at: 23:00\n")
+    said = run("check", "-c", file).stdout
+    assert "is 01:00, as its own rule overrides the top level's 23:00." in said
