@@ -28,6 +28,11 @@ void read_auto_off(const Place& section, AutoOff& rules) {
     }
     return;
   }
+  if (section.node().kind == Node::Kind::scalar && !section.is_blank()) {
+    section.fail(
+        "Name the rule too, as in \"auto_off: {at: 23:00}\". The rules are at, no_signal and "
+        "after.");
+  }
   std::vector<std::string> names;
   for (const AutoOffKey& key : auto_off_keys()) {
     names.push_back(key.name);

@@ -64,7 +64,7 @@ TEST(AutoOffKeys, NameTheLineAndTheCauseOfAMistake) {
            {"{after: 8d}", "from one second to seven days"},
            {"{no_signal: -5}", "from one second to seven days"},
            {"{nosignal: 5}", "Did you mean \"no_signal\"?"},
-           {"01:00", "The keys here are at, no_signal, after."},
+           {"01:00", "as in \"auto_off: {at: 23:00}\""},
        }) {
     EXPECT_THAT(fault_in(fmt::format("auto_off: {}\n{}", section, hall_projector)),
                 AllOf(StartsWith("c.yaml:1: "), HasSubstr(message)));
