@@ -10,8 +10,8 @@ mqtt:
   # tls:
   #   ca_file: /etc/projector-bridge/ca.pem  # by default, the system's certificates are trusted
 
-# bridge:
-#   id: hall-pi  # by default the host name; each bridge on a broker needs its own
+bridge:
+  # id: hall-pi  # by default the host name; each bridge on a broker needs its own
 
 # time_zone: Europe/London  # by default the machine's
 

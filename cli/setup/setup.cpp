@@ -21,11 +21,13 @@ namespace {
 using base::BadInput;
 using base::Json;
 
+/// The projectors come last, so that an owner can add one at the end.
 constexpr const char* new_file_text =
     "# \"projector-bridge setup\" adds a projector, and \"projector-bridge check\" shows every "
     "key.\n"
     "mqtt:\n"
     "  url: mqtt://localhost:1883\n"
+    "bridge:\n"
     "projectors: []\n";
 
 Draft draft_of(const config::EditableFile& file) {

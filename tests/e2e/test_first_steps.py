@@ -108,3 +108,10 @@ def test_check_says_that_the_rule_from_setup_overrides_a_later_general_one(tmp_p
     file.write_text(file.read_text() + "auto_off:\n  at: 23:00\n")
     said = run("check", "-c", file).stdout
     assert "is 01:00, as its own rule overrides the top level's 23:00." in said
+
+
+def test_a_projector_can_be_added_at_the_end_of_the_file_from_setup(tmp_path):
+    file = tmp_path / "bridge.yaml"
+    assert run(*SETUP, "-c", file).returncode == 0
+    file.write_text(file.read_text() + "  - {name: Gym, model: 4220, port: /dev/gym}\n")
+    assert "id: gym" in run("check", "-c", file).stdout
