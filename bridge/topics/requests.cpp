@@ -116,10 +116,16 @@ std::string setting_name(const config::Projector& projector, const std::string& 
   return means_power ? projector.model->power().name : key;
 }
 
+Json parse_scene(std::string_view payload) try {
+  return base::parse_json(payload);
+} catch (const BadInput& error) {
+  throw BadInput(fmt::format(R"({} Write it as in {{"power":"ON","volume":8}}.)", error.what()));
+}
+
 void add_scene(Requests& requests, const config::Projector& projector, std::string_view payload,
                FaultyScene faulty) {
   refuse_nul(payload);
-  Json scene = base::parse_json(payload);
+  Json scene = parse_scene(payload);
   const std::string transaction = take_transaction(scene);
   if (scene.empty() || scene.size() > max_scene_size) {
     requests.rejections.push_back(

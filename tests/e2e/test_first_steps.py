@@ -115,3 +115,11 @@ def test_a_projector_can_be_added_at_the_end_of_the_file_from_setup(tmp_path):
     assert run(*SETUP, "-c", file).returncode == 0
     file.write_text(file.read_text() + "  - {name: Gym, model: 4220, port: /dev/gym}\n")
     assert "id: gym" in run("check", "-c", file).stdout
+
+
+@pytest.mark.parametrize("payload", ["{power:ON}", "{'power':'ON'}"])
+def test_faulty_json_is_shown_the_right_form(start_bridge, projector, mqtt, payload):
+    start_bridge(projector.entry())
+    mqtt.publish("projector/cinema/set", payload)
+    error = mqtt.wait_for_json("projector/cinema/result")["error"]
+    assert error.endswith('. Write it as in {"power":"ON","volume":8}.')
