@@ -116,6 +116,11 @@ Trouble Building::why_out_of_service(const Room& room) const {
             room.bridge_id)};
   }
   if (room.info.is_null()) {
+    // With its id in use, our bridge publishes nothing, and that health is the other bridge's.
+    if (const base::Json conflicts = health.value("conflicts", base::Json());
+        conflicts.is_array() && !conflicts.empty()) {
+      return {"not_running", "The bridge does not run it. " + table_cell(conflicts.front())};
+    }
     return {"not_running", fmt::format("The bridge does not have it in this group yet. {}",
                                        reload_advice(config_file_))};
   }

@@ -123,3 +123,11 @@ def test_faulty_json_is_shown_the_right_form(start_bridge, projector, mqtt, payl
     mqtt.publish("projector/cinema/set", payload)
     error = mqtt.wait_for_json("projector/cinema/result")["error"]
     assert error.endswith('. Write it as in {"power":"ON","volume":8}.')
+
+
+def test_a_group_command_names_a_bridge_id_that_is_used_twice(world, broker, bridge, mqtt):
+    room = world.simulator(name="gym").entry("gym")
+    second = world.bridge(broker, room, state_dir=str(world.state_dir("gym")))
+    health = mqtt.wait_for_json("projector/bridge/pi/health", lambda health: health["conflicts"])
+    done = run("status", "-c", second.file, "--group", "all")
+    assert f"gym: The bridge does not run it. {health['conflicts'][0]}" in done.stdout
