@@ -48,7 +48,14 @@ Connection::Connection(const config::Mqtt& config, Role role)
       role_(std::move(role)),
       keep_alive_(config.keep_alive),
       negotiation_(config.version, config.qos),
-      requests_(config.base_topic + "/bridge/idle") {}
+      requests_(config.base_topic + "/bridge/idle") {
+  // Only the bridge has a last will. A command that visits the broker has nothing to reload.
+  if (!role_.will_topic.empty()) {
+    requests_.refusals().advise(
+        "Then reload or restart the bridge, for the service with \"sudo systemctl reload "
+        "projector-bridge\".");
+  }
+}
 
 std::vector<Connection::Action> Connection::handle(const Event& event, Time now) {
   now_ = now;

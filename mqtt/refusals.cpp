@@ -10,9 +10,6 @@
 namespace mqtt {
 namespace {
 
-constexpr const char* how_to_retry =
-    "Then reload or restart the bridge, for the service with \"sudo systemctl reload "
-    "projector-bridge\".";
 using namespace std::chrono_literals;
 using base::never;
 
@@ -79,10 +76,10 @@ void Refusals::on_answer(const Request& request, int reason_code, base::Time now
     name_as_too_large(request, "the broker refuses it as too large");
   } else {
     name(request,
-         fmt::format("The broker refuses {} ({}){}. Check its access rules. {}", describe(request),
+         fmt::format("The broker refuses {} ({}){}. Check its access rules.{}", describe(request),
                      reason::describe(reason_code),
                      request.kind == Request::Kind::subscribe ? ", so nothing arrives there" : "",
-                     how_to_retry));
+                     how_to_retry_));
   }
 }
 
@@ -124,9 +121,9 @@ bool Refusals::count_loss(const Request& request, const Loss& loss, base::Time n
     name_as_too_large(request, "the broker hangs up on that size, or forbids that topic");
   } else {
     name(request, fmt::format("The broker {} {}, so the bridge goes on without it, and tries again "
-                              "later. Check the broker's access rules. {}",
+                              "later. Check the broker's access rules.{}",
                               loss.timed_out ? "does not answer" : "hangs up on", describe(request),
-                              how_to_retry));
+                              how_to_retry_));
   }
   withhold(request, now);
   return true;

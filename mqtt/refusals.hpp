@@ -26,6 +26,8 @@ class Refusals {
     bool timed_out = false;
   };
 
+  /// What to do once the broker's rules are put right. It ends each sentence that blames them.
+  void advise(const std::string& how_to_retry) { how_to_retry_ = " " + how_to_retry; }
   void on_connected(const BrokerLimits& limits, MqttVersion version);
   Verdict judge(const Request& request);
   void on_answer(const Request& request, int reason_code, base::Time now);
@@ -63,6 +65,7 @@ class Refusals {
   void name(const Request& request, const std::string& sentence);
   void name_as_too_large(const Request& request, const std::string& limit);
 
+  std::string how_to_retry_;
   MqttVersion version_ = MqttVersion::v5;
   std::size_t stated_size_limit_ = BrokerLimits().packet_size;
   std::optional<std::size_t> inferred_size_limit_;

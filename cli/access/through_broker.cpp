@@ -86,7 +86,8 @@ class ProjectorRequest {
   void await(const std::function<bool()>& answered, const std::string& asked,
              const std::string& answering, base::Duration patience) {
     base::Duration unexplained{};
-    while (seconds_waited_ * 1s < patience && unexplained < patience_without_echo) {
+    while (seconds_waited_ * 1s < patience && unexplained < patience_without_echo &&
+           !broker().refuses_messages_on(asked)) {
       if (wait_a_second_for(answered)) {
         return;
       }

@@ -210,6 +210,12 @@ def test_they_work_with_the_documented_acl_and_fail_clearly_without(world, proje
         3, {"PROJECTOR_BRIDGE_MQTT_USERNAME": "operator", "PROJECTOR_BRIDGE_MQTT_PASSWORD": "two"}
     )
 
+    client = world.listener(broker, login=("operator", "two"))
+    client.wait_for_json("homeassistant/device/projector-bridge_cinema/config")
+    for volume, owner in enumerate(["cinema", "group/all"]):
+        client.publish(f"projector/{owner}/set/volume", str(volume))
+        client.wait_for("projector/cinema/state/volume", str(volume))
+
     assert outcome(bridge, "setup", "--yes", "--port", projector.port)[0] == 0
     assert outcome(bridge, "status")[0] == 0
     with ThreadPoolExecutor() as pool:
@@ -218,6 +224,8 @@ def test_they_work_with_the_documented_acl_and_fail_clearly_without(world, proje
     assert setting.result()[0] == getting.result()[0] == 1
     assert "publish to projector/cinema/set and read projector/cinema/result" in setting.result()[1]
     assert "publish to projector/cinema/get/volume" in getting.result()[1]
+    for _, said in setting.result(), getting.result():
+        assert "reload" not in said and "Waiting for cinema: 6 s" not in said
 
     # These lines let the bridge's own login do it, and users have them from version 0.3.0.
     commanding = ["write %s/set", "write %s/get/#", "read %s/result/#"]
