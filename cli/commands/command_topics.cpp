@@ -79,6 +79,10 @@ std::optional<CommandTopics::Slip> CommandTopics::slip_in(const std::string& top
   levels.erase(levels.begin(), levels.begin() + root_size);
   const bool has_verb = std::erase(levels, "set") > 0;
   const bool has_setting = !levels.empty() && settings_.contains(levels.back());
+  if (!levels.empty() && std::ranges::count(ids_, levels[0]) == 0 &&
+      std::ranges::any_of(config_.projectors, [&](auto& each) { return each.is_in(levels[0]); })) {
+    levels.insert(levels.begin(), "group");
+  }
   const bool is_for_group = levels.size() > 1 && levels[0] == "group";
   // What is left is the owner, and perhaps a setting.
   const std::size_t owner_size = is_for_group                                            ? 2

@@ -160,6 +160,7 @@ def test_it_names_the_right_topic_for_a_slightly_wrong_one(bridge, mqtt, watch):
         "projector//cinema/set/power": power,
         "/projector/cinema/set/power": power,
         "projector/kino/set": "projector/cinema/set",
+        "projector/all/set": "projector/group/all/set",
         "projector/group/All/set": "projector/group/all/set",
         "projector/group/all/power/set": "projector/group/all/set/power",
     }
