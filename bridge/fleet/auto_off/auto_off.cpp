@@ -130,7 +130,7 @@ void AutoOff::act() {
     carry_out(*std::exchange(waiting_hold_, std::nullopt));
   } else if (now >= hold_waits_until_ && !projector_.engine().power_is_pending()) {
     end_waiting_hold(Reason::projector_off,
-                     "The projector is not known to be on, and keep_on holds only for one burn. "
+                     "keep_on ends when the lamp goes out, so the projector must be on. "
                      "Switch it on first, or send power ON in the same scene.");
   }
   if (!is_still_on_ && due_since_ <= now - patience_before_alert) {
