@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.25)
-project(projector-bridge VERSION 0.3.0 LANGUAGES C CXX)
+project(projector-bridge VERSION 0.4.0 LANGUAGES C CXX)
 
 option(BUILD_TESTING "Build the unit tests" OFF)
 option(WARNINGS_AS_ERRORS "Fail the build on a compiler warning" OFF)
