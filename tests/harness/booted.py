@@ -55,10 +55,14 @@ class Machine(contextlib.ExitStack):
         self._wait_for_start()
         return self
 
-    def reboot(self):
+    def reboot(self, while_down=None):
         before = self.shell("cat /proc/sys/kernel/random/boot_id")
         self.terminal.sendline("exec systemctl reboot")
         self._wait_for_event("RESET")
+        if while_down:
+            self._ask("stop")
+            while_down()
+            self._ask("cont")
         self._wait_for_start()
         assert self.shell("cat /proc/sys/kernel/random/boot_id") != before
 

@@ -1,5 +1,6 @@
 """The package and the image on a booted Debian 13, with systemd, udev, Docker and a USB adapter."""
 
+import datetime
 import json
 import os
 import re
@@ -9,13 +10,14 @@ import pytest
 import yaml
 from harness.booted import ADAPTER, PATIENCE, Machine, make_disk
 from harness.debian_root import Root
-from harness.manual import examples
+from harness.manual import examples, sections
 from harness.mqtt import identities
 from harness.packages import VERSION, package
-from harness.process import ROOT
+from harness.process import ROOT, wait_until
 
 CONFIGURATION = "/etc/projector-bridge/projector-bridge.yaml"
 AVAILABILITY = "projector/cinema/availability"
+DISCOVERY = "homeassistant/device/projector-bridge_cinema/config"
 CINEMA = {"id": "cinema", "name": "Cinema", "model": "7700FullHD", "port": ADAPTER}
 INSTALL = "apt-get install -y /srv/new.deb"
 START = "systemctl enable --now projector-bridge"
@@ -28,10 +30,6 @@ apt-get update -qq
 # Every real system has these, and setting them up would take the emulator minutes.
 apt-get install -y -qq ca-certificates
 for package in /srv/*.deb; do apt-get install -y -qq --download-only "$package"; done
-# The upgrade starts from the same files under a lower version.
-dpkg-deb -R /srv/new.deb /tmp/old
-sed -i 's/^Version: .*/Version: 0.0.1/' /tmp/old/DEBIAN/control
-dpkg-deb -b /tmp/old /srv/old.deb
 echo pi >/etc/hostname
 echo '127.0.0.1 localhost pi' >/etc/hosts
 : >/etc/resolv.conf
@@ -50,6 +48,7 @@ def disk(release, tmp_path_factory):
     folder = tmp_path_factory.mktemp("disk")
     root = Root(os.environ["BOOTED_ROOT"], folder / "root")
     shutil.copy(package(13, "amd64"), root / "/srv/new.deb")
+    shutil.copy(os.environ["PREVIOUS_PACKAGE"], root / "/srv/old.deb")
     shutil.copytree(release.folder / "downloads", root / "/srv/downloads")
     shutil.copytree(
         release.folder / "image", root / "/srv/image", ignore=shutil.ignore_patterns("*-arm*")
@@ -131,6 +130,14 @@ def test_the_readme_leads_to_the_main_job_inside_the_sandbox(machine, projector)
     assert yaml.safe_load(machine.shell(f"cat {CONFIGURATION}"))["bridge"] == {"id": "pi"}
     assert "online" in machine.shell("sudo projector-bridge status", "owner")
     assert machine.service("UnitFileState") == "enabled"
+
+    machine.shell(*examples("configuration", "Reloading"), "owner")
+    probing = machine.shell(*examples("troubleshooting", "The projector does not answer"), "owner")
+    assert "7700FullHD" in probing
+    status, watch, log = examples("troubleshooting", "Troubleshooting")[0].splitlines()
+    machine.wait_until(status)
+    assert "status is on" in machine.attempt(f"timeout -s INT 20 {watch}")[1]
+    assert "Reloaded" in machine.shell(log)
 
     process = f"/proc/{machine.service('MainPID')}"
     confinement = machine.shell(f"cat {process}/status")
@@ -223,9 +230,34 @@ def test_a_reboot_leaves_nothing_online_in_the_brokers_store(machine, projector)
         assert machine.retained(topic) == "offline"
 
 
-def test_an_upgrade_restarts_the_service_and_keeps_configuration_and_hours(machine, projector):
+def test_a_deadline_that_passes_during_a_reboot_puts_the_lamp_out(machine, projector):
+    machine.shell(INSTALL)
+    configure(machine, CINEMA)
+    machine.plug_in(projector)
+    machine.shell(START)
+    machine.wait_for("projector/cinema/state/status", "on")
+    machine.shell("projector-bridge set auto_off_at $(date -d '90 seconds' +%T)")
+    off_at = datetime.datetime.fromisoformat(machine.shell("projector-bridge get off_at"))
+
+    def let_the_deadline_pass():
+        def now():
+            return datetime.datetime.now(datetime.UTC)
+
+        assert now() < off_at, "The machine must be down before the deadline."
+        wait_until(lambda: now() > off_at, "the deadline", PATIENCE)
+        assert projector["power"] == "ON"
+
+    machine.reboot(while_down=let_the_deadline_pass)
+    # The machine has no time server, so the bridge first waits two minutes for the clock.
+    projector.wait_for("power", "OFF", PATIENCE)
+    machine.wait_for("projector/cinema/state/power_cause", "auto_off")
+    machine.wait_until("projector-bridge history | grep 'power OFF *auto_off'")
+
+
+def test_an_upgrade_from_the_last_release_keeps_configuration_hours_and_devices(machine, projector):
     machine.plug_in(projector)
     machine.shell("apt-get install -y /srv/old.deb")
+    assert machine.shell("projector-bridge --version").endswith("0.3.0")
     configure(machine, CINEMA | {"source_names": {"HDMI-A": "Apple TV"}})
     machine.shell(f"echo '# mine' >>{CONFIGURATION}; {START}")
     machine.wait_until("mosquitto_sub -t projector/cinema/state -C 1 | grep -v '_hours\":null'")
@@ -235,9 +267,14 @@ def test_an_upgrade_restarts_the_service_and_keeps_configuration_and_hours(machi
     describe = f"stat -c '%U %G %a' {CONFIGURATION}; cat {CONFIGURATION}"
     configuration, process = machine.shell(describe), machine.service("MainPID")
     state = json.loads(machine.retained("projector/cinema/state"))
+    machine.shell(
+        f"systemd-run -p StandardOutput=file:/srv/seen mosquitto_sub -F %t=%p -t {DISCOVERY}"
+    )
+    machine.wait_until("test -s /srv/seen")
 
     machine.shell(INSTALL)
     assert machine.service("MainPID") not in (process, "0")
+    machine.wait_until(f"projector-bridge status | grep -F 'online, version {VERSION}'")
     machine.wait_for(AVAILABILITY, "online")
     machine.wait_for("projector/cinema/state/status", "standby")
     assert machine.shell(describe) == configuration
@@ -246,16 +283,44 @@ def test_an_upgrade_restarts_the_service_and_keeps_configuration_and_hours(machi
     for name in "lamp_hours", "operating_hours":
         assert new_state[name] == state[name] > 0
         assert machine.retained(f"projector/cinema/state/{name}") == str(state[name])
+    # An empty message, or one without an entity, would make Home Assistant remove it.
+    (device, entities), *later = (
+        identities(line.partition("=")[2]) for line in machine.shell("cat /srv/seen").splitlines()
+    )
+    assert len(entities) > 20 and later
+    for new_device, new_entities in later:
+        assert new_device == device
+        assert new_entities.items() >= entities.items()
+
+    # From now on the store has the hours, even if the broker loses them.
+    machine.shell("systemctl stop projector-bridge mosquitto; rm /var/lib/mosquitto/mosquitto.db")
+    machine.shell("systemctl start mosquitto projector-bridge")
+    machine.wait_for("projector/cinema/state/lamp_hours", state["lamp_hours"])
 
     machine.shell(
         """mosquitto_pub -t projector/cinema/set -m '{"power":"ON","source":"Apple TV"}'"""
     )
     machine.wait_for("projector/cinema/state/source", "HDMI-A")
     assert "power ON" in machine.shell("projector-bridge history")
-    machine.shell("projector-bridge forget --yes; apt-get purge -y projector-bridge")
+
+    (backup,) = examples("reliability", "Back up the store")
+    machine.shell(f"cd /home/owner\n{backup}", "owner")
+    _needs_home_assistant, *uninstall = examples("installation", "Uninstall")[0].splitlines()
+    machine.start("\n".join(uninstall), "owner")
+    for question in "[y/N]", "[Y/n]":
+        machine.terminal.expect_exact(question)
+        machine.terminal.sendline("y")
+    assert machine.finish()[0] == 0
     assert machine.attempt("ls -d /var/lib/projector-bridge")[0] != 0
     assert machine.attempt("pidof projector-bridge || ls -d /etc/projector-bridge")[0] != 0
     assert machine.attempt("mosquitto_sub -t 'projector/cinema/#' -W 3")[1] == "Timed out"
+
+    machine.unplug()
+    machine.shell(INSTALL)
+    restore = re.search("`(sudo tar .*?)`", sections("reliability")["Back up the store"])[1]
+    machine.shell("cd /home/owner\n" + re.sub("sudo tar .*", restore, backup), "owner")
+    machine.wait_for("projector/cinema/state/lamp_hours", state["lamp_hours"])
+    assert "power ON" in machine.shell("projector-bridge history")
 
 
 def test_compose_runs_the_image_and_follows_the_adapter(machine, projector, release):
@@ -287,10 +352,9 @@ def test_compose_runs_the_image_and_follows_the_adapter(machine, projector, rele
 
     # The clone's compose.yaml, with this image in place of the one that it would build.
     folder = "/srv/source/packaging/docker"
+    enter, copy, *start = examples("installation", "Docker")[0].splitlines()
+    machine.shell(f"docker tag {image} docker-projector-bridge; cd /srv/source; {enter}; {copy}")
     configure(machine, CINEMA | {"port": "/dev/ttyUSB0"}, file=f"{folder}/projector-bridge.yaml")
-    machine.shell(
-        f"cd {folder}; docker tag {image} docker-projector-bridge;"
-        "echo MQTT_URL=mqtt://broker >.env; docker compose up -d"
-    )
+    machine.shell(f"cd {folder}; " + "; ".join(start).replace("broker.lan", "broker"))
     start_broker("docker_default")
     set_volume(machine, projector, 5)
