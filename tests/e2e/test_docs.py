@@ -6,7 +6,7 @@ import subprocess
 import sys
 
 import yaml
-from harness.manual import code_in, table
+from harness.manual import USER_PAGES, code_in, examples, sections, table
 from harness.process import PROGRAM, ROOT, run
 
 PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").rglob("*.md"))]
@@ -75,3 +75,15 @@ def test_every_reason_is_documented_with_its_status():
     assert len(reasons) > 20
     listed = [(*code_in(code), *code_in(status)) for status, code, _ in table("topics", "Results")]
     assert listed == reasons
+
+
+def test_some_test_takes_every_example():
+    users = [*(ROOT / "tests").rglob("*.py"), ROOT / "scripts/test-esphome"]
+    calls = re.findall(r'examples\(\s*"(.*?)", "(.*?)"', "".join(f.read_text() for f in users))
+    with_examples = {
+        (page.stem, heading)
+        for page in USER_PAGES
+        for heading in sections(page.stem)
+        if examples(page.stem, heading)
+    }
+    assert with_examples == set(calls)

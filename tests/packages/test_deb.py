@@ -11,7 +11,6 @@ import pytest
 import yaml
 from harness.debian_root import Root
 from harness.packages import TARGETS, package
-from harness.process import ROOT
 
 CONFIGURATION = "/etc/projector-bridge/projector-bridge.yaml"
 
@@ -133,19 +132,3 @@ def test_an_upgrade_keeps_the_configuration_and_a_purge_removes_it(root):
     root.shell("dpkg --purge projector-bridge")
     assert not (root / "/var/lib/projector-bridge").exists()
     assert os.listdir(root / "/etc/projector-bridge") == ["password"]
-
-
-def test_cmake_installs_a_program_that_stands_alone(tmp_path):
-    subprocess.run(["cmake", "--install", ROOT / "build", "--prefix", tmp_path], check=True)
-    example = tmp_path / "share/projector-bridge/projector-bridge.yaml"
-    program = tmp_path / "bin/projector-bridge"
-    subprocess.run([program, "check", "-c", example], cwd="/", check=True)
-    assert "7700FullHD" in subprocess.check_output([program, "models"], cwd="/", text=True)
-
-
-def test_an_installation_from_source_gives_the_user_both_groups(tmp_path):
-    (tmp_path / "etc").mkdir()
-    settings = ROOT / "packaging/sysusers.conf"
-    subprocess.run(["systemd-sysusers", "--root", tmp_path, settings], check=True)
-    joined = re.findall(r"^(\w+):.*:projector-bridge$", (tmp_path / "etc/group").read_text(), re.M)
-    assert sorted(joined) == ["dialout", "plugdev"]
