@@ -164,6 +164,36 @@ def test_the_list_of_one_models_settings(shell):
     assert "volume" in shell.output(*examples("models", "Models and settings"))
 
 
+def commands_in(page, heading):
+    """Those within a sentence."""
+    return [code for code in code_in(sections(page)[heading]) if "projector-bridge " in code]
+
+
+def test_the_steps_to_a_model_file(world, shell):
+    file = world.folder / "mine.json"
+    file.write_text(*examples("model-files", "Model files"))
+    port = world.simulator(file).port
+    probe, *with_file = (
+        shell.output(command.replace("PORT", port))
+        for command in commands_in("model-files", "Model files")
+    )
+    assert "1609WX" in probe
+    assert ["high_altitude" in output for output in with_file] == [True, True]
+
+
+def test_the_commands_for_a_report(world, shell, broker, projector):
+    file = world.configure(broker, projector.entry(), mqtt={"username": "a", "password": "hunter2"})
+    probe, check = commands_in("troubleshooting", "Send a report")
+    shell.output(probe.removeprefix("sudo ").replace("PORT", projector.port))
+    assert "7700FullHD" in (world.folder / "report.txt").read_text()
+    assert "hunter2" not in shell.output(check, file)
+
+
+def test_the_simulated_building(shell):
+    (command,) = commands_in("building", "Running a building")
+    shell.start(command.replace(":4001", ":0"), "rooms").wait_for_log(" on tcp://127.0.0.1:", 3)
+
+
 def test_the_export_for_node_red(world, shell, broker, projector):
     shell.output(*examples("node-red", "Node-RED"), world.configure(broker, projector.entry()))
     flow = json.loads((world.folder / "flow.json").read_text())

@@ -1,10 +1,13 @@
 """The README's commands, as printed. Only the package tests can run its `apt install`."""
 
+import json
 import re
+from concurrent.futures import ThreadPoolExecutor
 
+import pytest
 from harness.manual import Shell, code_in, examples, sections
 from harness.mqtt import password_file, retained
-from harness.process import wait_until
+from harness.process import run, wait_until
 
 LOGIN = ("bridge", "secret")
 
@@ -41,9 +44,28 @@ def test_the_steps_lead_an_unlisted_dell_to_a_broker_with_a_login(world):
     mqtt.wait_for("projector/cinema/state/auto_off_at", "01:00")
 
 
+@pytest.mark.long
+def test_the_first_command_works_on_every_model(world, broker, mqtt):
+    shell, (_, first_command) = Shell(world), examples("README", "Install it")
+    rooms = {}
+    for model in json.loads(run("models", "--json").stdout):
+        id = f"m{model['name'].lower()}"
+        projector = world.simulator(model["name"], id, on=False, unthrottled=True)
+        rooms[id] = projector, world.bridge(broker, projector.entry(id), bridge_id=id).file
+
+    def switch_on(id):
+        projector, file = rooms[id]
+        mqtt.wait_for(f"projector/bridge/{id}/availability", "online", 90)
+        shell.replay(first_command, file)
+        return projector["power"]
+
+    with ThreadPoolExecutor(len(rooms)) as pool:
+        assert list(pool.map(switch_on, rooms)) == ["ON"] * 19
+
+
 def test_the_commands_without_a_projector_leave_nothing_behind(world, broker, mqtt):
     (commands,) = examples("README", "Without a projector")
-    simulate, setup, run, *others = commands.splitlines()
+    simulate, setup, bridge, *others = commands.splitlines()
     answers = {
         "port": quoted("Without a projector", "./"),
         "Model": "7700FullHD",
@@ -55,7 +77,9 @@ def test_the_commands_without_a_projector_leave_nothing_behind(world, broker, mq
     terminal = Shell(world).terminal()
     # As one line, so that what the background jobs print cannot hide a prompt.
     rest = " ".join(f"{line.partition('#')[0]} || echo FAILED;" for line in others)
-    terminal.answer("exit=", f"{simulate} {setup}; {run} {rest} wait; echo jobs=$(jobs -r | wc -l)")
+    terminal.answer(
+        "exit=", f"{simulate} {setup}; {bridge} {rest} wait; echo jobs=$(jobs -r | wc -l)"
+    )
     for question, answer in answers.items():
         terminal.answer(question, answer)
     wait_until(lambda: "\njobs=0" in terminal.screen, lambda: terminal.screen, 90, 0.2)
