@@ -1,3 +1,5 @@
+#include <fmt/core.h>
+
 #include "tests/config/loading.hpp"
 
 namespace tests {
@@ -11,7 +13,7 @@ std::vector<std::string> warnings_of(const std::string& yaml, const Variables& v
 
 TEST(VariablesInValues, StayAsWrittenAndGetAWarning) {
   for (const std::string name : {"${ROOM}", "Room ${n} east", "${ROOM:-Hall}", "Room $NUMBER"}) {
-    const config::Config config = from_yaml(hall_projector + "    name: " + name);
+    const config::Config config = from_yaml(fmt::format("{}    name: {}", hall_projector, name));
     EXPECT_EQ(config.projectors[0].name, name);
     EXPECT_THAT(config.warnings, ElementsAre(AllOf(StartsWith("c.yaml:5: projectors[0].name: "),
                                                    names_the_cause, HasSubstr("envsubst"))));
