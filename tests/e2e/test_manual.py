@@ -9,7 +9,7 @@ import pytest
 import yaml
 from harness.manual import Shell, code_in, examples, sections, table
 from harness.mqtt import identities, password_file
-from harness.process import Process, free_port, is_listening, run, wait_until
+from harness.process import free_port, run, wait_until
 
 CINEMA = {"name": "Cinema", "area": "Living room", "lamp_life": "3000h"}
 
@@ -203,15 +203,12 @@ def test_the_export_for_node_red(world, shell, broker, projector):
 
 
 def test_the_file_for_ser2net(world, projector, start_bridge, mqtt):
-    port, file = free_port(), world.folder / "ser2net.yaml"
+    port = free_port()
     (example,) = examples("wiring", "ser2net")
     # A pty has no lock file.
     example = example.replace("serialdev,/dev/ttyUSB0", f"serialdev(nouucplock),{projector.port}")
-    file.write_text(example.replace("tcp,4001", f"tcp,127.0.0.1,{port}"))
-    program = shutil.which("ser2net") or "/usr/sbin/ser2net"
-    world.adopt(Process([program, "-n", "-c", file], world.folder / "ser2net.log"))
-    wait_until(lambda: is_listening(port), "ser2net")
-    start_bridge(projector.entry(port=f"tcp://127.0.0.1:{port}"))
+    server = world.ser2net_with(example.replace("tcp,4001", f"tcp,127.0.0.1,{port}"), port)
+    start_bridge(projector.entry(port=server.port))
     assert mqtt.statuses(volume=3) == {"ok"}
 
 

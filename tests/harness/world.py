@@ -142,12 +142,16 @@ class World(contextlib.ExitStack):
     def ser2net(self, simulator, port=None, accepter="tcp", device=None):
         port = port or free_port()
         device = device or os.path.realpath(simulator.port)
-        file = self.folder / "ser2net.yaml"
-        file.write_text(
+        return self.ser2net_with(
             f"connection: &projector\n  accepter: {accepter},127.0.0.1,{port}\n"
             "  options: {chardelay: false}\n"
-            f"  connector: serialdev(nouucplock),{device},19200n81,local\n"
+            f"  connector: serialdev(nouucplock),{device},19200n81,local\n",
+            port,
         )
+
+    def ser2net_with(self, settings, port):
+        file = self.folder / "ser2net.yaml"
+        file.write_text(settings)
         program = shutil.which("ser2net") or "/usr/sbin/ser2net"
         server = self.adopt(Process([program, "-n", "-c", file], self.folder / "ser2net.log"))
         wait_until(lambda: is_listening(port), lambda: f"ser2net: {server.log}")
