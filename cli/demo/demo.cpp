@@ -56,18 +56,21 @@ std::string what_to_try(const config::Config& config) {
   const auto topic = [&](std::string_view suffix) {
     return shell_quote(bridge::Topics(config).of(config.projectors.front().id, suffix));
   };
+  const std::string watched =
+      fmt::format("{} -t {} -t {} -t {}", topic("state/status"), topic("state/source"),
+                  topic("state/volume"), topic("result"));
   return fmt::format(
       "\nA simulated {0} is in standby. Its broker is {1}.\n\n"
       "Watch it from a second terminal:\n\n"
-      "  mosquitto_sub {2} -v -t {3} -t {8} -t {9} -t {4}\n\n"
+      "  mosquitto_sub {2} -v -t {3}\n\n"
       "From a third, switch it on and set it up for a film (warm-up takes 8 s):\n\n"
-      "  mosquitto_pub {2} -t {5} -m {6}\n\n"
-      "{7}Publish OFF to the same topic to switch it off. Ctrl-C ends the demo.\n\n",
-      model.name, to_string(mqtt.url), broker, topic("state/status"), topic("result"), topic("set"),
+      "  mosquitto_pub {2} -t {4} -m {5}\n\n"
+      "{6}Publish OFF to the same topic to switch it off. Ctrl-C ends the demo.\n\n",
+      model.name, to_string(mqtt.url), broker, watched, topic("set"),
       shell_quote(base::dump_json(scene)),
-      mqtt.username.empty() && !mqtt.url.tls ? ""
-                                             : "Add your broker's login and TLS options to both.\n",
-      topic("state/source"), topic("state/volume"));
+      mqtt.username.empty() && !mqtt.url.tls
+          ? ""
+          : "Add your broker's login and TLS options to both.\n");
 }
 
 struct DemoArguments {
